@@ -16,7 +16,11 @@ const SECURITY_HEADERS = {
 const config: NextConfig = {
   // Unless both are off, Next.js writes an AGENTS.md into the project.
   agentRules: false,
-  experimental: { agentUpgrade: false },
+  experimental: {
+    agentUpgrade: false,
+    // Minifying and source maps take half of a build's time, and a build for tests or a preview needs neither.
+    ...(distDir?.startsWith(".next-builds") && { turbopackMinify: false, turbopackSourceMaps: false }),
+  },
   // The panel lists these calls, which would drown out the rest.
   logging: { incomingRequests: { ignore: [/^\/api\/(inngest|webhooks)/] } },
   poweredByHeader: false,

@@ -1,5 +1,4 @@
-import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { launchNext } from "./app";
@@ -19,7 +18,6 @@ type Build = { name: string; sources: string | null };
 
 const at = (...parts: string[]) => path.join(ROOT, BUILDS, ...parts);
 const latest = () => readJson<Build>(at("latest.json"));
-const folders = () => readdirSync(at()).filter((name) => name.startsWith("build-"));
 
 function hashSources() {
   const sources = readdirSync(ROOT).filter((name) => !NOT_IN_THE_APP.test(name));
@@ -33,26 +31,23 @@ function reusable() {
   return fits && existsSync(at(build.name)) ? build.name : undefined;
 }
 
-function removeUnused(kept: (string | undefined)[]) {
-  for (const name of folders().filter((each) => !kept.includes(each))) {
-    const users = readdirSync(at(name)).filter((file) => file.startsWith("user-"));
-    if (users.some((file) => isAlive(Number(file.slice("user-".length))))) continue;
-    rmSync(at(name), { recursive: true, force: true });
+function isInUse(name: string) {
+  const files = existsSync(at(name)) ? readdirSync(at(name)) : [];
+  return files.some((file) => file.startsWith("user-") && isAlive(Number(file.slice("user-".length))));
+}
+
+/** Turbopack's cache holds only for a folder of the same name, so names are used again. */
+function freeFolder() {
+  for (let number = 1; ; number++) {
+    const name = `build-${number}`;
+    if (name !== latest()?.name && !isInUse(name)) return name;
   }
 }
 
 async function build() {
   console.log("Making a production build…");
-  const name = `build-${randomBytes(4).toString("hex")}`;
+  const name = freeFolder();
   const sources = hashSources();
-  // Turbopack's cache passes from one build to the next, which then compiles only what changed.
-  const cache = folders()
-    .map((each) => at(each, "cache/turbopack"))
-    .find(existsSync);
-  mkdirSync(at(name, "cache"), { recursive: true });
-  if (cache) renameSync(cache, at(name, "cache/turbopack"));
-  removeUnused([name, latest()?.name]);
-
   const next = launchNext(["build"], `${BUILDS}/${name}`, {}, false);
   if ((await next.exited) !== 0) {
     const way = latest() ? "\n\nTo run on the last build that worked, set LOCAL_REUSE_BUILD=1." : "";

@@ -16,6 +16,9 @@ export const isLive = ({ status }: Stripe.Subscription) =>
 
 export const idOf = (object: string | { id: string }) => (typeof object === "string" ? object : object.id);
 
+export const iso = (second: number | null) =>
+  second === null ? null : new Date(second * 1000).toISOString();
+
 export function runningSchedule({
   id,
   schedule,

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type Stripe from "stripe";
-import { accessOf, earliest, givesAccess, isLive } from "./access";
+import { accessOf, earliest, givesAccess, isLive, iso } from "./access";
+import { anchorOf } from "./anchor";
 import { meteredItems, sameRate } from "./overage/item";
 import { type Prices, type Stage, spansOf, stagesOf } from "./timeline";
 
@@ -14,8 +15,6 @@ export type Reading = {
 };
 
 type Candidate = ReturnType<typeof liveSubscriptions>[number];
-
-const iso = (second: number | null) => (second === null ? null : new Date(second * 1000).toISOString());
 
 /**
  * What `apply_billing` should write. It does not depend on the time, so it stays the same until
@@ -33,8 +32,7 @@ export function billingState(reading: Reading, prices: Prices) {
       grantsOf(each).filter(({ source }) => source !== "addon" || each === best),
     ),
     subscription: best ? summaryOf(best) : null,
-    anchor: iso(current?.billing_cycle_anchor ?? null),
-    convertedAt: iso(current?.status === "active" ? current.trial_end : null),
+    ...anchorOf(current),
   };
 }
 

@@ -1,0 +1,38 @@
+import { eventType } from "inngest";
+import { z } from "zod";
+
+const threshold = z.object({
+  orgId: z.uuid(),
+  capability: z.string(),
+  used: z.number(),
+  limit: z.number(),
+  soft: z.boolean(),
+  /** How many more units packs and pay-as-you-go can pay for, if any. */
+  beyond: z.number().optional(),
+});
+
+/** A meter or a count has reached 80% of its limit. Sent once per period and limit. */
+export const limitApproaching = eventType("tollgate/limit.approaching", { schema: threshold });
+
+/**
+ * It has reached 100%: from here a hard limit refuses and a soft one warns. Sent once per period and limit, and
+ * if that was with `beyond`, once more when that is spent too.
+ */
+export const limitExceeded = eventType("tollgate/limit.exceeded", { schema: threshold });
+
+/** The charge for pay-as-you-go has reached 80% of its cap. Sent once per period and cap. Both are in minor units. */
+export const overageApproaching = eventType("tollgate/overage.approaching", {
+  schema: z.object({ orgId: z.uuid(), capability: z.string(), charge: z.number(), cap: z.number() }),
+});
+
+/** An org keeps more than its limit. Sent at once, three days before rows turn read-only, and when they have. */
+export const excessFound = eventType("tollgate/excess.found", {
+  schema: threshold.omit({ soft: true, beyond: true }).extend({
+    readOnlyAt: z.string().nullable(),
+    stage: z.enum(["over", "reminder", "read_only"]),
+  }),
+});
+
+export const excessCleared = eventType("tollgate/excess.cleared", {
+  schema: z.object({ orgId: z.uuid(), capability: z.string() }),
+});

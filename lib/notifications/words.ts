@@ -1,0 +1,47 @@
+import type { z } from "zod";
+import {
+  type Catalog,
+  findCapability,
+  formatAmount,
+  formatMoney,
+  formatValue,
+  type Value,
+} from "@/lib/catalog";
+
+/** What the app shows and the mail says. `path` is where the reader can act on it. */
+export type Wording = { title: string; body: string; action: string; path: string };
+
+export type Context = { catalog: Catalog; timeZone: string };
+type Words = ReturnType<typeof wordsFor>;
+
+export function on<Data>(
+  event: { name: string; schema: z.ZodType<Data> },
+  word: (data: Data, words: Words) => Wording,
+) {
+  return [event.name, (data: unknown, words: Words) => word(event.schema.parse(data), words)] as const;
+}
+
+export const SEE_PLANS = { action: "See the plans", path: "/billing" };
+export const SEE_USAGE = { action: "See your usage", path: "/usage" };
+
+/** A notification can outlive the plan or the capability that it names. */
+export function wordsFor({ catalog, timeZone }: Context) {
+  const dates = new Intl.DateTimeFormat("en-US", { dateStyle: "long", timeZone });
+  const amount = (key: string, units: number) => {
+    const capability = findCapability(catalog, key);
+    return capability ? formatAmount(capability, units) : String(units);
+  };
+  return {
+    amount,
+    money: (sum: number) => formatMoney(sum, catalog.currency),
+    name: (key: string) => findCapability(catalog, key)?.name ?? key,
+    prompt: (key: string) => findCapability(catalog, key)?.prompt ?? "",
+    share: (key: string, used: number, limit: number) => `${amount(key, used)} of ${amount(key, limit)}`,
+    value(key: string, given: Value) {
+      const capability = findCapability(catalog, key);
+      return capability ? formatValue(capability, given) : JSON.stringify(given);
+    },
+    planName: (key: string) => catalog.plans[key]?.name ?? key,
+    date: (time: string) => dates.format(new Date(time)),
+  };
+}

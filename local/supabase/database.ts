@@ -4,6 +4,7 @@ import type { Connection } from "@supabase/lite";
 import { atOnce, type Serial, serial } from "../serial";
 import type { Backend } from "../settings";
 import { PARSERS, SERVER_TYPES } from "./as-hosted";
+import { withStatementTimeout } from "./pglite-timeout";
 import { startPostgresServer } from "./postgres-server";
 
 export type Row = Record<string, unknown>;
@@ -32,8 +33,8 @@ async function openPglite(directory: string): Promise<Database> {
   const connection = await createPgliteConnection({ url: directory, pgliteOptions: { parsers: PARSERS } });
   const { driver } = connection;
   await driver.exec("set timezone = 'UTC'");
+  const query = withStatementTimeout(driver.query.bind(driver));
   // PGlite never gives the event loop a turn, so a queue of requests would silence every other service.
-  const query = driver.query.bind(driver);
   driver.query = (...statement) => setImmediate().then(() => query(...statement));
   // PGlite has one session and lite does not queue for it: two requests at once would share a transaction and a role.
   const turn = serial();

@@ -43,6 +43,11 @@ const FIXTURE = `
   create function public.whoami() returns text language sql as 'select current_user::text';
   create function public.write() returns void language sql as 'insert into public.notes (id) values (5)';
   create function public.write_anyway() returns void language sql stable as 'select public.write()';
+  create function public.time_limit() returns text language sql as $$ select current_setting('statement_timeout') $$;
+  create view public.time_limits as select current_setting('statement_timeout') as value;
+  grant select on public.time_limits to anon, authenticated, service_role;
+  create function public.write_slowly() returns void language sql set statement_timeout = '200ms' as
+    'insert into public.notes (id) values (6); select pg_sleep(0.5)';
   grant execute on function public.whoami to anon, authenticated;`;
 const migrations = [...readMigrations(), { name: "99999999999998_fixture.sql", text: FIXTURE }];
 
@@ -99,6 +104,22 @@ describe("the Data API", () => {
     const failing = (code) => rows(server().rpc("refuse", { code }));
     for (const code of ["55P03", "57014", "PT429"]) await expect(failing(code)).rejects.toThrow(Outage);
     await expect(failing("PT409")).rejects.toThrow(DatabaseError);
+  });
+
+  test("a statement has as long as on a hosted project, and a migration has no limit", async () => {
+    const limitOf = async (caller) => (await caller.from("time_limits").select().single()).data.value;
+    const callers = [client(), (await member()).client, server()];
+    expect(await Promise.all(callers.map(limitOf))).toEqual(["3s", "8s", "8s"]);
+    expect((await server().rpc("time_limit")).data).toBe("8s");
+    expect(await sql("select * from public.time_limits")).toEqual([{ value: "0" }]);
+  });
+
+  test("a statement that passes its timeout fails, and writes nothing", async () => {
+    expect(await server().rpc("write_slowly")).toMatchObject({
+      status: 500,
+      error: { code: "57014", message: "canceling statement due to statement timeout" },
+    });
+    expect(await sql("select id from public.notes where id = 6")).toEqual([]);
   });
 
   test("a stable function cannot write, not even through another", async () => {

@@ -127,6 +127,6 @@ export function paymentsSection({ stripe }: Services) {
       status(payment.status),
       html`<a href="${payment.url}">Refund, dispute or settle</a>`,
     ]);
-  const empty = "Buy a pack in the app, and its payment shows here.";
-  return section("Pack payments", "full", table(["Created", "For", "Status", "Try"], rows, empty));
+  const empty = "Buy a plan or a pack in the app, and its payment shows here.";
+  return section("Payments", "full", table(["Created", "For", "Status", "Try"], rows, empty));
 }

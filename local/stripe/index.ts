@@ -10,6 +10,7 @@ import { portalPage } from "./pages/portal";
 import { checkoutRoutes } from "./routes/checkout";
 import { customerRoutes } from "./routes/customers";
 import { eventRoutes } from "./routes/events";
+import { invoicePaymentRoutes } from "./routes/invoice-payments";
 import { invoiceRoutes } from "./routes/invoices";
 import { meterRoutes } from "./routes/meters";
 import { paymentMethodRoutes } from "./routes/payment-methods";
@@ -48,6 +49,7 @@ const ROUTES = [
   ...subscriptionItemRoutes,
   ...scheduleRoutes,
   ...invoiceRoutes,
+  ...invoicePaymentRoutes,
   ...meterRoutes,
   ...eventRoutes,
   ...webhookEndpointRoutes,
@@ -89,7 +91,7 @@ export function createStripeStandIn(options: StripeStandInOptions) {
     },
     /** Does all that is due. The webhooks that it starts are awaited with `webhooks.idle()`. */
     runDue,
-    /** One-off payments, newest first, each with its page. */
+    /** Charges, newest first, each with its page. */
     payments: () =>
       account.charges.all().map((charge) => ({ ...charge, url: `${account.baseUrl}/payment/${charge.id}` })),
     webhooks,

@@ -1,4 +1,5 @@
 import type Stripe from "stripe";
+import type { Details } from "./api/errors";
 
 // What the stand-in stores: the fields of the SDK's types that it fills, with ids in place of
 // expandable objects. Anything under `local` is its own bookkeeping and never leaves it.
@@ -8,6 +9,7 @@ type Fields<T, K extends keyof T> = Pick<T, K | Extract<keyof T, "id" | "object"
 export type List<T> = { object: "list"; data: T[]; has_more: boolean; url: string };
 export type Period = Stripe.InvoiceLineItem.Period;
 export type ProrationBehavior = "create_prorations" | "always_invoice" | "none";
+type StoredError = Details & { message: string };
 export type Interval = { interval: "day" | "week" | "month" | "year"; interval_count: number };
 
 export type Product = Fields<
@@ -31,6 +33,7 @@ export type Customer = Fields<
   Stripe.Customer,
   "balance" | "currency" | "delinquent" | "description" | "email" | "metadata"
 > & {
+  address: Partial<Stripe.Address> | null;
   name: string | null;
   phone: string | null;
   invoice_prefix: string;
@@ -41,8 +44,9 @@ export type Customer = Fields<
 
 export type PaymentMethod = Fields<Stripe.PaymentMethod, "type" | "metadata"> & {
   customer: string | null;
-  card: Pick<Stripe.PaymentMethod.Card, "brand" | "last4" | "exp_month" | "exp_year">;
-  local: { attaches: boolean; pays: boolean };
+  card?: Pick<Stripe.PaymentMethod.Card, "brand" | "last4" | "exp_month" | "exp_year">;
+  us_bank_account?: Pick<Stripe.PaymentMethod.UsBankAccount, "bank_name" | "last4">;
+  local: { attaches: boolean; pays: boolean; challenged?: true; disputed?: true; neverSettles?: true };
 };
 
 export type Item = Fields<
@@ -75,6 +79,7 @@ export type Subscription = Fields<
   | "trial_start"
 > & {
   customer: string;
+  automatic_tax: { enabled: boolean };
   cancellation_details: Pick<Stripe.Subscription.CancellationDetails, "comment" | "feedback" | "reason">;
   default_payment_method: string | null;
   discounts: [];
@@ -132,12 +137,20 @@ export type Invoice = Fields<
   | "total"
 > & {
   customer: string;
+  automatic_tax: Pick<Stripe.Invoice.AutomaticTax, "enabled" | "status">;
+  last_finalization_error: StoredError | null;
   lines: List<Line>;
   parent: {
     type: "subscription_details";
     subscription_details: { subscription: string; metadata: Stripe.Metadata };
   };
+  local?: { payment: string };
 };
+
+export type InvoicePayment = Fields<
+  Stripe.InvoicePayment,
+  "amount_paid" | "amount_requested" | "currency" | "is_default" | "status" | "status_transitions"
+> & { invoice: string; payment: { type: "payment_intent"; payment_intent: string } };
 
 export type Phase = Pick<
   Stripe.SubscriptionSchedule.Phase,
@@ -162,6 +175,7 @@ export type Schedule = Fields<
 /** What a new subscription starts from, whether it is made through the API or by Checkout. */
 export type Terms = {
   items: { price: string; quantity?: number; metadata?: Stripe.Metadata | null }[];
+  automatic_tax?: { enabled: boolean };
   billing_mode?: { type: "classic" | "flexible" };
   description?: string | null;
   metadata?: Stripe.Metadata | null;
@@ -207,7 +221,12 @@ export type CheckoutLine = Fields<
 export type PaymentIntent = Fields<
   Stripe.PaymentIntent,
   "amount" | "currency" | "description" | "metadata" | "status"
-> & { customer: string | null; latest_charge: string };
+> & {
+  customer: string | null;
+  last_payment_error: StoredError | null;
+  latest_charge: string | null;
+  payment_method: string | null;
+};
 
 export type Charge = Fields<
   Stripe.Charge,
@@ -223,7 +242,7 @@ export type Charge = Fields<
 > & {
   customer: string | null;
   payment_intent: string;
-  local: { checkout?: string; debit: { at: number; succeeds: boolean } | null };
+  local: { checkout?: string; invoice?: string; debit: { at: number | null; succeeds: boolean } | null };
 };
 
 export type Refund = Fields<Stripe.Refund, "amount" | "currency" | "status"> & {

@@ -23,6 +23,17 @@ export function useStripe() {
   return Object.assign(account, {
     readSubscription,
     update: (id, params) => account.stripe.subscriptions.update(id, { ...params, expand }),
+    /** The PaymentIntent behind an invoice, with its last charge. */
+    async intentOf(invoice) {
+      const expand = ["data.payment.payment_intent.latest_charge"];
+      const { data } = await account.stripe.invoicePayments.list({ invoice, expand });
+      return data[0]?.payment.payment_intent;
+    },
+    /** The types of the events about an object. */
+    async eventsAbout(id, type) {
+      const { data } = await account.stripe.events.list({ type, limit: 100 });
+      return data.filter((event) => event.data.object.id === id).map((event) => event.type);
+    },
     pricesOf: async (id) => (await readSubscription(id)).items.data.map(({ price }) => price.id),
     /** For what Stripe does in the background. */
     eventually: (look) =>

@@ -30,8 +30,25 @@ export function shop(stripe: Stripe, ownCustomers = async () => ({})) {
     return made.id;
   }
 
-  async function switchCard(customer: string, card: string) {
-    const { id } = await stripe.paymentMethods.attach(card, { customer });
+  /** Stripe debits a bank account only with a mandate, and may want the account verified first. */
+  async function saveBankAccount(customer: string, payment_method: string) {
+    const setup = await stripe.setupIntents.create({
+      customer,
+      payment_method,
+      allowed_payment_method_types: ["us_bank_account"],
+      confirm: true,
+      mandate_data: { customer_acceptance: { type: "offline" } },
+    });
+    if (setup.status === "requires_action")
+      await stripe.setupIntents.verifyMicrodeposits(setup.id, { descriptor_code: "SM11AA" });
+    return { id: setup.payment_method };
+  }
+
+  /** Takes the name of a test card or of a test bank account. */
+  async function switchCard(customer: string, name: string) {
+    const { id } = name.startsWith("pm_usBankAccount")
+      ? await saveBankAccount(customer, name)
+      : await stripe.paymentMethods.attach(name, { customer });
     await stripe.customers.update(customer, { invoice_settings: { default_payment_method: id } });
   }
 

@@ -1,4 +1,4 @@
-type Details = { type?: string; code?: string; param?: string; decline_code?: string };
+export type Details = { type?: string; code?: string; param?: string; decline_code?: string };
 
 /** An error in Stripe's shape, from which the SDK picks its error class. */
 export class ApiError extends Error {
@@ -32,4 +32,10 @@ export const declined = () =>
     type: "card_error",
     code: "card_declined",
     decline_code: "generic_decline",
+  });
+
+export const requiresAction = (subject: "invoice" | "subscription") =>
+  new ApiError(402, "This payment needs the customer to confirm it with their bank.", {
+    type: "card_error",
+    code: `${subject}_payment_intent_requires_action`,
   });

@@ -20,6 +20,7 @@ const EXPANDABLE = new Map<string, (account: Account) => Table<Row>>([
   ["latest_charge", (account) => account.charges],
   ["latest_invoice", (account) => account.invoices],
   ["payment_intent", (account) => account.paymentIntents],
+  ["payment_method", (account) => account.paymentMethods],
   ["price", (account) => account.prices],
   ["product", (account) => account.products],
   ["schedule", (account) => account.schedules],
@@ -34,6 +35,16 @@ const INCLUDABLE = new Map<string, { on: string; list: (account: Account, id: st
       on: "checkout.session",
       list: (account, id) =>
         wholeList(`/v1/checkout/sessions/${id}/line_items`, account.checkouts.get(id).local.lineItems),
+    },
+  ],
+  [
+    "payments",
+    {
+      on: "invoice",
+      list(account, id) {
+        const payment = account.invoicePayments.find(account.invoices.peek(id)?.local?.payment);
+        return wholeList("/v1/invoice_payments", payment ? [payment] : []);
+      },
     },
   ],
   [

@@ -20,6 +20,8 @@ export const newItem = z.strictObject({
   metadata: metadata.optional(),
 });
 
+export const automaticTax = z.strictObject({ enabled: bool });
+
 export const trialSettings = z.strictObject({
   end_behavior: z.strictObject({ missing_payment_method: z.enum(["cancel", "create_invoice", "pause"]) }),
 });

@@ -2,10 +2,13 @@ import { invalid } from "../api/errors";
 import { emit } from "../events";
 import type { CheckoutSession, Customer } from "../objects";
 import type { Account } from "../store/account";
-import { attachTyped } from "./cards";
+import { pay } from "./collection";
 import { liveCustomer, newCustomer } from "./customers";
-import { payForSession } from "./payments";
-import { collectNow, startSubscription } from "./subscriptions";
+import { finalize } from "./invoices";
+import { attachTyped, newMethod } from "./payment-methods";
+import { takePayment } from "./payments";
+import { startSubscription } from "./subscriptions";
+import { methodByNumber } from "./test-methods";
 
 export const needsCard = (session: CheckoutSession) =>
   session.payment_method_collection === "always" || session.amount_total > 0;
@@ -28,12 +31,21 @@ export function completeCheckout(account: Account, session: CheckoutSession, car
     ? liveCustomer(account, session.customer, "customer")
     : emit(account, "customer.created", newCustomer(account, session.customer_email));
   session.customer = customer.id;
-  if (session.mode === "payment") payForSession(account, session, cardNumber);
+  if (session.mode === "payment") buy(account, session, cardNumber);
   else subscribe(account, session, customer, cardNumber);
   session.status = "complete";
   session.customer_details = { email: customer.email, name: customer.name ?? null };
   session.url = null;
   emit(account, "checkout.session.completed", session);
+}
+
+function buy(account: Account, session: CheckoutSession, typed: string) {
+  const { id: checkout, amount_total: amount, currency, customer, local } = session;
+  const order = { amount, currency, customer, description: local.description ?? null };
+  const method = newMethod(account, methodByNumber(typed));
+  const intent = takePayment(account, order, method, { challenge: "complete", checkout });
+  session.payment_intent = intent.id;
+  if (intent.status === "succeeded") session.payment_status = "paid";
 }
 
 function subscribe(account: Account, session: CheckoutSession, customer: Customer, cardNumber: string) {
@@ -43,9 +55,12 @@ function subscribe(account: Account, session: CheckoutSession, customer: Custome
   // Checkout saves the card on the subscription only: the customer gets no default.
   subscription.default_payment_method = card?.id ?? null;
   emit(account, "customer.subscription.created", subscription);
-  collectNow(account, subscription, invoice, "error_if_incomplete");
+  finalize(account, invoice);
+  const failure = pay(account, invoice, { challenge: "complete", checkout: session.id });
+  if (failure) throw failure;
 
-  session.payment_status = session.amount_total > 0 ? "paid" : "no_payment_required";
+  if (invoice.status === "paid")
+    session.payment_status = session.amount_total > 0 ? "paid" : "no_payment_required";
   session.subscription = subscription.id;
   session.invoice = invoice.id;
 }

@@ -6,6 +6,7 @@ import type { Account } from "../store/account";
 export function newCustomer(account: Account, email: string | null = null): Customer {
   return account.customers.add({
     ...account.stamp("customer", "cus"),
+    address: null,
     balance: 0,
     currency: null,
     delinquent: false,

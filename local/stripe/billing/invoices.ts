@@ -2,6 +2,8 @@ import { wholeList } from "../api/list";
 import { emit } from "../events";
 import type { Invoice, Line, Subscription } from "../objects";
 import type { Account } from "../store/account";
+import { hasTaxLocation, noTaxLocation } from "./automatic-tax";
+import { closePayment, openPayment } from "./invoice-payments";
 import { recount } from "./metered";
 import { HOUR } from "./periods";
 
@@ -38,6 +40,7 @@ export function draftInvoice(
     attempted: false,
     auto_advance,
     automatically_finalizes_at: finalizesAt,
+    automatic_tax: { enabled: subscription.automatic_tax.enabled, status: null },
     billing_reason,
     collection_method: "charge_automatically",
     currency: subscription.currency,
@@ -48,6 +51,7 @@ export function draftInvoice(
     ending_balance: null,
     hosted_invoice_url: null,
     invoice_pdf: null,
+    last_finalization_error: null,
     lines: wholeList(`/v1/invoices/${stamp.id}/lines`, lines),
     metadata: {},
     next_payment_attempt: finalizesAt,
@@ -68,9 +72,22 @@ export function draftInvoice(
   return emit(account, "invoice.created", invoice);
 }
 
-/** Numbers the invoice and settles it against the customer's balance, where credit is negative. */
+/**
+ * Numbers the invoice and settles it against the customer's balance, where credit is negative. One that
+ * needs a tax location and has none stays a draft.
+ */
 export function finalize(account: Account, invoice: Invoice): void {
   const customer = account.customers.get(invoice.customer);
+  invoice.automatically_finalizes_at = invoice.next_payment_attempt = null;
+  if (invoice.automatic_tax.enabled && !hasTaxLocation(account, customer.id)) {
+    const { message, details } = noTaxLocation();
+    invoice.automatic_tax.status = "requires_location_inputs";
+    invoice.last_finalization_error = { type: "invalid_request_error", code: details.code, message };
+    emit(account, "invoice.finalization_failed", invoice);
+    return;
+  }
+  if (invoice.automatic_tax.enabled) invoice.automatic_tax.status = "complete";
+  invoice.last_finalization_error = null;
   recount(account, invoice);
   const owed = invoice.total + customer.balance;
   invoice.starting_balance = customer.balance;
@@ -79,7 +96,7 @@ export function finalize(account: Account, invoice: Invoice): void {
   invoice.number = `${customer.invoice_prefix}-${String(customer.next_invoice_sequence++).padStart(4, "0")}`;
   invoice.status = "open";
   invoice.status_transitions.finalized_at = account.now;
-  invoice.automatically_finalizes_at = invoice.next_payment_attempt = null;
+  if (invoice.amount_due > 0) openPayment(account, invoice);
   invoice.hosted_invoice_url = `${account.baseUrl}/invoice/${invoice.id}`;
   emit(account, "invoice.finalized", invoice);
 }
@@ -95,5 +112,6 @@ export function markVoid(account: Account, invoice: Invoice): void {
   invoice.status = "void";
   invoice.status_transitions.voided_at = account.now;
   stopCollecting(invoice);
+  closePayment(account, invoice);
   emit(account, "invoice.voided", invoice);
 }

@@ -1,12 +1,13 @@
-import { type ApiError, declined, invalid } from "../api/errors";
+import { type ApiError, invalid } from "../api/errors";
 import type { Customer, PortalSession } from "../objects";
 import type { Account } from "../store/account";
 import { planCancellation } from "./amend";
 import { endSubscription, hasEnded } from "./cancellation";
-import { attachTyped } from "./cards";
 import { pay } from "./collection";
 import { liveCustomer } from "./customers";
+import { isProcessing } from "./invoice-payments";
 import { subscriptionOf } from "./invoices";
+import { attachTyped } from "./payment-methods";
 
 /** Does what a portal form asks. Returns an error if a new card was saved but could not pay what is owed. */
 export function actInPortal(
@@ -44,5 +45,9 @@ function changeCard(account: Account, customer: Customer, typed: string): ApiErr
   const overdue = account.invoices
     .of(customer.id)
     .filter((invoice) => invoice.status === "open" && subscriptionOf(account, invoice).status === "past_due");
-  return overdue.reverse().every((invoice) => pay(account, invoice)) ? undefined : declined();
+  for (const invoice of overdue.reverse()) {
+    const failure = !isProcessing(account, invoice) && pay(account, invoice);
+    if (failure) return failure;
+  }
+  return undefined;
 }

@@ -2,15 +2,15 @@ import { emit } from "../events";
 import type { Invoice, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { endSubscription, hasEnded } from "./cancellation";
-import { defaultCard } from "./cards";
-import { voidInvoice } from "./collection";
 import { draftInvoice } from "./invoices";
 import { nextRenewal } from "./items";
 import { finalUsage } from "./metered";
+import { defaultMethod } from "./payment-methods";
 import { discardUpdate, PAYMENT_WINDOW } from "./pending-updates";
 import { DAY } from "./periods";
 import { type Change, reprice } from "./reprice";
 import { enterPhase, phaseAt, release } from "./schedules";
+import { voidInvoice } from "./settlement";
 
 const TRIAL_NOTICE = 3 * DAY;
 
@@ -75,7 +75,7 @@ function nextPhase(account: Account, subscription: Subscription): Change | undef
 
 function stopsWithoutCard(account: Account, subscription: Subscription): boolean {
   const behavior = subscription.trial_settings.end_behavior.missing_payment_method;
-  if (behavior === "create_invoice" || defaultCard(account, subscription)) return false;
+  if (behavior === "create_invoice" || defaultMethod(account, subscription)) return false;
   if (behavior === "cancel") {
     endSubscription(account, subscription);
   } else {

@@ -1,12 +1,14 @@
-import { declined, invalid } from "../api/errors";
+import { invalid, requiresAction } from "../api/errors";
 import { wholeList } from "../api/list";
 import { mergeMetadata } from "../api/params";
 import type { Customer, Invoice, Line, Subscription, Terms } from "../objects";
 import type { Account } from "../store/account";
-import { defaultCard } from "./cards";
+import { requireTaxLocation } from "./automatic-tax";
 import { collect } from "./collection";
+import { intentOf } from "./invoice-payments";
 import { draftInvoice, finalize } from "./invoices";
 import { changedItems, checkPrices } from "./items";
+import { defaultMethod } from "./payment-methods";
 import { DAY } from "./periods";
 import { reprice } from "./reprice";
 
@@ -20,6 +22,7 @@ export function startSubscription(account: Account, customer: Customer, terms: T
   const stamp = account.stamp("subscription", "sub");
   const subscription = account.subscriptions.add({
     ...stamp,
+    automatic_tax: terms.automatic_tax ?? { enabled: false },
     billing_cycle_anchor: account.now,
     billing_mode: { type: terms.billing_mode?.type ?? "flexible", flexible: null },
     cancel_at: null,
@@ -53,28 +56,30 @@ export function startSubscription(account: Account, customer: Customer, terms: T
   return { subscription, invoice: draftInvoice(account, subscription, lines, "subscription_create") };
 }
 
-/** Collects a draft within the request, in the way that `payment_behavior` asks. True if it is settled. */
+/** Collects a draft within the request, in the way that `payment_behavior` asks. False if it is left unpaid. */
 export function collectNow(
   account: Account,
   subscription: Subscription,
   invoice: Invoice,
   behavior: PaymentBehavior = "allow_incomplete",
 ): boolean {
+  requireTaxLocation(account, invoice.customer, invoice.automatic_tax);
   if (invoice.amount_due > 0 && behavior === "default_incomplete") {
     finalize(account, invoice);
     if (subscription.status === "active") subscription.status = "past_due";
     return false;
   }
-  if (invoice.amount_due > 0 && !subscription.pause_collection && !defaultCard(account, subscription)) {
+  if (invoice.amount_due > 0 && !subscription.pause_collection && !defaultMethod(account, subscription)) {
     throw invalid(
       "This customer has no attached payment source or default payment method. Please consider adding a default payment method.",
       undefined,
       "resource_missing",
     );
   }
-  const settled = collect(account, invoice);
-  if (!settled && behavior === "error_if_incomplete") throw declined();
-  return settled;
+  const failure = collect(account, invoice);
+  if (failure && behavior === "error_if_incomplete")
+    throw intentOf(account, invoice)?.status === "requires_action" ? requiresAction("subscription") : failure;
+  return !failure;
 }
 
 /** Invoices a change at once. Returns the invoice if it was left unpaid. */

@@ -3,7 +3,7 @@ import type { Agenda } from "../store/agenda";
 import type { Row, Table } from "../store/table";
 import { expireCheckout } from "./checkout";
 import { collect } from "./collection";
-import { settleCharge } from "./payments";
+import { settleDebit } from "./debits";
 import { advance, deadlines } from "./renewal";
 
 /** Keeps on the agenda, for each object, the next thing that happens to it with no request. */
@@ -27,7 +27,7 @@ export function keepTimetable(account: Account, agenda: Agenda): void {
   plan(
     account.charges,
     (charge) => (charge.status === "pending" ? [charge.local.debit?.at] : []),
-    (charge) => settleCharge(account, charge, charge.local.debit?.succeeds === true),
+    (charge) => settleDebit(account, charge, charge.local.debit?.succeeds === true),
   );
   plan(
     account.invoices,

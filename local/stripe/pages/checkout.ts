@@ -13,11 +13,6 @@ function trialOf({ local: { terms } }: CheckoutSession): string | undefined {
   return typeof terms.trial_end === "number" ? `Free until ${day(terms.trial_end)}` : undefined;
 }
 
-const oneOffNumbers = html`
-  <small>4000 0000 0000 0259 pays, and is disputed at once.</small>
-  <small>000123456789 is a bank account: its debit succeeds in 4 days.</small>
-  <small>000222222227 is a bank account: its debit fails in 4 days.</small>`;
-
 export const checkoutPage = hostedPage({
   show(account, id) {
     const session = account.checkouts.get(id);
@@ -50,7 +45,6 @@ export const checkoutPage = hostedPage({
           <form method="post">
             ${email && html`<small>Paying as ${email}</small>`}
             ${needsCard(session) ? cardField : html`<p>No card is needed today.</p>`}
-            ${once && oneOffNumbers}
             <button>${trial ? "Start trial" : "Pay"}</button>
           </form>
         </section>`,

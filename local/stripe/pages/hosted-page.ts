@@ -1,7 +1,9 @@
 import { type Context, Hono } from "hono";
 import { html } from "hono/html";
 import { ApiError } from "../api/errors";
+import { authenticationFailed } from "../billing/payments";
 import type { Account } from "../store/account";
+import { challengeIn, challengeSection, needsChallenge } from "./challenge";
 import { layout, type View } from "./layout";
 
 type Page = {
@@ -10,7 +12,7 @@ type Page = {
   submit(account: Account, id: string, form: URLSearchParams): string | ApiError;
 };
 
-/** A page at `/:id` whose forms post back to it, and which shows their errors. */
+/** A page at `/:id` whose forms post back to it, and which shows their errors. A typed card passes 3-D Secure first. */
 export function hostedPage(page: Page) {
   return (account: Account) => {
     const render = async (c: Context, id: string, error?: ApiError) => {
@@ -23,6 +25,10 @@ export function hostedPage(page: Page) {
         const id = c.req.param("id");
         const form = new URLSearchParams(await c.req.text());
         try {
+          const card = form.get("card");
+          if (needsChallenge(form))
+            return respond(200, { title: "Confirm with your bank", back: id, body: challengeSection(card) });
+          if (card && challengeIn(form) === "fail") throw authenticationFailed();
           const next = account.transact(() => page.submit(account, id, form));
           return next instanceof ApiError ? render(c, id, next) : c.redirect(next, 303);
         } catch (error) {

@@ -1,9 +1,11 @@
 import { html } from "hono/html";
-import { declined, invalid, noSuch } from "../api/errors";
-import { attachTyped } from "../billing/cards";
+import { invalid, noSuch } from "../api/errors";
 import { pay } from "../billing/collection";
 import { liveCustomer } from "../billing/customers";
+import { intentOf } from "../billing/invoice-payments";
+import { attachTyped } from "../billing/payment-methods";
 import type { Invoice } from "../objects";
+import { challengeIn, challengeSection } from "./challenge";
 import { day, money } from "./format";
 import { hostedPage } from "./hosted-page";
 import { cardField, row } from "./layout";
@@ -15,11 +17,13 @@ export const invoicePage = hostedPage({
     const invoice = account.invoices.get(id);
     if (invoice.status === "draft") throw noSuch("invoice", id);
     const amount = (value: number) => money(value, invoice.currency);
+    const payment = intentOf(account, invoice)?.status;
     const fromBalance = invoice.starting_balance - (invoice.ending_balance ?? 0);
     return {
       title: `Invoice ${invoice.number}`,
       body: html`
         ${!isPayable(invoice) && html`<p role="status">This invoice is ${invoice.status}.</p>`}
+        ${payment === "processing" && html`<p role="status">A bank debit for this invoice is on its way.</p>`}
         <section>
           <small>${[invoice.customer_name, day(invoice.created)].filter(Boolean).join(" · ")}</small>
           <table>
@@ -33,14 +37,19 @@ export const invoicePage = hostedPage({
             ${row(html`<b>Total</b>`, html`<b>${amount(invoice.amount_due)}</b>`)}
           </table>
         </section>
-        ${isPayable(invoice) && html`<section><form method="post">${cardField}<button>Pay</button></form></section>`}`,
+        ${payment === "requires_action" && challengeSection(null)}
+        ${isPayable(invoice) && payment !== "processing" && html`<section><form method="post">${cardField}<button>Pay</button></form></section>`}`,
     };
   },
   /** The card pays this invoice only: it does not become anyone's default. */
   submit(account, id, form) {
     const invoice = account.invoices.get(id);
     if (!isPayable(invoice)) throw invalid("This invoice can no longer be paid.");
-    const card = attachTyped(account, form.get("card") ?? "", liveCustomer(account, invoice.customer).id);
-    return pay(account, invoice, card) ? `${account.baseUrl}/invoice/${id}` : declined();
+    const challenge = challengeIn(form);
+    const waiting = challenge && !form.has("card") ? intentOf(account, invoice)?.payment_method : null;
+    const method =
+      account.paymentMethods.find(waiting) ??
+      attachTyped(account, form.get("card") ?? "", liveCustomer(account, invoice.customer).id);
+    return pay(account, invoice, { method, challenge }) ?? `${account.baseUrl}/invoice/${id}`;
   },
 });

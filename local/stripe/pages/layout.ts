@@ -56,4 +56,8 @@ export const cardField = html`
   <input id="card" name="card" inputmode="numeric" autocomplete="off" placeholder="4242 4242 4242 4242" required>
   <small>4242 4242 4242 4242 pays.</small>
   <small>4000 0000 0000 0002 is declined.</small>
-  <small>4000 0000 0000 0341 is saved, and then every charge fails.</small>`;
+  <small>4000 0000 0000 0341 is saved, and then every charge fails.</small>
+  <small>4000 0027 6000 3184 asks for 3-D Secure on every payment.</small>
+  <small>4000 0000 0000 0259 pays, and is disputed at once.</small>
+  <small>000123456789 is a bank account: each debit succeeds in 4 days.</small>
+  <small>000222222227 is a bank account: each debit fails in 4 days.</small>`;

@@ -2,7 +2,8 @@ import { html } from "hono/html";
 import { z } from "zod";
 import { invalid } from "../api/errors";
 import { between, parseParams } from "../api/params";
-import { closeDispute, disputeOf, openDispute, refund, settleCharge } from "../billing/payments";
+import { settleDebit } from "../billing/debits";
+import { closeDispute, disputeOf, openDispute, refund } from "../billing/refunds";
 import { money } from "./format";
 import { hostedPage } from "./hosted-page";
 import { row } from "./layout";
@@ -50,7 +51,7 @@ export const paymentPage = hostedPage({
     const { action, amount } = parseParams(request, Object.fromEntries(form));
     if (action === "refund") refund(account, charge, amount);
     else if (action === "dispute") openDispute(account, charge);
-    else if (action === "succeed" || action === "fail") settleCharge(account, charge, action === "succeed");
+    else if (action === "succeed" || action === "fail") settleDebit(account, charge, action === "succeed");
     else {
       const dispute = account.disputes.find(disputeOf(account, charge)?.id);
       if (!dispute) throw invalid("This payment is not disputed.");

@@ -1,8 +1,8 @@
 import { html } from "hono/html";
 import { hasEnded } from "../billing/cancellation";
-import { defaultCard } from "../billing/cards";
 import { liveCustomer } from "../billing/customers";
 import { nextRenewal } from "../billing/items";
+import { defaultMethod } from "../billing/payment-methods";
 import { actInPortal } from "../billing/portal";
 import type { Invoice, PaymentMethod, Subscription } from "../objects";
 import type { Account } from "../store/account";
@@ -40,9 +40,12 @@ function planSection(account: Account, subscription: Subscription, cancellable: 
   </section>`;
 }
 
+const describe = ({ card, us_bank_account: bank }: PaymentMethod) =>
+  `${card?.brand.toUpperCase() ?? "Bank account"} ending in ${(card ?? bank)?.last4}`;
+
 const cardSection = (method: PaymentMethod | undefined) => html`<section>
   <h2>Payment method</h2>
-  <p>${method ? `${method.card.brand.toUpperCase()} ending in ${method.card.last4}` : "No card is saved."}</p>
+  <p>${method ? describe(method) : "No card is saved."}</p>
   <form method="post">${cardField}<button>Save card</button></form>
 </section>`;
 
@@ -68,7 +71,7 @@ export const portalPage = hostedPage({
       .of(customer.id)
       .filter((subscription) => !hasEnded(subscription) && subscription.status !== "incomplete");
     const card = subscriptions[0]
-      ? defaultCard(account, subscriptions[0])
+      ? defaultMethod(account, subscriptions[0])
       : account.paymentMethods.find(customer.invoice_settings.default_payment_method);
     const back = session.return_url;
     const saved = query.has("saved");

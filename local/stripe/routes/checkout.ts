@@ -17,7 +17,7 @@ import { createPrice, inlinePrice } from "./prices";
 const MIN_CENTS = 50;
 
 const create = options({
-  allowed_payment_method_types: listOf(z.literal("card")),
+  allowed_payment_method_types: listOf(z.enum(["card", "us_bank_account"])),
   cancel_url: url,
   client_reference_id: text.max(200),
   customer: text,

@@ -3,14 +3,24 @@ import { filters, matches, page } from "../api/list";
 import { assign, emptyable, integer, metadata, options, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { endSubscription, hasEnded } from "../billing/cancellation";
-import { attach, ownCard } from "../billing/cards";
 import { expireCheckout } from "../billing/checkout";
 import { liveCustomer, newCustomer } from "../billing/customers";
+import { attach, ownMethod } from "../billing/payment-methods";
 import { emit } from "../events";
 import type { Customer } from "../objects";
 import type { Account } from "../store/account";
 
 const update = options({
+  address: emptyable(
+    options({
+      city: text,
+      country: text.length(2),
+      line1: text,
+      line2: text,
+      postal_code: text,
+      state: text,
+    }),
+  ),
   balance: integer,
   description: emptyable(text),
   email: emptyable(text.max(512).regex(/^\S+@\S+$/, "is not an email address")),
@@ -26,7 +36,7 @@ function change(
   { invoice_settings, ...params }: z.infer<typeof update>,
 ) {
   const card = invoice_settings?.default_payment_method;
-  if (card) ownCard(account, card, customer.id, "invoice_settings[default_payment_method]");
+  if (card) ownMethod(account, card, customer.id, "invoice_settings[default_payment_method]");
   if (card !== undefined) customer.invoice_settings.default_payment_method = card;
   return assign(customer, params);
 }

@@ -1,17 +1,21 @@
 import { z } from "zod";
-import { ApiError, declined, invalid } from "../api/errors";
+import { ApiError, invalid } from "../api/errors";
 import { filters, matches, page, paging } from "../api/list";
 import { bool, options, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { type Amendment, amendment } from "../api/subscription-params";
 import { amend } from "../billing/amend";
+import { requireTaxLocation } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
-import { ownCard } from "../billing/cards";
-import { markPaid, markUncollectible, pay, voidInvoice } from "../billing/collection";
+import { pay } from "../billing/collection";
 import { liveCustomer } from "../billing/customers";
+import { refuseIfProcessing } from "../billing/invoice-payments";
 import { draftInvoice, finalize } from "../billing/invoices";
 import { nextRenewal } from "../billing/items";
+import { ownMethod } from "../billing/payment-methods";
+import { HOUR } from "../billing/periods";
 import { advance } from "../billing/renewal";
+import { markPaid, markUncollectible, voidInvoice } from "../billing/settlement";
 import { startSubscription } from "../billing/subscriptions";
 import type { Invoice, Subscription } from "../objects";
 import type { Account } from "../store/account";
@@ -23,13 +27,15 @@ const preview = options({ customer: text, subscription: text, subscription_detai
 
 function invoiceIn(account: Account, id: string, ...statuses: Invoice["status"][]): Invoice {
   const invoice = account.invoices.get(id);
+  refuseIfProcessing(account, invoice);
   if (statuses.includes(invoice.status)) return invoice;
   throw invalid(`This invoice is ${invoice.status}, but must be ${statuses.join(" or ")}.`);
 }
 
-/** Stripe's own attempt to collect stays where it was. */
+/** Stripe's own attempt to collect stays where it was, or comes in an hour if none was planned. */
 function finalizeEarly(account: Account, invoice: Invoice): void {
-  const attempt = invoice.next_payment_attempt;
+  requireTaxLocation(account, invoice.customer, invoice.automatic_tax);
+  const attempt = invoice.next_payment_attempt ?? (invoice.auto_advance ? account.now + HOUR : null);
   finalize(account, invoice);
   invoice.next_payment_attempt = attempt;
 }
@@ -89,12 +95,12 @@ export const invoiceRoutes = [
   }),
   route("POST /v1/invoices/:id/pay", payment, (account, params, id) => {
     const invoice = invoiceIn(account, id, "draft", "open", "uncollectible");
-    const card = params.payment_method
-      ? ownCard(account, params.payment_method, invoice.customer, "payment_method")
+    const method = params.payment_method
+      ? ownMethod(account, params.payment_method, invoice.customer, "payment_method")
       : undefined;
     if (invoice.status === "draft") finalizeEarly(account, invoice);
-    if (params.paid_out_of_band) markPaid(account, invoice);
-    else if (!pay(account, invoice, card)) return declined();
+    if (!params.paid_out_of_band) return pay(account, invoice, { method }) ?? invoice;
+    markPaid(account, invoice);
     return invoice;
   }),
   route("POST /v1/invoices/:id/void", noParams, (account, _, id) => {

@@ -1,23 +1,38 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { page, paging } from "../api/list";
-import { text } from "../api/params";
+import { matches, page, paging } from "../api/list";
+import { listOf, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
-import { attach, cardByNumber, cardByToken, newCard } from "../billing/cards";
 import { liveCustomer } from "../billing/customers";
+import { attach, newMethod } from "../billing/payment-methods";
+import { methodByName, methodByNumber } from "../billing/test-methods";
 import { emit } from "../events";
 
-const list = paging.extend({ type: z.literal("card").optional() });
+const list = paging.extend({ type: z.enum(["card", "us_bank_account"]).optional() });
 const create = z.strictObject({
   type: z.literal("card"),
   card: z.strictObject({ token: text, number: text, exp_month: text, exp_year: text, cvc: text }).partial(),
 });
 
+/** Only one that saves a bank account at once, which is how the API records the mandate for its debits. */
+const setup = z.strictObject({
+  allowed_payment_method_types: listOf(z.literal("us_bank_account")),
+  confirm: z.literal("true"),
+  customer: text,
+  mandate_data: z.strictObject({ customer_acceptance: z.strictObject({ type: z.literal("offline") }) }),
+  payment_method: text.startsWith("pm_usBankAccount"),
+});
+
 export const paymentMethodRoutes = [
+  route("POST /v1/setup_intents", setup, (account, params) => {
+    const customer = liveCustomer(account, params.customer, "customer").id;
+    const payment_method = attach(account, params.payment_method, customer, "payment_method").id;
+    return { ...account.stamp("setup_intent", "seti"), customer, payment_method, status: "succeeded" };
+  }),
   route("POST /v1/payment_methods", create, (account, { card: { token, number } }) => {
-    const card = number ? cardByNumber(number) : cardByToken(token, "tok_");
-    if (!card) throw invalid("Pass a test card's number, or a token such as tok_visa.", "card");
-    return newCard(account, card);
+    const card = number ? methodByNumber(number) : methodByName(token?.replace(/^tok_/, "pm_card_"));
+    if (!card?.brand) throw invalid("Pass a test card's number, or a token such as tok_visa.", "card");
+    return newMethod(account, card);
   }),
   retrieve("/v1/payment_methods", (account) => account.paymentMethods),
   route(
@@ -40,9 +55,15 @@ export const paymentMethodRoutes = [
     return emit(account, "payment_method.detached", card, { customer });
   }),
   route("GET /v1/payment_methods", list.extend({ customer: text }), (account, params) =>
-    page(account.paymentMethods.all(liveCustomer(account, params.customer, "customer").id), params),
+    page(
+      account.paymentMethods.all(liveCustomer(account, params.customer, "customer").id),
+      params,
+      ({ type }) => matches(params.type, type),
+    ),
   ),
   route("GET /v1/customers/:id/payment_methods", list, (account, params, id) =>
-    page(account.paymentMethods.all(liveCustomer(account, id).id), params),
+    page(account.paymentMethods.all(liveCustomer(account, id).id), params, ({ type }) =>
+      matches(params.type, type),
+    ),
   ),
 ];

@@ -3,9 +3,11 @@ import { invalid } from "../api/errors";
 import { filters, matches, page } from "../api/list";
 import { between, options, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
-import { cardByToken } from "../billing/cards";
 import { liveCustomer } from "../billing/customers";
-import { closeDispute, DISPUTED_CARD, refund, takePayment } from "../billing/payments";
+import { newMethod } from "../billing/payment-methods";
+import { takePayment } from "../billing/payments";
+import { closeDispute, refund } from "../billing/refunds";
+import { methodByName } from "../billing/test-methods";
 import type { Dispute, Refund } from "../objects";
 
 const byPayment = filters({ charge: text, payment_intent: text });
@@ -32,15 +34,15 @@ const evidence = z.strictObject({
 
 export const paymentRoutes = [
   route("POST /v1/payment_intents", newIntent, (account, { amount, currency, customer, payment_method }) => {
-    const card =
-      payment_method === "pm_card_createDispute"
-        ? DISPUTED_CARD
-        : cardByToken(payment_method, "pm_card_")?.number;
-    if (!card) throw invalid("The stand-in takes only a test card's name here.", "payment_method");
+    const card = methodByName(payment_method);
+    if (!card?.brand) throw invalid("The stand-in takes only a test card's name here.", "payment_method");
     liveCustomer(account, customer, "customer");
-    return takePayment(account, { amount, currency, customer, description: null }, card);
+    return takePayment(account, { amount, currency, customer, description: null }, newMethod(account, card));
   }),
   retrieve("/v1/payment_intents", (account) => account.paymentIntents),
+  route("GET /v1/payment_intents", filters({ customer: text }), (account, params) =>
+    page(account.paymentIntents.all(params.customer), params),
+  ),
   retrieve("/v1/charges", (account) => account.charges),
   route("GET /v1/charges", filters({ customer: text, payment_intent: text }), (account, params) =>
     page(account.charges.all(params.customer), params, (charge) =>
@@ -51,6 +53,7 @@ export const paymentRoutes = [
   route("POST /v1/refunds", newRefund, (account, { amount, charge, payment_intent = "" }) => {
     if (!charge === !payment_intent) throw invalid("Pass exactly one of charge and payment_intent.");
     const id = charge ?? account.paymentIntents.get(payment_intent, "payment_intent").latest_charge;
+    if (!id) throw invalid("This PaymentIntent has no successful charge to refund.", "payment_intent");
     return refund(account, account.charges.get(id, "charge"), amount);
   }),
   retrieve("/v1/refunds", (account) => account.refunds),

@@ -1,10 +1,11 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
 import { assign, bool, emptyable, metadata, options, text, timestamp } from "../api/params";
-import { amendment, trialSettings } from "../api/subscription-params";
+import { amendment, automaticTax, trialSettings } from "../api/subscription-params";
 import { amend, changesBilling, copyToSchedule } from "../billing/amend";
+import { requireTaxLocation } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
-import { ownCard } from "../billing/cards";
+import { ownMethod } from "../billing/payment-methods";
 import { discardUpdate, holdUpdate } from "../billing/pending-updates";
 import { invoiceChange } from "../billing/subscriptions";
 import type { Subscription } from "../objects";
@@ -14,6 +15,7 @@ export const cancellationDetails = options({ comment: emptyable(text), feedback:
 
 export const update = amendment.extend(
   options({
+    automatic_tax: automaticTax,
     cancellation_details: cancellationDetails,
     default_payment_method: emptyable(text),
     description: emptyable(text.max(500)),
@@ -66,14 +68,16 @@ export function updateSubscription(
   refuseWhatCannotChange(subscription, params);
   const { default_payment_method, description, metadata, pause_collection, trial_settings } = params;
   if (default_payment_method)
-    ownCard(account, default_payment_method, subscription.customer, "default_payment_method");
+    ownMethod(account, default_payment_method, subscription.customer, "default_payment_method");
   if (pause_collection?.resumes_at && pause_collection.resumes_at <= account.now) {
     throw invalid("resumes_at must be in the future.", "pause_collection[resumes_at]");
   }
+  requireTaxLocation(account, subscription.customer, params.automatic_tax);
   if (changesBilling(params)) discardUpdate(account, subscription);
 
   const before = structuredClone(subscription);
   assign(subscription, { default_payment_method, description, metadata, pause_collection, trial_settings });
+  subscription.automatic_tax = params.automatic_tax ?? subscription.automatic_tax;
   Object.assign(subscription.cancellation_details, params.cancellation_details);
   const unpaid = invoiceChange(
     account,

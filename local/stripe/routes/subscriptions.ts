@@ -3,14 +3,14 @@ import { invalid, noSuch } from "../api/errors";
 import { filters, matches, page } from "../api/list";
 import { bool, listOf, options, prorationBehavior, text } from "../api/params";
 import { retrieve, route } from "../api/route";
-import { cancellation, newItem, terms } from "../api/subscription-params";
+import { automaticTax, cancellation, newItem, terms } from "../api/subscription-params";
 import { planCancellation } from "../billing/amend";
 import { endSubscription, hasEnded } from "../billing/cancellation";
-import { ownCard } from "../billing/cards";
 import { liveCustomer } from "../billing/customers";
 import { draftInvoice } from "../billing/invoices";
 import { credit } from "../billing/lines";
 import { finalUsage } from "../billing/metered";
+import { ownMethod } from "../billing/payment-methods";
 import { reprice } from "../billing/reprice";
 import { collectNow, invoiceChange, startSubscription } from "../billing/subscriptions";
 import { emit } from "../events";
@@ -20,11 +20,13 @@ import { cancellationDetails, update, updateSubscription } from "./subscription-
 const create = terms.extend({
   ...cancellation.shape,
   ...options({
+    automatic_tax: automaticTax,
     billing_mode: z.strictObject({ type: z.enum(["classic", "flexible"]) }),
     collection_method: z.literal("charge_automatically"),
     default_payment_method: text,
     off_session: bool,
     payment_behavior: z.enum(["allow_incomplete", "default_incomplete", "error_if_incomplete"]),
+    payment_settings: options({ payment_method_types: listOf(z.enum(["card", "us_bank_account"])) }),
     proration_behavior: prorationBehavior,
   }).shape,
   customer: text,
@@ -58,7 +60,12 @@ export const subscriptionRoutes = [
     const { subscription, invoice } = startSubscription(account, customer, params);
     const card = params.default_payment_method;
     if (card)
-      subscription.default_payment_method = ownCard(account, card, customer.id, "default_payment_method").id;
+      subscription.default_payment_method = ownMethod(
+        account,
+        card,
+        customer.id,
+        "default_payment_method",
+      ).id;
     planCancellation(account, subscription, params);
     collectNow(account, subscription, invoice, params.payment_behavior);
     return emit(account, "customer.subscription.created", subscription);

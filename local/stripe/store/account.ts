@@ -18,6 +18,7 @@ export class Account {
   readonly subscriptions = new Table<objects.Subscription>("subscription");
   readonly schedules = new Table<objects.Schedule>("subscription schedule");
   readonly invoices = new Table<objects.Invoice>("invoice");
+  readonly invoicePayments = new Table<objects.InvoicePayment>("invoice payment");
   readonly checkouts = new Table<objects.CheckoutSession>("checkout.session");
   readonly paymentIntents = new Table<objects.PaymentIntent>("payment_intent");
   readonly charges = new Table<objects.Charge>("charge");

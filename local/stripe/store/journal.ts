@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Row, Table } from "./table";
+import { upgrade } from "./upgrade";
 
 export type Entry = [table: string, row: Row];
 
@@ -30,7 +31,7 @@ function replay(file: string, tables: Table<Row>[]): void {
   for (let end = bytes.indexOf(NEWLINE); end !== -1; end = bytes.indexOf(NEWLINE, start)) {
     try {
       const entries: Entry[] = JSON.parse(bytes.toString("utf8", start, end));
-      for (const [name, row] of entries) byName.get(name)?.store(row);
+      for (const [name, row] of entries) byName.get(name)?.store(upgrade(name, row));
     } catch (cause) {
       throw new Error(`${file} is damaged at byte ${start}. Delete the data folder to start afresh.`, {
         cause,

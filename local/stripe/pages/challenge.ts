@@ -1,0 +1,23 @@
+import { html } from "hono/html";
+import type { Challenge } from "../billing/payments";
+import { methodByNumber } from "../billing/test-methods";
+
+export const challengeIn = (form: URLSearchParams): Challenge | undefined =>
+  (["complete", "fail"] as const).find((answer) => answer === form.get("challenge"));
+
+/** True if the form has a card that asks for 3-D Secure, and no answer to it yet. */
+export function needsChallenge(form: URLSearchParams): boolean {
+  const card = form.get("card");
+  return Boolean(card && methodByNumber(card).challenged && !challengeIn(form));
+}
+
+/** With no card, it confirms the payment that is waiting. */
+export const challengeSection = (card: string | null) => html`<section>
+  <h2>3-D Secure</h2>
+  <p>Your bank asks you to confirm that it is you.</p>
+  <form method="post">
+    ${card && html`<input type="hidden" name="card" value="${card}">`}
+    <button name="challenge" value="complete">Complete</button>
+    <button class="quiet" name="challenge" value="fail">Fail</button>
+  </form>
+</section>`;

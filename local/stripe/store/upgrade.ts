@@ -1,0 +1,11 @@
+import type { Row } from "./table";
+
+/** Fields that an older journal's rows lack, by the name of their table. */
+const ADDED: Record<string, object> = {
+  customer: { address: null },
+  invoice: { automatic_tax: { enabled: false, status: null }, last_finalization_error: null },
+  payment_intent: { last_payment_error: null, payment_method: null },
+  subscription: { automatic_tax: { enabled: false } },
+};
+
+export const upgrade = (table: string, row: Row): Row => ({ ...structuredClone(ADDED[table]), ...row });

@@ -1,0 +1,79 @@
+import { expect, test } from "vitest";
+import { HALF_WAY, second, useStripe } from "./harness";
+
+const account = useStripe();
+const { readSubscription: read, update, intentOf } = account;
+
+async function cancelledWhileOverdue() {
+  const { id, customer } = await account.subscribe();
+  await account.switchCard(customer, "pm_card_chargeCustomerFail");
+  await account.moveTo("2027-05-01T12:00:00Z");
+  await account.stripe.subscriptions.cancel(id);
+  const { latest_invoice: invoice } = await read(id);
+  expect(invoice).toMatchObject({ status: "open", auto_advance: false });
+  await account.switchCard(customer, "pm_card_visa");
+  return { id, invoice: invoice.id };
+}
+
+test.each([
+  ["open", async () => {}],
+  ["uncollectible", (invoice) => account.stripe.invoices.markUncollectible(invoice)],
+])("a cancelled subscription's %s invoice can be paid, which brings nothing back", async (_, mark) => {
+  const { id, invoice } = await cancelledWhileOverdue();
+  await mark(invoice);
+  await account.stripe.invoices.pay(invoice);
+  expect(await read(id)).toMatchObject({
+    status: "canceled",
+    latest_invoice: { status: "paid", amount_paid: 2000 },
+  });
+});
+
+test("a void invoice cannot be paid, and its payment is cancelled", async () => {
+  const { invoice } = await cancelledWhileOverdue();
+  await account.stripe.invoices.voidInvoice(invoice);
+  await expect(account.stripe.invoices.pay(invoice)).rejects.toMatchObject({ statusCode: 400 });
+  expect((await intentOf(invoice)).status).toBe("canceled");
+});
+
+test("a renewal with no address to tax stays a draft, and its subscription stays active", async () => {
+  const { customers, invoices } = account.stripe;
+  const address = { country: "US", postal_code: "94103" };
+  const customer = await account.customer("pm_card_visa", { address });
+  const items = [{ price: await account.price(2000, "month", { tax_behavior: "exclusive" }) }];
+  const { id } = await account.subscribe({ customer, items, automatic_tax: { enabled: true } });
+  await customers.update(customer, { address: "" });
+  await account.moveTo("2027-05-02T00:00:00Z");
+
+  const error = { code: "customer_tax_location_invalid" };
+  const { status, latest_invoice: invoice } = await read(id);
+  expect(status).toBe("active");
+  expect(invoice).toMatchObject({ status: "draft", last_finalization_error: error });
+  await account
+    .eventually(() => account.eventsAbout(invoice.id, "invoice.finalization_failed"))
+    .not.toEqual([]);
+  await expect(invoices.finalizeInvoice(invoice.id)).rejects.toMatchObject(error);
+
+  await customers.update(customer, { address });
+  expect(await invoices.finalizeInvoice(invoice.id)).toMatchObject({
+    status: "open",
+    last_finalization_error: null,
+  });
+});
+
+test.each([
+  ["none", 0],
+  ["create_prorations", -1000],
+])("a trial given to a payer with proration %s is `trialing`, and credits %i", async (behavior, total) => {
+  const { id } = await account.subscribe();
+  await account.moveTo(HALF_WAY);
+  const trial_end = second("2027-06-01");
+  expect(await update(id, { trial_end, proration_behavior: behavior })).toMatchObject({
+    status: "trialing",
+    trial_start: second(HALF_WAY),
+    billing_cycle_anchor: trial_end,
+    items: { data: [{ current_period_start: second(HALF_WAY), current_period_end: trial_end }] },
+    latest_invoice: { status: "paid", total },
+  });
+  await account.moveTo("2027-06-02T00:00:00Z");
+  expect(await read(id)).toMatchObject({ status: "active", latest_invoice: { amount_paid: 2000 + total } });
+});

@@ -33,16 +33,25 @@ export function earliest(times: (number | null | undefined)[]): number | null {
   return known.length > 0 ? Math.min(...known) : null;
 }
 
+export const invoicesOf = <T extends Stripe.Invoice>({ id }: Stripe.Subscription, all: T[]) =>
+  all.filter(({ parent }) => idOf(parent?.subscription_details?.subscription ?? "") === id);
+
+/**
+ * Whether it is in a trial before its first payment. Stripe also says `trialing` when you move a paying
+ * subscriber's `trial_end` to give them a free month. That is no trial: they stay a subscriber.
+ */
+export const isTrial = (subscription: Stripe.Subscription, invoices: Stripe.Invoice[]) =>
+  subscription.status === "trialing" &&
+  !invoicesOf(subscription, invoices).some(({ status, subtotal }) => status === "paid" && subtotal > 0);
+
 export function accessOf(
   subscription: Stripe.Subscription,
   customer: Stripe.Customer,
   all: Stripe.Invoice[],
 ) {
   const { status, items, trial_end } = subscription;
-  const invoices = all.filter(({ parent }) => {
-    const owner = parent?.subscription_details?.subscription;
-    return owner && idOf(owner) === subscription.id;
-  });
+  const invoices = invoicesOf(subscription, all);
+  const inTrial = isTrial(subscription, invoices);
   const periodStart = Math.max(...items.data.map((item) => item.current_period_start));
   const endOf = (some: typeof items.data) => Math.min(...some.map((item) => item.current_period_end));
   // A metered item renews monthly, also beside a yearly plan.
@@ -65,11 +74,11 @@ export function accessOf(
   const endsAt = earliest([
     cancelAt,
     graceEndsAt,
-    status === "trialing" && !hasCard ? trial_end : null,
+    inTrial && !hasCard ? trial_end : null,
     pausedFrom(subscription, invoices, periodEnd),
     givesAccess(subscription) ? null : periodStart,
   ]);
-  return { periodEnd, hasCard, cancelAt, graceEndsAt, endsAt };
+  return { inTrial, periodEnd, hasCard, cancelAt, graceEndsAt, endsAt };
 }
 
 /** An invoice's own period looks back, so its end is the start of the time that it charges for. */

@@ -36,7 +36,7 @@ async function readInvoices({ id: subscription, status, pause_collection }: Stri
   const [open, writtenOff] =
     status === "past_due" ? await Promise.all([all("open"), all("uncollectible")]) : [[], []];
   const paid =
-    pause_collection || writtenOff.length > 0
+    status === "trialing" || pause_collection || writtenOff.length > 0
       ? (await invoices.list({ subscription, status: "paid", limit: PAGE })).data
       : [];
   return [...open, ...writtenOff, ...paid];

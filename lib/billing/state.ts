@@ -51,11 +51,10 @@ function liveSubscriptions({ customer, subscriptions, invoices }: Reading, price
     !givesAccess(each) ? 0 : each.status === "past_due" || each.pause_collection ? 1 : 2;
   return subscriptions
     .filter(isLive)
-    .map((subscription) => ({
-      subscription,
-      stages: stagesOf(subscription, prices),
-      access: accessOf(subscription, customer, invoices),
-    }))
+    .map((subscription) => {
+      const access = accessOf(subscription, customer, invoices);
+      return { subscription, access, stages: stagesOf(subscription, prices, access.inTrial) };
+    })
     .sort(
       (a, b) =>
         standing(b.subscription) - standing(a.subscription) ||
@@ -89,15 +88,17 @@ function summaryOf(candidate: Candidate) {
   const [now, ...later] = stages;
   const { plan, interval, addons } = choiceOf(now);
   const next = later.find((stage) => !isDeepStrictEqual(choiceOf(stage), choiceOf(now)));
+  const isFree = subscription.status === "trialing" && !access.inTrial;
   return {
     stripe_subscription_id: subscription.id,
-    status: subscription.status,
+    status: isFree ? "active" : subscription.status,
     plan_version_id: now.plan.id,
     plan,
     billing_interval: interval,
     addons,
     period_end: iso(access.periodEnd),
-    trial_end: iso(subscription.trial_end),
+    trial_end: iso(isFree ? null : subscription.trial_end),
+    free_until: iso(isFree ? subscription.trial_end : null),
     has_card: access.hasCard,
     cancel_at: iso(access.cancelAt),
     access_ends_at: iso(access.endsAt),
@@ -112,11 +113,11 @@ function summaryOf(candidate: Candidate) {
 
 /** An item outlasts the plan that it was added to. It may be used only while the plan offers its very rate. */
 function overageOf({ subscription, stages, access }: Candidate) {
-  const { status, start_date, billing_cycle_anchor } = subscription;
+  const { start_date, billing_cycle_anchor } = subscription;
   const items = meteredItems(subscription).map(({ capability, rate }) => {
     const other = stages.find(({ plan }) => !sameRate(rate, plan.overage[capability]));
     // Stripe does not bill usage in a trial.
-    const until = earliest([other?.from, access.endsAt, status === "trialing" ? start_date : null]);
+    const until = earliest([other?.from, access.endsAt, access.inTrial ? start_date : null]);
     const offered = other !== stages[0];
     return [capability, { ...rate, anchor: iso(billing_cycle_anchor), offered, until: iso(until) }] as const;
   });

@@ -51,7 +51,11 @@ export function priceIdsOf(subscription: Stripe.Subscription): string[] {
   return items.map(({ price }) => idOf(price));
 }
 
-export function stagesOf(subscription: Stripe.Subscription, prices: Prices): [Stage, ...Stage[]] {
+export function stagesOf(
+  subscription: Stripe.Subscription,
+  prices: Prices,
+  inTrial: boolean,
+): [Stage, ...Stage[]] {
   function stage(items: Item[], from: number | null, trialEnd: number | null): Stage {
     const holdings = prepaid(subscription, items)
       .filter(({ quantity }) => quantity !== 0)
@@ -75,8 +79,10 @@ export function stagesOf(subscription: Stripe.Subscription, prices: Prices): [St
     };
   }
   return [
-    stage(subscription.items.data, null, subscription.status === "trialing" ? subscription.trial_end : null),
-    ...futurePhases(subscription).map((phase) => stage(phase.items, phase.start_date, phase.trial_end)),
+    stage(subscription.items.data, null, inTrial ? subscription.trial_end : null),
+    ...futurePhases(subscription).map((phase) =>
+      stage(phase.items, phase.start_date, inTrial ? phase.trial_end : null),
+    ),
   ];
 }
 

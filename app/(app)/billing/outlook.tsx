@@ -22,5 +22,7 @@ function nextStep(subscription: Subscription, now: number): [lead: string, at: s
   }
   if (status === "trialing" && trial_end)
     return ["Your trial ends and the first payment is due on", trial_end];
+  if (subscription.free_until)
+    return ["Your plan is free of charge until it renews on", subscription.free_until];
   return ["Renews on", period_end];
 }

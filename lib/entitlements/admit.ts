@@ -14,6 +14,8 @@ import type { Problem } from "./types";
 export type Needs<Input> = {
   /** Until this feature flag is on for the org, the answer is 404 and offers no upgrade. */
   flag?: string;
+  /** Lets a suspended org through, as to cancel or to leave. It still has no gate, rate or meter. */
+  evenIfSuspended?: boolean;
   requires?: Requirement;
   rate?: RateKey;
   /** How much of each per-request limit the input takes. */

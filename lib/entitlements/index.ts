@@ -5,6 +5,7 @@ export { clientAddress } from "./client-address";
 export { type ConsumeOptions, consume, type Decision, refund } from "./consume";
 export { type Excess, excessOf, MAX_PICKS, pickActive, rankedRows, readOnlyIds } from "./excess";
 export { type Explanation, explain } from "./explain";
+export { nameField, readMoney } from "./fields";
 export { addGrant, grantFields, revokeGrant, setSuspended } from "./grants";
 export { type Action, guardAction, guardOperatorAction, guardUserAction, publicAction } from "./guard-action";
 export { guardRoute } from "./guard-route";

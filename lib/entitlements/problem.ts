@@ -33,6 +33,14 @@ export function invalid(field: string, fault: string) {
   return new ProblemError("invalid_request", `${field}: ${fault}`, { field });
 }
 
+/** For a page or a form, whose reader never sees a field's raw name: "cap: must be 5." reads "This must be 5." */
+export function forScreen(found: Problem): Problem {
+  const prefix = `${found.field}: `;
+  const text = found.detail.startsWith(prefix) ? found.detail.slice(prefix.length) : found.detail;
+  const isFragment = /^(must|is|can|cannot) /.test(text);
+  return { ...found, detail: isFragment ? `This ${text.replace(/\.?$/, ".")}` : text };
+}
+
 export const conflict = (detail: string) => new ProblemError("conflict", detail);
 
 export function problemResponse(found: Problem): Response {

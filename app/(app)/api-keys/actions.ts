@@ -15,7 +15,7 @@ export const addKey = guardAction(
 );
 
 export const revokeKey = guardAction(
-  { role: "admin", input: z.object({ keyId: z.uuid() }) },
+  { role: "admin", evenIfSuspended: true, input: z.object({ keyId: z.uuid() }) },
   async ({ input, org, by }) => {
     await revokeApiKey({ orgId: org.id, keyId: input.keyId, by });
     refresh();

@@ -15,7 +15,7 @@ const upTo = z.iso
   );
 
 export const readNotifications = guardAction(
-  { evenIfReadOnly: true, input: z.object({ upTo }) },
+  { evenIfReadOnly: true, evenIfSuspended: true, input: z.object({ upTo }) },
   async ({ input, org, user }) => {
     await markRead({ org, user }, input.upTo);
     refresh();

@@ -1,0 +1,37 @@
+import { z } from "zod";
+import { decimalsOf, scaled } from "@/lib/catalog";
+
+// What people type into forms, and send in the same fields of the API.
+
+const LINE_BREAK = /[\n\v\f\r\u0085\u2028\u2029]/;
+const VISIBLE = /[^\s\p{Control}\p{Default_Ignorable_Code_Point}]/u;
+
+/** A name: one line that is not blank. Spaces around it are dropped, unless `trim` is false. */
+export function nameField({ max = 80, trim = true } = {}) {
+  const text = z.string("Enter a name.");
+  return (trim ? text.trim() : text)
+    .min(1, "Enter a name.")
+    .max(max, `Use at most ${max} characters.`)
+    .refine((name) => VISIBLE.test(name), "Enter a name.")
+    .refine((name) => !LINE_BREAK.test(name), "Keep the name on one line.");
+}
+
+/**
+ * Reads typed money as the currency's smallest unit: in "usd", "10", "$10" and "10.00 USD" are all 1000.
+ * Gives NaN for another currency's sign, and for "10,50" or "1.000", which could each mean two amounts.
+ */
+export function readMoney(text: string, currency: string): number {
+  const [, before = "", digits = "", after = ""] = text.match(/^([^\d.,]*)([\d.,]+)([^\d.,]*)$/) ?? [];
+  const signs = ["", ...signsOf(currency)];
+  const signed = [before, after].every((sign) => signs.includes(sign.trim().toUpperCase()));
+  return signed ? scaled(digits, decimalsOf(currency)) : Number.NaN;
+}
+
+/** For "cad": CAD, CA$ and $. */
+function signsOf(currency: string) {
+  return (["code", "symbol", "narrowSymbol"] as const).flatMap((currencyDisplay) =>
+    new Intl.NumberFormat("en", { style: "currency", currency, currencyDisplay })
+      .formatToParts(1)
+      .flatMap(({ type, value }) => (type === "currency" ? [value.toUpperCase()] : [])),
+  );
+}

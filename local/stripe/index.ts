@@ -7,7 +7,9 @@ import { checkoutPage } from "./pages/checkout";
 import { invoicePage } from "./pages/invoice";
 import { paymentPage } from "./pages/payment";
 import { portalPage } from "./pages/portal";
+import { settingsPage } from "./pages/settings";
 import { checkoutRoutes } from "./routes/checkout";
+import { creditRoutes } from "./routes/credits";
 import { customerRoutes } from "./routes/customers";
 import { eventRoutes } from "./routes/events";
 import { invoicePaymentRoutes } from "./routes/invoice-payments";
@@ -50,6 +52,7 @@ const ROUTES = [
   ...scheduleRoutes,
   ...invoiceRoutes,
   ...invoicePaymentRoutes,
+  ...creditRoutes,
   ...meterRoutes,
   ...eventRoutes,
   ...webhookEndpointRoutes,
@@ -77,6 +80,7 @@ export function createStripeStandIn(options: StripeStandInOptions) {
     .route("/payment", paymentPage(account))
     .route("/portal", portalPage(account))
     .route("/invoice", invoicePage(account))
+    .route("/settings", settingsPage(account))
     .onError(errorResponse)
     .notFound(({ req }) =>
       errorResponse(new ApiError(404, `Unrecognized request URL (${req.method}: ${req.path}).`)),

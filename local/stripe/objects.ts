@@ -15,7 +15,7 @@ export type Interval = { interval: "day" | "week" | "month" | "year"; interval_c
 export type Product = Fields<
   Stripe.Product,
   "active" | "name" | "description" | "metadata" | "updated" | "unit_label" | "type"
-> & { default_price: string | null };
+> & { default_price: string | null; tax_code: string | null };
 
 export type Price = Fields<
   Stripe.Price,
@@ -130,6 +130,7 @@ export type Invoice = Fields<
   | "number"
   | "period_end"
   | "period_start"
+  | "pre_payment_credit_notes_amount"
   | "starting_balance"
   | "status"
   | "status_transitions"
@@ -204,6 +205,7 @@ export type CheckoutSession = Fields<
   customer: string | null;
   customer_details: Pick<Stripe.Checkout.Session.CustomerDetails, "email" | "name"> | null;
   invoice: string | null;
+  managed_payments: { enabled: boolean };
   payment_intent: string | null;
   subscription: string | null;
   success_url: string;
@@ -237,13 +239,20 @@ export type Charge = Fields<
   | "disputed"
   | "metadata"
   | "paid"
+  | "receipt_url"
   | "refunded"
   | "status"
 > & {
   customer: string | null;
   payment_intent: string;
+  payment_method_details: { type: string };
   local: { checkout?: string; invoice?: string; debit: { at: number | null; succeeds: boolean } | null };
 };
+
+export type BalanceTransaction = Fields<
+  Stripe.CustomerBalanceTransaction,
+  "amount" | "currency" | "description" | "ending_balance" | "metadata" | "type"
+> & { customer: string };
 
 export type Refund = Fields<Stripe.Refund, "amount" | "currency" | "status"> & {
   charge: string;

@@ -35,6 +35,30 @@ test("a void invoice cannot be paid, and its payment is cancelled", async () => 
   expect((await intentOf(invoice)).status).toBe("canceled");
 });
 
+test("a credit note lowers what an open invoice charges, and one for all of it pays it", async () => {
+  const { creditNotes, invoices } = account.stripe;
+  const { invoice } = await cancelledWhileOverdue();
+  await creditNotes.create({ invoice, amount: 500 });
+  expect(await invoices.retrieve(invoice)).toMatchObject({
+    amount_due: 1500,
+    amount_remaining: 1500,
+    pre_payment_credit_notes_amount: 500,
+  });
+  expect((await intentOf(invoice)).amount).toBe(1500);
+  await creditNotes.create({ invoice, amount: 1500 });
+  expect(await invoices.retrieve(invoice)).toMatchObject({ status: "paid", amount_paid: 0 });
+});
+
+test("credit on a customer's balance is listed, and comes off the next invoice", async () => {
+  const { customers } = account.stripe;
+  const { id, customer } = await account.subscribe();
+  const credit = { amount: -500, currency: "usd", metadata: { reason: "goodwill" } };
+  await customers.createBalanceTransaction(customer, credit);
+  expect((await customers.listBalanceTransactions(customer)).data).toMatchObject([credit]);
+  await account.moveTo("2027-05-02T00:00:00Z");
+  expect((await read(id)).latest_invoice).toMatchObject({ total: 2000, amount_paid: 1500 });
+});
+
 test("a renewal with no address to tax stays a draft, and its subscription stays active", async () => {
   const { customers, invoices } = account.stripe;
   const address = { country: "US", postal_code: "94103" };

@@ -40,6 +40,11 @@ export function openPayment(account: Account, invoice: Invoice): PaymentIntent {
   return intent;
 }
 
+export function lowerPayment(account: Account, invoice: Invoice): void {
+  const [payment, intent] = [paymentOf(account, invoice), intentOf(account, invoice)];
+  if (payment && intent) payment.amount_requested = intent.amount = invoice.amount_remaining;
+}
+
 /** For an invoice that is paid or void. A payment that did not succeed is cancelled. */
 export function closePayment(account: Account, invoice: Invoice): void {
   const [payment, intent] = [paymentOf(account, invoice), intentOf(account, invoice)];

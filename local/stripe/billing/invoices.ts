@@ -63,6 +63,7 @@ export function draftInvoice(
     // As at Stripe, these look back at the period that ended. The period being paid for is on the lines.
     period_start,
     period_end: account.now,
+    pre_payment_credit_notes_amount: 0,
     starting_balance: customer.balance,
     status: "draft",
     status_transitions: { finalized_at: null, marked_uncollectible_at: null, paid_at: null, voided_at: null },

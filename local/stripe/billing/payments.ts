@@ -64,6 +64,8 @@ export function confirm(
     metadata: {},
     paid: false,
     payment_intent: intent.id,
+    payment_method_details: { type: method.type },
+    receipt_url: null,
     refunded: false,
     status: "pending",
     local: { ...paysFor, debit },
@@ -81,6 +83,7 @@ export function settleCharge(account: Account, charge: Charge, succeeds: boolean
   const intent = account.paymentIntents.get(charge.payment_intent);
   charge.status = succeeds ? "succeeded" : "failed";
   charge.paid = succeeds;
+  if (succeeds) charge.receipt_url = `${account.baseUrl}/payment/${charge.id}`;
   emit(account, succeeds ? "charge.succeeded" : "charge.failed", charge);
   if (succeeds) {
     intent.status = "succeeded";

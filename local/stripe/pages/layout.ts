@@ -17,8 +17,8 @@ const STYLE = `
   td + td { padding-left: 1rem; text-align: right; white-space: nowrap }
   tr + tr { border-top: 1px solid var(--line) }
   label { display: block; margin-top: .75rem; font-weight: 600 } small { display: block; color: var(--muted) }
-  input, button { width: 100%; padding: .65rem .75rem; border-radius: 8px; font: inherit }
-  input { margin: .25rem 0 .5rem; border: 1px solid #888; background: none }
+  input, select, button { width: 100%; padding: .65rem .75rem; border-radius: 8px; font: inherit }
+  input, select { margin: .25rem 0 .5rem; border: 1px solid #888; background: none }
   button { margin-top: 1rem; border: 0; font-weight: 600; color: #fff; background: var(--accent); cursor: pointer }
   button.quiet { border: 1px solid #888; color: inherit; background: none }
   [role=alert], [role=status] { padding: .75rem 1rem; border-radius: 8px; background: #e5484d26 }

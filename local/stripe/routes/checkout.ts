@@ -1,12 +1,13 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
 import { filters, matches, page, paging } from "../api/list";
-import { between, listOf, mergeMetadata, metadata, options, text, timestamp, url } from "../api/params";
+import { between, bool, listOf, mergeMetadata, metadata, options, text, timestamp, url } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { terms } from "../api/subscription-params";
 import { expireCheckout } from "../billing/checkout";
 import { liveCustomer } from "../billing/customers";
 import { checkPrices, priceForSale } from "../billing/items";
+import { checkManagedPayments } from "../billing/managed-payments";
 import { DAY, HOUR } from "../billing/periods";
 import { MAX_TRIAL_DAYS } from "../billing/reprice";
 import type { CheckoutLine, CheckoutSession } from "../objects";
@@ -23,6 +24,7 @@ const create = options({
   customer: text,
   customer_email: text.max(512),
   expires_at: timestamp,
+  managed_payments: options({ enabled: bool }),
   metadata,
   payment_intent_data: options({ description: text.max(1000) }),
   payment_method_collection: z.enum(["always", "if_required"]),
@@ -126,6 +128,7 @@ function createSession(account: Account, params: Create): CheckoutSession {
     customer_email: params.customer_email ?? null,
     expires_at,
     invoice: null,
+    managed_payments: checkManagedPayments(account, params, lineItems),
     metadata: mergeMetadata({}, params.metadata),
     mode: params.mode,
     payment_intent: null,

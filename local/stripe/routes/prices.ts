@@ -25,7 +25,9 @@ const update = options({
 const create = update.extend({
   currency,
   product: text.optional(),
-  product_data: z.strictObject({ name: text, metadata: metadata.optional() }).optional(),
+  product_data: z
+    .strictObject({ name: text, metadata: metadata.optional(), tax_code: text.optional() })
+    .optional(),
   recurring: z
     .strictObject({
       interval,

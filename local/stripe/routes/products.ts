@@ -12,6 +12,7 @@ const fields = options({
   description: emptyable(text),
   metadata,
   name: text,
+  tax_code: emptyable(text.regex(/^txcd_\d{8}$/, "is not a tax code")),
   unit_label: text,
 });
 const create = fields.extend({
@@ -34,6 +35,7 @@ export function createProduct(account: Account, { id, ...params }: z.infer<typeo
     description: null,
     metadata: {},
     name: params.name,
+    tax_code: null,
     type: "service",
     unit_label: null,
     updated: account.now,

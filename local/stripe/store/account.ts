@@ -24,11 +24,13 @@ export class Account {
   readonly charges = new Table<objects.Charge>("charge");
   readonly refunds = new Table<objects.Refund>("refund");
   readonly disputes = new Table<objects.Dispute>("dispute");
+  readonly balanceTransactions = new Table<objects.BalanceTransaction>("balance transaction");
   readonly portals = new Table<objects.PortalSession>("portal session");
   readonly portalConfigurations = new Table<objects.PortalConfiguration>("configuration");
   readonly meters = new Table<objects.Meter>("billing meter");
   readonly meterEvents = new Table<objects.MeterEvent>("meter event");
   readonly webhookEndpoints = new Table<objects.WebhookEndpoint>("webhook endpoint");
+  readonly settings = new Table<{ id: string; changed: object }>("settings");
   readonly events = new Table<objects.Event>("event", HISTORY);
   readonly deliveries = new Table<objects.Delivery>("delivery", HISTORY);
   readonly replies = new Table<objects.SavedReply>("reply", HISTORY);

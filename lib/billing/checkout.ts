@@ -38,7 +38,7 @@ export async function startCheckout({ org, user, plan: key, interval, by }: Purc
   const customer = await ensureCustomer(org.id, { email: user.email, by });
   const trial = (await trialAvailable(org.id)) && plan.trial;
   const quantity = plan.perSeat ? await teamSize(org.id) : 1;
-  const session = await stripe().checkout.sessions.create({
+  const session = await createSession({
     mode: "subscription",
     customer,
     client_reference_id: org.id,
@@ -64,6 +64,13 @@ export async function startCheckout({ org, user, plan: key, interval, by }: Purc
     "A checkout for another plan has just been started. Finish that one, or try again.",
   );
 }
+
+/**
+ * Opens a Checkout session in which you are the seller. Some Stripe accounts default to Managed Payments,
+ * where Stripe is, and where it refuses a product that has no tax code.
+ */
+export const createSession = (params: Stripe.Checkout.SessionCreateParams) =>
+  stripe().checkout.sessions.create({ ...params, managed_payments: { enabled: false } });
 
 /** Why the org cannot start a subscription, if it cannot. Asks Stripe, because a webhook may be late. */
 async function obstacleTo(orgId: string, by: By): Promise<ProblemError | undefined> {

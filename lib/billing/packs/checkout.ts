@@ -1,9 +1,9 @@
-import { stripe } from "@/lib/clients/stripe";
 import type { By } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { refuseIfSuspended } from "@/lib/entitlements/grants";
 import { ProblemError } from "@/lib/entitlements/problem";
 import { env } from "@/lib/env";
+import { createSession } from "../checkout";
 import { ensureCustomer } from "../customer";
 import { syncOrg } from "../sync";
 import { purchaseMetadata } from "./payments";
@@ -20,7 +20,7 @@ export async function startPackCheckout({ org, user, pack: key, by }: Purchase):
   await syncOrg(org.id, by);
 
   const { name, price } = pack;
-  const { url } = await stripe().checkout.sessions.create({
+  const { url } = await createSession({
     mode: "payment",
     customer: await ensureCustomer(org.id, { email: user.email, by }),
     client_reference_id: org.id,

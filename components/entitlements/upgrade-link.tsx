@@ -1,21 +1,19 @@
 "use client";
 
 import { ButtonLink } from "@/components/ui/button";
-import { type CapabilityKey, cheapestPlanFor, formatMoney, type Need } from "@/lib/catalog";
+import { type CapabilityKey, formatMonthlyPrice, type Need } from "@/lib/catalog";
 import { useSnapshot } from "./provider";
+import { useUpgrades } from "./use-upgrades";
 
-/** Names the cheapest other plan that meets the need, with its price. It shows nothing if no plan would help. */
+/** Names the cheapest higher plan that meets the need, with its price. It shows nothing if no plan would help. */
 export function UpgradeLink({ capability, need }: { capability: CapabilityKey; need: Need }) {
-  const { org, catalog, entitlements } = useSnapshot();
-  const { [entitlements.plan]: _current, ...plans } = catalog.plans;
-  const plan = cheapestPlanFor({ ...catalog, plans }, capability, need);
-  const { source } = entitlements.capabilities[capability];
-  // Either would replace the new plan's value too.
-  if (!plan?.price || source === "override" || source === "suspension") return null;
+  const { org, catalog } = useSnapshot();
+  const { plan } = useUpgrades(capability, need);
+  if (!plan) return null;
 
   return (
     <ButtonLink size="sm" href={`/billing?plan=${plan.key}&org=${org.id}`}>
-      Get {plan.name} for {formatMoney(plan.price.month, catalog.currency)} / month
+      Get {plan.name} for {formatMonthlyPrice(plan, catalog.currency)}
     </ButtonLink>
   );
 }

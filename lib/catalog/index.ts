@@ -2,8 +2,10 @@
 export * from "./diff";
 export * from "./format";
 export type * from "./keys";
+export * from "./minimum-charge";
 export * from "./plans";
 export * from "./schema";
 export * from "./terms";
 export * from "./typed";
+export * from "./upgrades";
 export * from "./validate";

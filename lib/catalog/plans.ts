@@ -19,6 +19,12 @@ export function findPlan(catalog: Catalog, key: string): KeyedPlan | undefined {
   return plan && { ...plan, key };
 }
 
+/** What a plan or an add-on is called today. A version keeps the name that it was first published under. */
+export function currentName(catalog: Catalog, { key, name }: { key: string; name: string }): string {
+  const addon = Object.hasOwn(catalog.addons, key) ? catalog.addons[key] : undefined;
+  return (findPlan(catalog, key) ?? addon)?.name ?? name;
+}
+
 export function planValue(catalog: Catalog, planKey: string, capabilityKey: string): Value {
   const value =
     catalog.plans[planKey]?.entitlements[capabilityKey] ?? catalog.capabilities[capabilityKey]?.default;
@@ -31,6 +37,14 @@ export function limitOf(value: Value): Limit {
   return typeof value === "number" || value === "unlimited" ? value : 0;
 }
 
+/** Puts a capability's values on one scale, where more is better. */
+export function rankOf(capability: Capability, value: Value): number {
+  if (capability.kind === "gate") return Number(value === true);
+  if (capability.kind === "tier") return capability.tiers.indexOf(String(value));
+  const limit = limitOf(value);
+  return limit === "unlimited" ? Number.POSITIVE_INFINITY : limit;
+}
+
 export function satisfies(capability: Capability, value: Value, need: Need): boolean {
   if (capability.kind === "gate") return value === true;
   if (capability.kind === "tier") {
@@ -41,7 +55,7 @@ export function satisfies(capability: Capability, value: Value, need: Need): boo
   return limit === "unlimited" || (typeof value === "object" && value.soft) || limit >= Number(need);
 }
 
-/** The cheapest plan on sale that meets the need, if there is one. */
+/** The cheapest plan on sale that meets the need, if there is one. For an offer to an org, use `upgradesFor`. */
 export function cheapestPlanFor(catalog: Catalog, capabilityKey: string, need: Need): KeyedPlan | undefined {
   const capability = catalog.capabilities[capabilityKey];
   if (!capability) return undefined;

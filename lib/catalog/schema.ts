@@ -24,7 +24,12 @@ const limit = z.union([hardLimit, z.strictObject({ limit: units, soft: z.boolean
   error: 'must be a whole number from 0 to 10^15, "unlimited" or { limit, soft }',
 });
 
-const described = { name, prompt: sentence };
+const described = {
+  name,
+  prompt: sentence,
+  // Those who subscribed before the capability was added get only its default.
+  newSubscribersOnly: z.boolean("must be true or false").optional(),
+};
 const measured = { ...described, unit: z.literal("bytes").optional() };
 
 const capability = z.discriminatedUnion("kind", [

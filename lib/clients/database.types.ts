@@ -48,9 +48,9 @@ export type Database = {
         Relationships: [{"foreignKeyName":"billing_customers_org_id_fkey","columns":["org_id"],"isOneToOne":true,"referencedRelation":"orgs","referencedColumns":["id"]}];
       };
       catalog_versions: {
-        Row: { id: number; document: Json; capabilities: Json; plan_version_ids: (number)[]; base_plan_version_id: number; published_at: string; actor: string };
-        Insert: { id?: number; document: Json; capabilities: Json; plan_version_ids: (number)[]; base_plan_version_id: number; published_at?: string; actor: string };
-        Update: { id?: number; document?: Json; capabilities?: Json; plan_version_ids?: (number)[]; base_plan_version_id?: number; published_at?: string; actor?: string };
+        Row: { id: number; document: Json; capabilities: Json; plan_version_ids: (number)[]; base_plan_version_id: number; published_at: string; actor: string; first_values: Json };
+        Insert: { id?: number; document: Json; capabilities: Json; plan_version_ids: (number)[]; base_plan_version_id: number; published_at?: string; actor: string; first_values?: Json };
+        Update: { id?: number; document?: Json; capabilities?: Json; plan_version_ids?: (number)[]; base_plan_version_id?: number; published_at?: string; actor?: string; first_values?: Json };
         Relationships: [{"foreignKeyName":"catalog_versions_base_plan_version_id_fkey","columns":["base_plan_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]}];
       };
       check_counts: {
@@ -138,9 +138,9 @@ export type Database = {
         Relationships: [{"foreignKeyName":"move_items_move_id_fkey","columns":["move_id"],"isOneToOne":false,"referencedRelation":"moves","referencedColumns":["id"]},{"foreignKeyName":"move_items_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
       };
       moves: {
-        Row: { id: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at: string; retried_at: string | null };
-        Insert: { id?: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at?: string; retried_at?: string | null };
-        Update: { id?: number; from_version_id?: number; to_version_id?: number; timing?: "now" | "renewal"; actor?: string; started_at?: string; retried_at?: string | null };
+        Row: { id: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at: string; retried_at: string | null; called_off_at: string | null };
+        Insert: { id?: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at?: string; retried_at?: string | null; called_off_at?: string | null };
+        Update: { id?: number; from_version_id?: number; to_version_id?: number; timing?: "now" | "renewal"; actor?: string; started_at?: string; retried_at?: string | null; called_off_at?: string | null };
         Relationships: [{"foreignKeyName":"moves_from_version_id_fkey","columns":["from_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]},{"foreignKeyName":"moves_to_version_id_fkey","columns":["to_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]}];
       };
       notification_reads: {
@@ -363,6 +363,10 @@ export type Database = {
         Row: { id: number | null; kind: string | null; key: string | null; number: number | null; fingerprint: string | null; name: string | null; entitlements: Json | null; currency: string | null; monthly_price: number | null; yearly_price: number | null; per_seat: boolean | null; overage: Json | null; created_at: string | null; on_sale: boolean | null; target_id: number | null; orgs: number | null; trials: number | null };
         Relationships: [];
       };
+      version_values: {
+        Row: { id: number | null; entitlements: Json | null };
+        Relationships: [];
+      };
     };
     Functions: {
       accept_invitation: { Args: { hash: string; person: string; cause: string }; Returns: string };
@@ -375,6 +379,7 @@ export type Database = {
       apply_billing: { Args: { org: string; customer: string; sync_ticket: number; state: Json; actor: string; cause: string }; Returns: boolean };
       apply_pack_payments: { Args: { org: string; sync_ticket: number; payments: Json; actor: string; cause: string }; Returns: undefined };
       billed_orgs: { Args: { batch: number; after_org?: string }; Returns: Json };
+      call_off_move: { Args: { move: number; actor: string; cause: string }; Returns: undefined };
       claim_alert_mail: { Args: { listed: number }; Returns: ({ id: string; address: string; total: number; lines: (string)[] })[] };
       claim_mails: { Args: { batch: number }; Returns: ({ event_id: string; address: string; org_id: string; org_name: string; time_zone: string; name: string; data: Json })[] };
       claim_move_item: { Args: Record<string, never>; Returns: (Database["public"]["Tables"]["move_items"]["Row"])[] };
@@ -419,6 +424,7 @@ export type Database = {
       overage_rows: { Args: { org: string; period: number; after_id: number; batch: number }; Returns: ({ id: number; call_id: string; occurred_at: string; amount: number; units: number; user_id: string; api_key: string })[] };
       overage_statements: { Args: { org: string; most: number }; Returns: Json };
       overage_tally: { Args: { period: number }; Returns: Json };
+      pending_moves: { Args: { only_org?: string }; Returns: ({ id: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; called_off: boolean; orgs: number; first_at: string })[] };
       pick_active: { Args: { org: string; counted: string; ids: (string)[]; actor: string; cause: string }; Returns: undefined };
       prune_events: { Args: { older_than: string; batch: number; after: string }; Returns: string };
       prune_ledger: { Args: { older_than: string; batch: number; after: string }; Returns: string };

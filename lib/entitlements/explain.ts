@@ -17,6 +17,8 @@ const link = z.object({
   grantId: z.number().nullable(),
   /** The version of the plan or add-on. */
   terms: z.object({ key: z.string(), name: z.string(), version: z.number() }).nullable(),
+  /** The capability was added after this version of the plan was sold. */
+  addedLater: z.boolean(),
   experiment: z.object({ key: z.string(), variant: z.string() }).nullable(),
   from: time,
   until: time,

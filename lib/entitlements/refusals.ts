@@ -1,30 +1,27 @@
 import {
-  cheapestPlanFor,
+  describeUpgrades,
   formatAmount,
   formatTier,
   formatValue,
   type Limit,
   type Need,
   satisfies,
-  sellsPack,
 } from "@/lib/catalog";
 import { env } from "@/lib/env";
+import { offersTo } from "./offers";
 import { problem } from "./problem";
 import { capabilityOf, isSuspended, remainingOf, resolvedOf, type Standing, toIso } from "./standing";
 import { type Problem, WARN_FROM } from "./types";
 
 /** No plan would help, so it offers none. */
-export function suspensionRefusal(standing: Standing, capability: string): Problem | null {
+export function suspensionRefusal(standing: Standing, capability: string | null): Problem | null {
   return isSuspended(standing)
     ? problem("not_entitled", "This org is suspended. Contact support.", { capability })
     : null;
 }
 
 function offer(standing: Standing, key: string, need: Need) {
-  const { source, fromAddons } = resolvedOf(standing, key);
-  // Add-ons carry over to another plan, and an override would replace that plan's value too.
-  const needOfPlan = typeof need === "number" ? need - fromAddons : need;
-  const plan = source === "override" ? undefined : cheapestPlanFor(standing.catalog, key, needOfPlan);
+  const { plan } = offersTo(standing, key, need);
   return {
     capability: key,
     prompt: capabilityOf(standing, key).prompt,
@@ -71,15 +68,18 @@ export function limitRefusal(
   const ceiling = limit === "unlimited" ? limit : limit + beyond;
   const [has, allowed, asked] = [used, ceiling, amount].map((units) => formatAmount(capability, units));
   const counting = beyond > 0 ? ", counting packs and pay-as-you-go" : "";
-  const pack = sellsPack(standing.catalog, key) ? " An owner can buy a pack on the billing page." : "";
+  const need = used + amount - (standing.snapshot.funding[key] ?? 0);
+  // The plan has a field of its own, `upgradeUrl`.
+  const { addon, pack } = offersTo(standing, key, need);
+  const extras = describeUpgrades({ addon, pack }, standing.catalog.currency);
   const more = amount > 1 ? `, and this needs ${asked} more` : "";
   return (
     suspensionRefusal(standing, key) ??
     problem(
       "limit_reached",
-      `${capability.name}: you have used ${has} of ${allowed}${counting}${more}.${pack}`,
+      [`${capability.name}: you have used ${has} of ${allowed}${counting}${more}.`, ...extras].join(" "),
       {
-        ...offer(standing, key, used + amount - (standing.snapshot.funding[key] ?? 0)),
+        ...offer(standing, key, need),
         limit,
         used,
         remaining: remainingOf(limit, used - beyond),
@@ -105,5 +105,7 @@ export function rateRefusal(standing: Standing, key: string, rate: { limit: numb
 export function usageWarning(standing: Standing, key: string, used: number): string | null {
   const { value: limit, soft } = resolvedOf(standing, key);
   if (typeof limit !== "number" || used < limit * WARN_FROM) return null;
-  return `${key}: ${used} of ${limit} used${soft && used > limit ? ", over the soft limit" : ""}`;
+  if (soft) return `${key}: ${used} of ${limit} used${used > limit ? ", over the soft limit" : ""}`;
+  const beyond = standing.snapshot.beyond[key] ?? 0;
+  return `${key}: ${used} of ${limit + beyond} used${beyond > 0 ? ", counting packs and pay-as-you-go" : ""}`;
 }

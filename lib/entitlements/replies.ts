@@ -19,7 +19,7 @@ export const problemReply = z.object({
   remaining: limit.nullable(),
   resetsAt: time.nullable(),
   prompt: z.string().nullable(),
-  upgradeUrl: z.url().nullable().describe("Leads to the cheapest plan that would allow the request."),
+  upgradeUrl: z.url().nullable().describe("Leads to the cheapest higher plan that would allow the request."),
 }) satisfies z.ZodType<Problem>;
 
 const entitlement = z.object({
@@ -35,6 +35,11 @@ const entitlement = z.object({
   used: z.int().nullable(),
   remaining: limit.nullable().describe("Includes what packs and pay-as-you-go would pay for."),
   resetsAt: time.nullable(),
+  ceiling: z
+    .int()
+    .optional()
+    .describe("Only while packs or pay-as-you-go raise a hard limit: how high `used` can go in this period."),
+  fromAddons: z.int().optional().describe("Only with add-ons: how much of the limit they give."),
 }) satisfies z.ZodType<Entitlement>;
 
 export const entitlementsReply = z.object({

@@ -32,6 +32,10 @@ export type Entitlement = {
   /** For a meter, it includes what packs and pay-as-you-go would pay for. */
   remaining: Limit | null;
   resetsAt: string | null;
+  /** Only while packs or pay-as-you-go raise a hard limit: how high `used` can go in this period. */
+  ceiling?: number;
+  /** Only with add-ons: how much of the limit they give. */
+  fromAddons?: number;
 };
 
 export type Entitlements = {
@@ -76,7 +80,7 @@ export type Problem = {
   remaining: Limit | null;
   resetsAt: string | null;
   prompt: string | null;
-  /** Leads to the cheapest plan that would allow the request, if any would. */
+  /** Leads to the cheapest higher plan that would allow the request, if any would. */
   upgradeUrl: string | null;
 };
 

@@ -3,6 +3,8 @@ import { log } from "@/lib/clients/log";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
+import { currentView } from "@/lib/entitlements/snapshot";
+import { standingOf } from "@/lib/entitlements/standing";
 import { env } from "@/lib/env";
 import { wordingOf } from "./wording";
 
@@ -16,7 +18,8 @@ export async function mailNotifications(): Promise<boolean> {
   const catalog = await currentCatalog();
   for (const { event_id, address, org_id, org_name, time_zone, ...event } of due) {
     try {
-      const wording = wordingOf(event, { catalog, timeZone: time_zone });
+      const standing = await standingOf(org_id, await currentView(org_id));
+      const wording = wordingOf(event, { catalog, timeZone: time_zone, standing });
       if (wording) {
         await sendMail({
           id: event_id,

@@ -1,17 +1,21 @@
 import type { z } from "zod";
 import {
   type Catalog,
+  describeUpgrades,
   findCapability,
   formatAmount,
   formatMoney,
   formatValue,
   type Value,
 } from "@/lib/catalog";
+import { offersTo } from "@/lib/entitlements/offers";
+import type { Standing } from "@/lib/entitlements/standing";
 
 /** What the app shows and the mail says. `path` is where the reader can act on it. */
 export type Wording = { title: string; body: string; action: string; path: string };
 
-export type Context = { catalog: Catalog; timeZone: string };
+/** `standing` is what the org has now. A mail needs it to offer an upgrade; in the app, the pages do that. */
+export type Context = { catalog: Catalog; timeZone: string; standing?: Standing };
 type Words = ReturnType<typeof wordsFor>;
 
 export function on<Data>(
@@ -25,7 +29,7 @@ export const SEE_PLANS = { action: "See the plans", path: "/billing" };
 export const SEE_USAGE = { action: "See your usage", path: "/usage" };
 
 /** A notification can outlive the plan or the capability that it names. */
-export function wordsFor({ catalog, timeZone }: Context) {
+export function wordsFor({ catalog, timeZone, standing }: Context) {
   const dates = new Intl.DateTimeFormat("en-US", { dateStyle: "long", timeZone });
   const amount = (key: string, units: number) => {
     const capability = findCapability(catalog, key);
@@ -36,6 +40,11 @@ export function wordsFor({ catalog, timeZone }: Context) {
     money: (sum: number) => formatMoney(sum, catalog.currency),
     name: (key: string) => findCapability(catalog, key)?.name ?? key,
     prompt: (key: string) => findCapability(catalog, key)?.prompt ?? "",
+    /** What the org can buy to have `need` units in all, or "" if nothing would help. */
+    offer(key: string, need: number) {
+      if (!standing || !findCapability(standing.catalog, key)) return "";
+      return describeUpgrades(offersTo(standing, key, need), catalog.currency).join(" ");
+    },
     share: (key: string, used: number, limit: number) => `${amount(key, used)} of ${amount(key, limit)}`,
     value(key: string, given: Value) {
       const capability = findCapability(catalog, key);

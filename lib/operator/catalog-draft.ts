@@ -1,6 +1,6 @@
-import { isDeepStrictEqual } from "node:util";
 import {
   type Catalog,
+  type Difference,
   diffCatalogs,
   findCapability,
   newTerms,
@@ -26,13 +26,12 @@ export async function draftOf(wanted: Catalog, latest: Published | undefined) {
 }
 
 /** Null when no org's limits or price can change. */
-export async function impactOfDraft({ catalog, latest }: Draft) {
+export async function impactOfDraft({ catalog, latest, differences }: Draft) {
   if (!latest) return null;
-  // An old version that lacks a capability follows its default.
-  const defaults = ({ capabilities }: Catalog) => Object.values(capabilities).map((each) => each.default);
-  const changes =
-    newTerms(latest.catalog, catalog).length > 0 ||
-    !isDeepStrictEqual(defaults(latest.catalog), defaults(catalog));
+  // These also reach an old version, or a retired plan, that lacks the capability.
+  const setsValue = ({ path }: Difference) =>
+    /^\w+\.\w+\.(entitlements|default|newSubscribersOnly)\b/.test(path);
+  const changes = newTerms(latest.catalog, catalog).length > 0 || differences.some(setsValue);
   return changes ? impactOfPublishing(catalog, latest.catalog) : null;
 }
 

@@ -80,7 +80,7 @@ export async function impactOfMove(fromVersionId: number, toVersionId: number): 
 
 async function impactOf(catalog: Catalog, swaps: Swaps): Promise<Impact> {
   const versions = Object.fromEntries([...swaps].map(([id, { entitlements }]) => [id, entitlements]));
-  const what_if = { capabilities: catalog.capabilities, versions };
+  const what_if = { capabilities: catalog.capabilities, plans: catalog.plans, versions };
   const orgs: OrgImpact[] = [];
   for (let after: string | null | undefined; after !== null; ) {
     const read = page.parse(

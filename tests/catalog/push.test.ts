@@ -1,6 +1,9 @@
 import { expect, test } from "vitest";
 import { stripe } from "@/lib/clients/stripe";
-import { consume } from "@/lib/entitlements";
+import { can, consume, explain } from "@/lib/entitlements";
+import { toVariables } from "@/local/environment";
+import { runPricing } from "@/local/pricing";
+import { pricingFile } from "../support/example";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 
@@ -45,8 +48,49 @@ test("a subscriber keeps the version that they bought, and free orgs follow the 
   expect((await service.has((await stack.org("starter")).orgId, "projects")).limit).toBe(7);
   expect(await consume(paying.orgId, "builds", { amount: 2 })).toMatchObject({
     allowed: true,
-    remaining: 0,
+    remaining: 48,
     resetsAt: "2027-05-11T00:00:00.000Z",
   });
   expect((await service.has(paying.orgId)).used).toBe(0);
+});
+
+const insights = { kind: "gate", name: "Insights", default: false, prompt: "Upgrade to see insights." };
+
+/** Whether `can()`, row-level security and Explain each say that the org has a gate. */
+async function answers({ orgId }, gate) {
+  const [{ user_id }] = await stack.sql("select user_id from members where org_id = $1", [orgId]);
+  const [{ allowed }] = await stack.sql(
+    `with caller as materialized (
+      select set_config('request.jwt.claims', json_build_object('sub', $1::text)::text, true),
+        set_config('request.jwt.claim.sub', $1::text, true)
+    )
+    select (select $2::uuid = any (private.orgs_with($3)) from caller where caller is not null) as allowed`,
+    [user_id, orgId, gate],
+  );
+  return [await can(orgId, gate), allowed, (await explain(orgId, gate)).value];
+}
+
+test("a gate that is added to Pro reaches those who already pay for Pro, and stays when Pro loses it", async () => {
+  await runPricing(toVariables(stack.env), ["push", "--redefine", pricingFile(stack.dataDir)]);
+  const [pro, starter] = [await stack.org("pro"), await stack.org("starter")];
+  // Saved in two steps, as the guide has it.
+  await stack.pushPricing((draft) => Object.assign(draft.capabilities, { insights }));
+  await stack.pushPricing((draft) => {
+    Object.assign(draft.capabilities, { insights });
+    draft.plans.pro.entitlements.insights = true;
+  });
+  await stack.advance(31);
+  expect(await answers(pro, "insights")).toEqual([true, true, true]);
+  expect(await answers(starter, "insights")).toEqual([false, false, false]);
+  expect((await explain(pro.orgId, "insights")).chain).toMatchObject([
+    { terms: { key: "pro" }, addedLater: true, applied: true },
+    { terms: { key: "free" }, addedLater: false },
+  ]);
+
+  await stack.pushPricing((draft) => {
+    Object.assign(draft.capabilities, { insights });
+    draft.plans.pro.entitlements.insights = false;
+  });
+  await stack.advance(31);
+  expect(await answers(pro, "insights")).toEqual([true, true, true]);
 });

@@ -1,0 +1,86 @@
+import { formatMoney } from "./format";
+import {
+  findPlan,
+  type KeyedPlan,
+  monthlyCost,
+  type Need,
+  planValue,
+  rankOf,
+  satisfies,
+  sellsPack,
+  sortedPlans,
+} from "./plans";
+import type { Addon, Catalog, Value } from "./schema";
+
+/** An org's plan and team size, and what it has of the capability that it needs more of. */
+export type Holding = {
+  plan: string;
+  members: number;
+  value: Value;
+  soft: boolean;
+  source: string;
+  fromAddons: number;
+};
+
+/** What an org can buy to meet a need. `pack` is whether a pack would help. */
+export type Upgrades = { plan?: KeyedPlan; addon?: Addon; pack: boolean };
+
+/**
+ * Picks every upgrade offer: for the API, the pages and the mails. The plan is the cheapest that meets the need,
+ * and is never the org's own or a lesser one.
+ */
+export function upgradesFor(catalog: Catalog, key: string, need: Need, holding: Holding): Upgrades {
+  const { members, value, soft, source, fromAddons } = holding;
+  const capability = catalog.capabilities[key];
+  if (!capability || source === "suspension" || satisfies(capability, value, need)) return { pack: false };
+  const pack = !soft && sellsPack(catalog, key);
+  // An override would replace whatever a plan or an add-on gives.
+  if (source === "override") return { pack };
+
+  const own = findPlan(catalog, holding.plan);
+  const cost = (plan?: KeyedPlan) => monthlyCost(plan, members) ?? 0;
+  const isLesser = (plan: KeyedPlan) => own && cost(plan) < cost(own) && givesLess(catalog, plan, own);
+  // Add-ons carry over to another plan.
+  const needOfPlan = typeof need === "number" ? need - fromAddons : need;
+  const plan = sortedPlans(catalog)
+    .filter((each) => each.price && each.key !== holding.plan && !isLesser(each))
+    .sort((a, b) => cost(a) - cost(b))
+    .find((each) => satisfies(capability, planValue(catalog, each.key, key), needOfPlan));
+
+  // An add-on comes on top of a paid plan.
+  const addon = own?.price && cheapestAddon(catalog, key, Number(need) - Number(value));
+  return { plan, addon, pack };
+}
+
+function givesLess(catalog: Catalog, plan: KeyedPlan, than: KeyedPlan) {
+  return Object.entries(catalog.capabilities).some(
+    ([key, capability]) =>
+      rankOf(capability, planValue(catalog, plan.key, key)) <
+      rankOf(capability, planValue(catalog, than.key, key)),
+  );
+}
+
+function cheapestAddon({ addons }: Catalog, key: string, missing: number) {
+  const cost = ({ price, adds }: Addon) => price.month * Math.ceil(missing / (adds[key] ?? 0));
+  return Object.values(addons)
+    .filter(({ adds }) => Object.hasOwn(adds, key))
+    .sort((a, b) => cost(a) - cost(b))[0];
+}
+
+/** "$49 / month", or "$10 / member / month". */
+export function formatMonthlyPrice(
+  { price, perSeat }: Pick<KeyedPlan, "price" | "perSeat">,
+  currency: string,
+) {
+  return `${formatMoney(price?.month ?? 0, currency)} / ${perSeat ? "member / " : ""}month`;
+}
+
+/** A sentence for each offer, for a refusal or a mail. */
+export function describeUpgrades({ plan, addon, pack }: Upgrades, currency: string): string[] {
+  return [
+    plan && `${plan.name} has enough, for ${formatMonthlyPrice(plan, currency)}.`,
+    addon &&
+      `An owner can add "${addon.name}" on the billing page, for ${formatMonthlyPrice(addon, currency)} each.`,
+    pack && "An owner can buy a pack on the billing page.",
+  ].filter((sentence) => typeof sentence === "string");
+}

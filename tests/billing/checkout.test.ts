@@ -1,12 +1,14 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { openPortal, startCheckout, syncOrg } from "@/lib/billing";
+import { openPortal, startCheckout, startPackCheckout, syncOrg } from "@/lib/billing";
 import { ensureCustomer } from "@/lib/billing/customer";
 import { priceIdFor } from "@/lib/billing/prices";
 import { stripe } from "@/lib/clients/stripe";
 import { getEntitlements } from "@/lib/entitlements/checks";
+import { checkCheckout } from "@/lib/operator/doctor/checkout";
 import { createOrg } from "@/lib/orgs/orgs";
 import { useStack } from "../support/stack";
 import { buyer, by, submit } from "./buyer";
+import { stripeBehaves } from "./changer";
 
 const stack = useStack();
 afterEach(() => vi.restoreAllMocks());
@@ -28,6 +30,22 @@ test("whoever has paid has the plan on the page they return to, with no webhook"
   expect((await stripe().invoices.list({ customer: await org.customer() })).data).toMatchObject([
     { amount_paid: 190_00, customer_email: org.email },
   ]);
+});
+
+test("where Managed Payments is the default, plans and packs still sell, and the doctor sees if they would not", async () => {
+  await stripeBehaves(stack, { managedPayments: true });
+  const org = await buyer(stack, "free");
+  await submit(await org.checkout("starter"));
+  await submit(await startPackCheckout({ org: { id: org.orgId }, user: org, pack: "calls_10k", by }));
+  await stack.settle();
+  expect((await org.entitlements()).capabilities.api_calls.remaining).toBe(20_000);
+
+  const { sessions } = stripe().checkout;
+  expect(await checkCheckout()).toMatchObject([{ level: "ok" }]);
+  expect((await sessions.list({ limit: 1 })).data).toMatchObject([{ status: "expired", customer: null }]);
+  const create = sessions.create.bind(sessions);
+  vi.spyOn(sessions, "create").mockImplementation(({ managed_payments: _, ...params }) => create(params));
+  expect(await checkCheckout()).toMatchObject([{ level: "fault", text: expect.stringMatching(/tax.code/i) }]);
 });
 
 test.each([
@@ -168,6 +186,10 @@ test.each([
 });
 
 test("a price of 1,500 yen reaches Stripe as 1500 and shows as ¥1,500", async () => {
+  // The currency can change only while nobody subscribes.
+  for (const { id } of await stripe().subscriptions.list().autoPagingToArray({ limit: 1_000 }))
+    await stripe().subscriptions.cancel(id);
+  await stack.settle();
   const org = await buyer(stack, "free");
   await stack.pushPricing((draft) => {
     draft.currency = "jpy";

@@ -63,18 +63,21 @@ test("the migrations apply as a hosted project's own role, and none of an older 
   ]);
 });
 
-test("a healthy stack has no finding, and is left as it was", async () => {
+test("a healthy stack has no finding, and is left as it was but for an expired Checkout session", async () => {
   const state = async () => [
     await stack.sql(
       "select (select count(*) from audit_log) as audited, (select count(*) from stripe_events) as heard",
     ),
     await stack.events(),
     await stack.mail(),
-    (await stripe().events.list({ limit: 1 })).data,
   ];
   const before = await state();
+  const [{ id: ending_before }] = (await stripe().events.list({ limit: 1 })).data;
   expect(await amiss()).toEqual([]);
   expect(await state()).toEqual(before);
+  expect((await stripe().events.list({ ending_before })).data).toMatchObject([
+    { type: "checkout.session.expired" },
+  ]);
 });
 
 test("wrong variables and keys are each named, the rest is still checked, and no secret is shown", async () => {
@@ -251,6 +254,7 @@ describe("the catalog and Stripe", () => {
     expect(await amiss()).toMatchObject([
       finding("fault", "Catalog", /No pricing has been published/),
       finding("unknown", "Prices", /no pricing/),
+      finding("unknown", "Checkout", /Prices comes first/),
     ]);
   });
 
@@ -270,7 +274,7 @@ describe("the catalog and Stripe", () => {
     await stack.sql(link, ["price_of_another_account", await onSale("pro", "year")]);
     await products.update("tollgate_enterprise", { active: false });
 
-    expect(await amiss()).toMatchObject(
+    expect((await amiss()).filter(({ check }) => check !== "Checkout")).toMatchObject(
       [
         /Starter by the month .* archived/,
         /Pro by the month is \$1 a month in Stripe, but \$49 a month/,

@@ -3,6 +3,7 @@ import type { Env } from "@/lib/env";
 import { checkApp, checkSigningKey, checkWebhookSecret } from "./app";
 import { checkAuth, checkOperators } from "./auth";
 import { checkCatalog, checkPrices } from "./catalog";
+import { checkCheckout } from "./checkout";
 import { type Finding, reasonOf, unknown } from "./finding";
 import { checkGrants } from "./grants";
 import { checkEventKey, checkJobs, type Job } from "./jobs";
@@ -42,6 +43,7 @@ const checksOf = ({ catalog, migrations, jobs }: Project): Check[] => [
   { name: "Catalog", after: ["Supabase"], run: () => checkCatalog(catalog) },
   { name: "Stripe", needs: ["STRIPE_SECRET_KEY"], run: checkStripeKey },
   { name: "Prices", after: ["Supabase", "Stripe"], run: checkPrices },
+  { name: "Checkout", after: ["Prices"], run: checkCheckout },
   { name: "Customers", after: ["Supabase", "Stripe"], run: checkCustomers },
   { name: "Webhook", needs: ["APP_URL"], after: ["Stripe"], run: checkWebhook },
   { name: "Portal", after: ["Stripe"], run: checkPortal },
@@ -69,7 +71,10 @@ function inTime(run: Check["run"]) {
   });
 }
 
-/** Checks every service side by side. It writes to none, never throws for one, and returns no secret. */
+/**
+ * Checks every service side by side. It never throws for one, and returns no secret.
+ * All that it writes is one Checkout session, with a test key, which it expires at once.
+ */
 export async function examine(project: Project): Promise<(Finding & { check: string })[]> {
   const { given, wrong } = readVariables();
   const checks = checksOf(project);

@@ -1,0 +1,30 @@
+import Stripe from "stripe";
+import { createSession, expire } from "@/lib/billing/checkout";
+import { db, rows } from "@/lib/clients/supabase";
+import { env } from "@/lib/env";
+import { type Finding, fault, ok } from "./finding";
+import { stripeMode } from "./variables";
+
+const { StripeInvalidRequestError, StripePermissionError } = Stripe.errors;
+
+/** Opens a session as a buyer would, and expires it. Some of an account's settings show only when Stripe refuses one. */
+export async function checkCheckout(): Promise<Finding[]> {
+  if (stripeMode() !== "test") return [ok("It is tried only with a test key. Open it once yourself.")];
+  const onSale = db().from("offers").select("price_id").not("price_id", "is", null);
+  const [offer] = await rows(onSale.order("price_id").limit(1));
+  if (!offer?.price_id) return [ok("No plan is on sale.")];
+  try {
+    const session = await createSession({
+      mode: "subscription",
+      line_items: [{ price: offer.price_id, quantity: 1 }],
+      success_url: `${env().APP_URL}/billing`,
+    });
+    await expire(session);
+    return [ok("Stripe opened a session, which was then expired.")];
+  } catch (error) {
+    if (!(error instanceof StripeInvalidRequestError || error instanceof StripePermissionError)) throw error;
+    return [
+      fault(`Stripe refuses to open Checkout: ${error.message}`, "Put that right in Stripe's dashboard."),
+    ];
+  }
+}

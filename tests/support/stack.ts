@@ -14,14 +14,14 @@ type Options = StackOptions & {
  * Gives a test file its own stack. Call it once, at the top: the product's `lib` reads its variables
  * once per process. The object is empty until the file's first hook has run.
  */
-export function useStack({ endSubscriptions, ...options }: Options = {}) {
+export function useStack(options: Options = {}) {
   const stack = {} as TestStack;
   beforeAll(async () => {
     Object.assign(stack, await startTestStack(options));
   }, START_MS);
   afterEach(async () => {
     await stack.clearFaults?.();
-    if (!endSubscriptions) return;
+    if (!options.endSubscriptions) return;
     const { subscriptions } = stripe();
     for (const { id } of await subscriptions.list().autoPagingToArray({ limit: 1_000 }))
       await subscriptions.cancel(id);

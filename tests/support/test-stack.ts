@@ -28,6 +28,8 @@ export type StackOptions = {
   shiftDate?: boolean;
   /** What to publish in place of the example catalog, or of some of its parts. */
   pricing?: object;
+  /** A data folder to open in place of an empty one. It is removed afterwards. */
+  data?: string;
 };
 
 export type TestStack = Awaited<ReturnType<typeof startTestStack>>;
@@ -62,11 +64,11 @@ async function onFreePort<T>(start: (port: number) => Promise<T>): Promise<T> {
 }
 
 /** A stack of its own, on a production build. The product's `lib` in this process is pointed at it too. */
-export async function startTestStack({ startAt, shiftDate = true, pricing }: StackOptions = {}) {
+export async function startTestStack({ startAt, shiftDate = true, pricing, data }: StackOptions = {}) {
   followClock("");
   const build = await sharedBuild();
   const bundle = await sharedBundle();
-  const dataDir = await migratedDataFolder();
+  const dataDir = data ?? (await migratedDataFolder());
   if (startAt) writeJson(clockFile(dataDir), Date.parse(startAt) - Date.now());
   const settings = {
     LOCAL_DATA_DIR: dataDir,

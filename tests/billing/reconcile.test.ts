@@ -292,6 +292,19 @@ describe("Redis against the ledger", () => {
     ]);
     expect([await counter(busy), await counter(high)]).toEqual([450, 400]);
   });
+
+  test("a hold is no drift, open or expired, and does not hide one", async () => {
+    const [open, expired, high] = [await stack.org("free"), await stack.org("free"), await stack.org("free")];
+    const hold = ({ orgId }, ttlSeconds) =>
+      service.call(orgId, "holds", { body: { capability: "api_calls", amount: 500, ttlSeconds } });
+    await Promise.all([hold(open, 3_600), hold(expired, 60), hold(high, 3_600)]);
+    await stack.settle();
+    await stack.advance(61);
+    await redis().hset(stateKey(high.orgId), { "used:api_calls": 900 });
+
+    expect((await run()).results).toMatchObject([{ orgId: high.orgId, outcome: "repaired" }]);
+    expect([await counter(open), await counter(high)]).toEqual([500, 500]);
+  });
 });
 
 describe("runs and alerts", () => {

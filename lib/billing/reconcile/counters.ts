@@ -9,7 +9,12 @@ const PAGE = 200;
 const MOST_PENDING = 100;
 
 const ledgers = z.array(
-  z.object({ orgId: z.string(), drainedTo: z.string(), totals: z.record(z.string(), z.number()) }),
+  z.object({
+    orgId: z.string(),
+    drainedTo: z.string(),
+    totals: z.record(z.string(), z.number()),
+    lastHoldEndedAt: z.number().nullable(),
+  }),
 );
 const fields = z
   .array(z.string())
@@ -48,12 +53,13 @@ async function compareCounters(orgIds: string[]): Promise<Finding[]> {
 }
 
 function findingsOf(
-  { orgId, drainedTo, totals }: z.infer<typeof ledgers>[number],
+  { orgId, drainedTo, totals, lastHoldEndedAt }: z.infer<typeof ledgers>[number],
   [state, outbox]: z.infer<typeof stored>,
 ): Finding[] {
   const drainedSince = (state.get("trimmed") ?? "0-0").localeCompare(drainedTo, "en", { numeric: true }) > 0;
-  // A refund that only the ledger could judge has asked for a recount.
-  const awaitsRecount = state.get("fresh") === "0";
+  // The next check recounts after a refund that only the ledger could judge, and after a hold has ended.
+  const countedAt = Number(state.get("version")) / 1_000;
+  const awaitsRecount = state.get("fresh") === "0" || countedAt < (lastHoldEndedAt ?? 0);
   if (drainedSince || awaitsRecount || outbox.length === MOST_PENDING) return [];
 
   // A counter that is gone, or whose period is over, is rebuilt before its next use.

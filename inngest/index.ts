@@ -3,6 +3,7 @@ import { flagAbuse } from "./flag-abuse";
 import { followSeats } from "./follow-seats";
 import { moveSubscribers } from "./move-subscribers";
 import { prune } from "./prune";
+import { purge } from "./purge";
 import { reconcileDaily } from "./reconcile";
 import { reportOverages } from "./report-overage";
 import { reviewOrgs } from "./review-orgs";
@@ -23,4 +24,5 @@ export const jobs = [
   flagAbuse,
   reviewOverrides,
   prune,
+  purge,
 ];

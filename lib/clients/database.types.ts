@@ -81,7 +81,7 @@ export type Database = {
         Row: { id: number; org_id: string; project_id: string; name: string; data: Json; size: number; created_at: string };
         Insert: { id?: number; org_id: string; project_id: string; name: string; data?: Json; size?: number; created_at?: string };
         Update: { id?: number; org_id?: string; project_id?: string; name?: string; data?: Json; size?: number; created_at?: string };
-        Relationships: [{"foreignKeyName":"events_org_id_project_id_fkey","columns":["org_id","project_id"],"isOneToOne":false,"referencedRelation":"projects","referencedColumns":["id","org_id"]}];
+        Relationships: [{"foreignKeyName":"events_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
       };
       experiments: {
         Row: { id: number; key: string; kind: "limit" | "prompt" | "plans"; plan: string; capability: string | null; variants: Json; started_at: string; ended_at: string | null; reason: string; actor: string };
@@ -232,6 +232,12 @@ export type Database = {
         Insert: { id?: string; org_id: string; name: string; created_at?: string };
         Update: { id?: string; org_id?: string; name?: string; created_at?: string };
         Relationships: [{"foreignKeyName":"projects_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
+      };
+      purges: {
+        Row: { target: string; key_column: string; key: string; actor: string | null; cause: string | null; created_at: string };
+        Insert: { target: string; key_column: string; key: string; actor?: string | null; cause?: string | null; created_at?: string };
+        Update: { target?: string; key_column?: string; key?: string; actor?: string | null; cause?: string | null; created_at?: string };
+        Relationships: [];
       };
       reconciliation_runs: {
         Row: { id: number; started_at: string; steps: number; stepped_at: string; finished_at: string | null; outcome: string | null };
@@ -430,6 +436,7 @@ export type Database = {
       prune_ledger: { Args: { older_than: string; batch: number; after: string }; Returns: string };
       prune_logs: { Args: { older_than: string; batch: number }; Returns: boolean };
       publish_catalog: { Args: { document_text: string; terms: Json; actor: string; cause: string; based_on?: number }; Returns: Json };
+      purge_next: { Args: { batch: number }; Returns: boolean };
       queue_alert_mails: { Args: { also_to?: string }; Returns: undefined };
       raise_alert: { Args: { alert_key: string; alert_kind: string; alert_message: string; org?: string }; Returns: undefined };
       read_only_ids: { Args: { org: string; counted: string }; Returns: (string)[] };

@@ -1,12 +1,10 @@
 import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
+import { nameField } from "@/lib/entitlements/fields";
 import { ProblemError } from "@/lib/entitlements/problem";
+import { purgeSoon } from "@/lib/orgs/purge";
 
-export const projectName = z
-  .string("Enter a name.")
-  .trim()
-  .min(1, "Enter a name.")
-  .max(80, "Use at most 80 characters.");
+export const projectName = nameField();
 export const projectParams = z.object({ id: z.guid("must be a project's id, which is a UUID.") });
 
 export type ProjectRef = { orgId: string; id: string };
@@ -46,6 +44,7 @@ export async function renameProject({ orgId, id, name }: ProjectRef & { name: st
 
 export async function deleteProject({ orgId, id }: ProjectRef) {
   one(await rows(db().from("projects").delete().eq("org_id", orgId).eq("id", id).select("id")));
+  purgeSoon();
 }
 
 function one<T>([project]: T[]): T {

@@ -2,6 +2,7 @@ import { closeAccount } from "@/lib/billing/close";
 import { db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot";
 import { actedBy, type TeamChange } from "./members";
+import { purgeSoon } from "./purge";
 
 /** Cancels the subscription first. If Stripe fails, nothing is deleted. The audit log stays. */
 export async function deleteOrg(change: TeamChange) {
@@ -9,5 +10,6 @@ export async function deleteOrg(change: TeamChange) {
   await rows(db().rpc("require_owner", { org: change.orgId, person: change.user.id }));
   await closeAccount(change.orgId, change.by);
   await rows(db().rpc("delete_org", actedBy(change)));
+  purgeSoon();
   await refreshOrg(change.orgId);
 }

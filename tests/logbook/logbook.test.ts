@@ -71,18 +71,26 @@ describe("the API", () => {
 
   test("an export holds all 2,500 events, and text stays text", async () => {
     const { call } = await customer("pro");
-    const { body } = await call("/projects", { name: '=1+1 "quoted"\r\nX-Injected: 1' });
+    const { body } = await call("/projects", { name: '=1+1 "quoted"' });
     const send = (events) => call(`/projects/${body.id}/events`, { events });
-    await send([{ name: "@cmd", data: -250 }]);
+    await send([{ name: "@cmd\r\nnext", data: -250 }]);
     for (const count of [1_000, 1_000, 499]) await send(Array(count).fill({ name: "bulk" }));
 
     const csv = await call(`/projects/${body.id}/export`);
     expect(csv.body.match(/,bulk,/g)).toHaveLength(2_499);
-    expect(csv.body).toContain(`,"'=1+1 ""quoted""\r\nX-Injected: 1",'@cmd,-250\r\n`);
-    expect(csv.headers.get("content-disposition")).toBe(
-      'attachment; filename="1-1-quoted-X-Injected-1-events.csv"',
-    );
+    expect(csv.body).toContain(`,"'=1+1 ""quoted""","'@cmd\r\nnext",-250\r\n`);
+    expect(csv.headers.get("content-disposition")).toContain('attachment; filename="1-1-quoted-events.csv"');
   });
+
+  test.each(["   ", "Two\nlines"])(
+    "a project cannot be named %j, in the API or in Supabase",
+    async (name) => {
+      const { call, ...org } = await customer("starter");
+      expect((await call("/projects", { name })).status).toBe(400);
+      const { error } = await (await stack.asUser(org)).from("projects").insert({ org_id: org.orgId, name });
+      expect(error.message).toContain("name_is_one_line");
+    },
+  );
 
   test("storage counts bytes, refuses a batch whole, and is freed with its project", async () => {
     const { orgId, apiKey: token } = await stack.org("free");
@@ -103,6 +111,31 @@ describe("the API", () => {
     expect((await service.has(orgId, "storage")).used).toBe(20);
     await db().from("projects").delete().eq("id", body.id).throwOnError();
     expect((await service.has(orgId, "storage")).used).toBe(0);
+  });
+
+  test("a large project is gone at once, however it is deleted, and the job frees its storage", async () => {
+    const { call, ...org } = await customer("starter");
+    const add = async (events) => {
+      const { id } = (await call("/projects", { name: "Site" })).body;
+      await stack.sql(`insert into events (org_id, project_id, name)
+        select '${org.orgId}', '${id}', 'e' from generate_series(1, ${events})`);
+      return id;
+    };
+    const [large, kept] = [await add(12_000), await add(2)];
+    const member = await stack.asUser(org);
+    await member.from("projects").delete().eq("id", large).throwOnError();
+
+    expect(
+      (await stack.sql("select count(*)::int from events where project_id = $1", [large]))[0].count,
+    ).toBe(11_999);
+    expect((await member.from("events").select("project_id")).data).toEqual(
+      Array(2).fill({ project_id: kept }),
+    );
+    expect((await service.has(org.orgId, "projects")).used).toBe(1);
+    expect((await call(`/projects/${large}/events`, event("{}"))).status).toBe(404);
+
+    await stack.job("purge");
+    expect((await service.has(org.orgId, "storage")).used).toBe(2 * "e{}".length);
   });
 
   test("a bad body is refused by the name of its field, and changes nothing", async () => {

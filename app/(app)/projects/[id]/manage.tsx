@@ -26,7 +26,7 @@ export function Manage({ orgId, project: { id, name }, readOnly }: Props) {
       <FormDialog
         trigger={<Button variant="outline">Delete</Button>}
         title={`Delete ${name}?`}
-        description="All of its events are deleted with it. This cannot be undone."
+        description="All of its events are deleted with it. This cannot be undone. A large project takes a few minutes to free its storage."
         action={removeProject}
         values={{ orgId, id }}
         submit="Delete project"

@@ -1,0 +1,4 @@
+import { PURGE_REQUESTED, purgeBatch } from "@/lib/orgs/purge";
+import { sweep } from "./sweep";
+
+export const purge = sweep({ id: "purge", schedule: "19 */6 * * *", events: [PURGE_REQUESTED] }, purgeBatch);

@@ -1,0 +1,68 @@
+import { beforeAll, expect, test } from "vitest";
+import { deleteOrg } from "@/lib/orgs/delete";
+import { purgeBatch } from "@/lib/orgs/purge";
+import { by } from "../billing/buyer";
+import { serviceApi } from "../support/service-api";
+import { useStack } from "../support/stack";
+
+const stack = useStack();
+const service = serviceApi(stack);
+const count = async (from) => Number((await stack.sql(`select count(*) from ${from}`))[0].count);
+
+// A founder's tables, the large one two steps from the org.
+beforeAll(() =>
+  stack.sql(`
+    create table purge_threads (id uuid primary key, org_id uuid not null references orgs on delete cascade);
+    create table purge_replies (thread_id uuid not null references purge_threads on delete cascade);
+    create index on purge_replies (thread_id)`),
+);
+
+async function orgWith(replies, plan = "free") {
+  const account = await service.customer(plan);
+  const { orgId } = account;
+  await service.use(orgId, 5);
+  await stack.settle();
+  await stack.sql(`
+    insert into purge_threads values ('${orgId}', '${orgId}');
+    insert into purge_replies select '${orgId}' from generate_series(1, ${replies})`);
+  const [{ user_id }] = await stack.sql("select user_id from members where org_id = $1", [orgId]);
+  return {
+    ...account,
+    actor: `user:${user_id}`,
+    remove: () => deleteOrg({ orgId, user: { id: user_id, email: account.email }, by }),
+    replies: () => count(`purge_replies where thread_id = '${orgId}'`),
+    exists: async () => (await count(`orgs where id = '${orgId}'`)) === 1,
+  };
+}
+
+test("a large org is gone at once for its users, and its rows go a batch at a time", async () => {
+  const [org, other] = [await orgWith(25_000, "starter"), await orgWith(2_000)];
+  const owner = await stack.asUser(org);
+  await stack.fault("jobs", "down");
+  await org.remove();
+
+  expect((await owner.from("orgs").select()).data).toEqual([]);
+  expect((await org.call("/ping")).status).toBe(401);
+  expect((await service.use(org.orgId, 1)).status).toBe(404);
+  const left = [await org.replies()];
+  while (await purgeBatch()) left.push(await org.replies());
+  expect(left).toEqual([24_999, 14_999, 4_999, 1_000, 0]);
+
+  expect([await org.exists(), await other.replies()]).toEqual([false, 2_000]);
+  expect(await count(`org_events where org_id = '${org.orgId}'`)).toBe(0);
+  const deletions = await stack.sql(
+    "select distinct actor from audit_log where org_id = $1 and action = 'delete' and subject in ('orgs', 'members')",
+    [org.orgId],
+  );
+  expect(deletions).toEqual([{ actor: org.actor }]);
+});
+
+test("deleting starts the job, and a small org does not need it", async () => {
+  const [large, small] = [await orgWith(3_000), await orgWith(1_000)];
+  await large.remove();
+  await expect.poll(large.exists).toBe(false);
+
+  await stack.fault("jobs", "down");
+  await small.remove();
+  expect([await small.exists(), await count("purges")]).toEqual([false, 0]);
+});

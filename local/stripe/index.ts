@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { ApiError } from "./api/errors";
 import { createApi, errorResponse } from "./api/server";
+import { adoptUnbilledLines } from "./billing/invoice-items";
 import { keepTimetable } from "./billing/timetable";
 import { emitUpdates } from "./events";
 import { checkoutPage } from "./pages/checkout";
@@ -12,6 +13,7 @@ import { checkoutRoutes } from "./routes/checkout";
 import { creditRoutes } from "./routes/credits";
 import { customerRoutes } from "./routes/customers";
 import { eventRoutes } from "./routes/events";
+import { invoiceItemRoutes } from "./routes/invoice-items";
 import { invoicePaymentRoutes } from "./routes/invoice-payments";
 import { invoiceRoutes } from "./routes/invoices";
 import { meterRoutes } from "./routes/meters";
@@ -20,6 +22,7 @@ import { paymentRoutes } from "./routes/payments";
 import { portalRoutes } from "./routes/portal";
 import { priceRoutes } from "./routes/prices";
 import { productRoutes } from "./routes/products";
+import { rateRoutes } from "./routes/rates";
 import { scheduleRoutes } from "./routes/schedules";
 import { subscriptionItemRoutes } from "./routes/subscription-items";
 import { subscriptionRoutes } from "./routes/subscriptions";
@@ -51,7 +54,9 @@ const ROUTES = [
   ...subscriptionItemRoutes,
   ...scheduleRoutes,
   ...invoiceRoutes,
+  ...invoiceItemRoutes,
   ...invoicePaymentRoutes,
+  ...rateRoutes,
   ...creditRoutes,
   ...meterRoutes,
   ...eventRoutes,
@@ -62,6 +67,7 @@ const ROUTES = [
 export function createStripeStandIn(options: StripeStandInOptions) {
   const account = new Account(options.dataDir, options.baseUrl.replace(/\/$/, ""), emitUpdates);
   addOwnEndpoint(account, options.webhookUrl);
+  adoptUnbilledLines(account);
   const agenda = new Agenda();
   keepTimetable(account, agenda);
   const { close, ...webhooks } = createWebhooks(account, agenda, options.webhookUrl, options.webhookSecret);

@@ -49,13 +49,24 @@ export type PaymentMethod = Fields<Stripe.PaymentMethod, "type" | "metadata"> & 
   local: { attaches: boolean; pays: boolean; challenged?: true; disputed?: true; neverSettles?: true };
 };
 
+export type Coupon = Fields<Stripe.Coupon, "duration" | "duration_in_months"> & { percent_off: number };
+
+export type Discount = Fields<Stripe.Discount, "end" | "start" | "subscription"> & {
+  customer: string;
+  source: { type: "coupon"; coupon: string };
+};
+
+export type TaxRate = Fields<Stripe.TaxRate, "active" | "display_name" | "inclusive" | "percentage">;
+
 export type Item = Fields<
   Stripe.SubscriptionItem,
   "current_period_start" | "current_period_end" | "metadata"
 > & {
+  discounts: string[];
   price: RecurringPrice;
   quantity: number;
   subscription: string;
+  tax_rates: TaxRate[];
   /** The last charge for this item, which is what a credit for unused time gives back. */
   local: { charged: Line | null; billedUntil?: number };
 };
@@ -71,6 +82,7 @@ export type Subscription = Fields<
   | "currency"
   | "description"
   | "ended_at"
+  | "invoice_settings"
   | "metadata"
   | "pause_collection"
   | "start_date"
@@ -82,7 +94,8 @@ export type Subscription = Fields<
   automatic_tax: { enabled: boolean };
   cancellation_details: Pick<Stripe.Subscription.CancellationDetails, "comment" | "feedback" | "reason">;
   default_payment_method: string | null;
-  discounts: [];
+  default_tax_rates: TaxRate[];
+  discounts: string[];
   items: List<Item>;
   latest_invoice: string | null;
   pending_update:
@@ -94,18 +107,26 @@ export type Subscription = Fields<
     | null;
   schedule: string | null;
   trial_settings: { end_behavior: { missing_payment_method: "cancel" | "create_invoice" | "pause" } };
-  local: { unbilled: Line[]; trialNoticeFor: number | null };
+  /** Only an older journal has `unbilled`: see `adoptUnbilledLines`. */
+  local: { unbilled?: Line[]; trialNoticeFor: number | null };
 };
 
-export type Line = Fields<
-  Stripe.InvoiceLineItem,
-  "amount" | "currency" | "description" | "period" | "parent"
-> & {
+export type Line = Fields<Stripe.InvoiceLineItem, "amount" | "currency" | "description" | "period"> & {
+  discount_amounts: { amount: number; discount: string }[];
+  parent: Stripe.InvoiceLineItem.Parent;
   quantity: number;
-  pricing: { type: "price_details"; price_details: { price: string; product: string } };
+  pricing: { type: "price_details"; price_details: { price: string; product: string } } | null;
+  taxes: (Pick<Stripe.InvoiceLineItem.Tax, "amount" | "tax_behavior" | "taxable_amount" | "type"> & {
+    tax_rate_details: { tax_rate: string };
+  })[];
   /** On a line for metered usage: which events it counts, and when it was made. */
   local?: { counted: Period; at: number };
 };
+
+export type InvoiceItem = Fields<
+  Stripe.InvoiceItem,
+  "amount" | "currency" | "date" | "description" | "metadata" | "parent" | "period" | "proration" | "quantity"
+> & { customer: string; invoice: string | null; tax_rates: TaxRate[]; deleted?: true; local: { line: Line } };
 
 export type Invoice = Fields<
   Stripe.Invoice,
@@ -139,12 +160,14 @@ export type Invoice = Fields<
 > & {
   customer: string;
   automatic_tax: Pick<Stripe.Invoice.AutomaticTax, "enabled" | "status">;
+  default_payment_method: string | null;
   last_finalization_error: StoredError | null;
   lines: List<Line>;
   parent: {
     type: "subscription_details";
     subscription_details: { subscription: string; metadata: Stripe.Metadata };
-  };
+  } | null;
+  total_excluding_tax: number;
   local?: { payment: string };
 };
 
@@ -153,11 +176,30 @@ export type InvoicePayment = Fields<
   "amount_paid" | "amount_requested" | "currency" | "is_default" | "status" | "status_transitions"
 > & { invoice: string; payment: { type: "payment_intent"; payment_intent: string } };
 
+/** `discount` is null until the phase has begun and redeemed the coupon. */
+type PhaseDiscount = { coupon: string; discount: string | null };
+
 export type Phase = Pick<
   Stripe.SubscriptionSchedule.Phase,
-  "billing_cycle_anchor" | "currency" | "start_date" | "end_date" | "trial_end"
+  | "billing_cycle_anchor"
+  | "collection_method"
+  | "currency"
+  | "description"
+  | "start_date"
+  | "end_date"
+  | "trial_end"
 > & {
-  items: { price: string; quantity?: number; metadata: Stripe.Metadata }[];
+  add_invoice_items: [];
+  automatic_tax: { enabled: boolean };
+  default_tax_rates: TaxRate[];
+  discounts: PhaseDiscount[];
+  items: {
+    price: string;
+    quantity?: number;
+    metadata: Stripe.Metadata;
+    discounts: PhaseDiscount[];
+    tax_rates: TaxRate[];
+  }[];
   metadata: Stripe.Metadata;
   proration_behavior: ProrationBehavior;
 };
@@ -299,7 +341,7 @@ export type Meter = Fields<
 export type MeterEvent = Stripe.Billing.MeterEvent & {
   id: string;
   customer: string;
-  local: { meter: string; value: number };
+  local: { meter: string; value: number; countedAt?: number };
 };
 
 export type Event = Fields<Stripe.EventBase, "api_version" | "type" | "request" | "pending_webhooks"> & {

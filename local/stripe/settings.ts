@@ -16,7 +16,7 @@ export const settingsForm = options({
 export type Settings = Required<z.infer<typeof settingsForm>>;
 
 const DEFAULTS: Settings = {
-  managedPayments: false,
+  managedPayments: true,
   meterLagSeconds: 0,
   upgradeBillsUsage: false,
   phasesTakeArchivedPrices: "current",

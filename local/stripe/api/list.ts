@@ -26,7 +26,7 @@ export const wholeList = <T>(url: string, data: T[]): List<T> => ({
 });
 
 /** The cursor is looked up before filtering, so it still works after its object has left the list. */
-export function page<T extends { id: string; created?: number }>(
+export function page<T extends { id: string; created?: number; date?: number }>(
   rows: T[],
   { limit = 10, starting_after, ending_before, created = {} }: z.infer<typeof listing>,
   keep: (row: T) => boolean = () => true,
@@ -39,7 +39,7 @@ export function page<T extends { id: string; created?: number }>(
     throw noSuch("object", cursor, starting_after ? "starting_after" : "ending_before");
 
   const { gt = -1, gte = 0, lt = Number.POSITIVE_INFINITY, lte = lt } = created;
-  const inRange = ({ created: at = 0 }: T) => at > gt && at >= gte && at < lt && at <= lte;
+  const inRange = ({ date = 0, created: at = date }: T) => at > gt && at >= gte && at < lt && at <= lte;
   const rest = ordered.slice(position + 1).filter((row) => inRange(row) && keep(row));
   const data = rest.slice(0, limit);
   return { object: "list", data: ending_before ? data.reverse() : data, has_more: rest.length > limit };

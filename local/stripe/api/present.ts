@@ -16,6 +16,7 @@ const EXPANDABLE = new Map<string, (account: Account) => Table<Row>>([
   ["customer", (account) => account.customers],
   ["default_payment_method", (account) => account.paymentMethods],
   ["default_price", (account) => account.prices],
+  ["discounts", (account) => account.discounts],
   ["invoice", (account) => account.invoices],
   ["latest_charge", (account) => account.charges],
   ["latest_invoice", (account) => account.invoices],
@@ -107,8 +108,10 @@ function descend(account: Account, node: unknown, keys: string[]): boolean {
     node[key] ??= present(account, included.list(account, String(node.id)));
   if (!Object.hasOwn(node, key)) return false;
   const field = node[key];
+  const table = EXPANDABLE.get(key)?.(account);
+  if (table && Array.isArray(field)) node[key] = field.map((id) => present(account, table.peek(id) ?? id));
   if (typeof field === "string") {
-    const row = EXPANDABLE.get(key)?.(account).peek(field);
+    const row = table?.peek(field);
     if (!row) return false;
     node[key] = present(account, row);
   }

@@ -14,7 +14,17 @@ import {
   timestampOrNow,
 } from "./params";
 
-export const newItem = z.strictObject({
+const discounts = emptyable(listOf(options({ coupon: text, discount: text })));
+const taxRates = emptyable(listOf(text));
+
+/** The discounts and tax of a subscription or a phase, and those of one of its items. An empty value clears. */
+export const rates = options({ default_tax_rates: taxRates, discounts });
+const itemRates = options({ discounts, tax_rates: taxRates });
+
+export type DiscountParam = { coupon?: string; discount?: string | null };
+export type ItemRates = z.infer<typeof itemRates>;
+
+export const newItem = itemRates.extend({
   price: text,
   quantity: quantity.optional(),
   metadata: metadata.optional(),
@@ -45,7 +55,7 @@ export const cancellation = options({
 export const amendment = cancellation.extend(
   options({
     billing_cycle_anchor: z.strictObject({ type: z.enum(["now", "unchanged"]) }),
-    items: listOf(options({ id: text, deleted: bool, price: text, quantity, metadata })),
+    items: listOf(newItem.partial().extend(options({ id: text, deleted: bool }).shape)),
     proration_behavior: prorationBehavior,
     proration_date: timestamp,
     trial_end: timestampOrNow,

@@ -5,19 +5,21 @@ import type { Account } from "../store/account";
 import { refuseIfScheduled, setCancelAt } from "./cancellation";
 import { changedItems, nextRenewal, periodEnds } from "./items";
 import { reprice } from "./reprice";
-import { phaseAt, phaseItems } from "./schedules";
+import { phaseAt, phaseTerms } from "./schedules";
 
 export const changesBilling = ({ items, billing_cycle_anchor, trial_end }: Amendment) =>
   Boolean(items || trial_end || billing_cycle_anchor?.type === "now");
 
+type Update = Amendment & { payment_behavior?: string };
+
 /** Applies an update's billing parameters, and returns the lines to invoice now. */
-export function amend(account: Account, subscription: Subscription, params: Amendment): Line[] {
+export function amend(account: Account, subscription: Subscription, params: Update): Line[] {
   const lines = changesBilling(params) ? rebill(account, subscription, params) : [];
   planCancellation(account, subscription, params);
   return lines;
 }
 
-function rebill(account: Account, subscription: Subscription, params: Amendment): Line[] {
+function rebill(account: Account, subscription: Subscription, params: Update): Line[] {
   if (subscription.status === "paused")
     throw invalid("Resume this subscription before you change what it bills.");
   const at = params.proration_date;
@@ -33,6 +35,7 @@ function rebill(account: Account, subscription: Subscription, params: Amendment)
     trialEnd: params.trial_end,
     proration: params.proration_behavior,
     prorationDate: at,
+    withoutPendingItems: params.payment_behavior === "pending_if_incomplete",
   });
 }
 
@@ -40,7 +43,7 @@ function rebill(account: Account, subscription: Subscription, params: Amendment)
 export function copyToSchedule(account: Account, subscription: Subscription): void {
   const schedule = account.schedules.find(subscription.schedule);
   const phase = schedule && phaseAt(schedule, account.now);
-  if (phase) phase.items = phaseItems(subscription);
+  if (phase) Object.assign(phase, phaseTerms(account, subscription));
 }
 
 export function planCancellation(account: Account, subscription: Subscription, params: Cancellation): void {

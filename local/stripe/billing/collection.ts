@@ -15,7 +15,7 @@ const RETRY_DAYS = [3, 5, 6, 7];
 
 /** Stripe's own attempt to collect an invoice. Returns the error if a payment failed. */
 export function collect(account: Account, invoice: Invoice): ApiError | undefined {
-  const paused = subscriptionOf(account, invoice).pause_collection?.behavior;
+  const paused = subscriptionOf(account, invoice)?.pause_collection?.behavior;
   if (paused === "keep_as_draft") {
     stopCollecting(invoice);
     return undefined;
@@ -34,8 +34,8 @@ export function collect(account: Account, invoice: Invoice): ApiError | undefine
   return failure;
 }
 
-const isRetried = (subscription: Subscription) =>
-  subscription.status !== "incomplete" && !hasEnded(subscription);
+const isRetried = (subscription?: Subscription) =>
+  !subscription || (subscription.status !== "incomplete" && !hasEnded(subscription));
 
 export function planRetry(account: Account, invoice: Invoice): void {
   const wait = isRetried(subscriptionOf(account, invoice)) && RETRY_DAYS[invoice.attempt_count - 1];
@@ -45,7 +45,7 @@ export function planRetry(account: Account, invoice: Invoice): void {
 /** After a failed payment the subscription is past due or, with no retry left, cancelled. */
 export function fallBehind(account: Account, invoice: Invoice): void {
   const subscription = subscriptionOf(account, invoice);
-  if (!isRetried(subscription)) return;
+  if (!subscription || !isRetried(subscription)) return;
   if (invoice.next_payment_attempt) subscription.status = "past_due";
   else endSubscription(account, subscription, "payment_failed");
 }
@@ -63,7 +63,7 @@ export function pay(account: Account, invoice: Invoice, payer: Payer = {}): ApiE
   invoice.attempt_count ||= 1;
 
   const subscription = subscriptionOf(account, invoice);
-  const { method = defaultMethod(account, subscription), ...attempt } = payer;
+  const { method = defaultMethod(account, subscription ?? invoice), ...attempt } = payer;
   const intent = intentOf(account, invoice) ?? openPayment(account, invoice);
   if (method) confirm(account, intent, method, { ...attempt, invoice: invoice.id });
   if (intent.status === "succeeded") {
@@ -72,7 +72,7 @@ export function pay(account: Account, invoice: Invoice, payer: Payer = {}): ApiE
   }
   if (intent.status === "processing") {
     invoice.next_payment_attempt = null;
-    if (subscription.status === "incomplete") subscription.status = "active";
+    if (subscription?.status === "incomplete") subscription.status = "active";
     return undefined;
   }
   recordFailure(account, invoice);

@@ -23,7 +23,8 @@ export function refuseIfProcessing(account: Account, invoice: Invoice): void {
 
 export function openPayment(account: Account, invoice: Invoice): PaymentIntent {
   const { amount_due: amount, currency, customer } = invoice;
-  const description = `Subscription ${invoice.billing_reason === "subscription_create" ? "creation" : "update"}`;
+  const event = invoice.billing_reason === "subscription_create" ? "creation" : "update";
+  const description = invoice.parent ? `Subscription ${event}` : "Payment for Invoice";
   const intent = newIntent(account, { amount, currency, customer, description });
   const { id } = account.invoicePayments.add({
     ...account.stamp("invoice_payment", "inpay"),

@@ -3,18 +3,21 @@ import { emit } from "../events";
 import type { Invoice, Line, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { hasTaxLocation, noTaxLocation } from "./automatic-tax";
+import { invoiceItemOf } from "./invoice-items";
 import { closePayment, openPayment } from "./invoice-payments";
 import { recount } from "./metered";
 import { HOUR } from "./periods";
+import { totalsOf } from "./totals";
 
+/** A one-off invoice has none. */
 export const subscriptionOf = (account: Account, invoice: Invoice) =>
-  account.subscriptions.get(invoice.parent.subscription_details.subscription);
+  account.subscriptions.find(invoice.parent?.subscription_details.subscription);
 
 /** Newest first. */
 export const invoicesOf = (account: Account, subscription: Subscription) =>
   account.invoices
     .of(subscription.customer)
-    .filter((invoice) => invoice.parent.subscription_details.subscription === subscription.id);
+    .filter((invoice) => invoice.parent?.subscription_details.subscription === subscription.id);
 
 /** A draft that finalises itself in an hour, unless the caller does so sooner. */
 export function draftInvoice(
@@ -24,27 +27,49 @@ export function draftInvoice(
   billing_reason: Invoice["billing_reason"],
   period_start = account.now,
 ): Invoice {
-  const customer = account.customers.get(subscription.customer);
+  const { id, customer, currency, metadata, automatic_tax, pause_collection } = subscription;
+  const invoice = newInvoice(account, lines, {
+    ...{ billing_reason, currency, customer, period_start },
+    auto_advance: pause_collection?.behavior !== "keep_as_draft",
+    automatic_tax: { enabled: automatic_tax.enabled, status: null },
+    default_payment_method: null,
+    parent: { type: "subscription_details", subscription_details: { subscription: id, metadata } },
+  });
+  subscription.latest_invoice = invoice.id;
+  return invoice;
+}
+
+type Heading = Pick<
+  Invoice,
+  | "auto_advance"
+  | "automatic_tax"
+  | "billing_reason"
+  | "currency"
+  | "customer"
+  | "default_payment_method"
+  | "parent"
+  | "period_start"
+>;
+
+export function newInvoice(account: Account, lines: Line[], heading: Heading): Invoice {
+  const customer = account.customers.get(heading.customer);
   const stamp = account.stamp("invoice", "in");
-  const total = lines.reduce((sum, line) => sum + line.amount, 0);
-  const due = Math.max(0, total + customer.balance);
-  const auto_advance = subscription.pause_collection?.behavior !== "keep_as_draft";
-  const finalizesAt = auto_advance ? account.now + HOUR : null;
-  subscription.latest_invoice = stamp.id;
+  const totals = totalsOf(lines);
+  const due = Math.max(0, totals.total + customer.balance);
+  const finalizesAt = heading.auto_advance ? account.now + HOUR : null;
+  for (const id of lines.flatMap((line) => invoiceItemOf(line) ?? []))
+    account.invoiceItems.get(id).invoice = stamp.id;
   const invoice = account.invoices.add({
     ...stamp,
+    ...heading,
+    ...totals,
     amount_due: due,
     amount_paid: 0,
     amount_remaining: due,
     attempt_count: 0,
     attempted: false,
-    auto_advance,
     automatically_finalizes_at: finalizesAt,
-    automatic_tax: { enabled: subscription.automatic_tax.enabled, status: null },
-    billing_reason,
     collection_method: "charge_automatically",
-    currency: subscription.currency,
-    customer: customer.id,
     customer_email: customer.email,
     customer_name: customer.name ?? null,
     due_date: null,
@@ -56,19 +81,12 @@ export function draftInvoice(
     metadata: {},
     next_payment_attempt: finalizesAt,
     number: null,
-    parent: {
-      type: "subscription_details",
-      subscription_details: { subscription: subscription.id, metadata: subscription.metadata },
-    },
-    // As at Stripe, these look back at the period that ended. The period being paid for is on the lines.
-    period_start,
+    // As at Stripe, this looks back at the period that ended. The period being paid for is on the lines.
     period_end: account.now,
     pre_payment_credit_notes_amount: 0,
     starting_balance: customer.balance,
     status: "draft",
     status_transitions: { finalized_at: null, marked_uncollectible_at: null, paid_at: null, voided_at: null },
-    subtotal: total,
-    total,
   });
   return emit(account, "invoice.created", invoice);
 }

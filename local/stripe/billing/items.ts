@@ -1,11 +1,14 @@
 import { invalid } from "../api/errors";
 import { mergeMetadata } from "../api/params";
+import type { ItemRates } from "../api/subscription-params";
 import type { Item, RecurringPrice, Subscription, Terms } from "../objects";
 import type { Account } from "../store/account";
+import { redeem } from "./discounts";
 import { refuseQuantity } from "./metered";
 import { sameInterval } from "./periods";
+import { namedTaxRates } from "./tax-rates";
 
-export type ItemChange = Partial<Terms["items"][number]> & { id?: string; deleted?: boolean };
+export type ItemChange = Partial<Terms["items"][number]> & ItemRates & { id?: string; deleted?: boolean };
 
 const MAX_ITEMS = 20;
 
@@ -41,6 +44,8 @@ export function newItem(account: Account, subscription: string, price: Recurring
     subscription,
     price,
     quantity: 1,
+    discounts: [],
+    tax_rates: [],
     metadata: {},
     current_period_start: account.now,
     current_period_end: account.now,
@@ -70,6 +75,9 @@ export function changedItems(account: Account, subscription: Subscription, chang
     refuseQuantity(price, change.quantity, `${param}[quantity]`);
     const item = old ?? newItem(account, subscription.id, price);
     const quantity = change.quantity ?? (price === item.price ? item.quantity : 1);
+    if (change.tax_rates !== undefined) item.tax_rates = namedTaxRates(account, change.tax_rates);
+    if (change.discounts !== undefined)
+      item.discounts = (change.discounts ?? []).map((each) => redeem(account, subscription, each));
     items.set(item.id, { ...item, price, quantity, metadata: mergeMetadata(item.metadata, change.metadata) });
   }
   const result = [...items.values()];

@@ -1,24 +1,31 @@
 import type { Item, Line, Period } from "../objects";
 import { type Account, newId } from "../store/account";
+import { effectiveRates } from "./tax-rates";
+import { afterDiscounts, discountAndTax, taxRatesOn } from "./totals";
 
 /** The part of `amount` that falls between `from` and the period's end, to the second. */
 const share = (amount: number, { start, end }: Period, from: number) =>
   Math.round((amount * (end - Math.max(from, start))) / (end - start));
 
+/** With the discounts and tax of the item and its subscription. */
 export function line(
+  account: Account,
   item: Item,
   amount: number,
   period: Period,
   description: string,
   proration: boolean,
 ): Line {
-  return {
+  const { discounts, default_tax_rates } = account.subscriptions.get(item.subscription);
+  const bare: Line = {
     id: newId("il"),
     object: "line_item",
     livemode: false,
     amount,
     currency: item.price.currency,
     description,
+    discount_amounts: [],
+    taxes: [],
     period,
     quantity: item.quantity,
     pricing: { type: "price_details", price_details: { price: item.price.id, product: item.price.product } },
@@ -34,15 +41,21 @@ export function line(
       },
     },
   };
+  return discountAndTax(
+    account,
+    bare,
+    [...item.discounts, ...discounts],
+    effectiveRates(item.tax_rates, default_tax_rates),
+  );
 }
 
 const label = (account: Account, { quantity, pricing }: Pick<Line, "quantity" | "pricing">) =>
-  `${quantity} × ${account.products.get(pricing.price_details.product).name}`;
+  `${quantity} × ${account.products.get(pricing?.price_details.product ?? "").name}`;
 
 /** Charges an item from `from` to the end of `period`, and remembers the charge on the item. */
 export function charge(account: Account, item: Item, period: Period, from: number, proration: boolean): Line {
   const amount = share(item.price.unit_amount * item.quantity, period, from);
-  const charged = line(item, amount, { start: from, end: period.end }, "", proration);
+  const charged = line(account, item, amount, { start: from, end: period.end }, "", proration);
   charged.description = `${proration ? "Remaining time on " : ""}${label(account, charged)}`;
   item.local.charged = charged;
   return charged;
@@ -50,15 +63,23 @@ export function charge(account: Account, item: Item, period: Period, from: numbe
 
 export function trialLine(account: Account, item: Item): Line {
   const period = { start: item.current_period_start, end: item.current_period_end };
-  return line(item, 0, period, `Free trial for ${account.products.get(item.price.product).name}`, false);
+  return line(
+    account,
+    item,
+    0,
+    period,
+    `Free trial for ${account.products.get(item.price.product).name}`,
+    false,
+  );
 }
 
 /** Gives back the unused part of what was really charged, which need not be the item's present price. */
 export function credit(account: Account, item: Item, from: number): Line[] {
   const { charged } = item.local;
   if (!charged || charged.period.end <= from) return [];
-  const amount = 0 - share(charged.amount, charged.period, from);
+  const amount = 0 - share(afterDiscounts(charged), charged.period, from);
   const period = { start: from, end: charged.period.end };
-  const refund = line(item, amount, period, `Unused time on ${label(account, charged)}`, true);
-  return [{ ...refund, pricing: charged.pricing, quantity: charged.quantity }];
+  const refund = line(account, item, amount, period, `Unused time on ${label(account, charged)}`, true);
+  const { pricing, quantity } = charged;
+  return [discountAndTax(account, { ...refund, amount, pricing, quantity }, [], taxRatesOn(charged))];
 }

@@ -2,6 +2,7 @@ import { invalid } from "../api/errors";
 import type { Invoice, Item, Line, Period, Price, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { line } from "./lines";
+import { discountAndTax, taxRatesOn, totalsOf } from "./totals";
 
 export const isMetered = (price: Pick<Price, "recurring">) => price.recurring?.usage_type === "metered";
 
@@ -10,11 +11,12 @@ export function refuseQuantity(price: Price | undefined, quantity: number | unde
     throw invalid("You cannot set the quantity for a price with `usage_type=metered`.", param);
 }
 
-/** The sum of a customer's events on a meter, from `start` up to but not including `end`. */
+/** The sum of a customer's events on a meter, from `start` up to but not including `end`, as counted so far. */
 export const usageIn = (account: Account, customer: string, meter: string, { start, end }: Period) =>
   account.meterEvents
     .all(customer)
     .filter(({ local, timestamp }) => local.meter === meter && start <= timestamp && timestamp < end)
+    .filter(({ local }) => (local.countedAt ?? 0) <= account.now)
     .reduce((sum, { local }) => sum + local.value, 0);
 
 function priced(account: Account, customer: string, price: Price, period: Period) {
@@ -32,8 +34,12 @@ export function usageLine(account: Account, { customer }: Subscription, item: It
   const start = Math.max(item.current_period_start, item.local.billedUntil ?? 0);
   const counted = { start, end: Math.min(account.now + Number(last), item.current_period_end) };
   const period = { start, end: Math.min(account.now, counted.end) };
-  const usage = priced(account, customer, item.price, counted);
-  return { ...line(item, 0, period, "", false), ...usage, local: { counted, at: account.now } };
+  const { amount, description, quantity } = priced(account, customer, item.price, counted);
+  return {
+    ...line(account, item, amount, period, description, false),
+    quantity,
+    local: { counted, at: account.now },
+  };
 }
 
 /** What a subscription that ends now still owes for usage. Usage in a trial is free. */
@@ -45,9 +51,11 @@ export const finalUsage = (account: Account, subscription: Subscription): Line[]
 /** Late events count until the draft is final, but not on a line that was waiting for an invoice. */
 export function recount(account: Account, invoice: Invoice): void {
   for (const each of invoice.lines.data) {
-    if (each.local?.at !== invoice.created) continue;
+    if (!each.pricing || each.local?.at !== invoice.created) continue;
     const price = account.prices.get(each.pricing.price_details.price);
     Object.assign(each, priced(account, invoice.customer, price, each.local.counted));
+    const discounts = each.discount_amounts.map(({ discount }) => discount);
+    discountAndTax(account, each, discounts, taxRatesOn(each));
   }
-  invoice.subtotal = invoice.total = invoice.lines.data.reduce((sum, each) => sum + each.amount, 0);
+  Object.assign(invoice, totalsOf(invoice.lines.data));
 }

@@ -1,6 +1,6 @@
 import { declined, invalid } from "../api/errors";
 import { emit } from "../events";
-import type { PaymentMethod, Subscription } from "../objects";
+import type { Invoice, PaymentMethod, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { methodByName, methodByNumber, type TestMethod } from "./test-methods";
 
@@ -47,9 +47,9 @@ export function ownMethod(account: Account, id: string, customer: string, param:
 }
 
 /** A method that is attached but is nobody's default is never charged. */
-export function defaultMethod(account: Account, subscription: Subscription): PaymentMethod | undefined {
-  const { invoice_settings } = account.customers.get(subscription.customer);
+export function defaultMethod(account: Account, billed: Invoice | Subscription): PaymentMethod | undefined {
+  const { invoice_settings } = account.customers.get(billed.customer);
   return account.paymentMethods.find(
-    subscription.default_payment_method ?? invoice_settings.default_payment_method,
+    billed.default_payment_method ?? invoice_settings.default_payment_method,
   );
 }

@@ -25,6 +25,13 @@ export function holdUpdate(
   };
   Object.assign(subscription, before, { pending_update, latest_invoice: invoice.id });
   invoice.next_payment_attempt = null;
+  // Usage on this invoice is on no later one, so it is lost if the update is.
+  for (const { local, parent } of invoice.lines.data) {
+    const item = before.items.data.find(
+      ({ id }) => id === parent.subscription_item_details?.subscription_item,
+    );
+    if (item && local) item.local.billedUntil = local.counted.end;
+  }
 }
 
 export function applyUpdate(account: Account, subscription: Subscription): void {
@@ -34,7 +41,6 @@ export function applyUpdate(account: Account, subscription: Subscription): void 
   subscription.billing_cycle_anchor = update.billing_cycle_anchor;
   subscription.trial_end = update.trial_end;
   subscription.metadata = update.metadata ?? {};
-  subscription.local.unbilled = [];
   subscription.pending_update = null;
   if (subscription.status === "trialing" && (update.trial_end ?? 0) <= account.now)
     subscription.status = "active";

@@ -3,22 +3,29 @@ import { invalid } from "../api/errors";
 import {
   between,
   bool,
+  emptyable,
   interval,
   listOf,
   mergeMetadata,
   metadata,
   options,
   prorationBehavior,
+  text,
   timestampOrNow,
 } from "../api/params";
-import { newItem } from "../api/subscription-params";
+import { automaticTax, newItem, rates } from "../api/subscription-params";
 import type { Phase, Schedule, Subscription } from "../objects";
+import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
-import { checkPrices, priceForSale } from "./items";
+import { namedDiscount } from "./discounts";
+import { checkPrices, priceForSale, recurringPrice } from "./items";
 import { isMetered, refuseQuantity } from "./metered";
 import { addIntervals } from "./periods";
+import { namedTaxRates, refuseTwoKindsOfTax } from "./tax-rates";
 
 export const phaseParams = options({
+  automatic_tax: automaticTax,
+  description: emptyable(text.max(500)),
   billing_cycle_anchor: z.enum(["automatic", "phase_start"]),
   duration: z.strictObject({ interval, interval_count: between(1, 156).default(1) }),
   end_date: timestampOrNow,
@@ -27,7 +34,15 @@ export const phaseParams = options({
   start_date: timestampOrNow,
   trial: bool,
   trial_end: timestampOrNow,
-}).extend({ items: listOf(newItem) });
+}).extend({ ...rates.shape, items: listOf(newItem) });
+
+/** Which archived prices a phase takes is a setting, because Stripe does not say. */
+export function priceForPhase(account: Account, subscription: Subscription, id: string, param: string) {
+  const takes = settingsOf(account).phasesTakeArchivedPrices;
+  const held = subscription.items.data.some((item) => item.price.id === id);
+  const mayBeArchived = takes === "always" || (takes === "current" && held);
+  return (mayBeArchived ? recurringPrice : priceForSale)(account, id, param);
+}
 
 /** The phases that an update asks for. They replace the old ones whole: what is left out is unset. */
 export function buildPhases(
@@ -48,10 +63,8 @@ export function buildPhases(
       throw invalid("Phases cannot have gaps or overlap.", param);
     if (params.end_date && params.duration) throw invalid("Pass only one of end_date and duration.", param);
 
-    const prices = params.items.map(
-      ({ price }) =>
-        subscription.items.data.find((item) => item.price.id === price)?.price ??
-        priceForSale(account, price, `${param}[items]`),
+    const prices = params.items.map(({ price }) =>
+      priceForPhase(account, subscription, price, `${param}[items]`),
     );
     const currency = checkPrices(prices, subscription.currency, subscription.billing_mode);
     const length = params.duration ?? prices[0]?.recurring;
@@ -66,17 +79,25 @@ export function buildPhases(
         `${param}[billing_cycle_anchor]`,
       );
     phases.push({
+      add_invoice_items: [],
+      automatic_tax: params.automatic_tax ?? { enabled: false },
+      collection_method: null,
+      default_tax_rates: namedTaxRates(account, params.default_tax_rates),
+      description: params.description ?? null,
+      discounts: (params.discounts ?? []).map((each) => namedDiscount(account, each)),
       billing_cycle_anchor: params.billing_cycle_anchor ?? null,
       currency,
       start_date,
       end_date,
-      items: params.items.map(({ price, quantity, metadata }) => {
+      items: params.items.map(({ price, quantity, metadata, discounts, tax_rates }) => {
         const stored = account.prices.get(price);
         refuseQuantity(stored, quantity, `${param}[items]`);
         return {
           price,
           quantity: isMetered(stored) ? undefined : (quantity ?? 1),
           metadata: mergeMetadata({}, metadata),
+          discounts: (discounts ?? []).map((each) => namedDiscount(account, each)),
+          tax_rates: namedTaxRates(account, tax_rates),
         };
       }),
       metadata: mergeMetadata({}, params.metadata),
@@ -84,6 +105,7 @@ export function buildPhases(
       trial_end,
     });
   }
+  for (const phase of phases) refuseTwoKindsOfTax(phase, phase.items);
   if (!phases.some((phase) => phase.start_date === schedule.current_phase?.start_date)) {
     throw invalid("You can not modify the start date of the current phase.", "phases[0][start_date]");
   }

@@ -1,5 +1,6 @@
 import { type ApiError, invalid } from "../api/errors";
 import type { Customer, PortalSession } from "../objects";
+import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
 import { planCancellation } from "./amend";
 import { endSubscription, hasEnded } from "./cancellation";
@@ -36,15 +37,18 @@ export function actInPortal(
   return undefined;
 }
 
-/** The card becomes the one that every subscription uses, and what is past due is tried with it at once. */
+/** The card becomes the customer's default, and what is past due is tried again at once. */
 function changeCard(account: Account, customer: Customer, typed: string): ApiError | undefined {
   customer.invoice_settings.default_payment_method = attachTyped(account, typed, customer.id).id;
   for (const subscription of account.subscriptions.of(customer.id)) {
-    if (!hasEnded(subscription)) subscription.default_payment_method = null;
+    if (!hasEnded(subscription) && settingsOf(account).portalReplacesSubscriptionCard)
+      subscription.default_payment_method = null;
   }
   const overdue = account.invoices
     .of(customer.id)
-    .filter((invoice) => invoice.status === "open" && subscriptionOf(account, invoice).status === "past_due");
+    .filter(
+      (invoice) => invoice.status === "open" && subscriptionOf(account, invoice)?.status === "past_due",
+    );
   for (const invoice of overdue.reverse()) {
     const failure = !isProcessing(account, invoice) && pay(account, invoice);
     if (failure) return failure;

@@ -2,6 +2,7 @@ import { emit } from "../events";
 import type { Invoice, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { endSubscription, hasEnded } from "./cancellation";
+import { pendingLines } from "./invoice-items";
 import { draftInvoice } from "./invoices";
 import { nextRenewal } from "./items";
 import { finalUsage } from "./metered";
@@ -41,7 +42,7 @@ export function advance(account: Account, subscription: Subscription): Invoice |
     emit(account, "customer.subscription.trial_will_end", subscription);
   }
   if (due(when.cancellation)) {
-    const unbilled = [...subscription.local.unbilled.splice(0), ...finalUsage(account, subscription)];
+    const unbilled = [...pendingLines(account, subscription), ...finalUsage(account, subscription)];
     endSubscription(account, subscription);
     return unbilled.length > 0
       ? draftInvoice(account, subscription, unbilled, "subscription_cycle")

@@ -1,6 +1,9 @@
 import { invalid } from "../api/errors";
 import type { Item, Line, ProrationBehavior, Subscription } from "../objects";
+import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
+import { stillRunning } from "./discounts";
+import { addInvoiceItem, pendingLines } from "./invoice-items";
 import { nextRenewal } from "./items";
 import { charge, credit, trialLine } from "./lines";
 import { isMetered, usageLine } from "./metered";
@@ -12,13 +15,15 @@ export type Change = {
   trialEnd?: number | "now";
   proration?: ProrationBehavior;
   prorationDate?: number;
+  /** A pending update's invoice leaves out the invoice items that were already waiting. */
+  withoutPendingItems?: boolean;
 };
 
 export const MAX_TRIAL_DAYS = 730;
 
 /**
  * Applies a change to a subscription's items, trial and periods, and returns the lines to invoice now.
- * Prorations that can wait are left on the subscription for its next invoice. Starting, renewing, changing
+ * Prorations that can wait become invoice items, for the next invoice. Starting, renewing, changing
  * and previewing all come through here, which is why a preview matches the charge.
  */
 export function reprice(account: Account, subscription: Subscription, change: Change = {}): Line[] {
@@ -31,17 +36,19 @@ export function reprice(account: Account, subscription: Subscription, change: Ch
   const usageIsFree = ["trialing", "paused"].includes(subscription.status);
   const restart = moveAnchor(subscription, change, now);
   const trialEnd = subscription.status === "trialing" ? subscription.trial_end : null;
+  for (const holder of [subscription, ...items]) holder.discounts = stillRunning(account, holder.discounts);
 
   const credits: Line[] = [];
   const charges: Line[] = [];
   let invoiceNow = change.proration === "always_invoice";
+  const billsUsage = invoiceNow && settingsOf(account).upgradeBillsUsage;
   for (const old of before.values()) {
     const kept = items.find((item) => item.id === old.id);
     if (prorate && !kept) credits.push(...credit(account, old, at));
     if (!isMetered(old.price) || usageIsFree) continue;
     const over = restart || old.current_period_end <= now;
     // Usage is billed at the price of its time. An item that is removed with no proration is never billed.
-    if (!over && (kept ? kept.price.id === old.price.id : !prorate)) continue;
+    if (!over && !billsUsage && (kept ? kept.price.id === old.price.id : !prorate)) continue;
     const usage = usageLine(account, subscription, old, !kept);
     if (over || usage.quantity > 0) charges.push(usage);
     if (kept) kept.local.billedUntil = now;
@@ -80,8 +87,11 @@ export function reprice(account: Account, subscription: Subscription, change: Ch
 
   subscription.items.data = items;
   if (subscription.cancel_at_period_end) subscription.cancel_at = nextRenewal(subscription);
-  subscription.local.unbilled.push(...credits, ...charges);
-  return invoiceNow ? subscription.local.unbilled.splice(0) : [];
+  const lines = [...credits, ...charges];
+  if (invoiceNow)
+    return change.withoutPendingItems ? lines : [...pendingLines(account, subscription), ...lines];
+  for (const line of lines) addInvoiceItem(account, subscription.customer, structuredClone(line));
+  return [];
 }
 
 /** Starts, moves or ends a trial, or resets the anchor. True if every item's period starts again now. */

@@ -3,6 +3,7 @@ import { emit } from "../events";
 import type { Phase, Schedule, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { setCancelAt } from "./cancellation";
+import { namedDiscount, redeem } from "./discounts";
 import { newItem, recurringPrice } from "./items";
 import { isMetered } from "./metered";
 import type { Change } from "./reprice";
@@ -10,12 +11,24 @@ import type { Change } from "./reprice";
 export const phaseAt = (schedule: Schedule, at: number) =>
   schedule.phases.find((phase) => phase.start_date <= at && at < phase.end_date);
 
-export const phaseItems = (subscription: Subscription): Phase["items"] =>
-  subscription.items.data.map(({ price, quantity, metadata }) => ({
-    price: price.id,
-    quantity: isMetered(price) ? undefined : quantity,
-    metadata,
-  }));
+/** What a phase would have to say for the subscription to stay as it is. */
+export function phaseTerms(account: Account, subscription: Subscription) {
+  const named = (ids: string[]) => ids.map((discount) => namedDiscount(account, { discount }));
+  const { automatic_tax, default_tax_rates, description, discounts, items } = subscription;
+  return {
+    automatic_tax,
+    default_tax_rates,
+    description,
+    discounts: named(discounts),
+    items: items.data.map(({ price, quantity, metadata, discounts, tax_rates }) => ({
+      price: price.id,
+      quantity: isMetered(price) ? undefined : quantity,
+      metadata,
+      discounts: named(discounts),
+      tax_rates,
+    })),
+  } satisfies Partial<Phase>;
+}
 
 /** Makes `phase` the current one, and returns the change that brings the subscription in line with it. */
 export function enterPhase(
@@ -30,10 +43,22 @@ export function enterPhase(
   const ending = schedule.end_behavior === "cancel" && phase === schedule.phases.at(-1);
   setCancelAt(account, subscription, ending ? phase.end_date : null);
 
-  const items = phase.items.map(({ price, quantity = 1, metadata }) => {
+  const redeemed = (discounts: Phase["discounts"]) =>
+    discounts.map((each) => {
+      each.discount = redeem(account, subscription, each);
+      return each.discount;
+    });
+  const { automatic_tax, default_tax_rates, description } = phase;
+  Object.assign(subscription, {
+    automatic_tax,
+    default_tax_rates,
+    description,
+    discounts: redeemed(phase.discounts),
+  });
+  const items = phase.items.map(({ price, quantity = 1, metadata, discounts, tax_rates }) => {
     const kept = subscription.items.data.find((item) => item.price.id === price);
     const item = kept ?? newItem(account, subscription.id, recurringPrice(account, price, "phases"));
-    return { ...structuredClone(item), quantity, metadata };
+    return { ...structuredClone(item), quantity, metadata, tax_rates, discounts: redeemed(discounts) };
   });
   // A phase that leaves out `trial_end` has no trial, so it ends one that is running.
   const trialEnd = phase.trial_end && phase.trial_end > account.now ? phase.trial_end : "now";

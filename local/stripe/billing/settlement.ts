@@ -18,6 +18,7 @@ export function markPaid(account: Account, invoice: Invoice): void {
   emit(account, "invoice.paid", invoice);
 
   const subscription = subscriptionOf(account, invoice);
+  if (!subscription) return;
   if (subscription.pending_update?.local.invoice === invoice.id) applyUpdate(account, subscription);
   if (subscription.status === "incomplete") subscription.status = "active";
   recover(account, subscription);
@@ -33,9 +34,9 @@ export function markUncollectible(account: Account, invoice: Invoice): void {
 
 export function voidInvoice(account: Account, invoice: Invoice): void {
   const subscription = subscriptionOf(account, invoice);
-  if (subscription.pending_update?.local.invoice === invoice.id) discardUpdate(account, subscription);
+  if (subscription?.pending_update?.local.invoice === invoice.id) discardUpdate(account, subscription);
   else markVoid(account, invoice);
-  if (subscription.status === "incomplete") {
+  if (subscription?.status === "incomplete") {
     subscription.status = "incomplete_expired";
     subscription.ended_at = account.now;
   }
@@ -43,8 +44,8 @@ export function voidInvoice(account: Account, invoice: Invoice): void {
 }
 
 /** The status follows the newest invoice alone: an older one may still be unpaid. */
-function recover(account: Account, subscription: Subscription): void {
-  if (subscription.status !== "past_due") return;
+function recover(account: Account, subscription?: Subscription): void {
+  if (subscription?.status !== "past_due") return;
   const newest = invoicesOf(account, subscription).find(
     ({ id, status }) =>
       status !== "draft" && status !== "void" && id !== subscription.pending_update?.local.invoice,

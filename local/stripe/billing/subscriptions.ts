@@ -2,12 +2,18 @@ import { invalid, requiresAction } from "../api/errors";
 import { wholeList } from "../api/list";
 import { mergeMetadata } from "../api/params";
 import type { Customer, Invoice, Line, Subscription, Terms } from "../objects";
+import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
+import { subscriptionDefaults } from "../store/upgrade";
 import { requireTaxLocation } from "./automatic-tax";
+import { endSubscription } from "./cancellation";
 import { collect } from "./collection";
+import { addInvoiceItem, deleteInvoiceItem, pendingItems, pendingLines } from "./invoice-items";
 import { intentOf } from "./invoice-payments";
 import { draftInvoice, finalize } from "./invoices";
 import { changedItems, checkPrices } from "./items";
+import { credit } from "./lines";
+import { finalUsage } from "./metered";
 import { defaultMethod } from "./payment-methods";
 import { DAY } from "./periods";
 import { reprice } from "./reprice";
@@ -22,6 +28,7 @@ export function startSubscription(account: Account, customer: Customer, terms: T
   const stamp = account.stamp("subscription", "sub");
   const subscription = account.subscriptions.add({
     ...stamp,
+    ...subscriptionDefaults(),
     automatic_tax: terms.automatic_tax ?? { enabled: false },
     billing_cycle_anchor: account.now,
     billing_mode: { type: terms.billing_mode?.type ?? "flexible", flexible: null },
@@ -47,7 +54,7 @@ export function startSubscription(account: Account, customer: Customer, terms: T
     trial_end: null,
     trial_settings: terms.trial_settings ?? { end_behavior: { missing_payment_method: "create_invoice" } },
     trial_start: null,
-    local: { unbilled: [], trialNoticeFor: null },
+    local: { trialNoticeFor: null },
   });
   const items = changedItems(account, subscription, terms.items);
   customer.currency = subscription.currency = checkPrices(items.map((item) => item.price));
@@ -92,4 +99,25 @@ export function invoiceChange(
   if (lines.length === 0) return undefined;
   const invoice = draftInvoice(account, subscription, lines, "subscription_update");
   return collectNow(account, subscription, invoice, behavior) ? undefined : invoice;
+}
+
+/** Cancels at once. Without `invoice_now` the usage so far is never billed. */
+export function cancelNow(
+  account: Account,
+  subscription: Subscription,
+  { invoice_now = false, prorate = false },
+): void {
+  const { id, customer, items } = subscription;
+  const usage = finalUsage(account, subscription);
+  if (prorate) {
+    for (const line of items.data.flatMap((item) => credit(account, item, account.now)))
+      addInvoiceItem(account, customer, line);
+  } else if (!invoice_now) {
+    for (const item of pendingItems(account, customer, id))
+      if (item.proration) deleteInvoiceItem(account, item);
+  }
+  endSubscription(account, subscription);
+  const lines = [...pendingLines(account, subscription), ...usage];
+  if (invoice_now && lines.length > 0 && (prorate || !settingsOf(account).invoiceNowNeedsProrate))
+    draftInvoice(account, subscription, lines, "subscription_cycle");
 }

@@ -19,6 +19,10 @@ export const invoicePage = hostedPage({
     const amount = (value: number) => money(value, invoice.currency);
     const payment = intentOf(account, invoice)?.status;
     const fromBalance = invoice.starting_balance - (invoice.ending_balance ?? 0);
+    const [discount, tax] = [
+      invoice.total_excluding_tax - invoice.subtotal,
+      invoice.total - invoice.total_excluding_tax,
+    ];
     return {
       title: `Invoice ${invoice.number}`,
       body: html`
@@ -33,6 +37,8 @@ export const invoicePage = hostedPage({
                 amount(value),
               ),
             )}
+            ${discount !== 0 && row("Discount", amount(discount))}
+            ${tax !== 0 && row("Tax", amount(tax))}
             ${fromBalance !== 0 && row("Applied balance", amount(fromBalance))}
             ${row(html`<b>Total</b>`, html`<b>${amount(invoice.amount_due)}</b>`)}
           </table>

@@ -11,7 +11,7 @@ const FIELDS: [name: keyof Settings, label: string, choices?: string[]][] = [
   ["upgradeBillsUsage", "An upgrade's invoice bills the usage so far", YES_OR_NO],
   ["phasesTakeArchivedPrices", "Archived prices that a phase takes", ["never", "current", "always"]],
   ["portalReplacesSubscriptionCard", "A card saved in the portal replaces the subscription's", YES_OR_NO],
-  ["invoiceNowNeedsProrate", "Cancelling with invoice_now bills usage only with prorate", YES_OR_NO],
+  ["invoiceNowNeedsProrate", "Cancelling with invoice_now makes an invoice only with prorate", YES_OR_NO],
 ];
 
 function field(settings: Settings, [name, label, choices]: (typeof FIELDS)[number]) {

@@ -10,7 +10,7 @@ import { hasEnded } from "../billing/cancellation";
 import { pay } from "../billing/collection";
 import { liveCustomer } from "../billing/customers";
 import { refuseIfProcessing } from "../billing/invoice-payments";
-import { draftInvoice, finalize } from "../billing/invoices";
+import { draftInvoice, finalize, stopCollecting } from "../billing/invoices";
 import { nextRenewal } from "../billing/items";
 import { ownMethod } from "../billing/payment-methods";
 import { HOUR } from "../billing/periods";
@@ -88,8 +88,10 @@ export const invoiceRoutes = [
   route("GET /v1/invoices/:id/lines", paging, (account, params, id) =>
     page(account.invoices.get(id).lines.data, params),
   ),
-  route("POST /v1/invoices/:id/finalize", noParams, (account, _, id) => {
+  route("POST /v1/invoices/:id/finalize", options({ auto_advance: bool }), (account, params, id) => {
     const invoice = invoiceIn(account, id, "draft");
+    if (params.auto_advance === false) stopCollecting(invoice);
+    invoice.auto_advance = params.auto_advance ?? invoice.auto_advance;
     finalizeEarly(account, invoice);
     return invoice;
   }),
@@ -119,7 +121,7 @@ export const invoiceRoutes = [
       params,
       (invoice) =>
         matches(params.status, invoice.status) &&
-        matches(params.subscription, invoice.parent.subscription_details.subscription),
+        matches(params.subscription, invoice.parent?.subscription_details.subscription),
     ),
   ),
 ];

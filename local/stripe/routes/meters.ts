@@ -5,6 +5,7 @@ import { options, text, timestamp } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { usageIn } from "../billing/metered";
 import { DAY } from "../billing/periods";
+import { settingsOf } from "../settings";
 import { type Account, newId } from "../store/account";
 
 const name = text.max(100);
@@ -62,7 +63,13 @@ export const meterRoutes = [
       throw invalid(`An event already exists with identifier ${identifier}.`);
     const { id, ...stamp } = account.stamp("billing.meter_event", "mev");
     const shown = { ...stamp, event_name, identifier, payload, timestamp };
-    account.meterEvents.add({ ...shown, id, customer, local: { meter: meter.id, value: Number(value) } });
+    const countedAt = account.now + settingsOf(account).meterLagSeconds;
+    account.meterEvents.add({
+      ...shown,
+      id,
+      customer,
+      local: { meter: meter.id, value: Number(value), countedAt },
+    });
     return shown;
   }),
   route("GET /v1/billing/meters/:id/event_summaries", summary, (account, params, id) => {

@@ -3,12 +3,12 @@ import { invalid } from "../api/errors";
 import { filters, page } from "../api/list";
 import { assign, bool, listOf, metadata, options, prorationBehavior, text } from "../api/params";
 import { retrieve, route } from "../api/route";
-import { endSubscription, hasEnded, setCancelAt } from "../billing/cancellation";
+import { hasEnded, setCancelAt } from "../billing/cancellation";
 import { nextRenewal } from "../billing/items";
-import { buildPhases, phaseParams } from "../billing/phases";
+import { buildPhases, phaseParams, priceForPhase } from "../billing/phases";
 import { reprice } from "../billing/reprice";
-import { enterPhase, phaseAt, phaseItems, release } from "../billing/schedules";
-import { invoiceChange } from "../billing/subscriptions";
+import { enterPhase, phaseAt, phaseTerms, release } from "../billing/schedules";
+import { cancelNow, invoiceChange } from "../billing/subscriptions";
 import { emit } from "../events";
 import type { Account } from "../store/account";
 
@@ -42,6 +42,8 @@ export const scheduleRoutes = [
         `You cannot migrate a subscription that is currently in the \`${subscription.status}\` status.`,
       );
     }
+    for (const { price } of subscription.items.data)
+      priceForPhase(account, subscription, price.id, "from_subscription");
     const dates = {
       start_date: Math.max(...subscription.items.data.map((item) => item.current_period_start)),
       end_date: subscription.cancel_at ?? nextRenewal(subscription),
@@ -57,9 +59,11 @@ export const scheduleRoutes = [
       phases: [
         {
           ...dates,
+          ...phaseTerms(account, subscription),
+          add_invoice_items: [],
+          collection_method: null,
           billing_cycle_anchor: null,
           currency: subscription.currency,
-          items: phaseItems(subscription),
           metadata: {},
           proration_behavior: "create_prorations",
           trial_end: subscription.status === "trialing" ? subscription.trial_end : null,
@@ -100,9 +104,9 @@ export const scheduleRoutes = [
   route(
     "POST /v1/subscription_schedules/:id/cancel",
     options({ invoice_now: bool, prorate: bool }),
-    (account, _, id) => {
+    (account, params, id) => {
       const { schedule, subscription } = running(account, id);
-      endSubscription(account, subscription);
+      cancelNow(account, subscription, { invoice_now: true, prorate: true, ...params });
       return schedule;
     },
   ),

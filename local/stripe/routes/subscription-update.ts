@@ -1,13 +1,15 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
 import { assign, bool, emptyable, metadata, options, text, timestamp } from "../api/params";
-import { amendment, automaticTax, trialSettings } from "../api/subscription-params";
+import { amendment, automaticTax, rates, trialSettings } from "../api/subscription-params";
 import { amend, changesBilling, copyToSchedule } from "../billing/amend";
 import { requireTaxLocation } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
-import { ownMethod } from "../billing/payment-methods";
+import { redeem } from "../billing/discounts";
+import { defaultMethod, ownMethod } from "../billing/payment-methods";
 import { discardUpdate, holdUpdate } from "../billing/pending-updates";
 import { invoiceChange } from "../billing/subscriptions";
+import { namedTaxRates, refuseTwoKindsOfTax } from "../billing/tax-rates";
 import type { Subscription } from "../objects";
 import type { Account } from "../store/account";
 
@@ -15,6 +17,7 @@ export const cancellationDetails = options({ comment: emptyable(text), feedback:
 
 export const update = amendment.extend(
   options({
+    ...rates.shape,
     automatic_tax: automaticTax,
     cancellation_details: cancellationDetails,
     default_payment_method: emptyable(text),
@@ -72,12 +75,22 @@ export function updateSubscription(
   if (pause_collection?.resumes_at && pause_collection.resumes_at <= account.now) {
     throw invalid("resumes_at must be in the future.", "pause_collection[resumes_at]");
   }
+  const method = defaultMethod(account, subscription)?.type;
+  if (params.payment_behavior === "pending_if_incomplete" && method === "us_bank_account")
+    throw invalid(
+      `pending_if_incomplete does not support a payment method of type ${method}.`,
+      "payment_behavior",
+    );
   requireTaxLocation(account, subscription.customer, params.automatic_tax);
   if (changesBilling(params)) discardUpdate(account, subscription);
 
   const before = structuredClone(subscription);
   assign(subscription, { default_payment_method, description, metadata, pause_collection, trial_settings });
   subscription.automatic_tax = params.automatic_tax ?? subscription.automatic_tax;
+  if (params.default_tax_rates !== undefined)
+    subscription.default_tax_rates = namedTaxRates(account, params.default_tax_rates);
+  if (params.discounts !== undefined)
+    subscription.discounts = (params.discounts ?? []).map((each) => redeem(account, subscription, each));
   Object.assign(subscription.cancellation_details, params.cancellation_details);
   const unpaid = invoiceChange(
     account,
@@ -87,6 +100,7 @@ export function updateSubscription(
   );
   if (unpaid && params.payment_behavior === "pending_if_incomplete")
     holdUpdate(account, subscription, before, unpaid);
+  refuseTwoKindsOfTax(subscription, subscription.items.data);
   copyToSchedule(account, subscription);
   return subscription;
 }

@@ -5,14 +5,11 @@ import { bool, listOf, options, prorationBehavior, text } from "../api/params";
 import { retrieve, route } from "../api/route";
 import { automaticTax, cancellation, newItem, terms } from "../api/subscription-params";
 import { planCancellation } from "../billing/amend";
-import { endSubscription, hasEnded } from "../billing/cancellation";
+import { hasEnded } from "../billing/cancellation";
 import { liveCustomer } from "../billing/customers";
-import { draftInvoice } from "../billing/invoices";
-import { credit } from "../billing/lines";
-import { finalUsage } from "../billing/metered";
 import { ownMethod } from "../billing/payment-methods";
 import { reprice } from "../billing/reprice";
-import { collectNow, invoiceChange, startSubscription } from "../billing/subscriptions";
+import { cancelNow, collectNow, invoiceChange, startSubscription } from "../billing/subscriptions";
 import { emit } from "../events";
 import type { Subscription } from "../objects";
 import { cancellationDetails, update, updateSubscription } from "./subscription-update";
@@ -76,12 +73,7 @@ export const subscriptionRoutes = [
     const subscription = account.subscriptions.get(id);
     if (hasEnded(subscription)) throw noSuch("subscription", id);
     Object.assign(subscription.cancellation_details, params.cancellation_details);
-    const lines = [...subscription.local.unbilled.splice(0), ...finalUsage(account, subscription)];
-    if (params.prorate)
-      lines.push(...subscription.items.data.flatMap((item) => credit(account, item, account.now)));
-    endSubscription(account, subscription);
-    if (params.invoice_now && lines.length > 0)
-      draftInvoice(account, subscription, lines, "subscription_cycle");
+    cancelNow(account, subscription, params);
     return subscription;
   }),
   route("POST /v1/subscriptions/:id/resume", resume, (account, _, id) => {

@@ -18,6 +18,10 @@ export class Account {
   readonly subscriptions = new Table<objects.Subscription>("subscription");
   readonly schedules = new Table<objects.Schedule>("subscription schedule");
   readonly invoices = new Table<objects.Invoice>("invoice");
+  readonly invoiceItems = new Table<objects.InvoiceItem>("invoice item");
+  readonly coupons = new Table<objects.Coupon>("coupon");
+  readonly discounts = new Table<objects.Discount>("discount");
+  readonly taxRates = new Table<objects.TaxRate>("tax rate");
   readonly invoicePayments = new Table<objects.InvoicePayment>("invoice payment");
   readonly checkouts = new Table<objects.CheckoutSession>("checkout.session");
   readonly paymentIntents = new Table<objects.PaymentIntent>("payment_intent");

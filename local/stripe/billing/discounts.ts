@@ -1,0 +1,32 @@
+import { invalid } from "../api/errors";
+import type { DiscountParam } from "../api/subscription-params";
+import type { Subscription } from "../objects";
+import type { Account } from "../store/account";
+import { addIntervals } from "./periods";
+
+/** Checks what a parameter names, and gives it as a schedule's phase shows it. */
+export function namedDiscount(account: Account, { coupon, discount }: DiscountParam) {
+  if (discount) return { coupon: account.discounts.get(discount, "discounts").source.coupon, discount };
+  if (!coupon) throw invalid("Each discount needs a coupon or a discount.", "discounts");
+  return { coupon: account.coupons.get(coupon, "discounts").id, discount: null };
+}
+
+/** The id of the discount. A coupon makes a new one, which runs from now. */
+export function redeem(account: Account, subscription: Subscription, wanted: DiscountParam): string {
+  const { coupon, discount } = namedDiscount(account, wanted);
+  if (discount) return discount;
+  const months = account.coupons.get(coupon).duration_in_months;
+  const { id, object } = account.stamp("discount", "di");
+  return account.discounts.add({
+    id,
+    object,
+    customer: subscription.customer,
+    end: months && addIntervals(account.now, { interval: "month", interval_count: months }),
+    source: { type: "coupon", coupon },
+    start: account.now,
+    subscription: subscription.id,
+  }).id;
+}
+
+export const stillRunning = (account: Account, discounts: string[]) =>
+  discounts.filter((id) => (account.discounts.get(id).end ?? Number.POSITIVE_INFINITY) > account.now);

@@ -1,0 +1,73 @@
+import { emit } from "../events";
+import type { InvoiceItem, Line, Subscription, TaxRate } from "../objects";
+import { type Account, newId } from "../store/account";
+import { stillRunning } from "./discounts";
+import { effectiveRates } from "./tax-rates";
+import { discountAndTax, taxRatesOn } from "./totals";
+
+// An invoice item is a line that waits for an invoice: a proration, or a charge added through the API.
+
+export const invoiceItemOf = ({ parent }: Line) =>
+  (parent.subscription_item_details ?? parent.invoice_item_details)?.invoice_item;
+
+const subscriptionOn = ({ parent }: Line) =>
+  (parent.subscription_item_details ?? parent.invoice_item_details)?.subscription;
+
+/** Leaves the line for a later invoice. */
+export function addInvoiceItem(account: Account, customer: string, line: Line, metadata = {}): InvoiceItem {
+  const id = newId("ii");
+  const details = line.parent.subscription_item_details ?? line.parent.invoice_item_details;
+  if (details) details.invoice_item = id;
+  const subscription = subscriptionOn(line);
+  const { amount, currency, description, period, quantity } = line;
+  const item = account.invoiceItems.add({
+    ...{ id, amount, currency, customer, description, metadata, period, quantity },
+    object: "invoiceitem",
+    date: account.now,
+    invoice: null,
+    livemode: false,
+    parent: subscription ? { type: "subscription_details", subscription_details: { subscription } } : null,
+    proration: details?.proration ?? false,
+    tax_rates: taxRatesOn(line).map((rate) => account.taxRates.get(rate)),
+    local: { line },
+  });
+  return emit(account, "invoiceitem.created", item);
+}
+
+/** Oldest first. A subscription's invoice takes its own, and those that name no subscription. */
+export const pendingItems = (account: Account, customer: string, subscription?: string) =>
+  account.invoiceItems
+    .of(customer)
+    .filter((item) => !item.invoice && !item.deleted)
+    .filter((item) => !subscription || (subscriptionOn(item.local.line) ?? subscription) === subscription)
+    .reverse();
+
+/** A charge added through the API gets its invoice's discounts and default tax. A proration has had them. */
+export function lineOf(account: Account, item: InvoiceItem, discounts: string[], defaults: TaxRate[]): Line {
+  const line = structuredClone(item.local.line);
+  if (line.parent.subscription_item_details) return line;
+  const applied = line.amount > 0 ? stillRunning(account, discounts) : [];
+  return discountAndTax(account, line, applied, effectiveRates(item.tax_rates, defaults));
+}
+
+export const pendingLines = (
+  account: Account,
+  { id, customer, discounts, default_tax_rates }: Subscription,
+) => pendingItems(account, customer, id).map((item) => lineOf(account, item, discounts, default_tax_rates));
+
+export function deleteInvoiceItem(account: Account, item: InvoiceItem): InvoiceItem {
+  emit(account, "invoiceitem.deleted", item);
+  item.deleted = true;
+  return item;
+}
+
+/** An older journal kept these on their subscription. */
+export function adoptUnbilledLines(account: Account): void {
+  account.transact(() => {
+    for (const { id, customer, ended_at, local } of account.subscriptions.all()) {
+      if (ended_at || !local.unbilled?.length) continue;
+      for (const line of account.subscriptions.get(id).local.unbilled?.splice(0) ?? [])
+        addInvoiceItem(account, customer, line);
+    }
+  });
+}

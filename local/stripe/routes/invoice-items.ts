@@ -1,0 +1,108 @@
+import { z } from "zod";
+import { invalid } from "../api/errors";
+import { filters, matches, page } from "../api/list";
+import { between, bool, listOf, mergeMetadata, metadata, options, text, timestamp } from "../api/params";
+import { noParams, retrieve, route } from "../api/route";
+import { automaticTax } from "../api/subscription-params";
+import { hasEnded } from "../billing/cancellation";
+import { liveCustomer } from "../billing/customers";
+import { addInvoiceItem, deleteInvoiceItem, lineOf, pendingItems } from "../billing/invoice-items";
+import { newInvoice } from "../billing/invoices";
+import { ownMethod } from "../billing/payment-methods";
+import { namedTaxRates } from "../billing/tax-rates";
+import { discountAndTax } from "../billing/totals";
+import type { Invoice, InvoiceItem, Line } from "../objects";
+import { type Account, newId } from "../store/account";
+
+const create = options({
+  description: text,
+  metadata,
+  period: z
+    .strictObject({ start: timestamp, end: timestamp })
+    .refine(({ start, end }) => start <= end, "must not end before it starts"),
+  subscription: text,
+  tax_rates: listOf(text),
+}).extend({ amount: between(-99_999_999, 99_999_999), currency: z.string().length(3), customer: text });
+
+function createItem(account: Account, params: z.infer<typeof create>): InvoiceItem {
+  const { amount, currency, description = null, period = { start: account.now, end: account.now } } = params;
+  const customer = liveCustomer(account, params.customer, "customer");
+  customer.currency ??= currency;
+  if (currency !== customer.currency)
+    throw invalid(`The stand-in bills this customer only in ${customer.currency}.`, "currency");
+  const subscription = params.subscription && account.subscriptions.get(params.subscription, "subscription");
+  if (subscription && (hasEnded(subscription) || subscription.customer !== customer.id))
+    throw invalid("The subscription has ended, or has another customer.", "subscription");
+  const line: Line = {
+    ...{ amount, currency, description, period },
+    id: newId("il"),
+    object: "line_item",
+    livemode: false,
+    discount_amounts: [],
+    parent: {
+      type: "invoice_item_details",
+      invoice_item_details: {
+        invoice_item: "",
+        proration: false,
+        proration_details: null,
+        subscription: params.subscription ?? null,
+      },
+      subscription_item_details: null,
+    },
+    pricing: null,
+    quantity: 1,
+    taxes: [],
+  };
+  const rates = namedTaxRates(account, params.tax_rates).map(({ id }) => id);
+  discountAndTax(account, line, [], rates);
+  return addInvoiceItem(account, customer.id, line, mergeMetadata({}, params.metadata));
+}
+
+const oneOff = options({
+  auto_advance: bool,
+  automatic_tax: automaticTax,
+  default_payment_method: text,
+  default_tax_rates: listOf(text),
+}).extend({
+  customer: text,
+  pending_invoice_items_behavior: z.literal("include", "the stand-in only invoices pending items"),
+});
+
+function invoicePendingItems(account: Account, params: z.infer<typeof oneOff>): Invoice {
+  const { id: customer, currency } = liveCustomer(account, params.customer, "customer");
+  const { auto_advance = false, default_payment_method: method } = params;
+  const rates = namedTaxRates(account, params.default_tax_rates);
+  const lines = pendingItems(account, customer).map((item) => lineOf(account, item, [], rates));
+  return newInvoice(account, lines, {
+    auto_advance,
+    automatic_tax: { enabled: params.automatic_tax?.enabled ?? false, status: null },
+    billing_reason: "manual",
+    currency: currency ?? "usd",
+    customer,
+    default_payment_method: method ? ownMethod(account, method, customer, "default_payment_method").id : null,
+    parent: null,
+    period_start: account.now,
+  });
+}
+
+export const invoiceItemRoutes = [
+  route("POST /v1/invoices", oneOff, invoicePendingItems),
+  route("POST /v1/invoiceitems", create, createItem),
+  retrieve("/v1/invoiceitems", (account) => account.invoiceItems),
+  route("DELETE /v1/invoiceitems/:id", noParams, (account, _, id) => {
+    const item = account.invoiceItems.get(id);
+    if (item.invoice || item.deleted) throw invalid("Only a pending invoice item can be deleted.");
+    return deleteInvoiceItem(account, item);
+  }),
+  route(
+    "GET /v1/invoiceitems",
+    filters({ customer: text, invoice: text, pending: bool }),
+    (account, params) =>
+      page(
+        account.invoiceItems.all(params.customer),
+        params,
+        ({ deleted, invoice }) =>
+          !deleted && matches(params.pending, !invoice) && matches(params.invoice, invoice),
+      ),
+  ),
+];

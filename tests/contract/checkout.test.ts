@@ -6,21 +6,8 @@ import { useStripe } from "./harness";
 // Stripe has no API that pays a Checkout session, so tests/local/stripe-checkout.test.ts has the rest.
 
 const account = useStripe();
-const PAGES = {
-  success_url: "https://example.com/done?id={CHECKOUT_SESSION_ID}",
-  cancel_url: "https://example.com",
-};
-
 const newCustomer = async () => account.deleteLater(await account.stripe.customers.create());
-
-async function open(order) {
-  const { sessions } = account.stripe.checkout;
-  const session = await sessions.create({ customer: await newCustomer(), ...PAGES, ...order });
-  account.later(
-    async () => (await sessions.retrieve(session.id)).status !== "open" || sessions.expire(session.id),
-  );
-  return session;
-}
+const open = async (order) => account.checkout({ customer: await newCustomer(), ...order });
 
 const pack = (unit_amount) => ({
   mode: "payment",
@@ -73,6 +60,12 @@ test("a session for a pack keeps its metadata as text, and has no payment until 
   expect(completed.data).toEqual([]);
 });
 
+test("a session that opts out of Managed Payments sells a product with no tax code", async () => {
+  const line_items = [{ price: await account.price(2000), quantity: 1 }];
+  const session = await open({ mode: "subscription", line_items, managed_payments: { enabled: false } });
+  expect(session).toMatchObject({ status: "open", managed_payments: { enabled: false } });
+});
+
 test("a payment is refused if it is tiny, or has a subscription's terms", async () => {
   await expect(open(pack(10))).rejects.toMatchObject({ code: "amount_too_small" });
   const withTrial = { ...pack(10_00), subscription_data: { trial_period_days: 1 } };
@@ -106,12 +99,7 @@ test("a disputed charge still says that it succeeded, and leads to its dispute",
 
 test("the portal opens with our settings", async () => {
   const { configurations, sessions } = account.stripe.billingPortal;
-  const { id } = await configurations.create({ features: PORTAL_FEATURES, metadata: { made_by: "a test" } });
-  // The first that an account has may become its default, which has to stay active.
-  account.later(
-    async () =>
-      (await configurations.retrieve(id)).is_default || configurations.update(id, { active: false }),
-  );
+  const id = await account.portal({ features: PORTAL_FEATURES, metadata: { made_by: "a test" } });
   const { customer_update, ...others } = PORTAL_FEATURES;
   expect(
     (await configurations.list({ active: true, limit: 100 })).data.find((each) => each.id === id),
@@ -122,6 +110,6 @@ test("the portal opens with our settings", async () => {
       customer_update: { allowed_updates: expect.arrayContaining(customer_update.allowed_updates) },
     },
   });
-  const visit = { customer: await newCustomer(), configuration: id, return_url: PAGES.cancel_url };
+  const visit = { customer: await newCustomer(), configuration: id, return_url: "https://example.com" };
   expect((await sessions.create(visit)).url).toMatch(/^http/);
 });

@@ -3,24 +3,49 @@
 import { afterEach, beforeEach, expect, vi } from "vitest";
 import { startStandIn } from "../local/stripe-harness";
 import { openSandbox, sandboxKey } from "./sandbox";
+import { isObstacle, verdictOf } from "./verdict";
 
 export { HALF_WAY, second, unique } from "./shop";
 
 /** Stripe can take minutes to add up a meter. */
 const PATIENCE_MS = 300_000;
 
+export const key = sandboxKey(process.env.STRIPE_CONTRACT_KEY);
+
+/** These only prepare a test. They fail on an account that lacks something, such as bank debits or Stripe Tax. */
+const SET_UP = ["price", "meteredPrice", "customer", "switchCard", "subscribe", "moveTo"];
+
+/** A failure of `work` means that the test could not be tried. */
+async function setUp(work) {
+  try {
+    return await work();
+  } catch (error) {
+    throw Object.assign(error, { inSetUp: true });
+  }
+}
+
 export function useStripe() {
-  const key = sandboxKey(process.env.STRIPE_CONTRACT_KEY);
   if (key) vi.setConfig({ testTimeout: 3 * PATIENCE_MS });
   const account = {} as ReturnType<typeof openSandbox>;
+  let obstacle: string | undefined;
   beforeEach(async () => {
-    Object.assign(account, key ? openSandbox(key) : await startStandIn());
+    const opened = key ? openSandbox(key) : await startStandIn();
+    Object.assign(account, opened);
+    for (const name of SET_UP) account[name] = (...params) => setUp(() => opened[name](...params));
+    obstacle = undefined;
+    account.stripe.on("response", ({ status, path }) => {
+      if (isObstacle(status)) obstacle = `Stripe answered ${status} to ${path}`;
+    });
   });
-  afterEach(() => account.cleanUp().finally(account.stop));
+  afterEach(({ task }) => {
+    task.meta.verdict = verdictOf(task.result?.errors?.[0], obstacle);
+    return account.cleanUp().finally(account.stop);
+  });
 
   const expand = ["latest_invoice"];
   const readSubscription = (id) => account.stripe.subscriptions.retrieve(id, { expand });
   return Object.assign(account, {
+    setUp,
     readSubscription,
     update: (id, params) => account.stripe.subscriptions.update(id, { ...params, expand }),
     /** The PaymentIntent behind an invoice, with its last charge. */

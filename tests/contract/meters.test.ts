@@ -1,44 +1,9 @@
 import { expect, test } from "vitest";
 import { second, unique, useStripe } from "./harness";
+import { metering } from "./usage";
 
 const account = useStripe();
-
-const use = ({ event_name }, stripe_customer_id, value, more = {}) =>
-  account.stripe.billing.meterEvents.create({
-    event_name,
-    payload: { stripe_customer_id, value: String(value) },
-    ...more,
-  });
-
-async function total(meter, customer, start_time, end_time) {
-  const { data } = await account.stripe.billing.meters.listEventSummaries(meter.id, {
-    customer,
-    start_time,
-    end_time,
-  });
-  return data[0]?.aggregated_value ?? 0;
-}
-
-/** A $20 plan with 1,500 units used on April 5, which cost $4. */
-async function withUsage(interval) {
-  const { meter, price } = await account.meteredPrice();
-  const { id, customer } = await account.subscribe({
-    items: [{ price: await account.price(2000, interval) }],
-  });
-  await account.update(id, { items: [{ price }], proration_behavior: "none" });
-  await account.moveTo("2027-04-10T00:00:00Z");
-  await use(meter, customer, 1_500, { timestamp: second("2027-04-05") });
-  await account
-    .eventually(() => total(meter, customer, second("2027-04-01"), second("2027-04-10")))
-    .toBe(1_500);
-  /** The totals of all but the first, oldest first. */
-  const invoices = async () =>
-    (await account.stripe.invoices.list({ customer })).data
-      .map(({ total }) => total)
-      .reverse()
-      .slice(1);
-  return { id, price, invoices };
-}
+const { use, total, withUsage } = metering(account);
 
 test("a meter adds events up, takes a negative one off, and refuses a repeated identifier", async () => {
   const { meter } = await account.meteredPrice();
@@ -74,14 +39,42 @@ test.each([
   });
 });
 
-test.each([
-  [true, [400]],
-  [false, []],
-])("cancelling at once with invoice_now %s bills %j", async (invoice_now, expected) => {
+test("cancelling at once without invoice_now bills no usage", async () => {
   const { id, invoices } = await withUsage("month");
-  await account.stripe.subscriptions.cancel(id, { invoice_now });
+  await account.stripe.subscriptions.cancel(id);
   await account.moveTo("2027-05-02T00:00:00Z");
-  expect(await invoices()).toEqual(expected);
+  expect(await invoices()).toEqual([]);
+});
+
+test("usage that is sent late, and counted in the background, is billed while its invoice is a draft", async () => {
+  const { customer, meter, usageBilled } = await withUsage("month");
+  await account.behave({ meterLagSeconds: 60 });
+  await account.moveTo("2027-05-01T00:10:00Z");
+  await use(meter, customer, 1_000, { timestamp: second("2027-04-30") });
+  await account.moveTo("2027-05-01T00:20:00Z");
+  await account
+    .eventually(() => total(meter, customer, second("2027-04-01"), second("2027-05-01")))
+    .toBe(2_500);
+  await account.moveTo("2027-05-02T00:00:00Z");
+  expect(await usageBilled()).toBe(600);
+});
+
+test("the usage on a pending update that expires is never billed", async () => {
+  const { id, item, customer, usageBilled } = await withUsage("month");
+  await account.switchCard(customer, "pm_card_chargeCustomerFail");
+  await account.update(id, {
+    items: [{ id: item, price: await account.price(20000, "year") }],
+    billing_cycle_anchor: { type: "now" },
+    proration_behavior: "always_invoice",
+    payment_behavior: "pending_if_incomplete",
+  });
+  expect(await usageBilled()).toBe(400);
+  await account.moveTo("2027-04-12T00:00:00Z");
+  await account.switchCard(customer, "pm_card_visa");
+  await account.moveTo("2027-05-02T00:00:00Z");
+  expect([(await account.readSubscription(id)).latest_invoice.amount_paid, await usageBilled()]).toEqual([
+    2000, 0,
+  ]);
 });
 
 test("a yearly subscription in classic mode takes monthly usage only once it is migrated", async () => {

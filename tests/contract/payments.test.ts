@@ -92,3 +92,37 @@ test("a renewal that needs 3-D Secure is past due, and its payment waits for the
     code: "invoice_payment_intent_requires_action",
   });
 });
+
+const upgradeOf = async ({ item }) => ({
+  items: [{ id: item, price: await account.price(5000) }],
+  proration_behavior: "always_invoice",
+});
+
+test("an upgrade by bank debit cannot be a pending update, and otherwise applies before it is paid", async () => {
+  const subscription = await account.subscribe(BY_DEBIT);
+  await account.switchCard(subscription.customer, "pm_usBankAccount_processing");
+  const change = await upgradeOf(subscription);
+  const upgrade = (payment_behavior) => account.update(subscription.id, { ...change, payment_behavior });
+  await expect(upgrade("pending_if_incomplete")).rejects.toMatchObject({ statusCode: 400 });
+  expect(await upgrade("allow_incomplete")).toMatchObject({
+    status: "active",
+    items: { data: [{ price: { unit_amount: 5000 } }] },
+    latest_invoice: { status: "open" },
+  });
+});
+
+test("an upgrade that needs 3-D Secure is held, with a page on which to confirm it", async () => {
+  const subscription = await account.subscribe();
+  await account.switchCard(subscription.customer, "pm_card_authenticationRequired");
+  const change = { ...(await upgradeOf(subscription)), payment_behavior: "pending_if_incomplete" };
+  const { status, pending_update, latest_invoice } = await account.update(subscription.id, change);
+  expect([status, pending_update]).toEqual([
+    "active",
+    expect.objectContaining({ expires_at: expect.any(Number) }),
+  ]);
+  const expand = ["payments.data.payment.payment_intent"];
+  expect(await account.stripe.invoices.retrieve(latest_invoice.id, { expand })).toMatchObject({
+    hosted_invoice_url: expect.stringMatching(/^http/),
+    payments: { data: [{ payment: { payment_intent: { status: "requires_action" } } }] },
+  });
+});

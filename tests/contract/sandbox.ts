@@ -44,5 +44,5 @@ export function openSandbox(key: string) {
     }
   }
 
-  return { ...made, stripe, moveTo, stop: async () => {} };
+  return { ...made, stripe, moveTo, behave: async () => {}, stop: async () => {} };
 }

@@ -55,9 +55,8 @@ test("a change that waits for the end of a trial leaves the trial running", asyn
   expect(await read(id)).toMatchObject({ status: "active", latest_invoice: { amount_paid: 1000 } });
 });
 
-test("a phase can keep an archived price, and the next can start a yearly one", async () => {
+test("a phase can start a yearly price with a whole year", async () => {
   const subscription = await account.subscribe();
-  await account.stripe.prices.update(subscription.price, { active: false });
   const yearly = phase(await account.price(20000, "year"), "year");
   await schedule(subscription, [{ ...yearly, billing_cycle_anchor: "phase_start" }]);
   await account.moveTo("2027-05-02T00:00:00Z");

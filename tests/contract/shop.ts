@@ -92,6 +92,30 @@ export function shop(stripe: Stripe, ownCustomers = async () => ({})) {
       };
       return { meter, price: await price(200, "month", terms) };
     },
+    /** As the app opens one, unless `order` says otherwise. */
+    async checkout(order) {
+      const { sessions } = stripe.checkout;
+      const session = await sessions.create({
+        success_url: "https://example.com/done?id={CHECKOUT_SESSION_ID}",
+        cancel_url: "https://example.com",
+        managed_payments: { enabled: false },
+        ...order,
+      });
+      later(
+        async () => (await sessions.retrieve(session.id)).status !== "open" || sessions.expire(session.id),
+      );
+      return session;
+    },
+    async portal(settings) {
+      const { configurations } = stripe.billingPortal;
+      const { id } = await configurations.create(settings);
+      // The first that an account has may become its default, which has to stay active.
+      later(
+        async () =>
+          (await configurations.retrieve(id)).is_default || configurations.update(id, { active: false }),
+      );
+      return id;
+    },
     /** Newest first. It tries every step, and then throws those that failed. */
     async cleanUp() {
       const errors = [];

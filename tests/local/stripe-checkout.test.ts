@@ -9,6 +9,7 @@ async function checkout(more = {}) {
     customer: await local.customer(),
     line_items: [{ price: await local.price(2000), quantity: 1 }],
     success_url: "http://localhost/done?session={CHECKOUT_SESSION_ID}",
+    managed_payments: { enabled: false },
     ...more,
   });
 }

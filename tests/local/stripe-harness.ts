@@ -65,6 +65,12 @@ export async function startStandIn() {
       });
       return { status: reply.status, location: reply.headers.get("location"), text: await reply.text() };
     },
+    /** Changes the stand-in's settings. */
+    async behave(settings) {
+      const body = new URLSearchParams(settings);
+      const reply = await fetch(`${url}/settings/account`, { method: "POST", body });
+      if (!reply.ok) throw new Error(await reply.text());
+    },
     read: async (page: string) => (await fetch(page)).text(),
     async restart() {
       await standIn.close();

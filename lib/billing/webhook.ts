@@ -13,6 +13,7 @@ export const WEBHOOK_EVENTS: Stripe.Event.Type[] = [
   "charge.dispute.created",
   "charge.dispute.updated",
   "charge.refunded",
+  "checkout.session.async_payment_failed",
   "checkout.session.async_payment_succeeded",
   "checkout.session.completed",
   "customer.deleted",
@@ -22,8 +23,10 @@ export const WEBHOOK_EVENTS: Stripe.Event.Type[] = [
   "customer.subscription.paused",
   "customer.subscription.resumed",
   "customer.subscription.updated",
+  "invoice.finalization_failed",
   "invoice.marked_uncollectible",
   "invoice.paid",
+  "invoice.payment_action_required",
   "invoice.payment_failed",
   "invoice.voided",
   "refund.failed",
@@ -35,10 +38,14 @@ export const WEBHOOK_EVENTS: Stripe.Event.Type[] = [
 
 const stripeId = z.string().regex(/^[\w-]{1,255}$/, "must be a Stripe id.");
 
+const ignored = z.object({
+  type: z.string().refine((type) => !WEBHOOK_EVENTS.some((wanted) => wanted === type)),
+});
+
 // Nothing else is read from an event, so its age, its order and its API version do not matter.
 const eventShape = z.object({
   id: stripeId,
-  type: z.string().regex(/^[\w.[\]]{1,255}$/, "must be the name of an event."),
+  type: z.string("must be the name of an event."),
   created: z.int().min(0).max(99_999_999_999),
   data: z.object({
     object: z.object({
@@ -64,7 +71,9 @@ async function customerOf(object: unknown): Promise<string | undefined> {
 
 /** Takes a webhook as a hint that a customer changed. If this throws, answer with an error: Stripe will retry. */
 export async function receiveWebhook(body: string, signature: string | null): Promise<void> {
-  const event = eventShape.safeParse(verify(body, signature));
+  const signed = verify(body, signature);
+  if (ignored.safeParse(signed).success) return;
+  const event = eventShape.safeParse(signed);
   if (!event.success) {
     const [issue] = event.error.issues;
     throw invalid(issue?.path.join(".") || "body", issue?.message ?? "is not an event.");
@@ -80,9 +89,7 @@ export async function receiveWebhook(body: string, signature: string | null): Pr
 }
 
 async function follow({ id, type, created, data }: z.output<typeof eventShape>) {
-  const customer = WEBHOOK_EVENTS.some((wanted) => wanted === type)
-    ? await customerOf(data.object)
-    : undefined;
+  const customer = await customerOf(data.object);
   if (!customer) return;
 
   const events = () => db().from("stripe_events");

@@ -162,3 +162,10 @@ test("unsigned, wrongly signed, old and oversized calls change nothing", async (
   expect(await org.plan()).toBe("free");
   expect(await stack.sql("select 1 from stripe_events where id = $1", [event.id])).toEqual([]);
 });
+
+test("a signed event that we ignore is accepted, whatever its object is like", async () => {
+  const event = { id: "evt_odd", created: 1, type: "treasury.odd_thing.created" };
+  for (const object of [{ id: "a:b/c" }, { customer: { id: "cus_1" }, charge: 7 }, [], null])
+    expect((await deliver({ ...event, data: { object } })).status).toBe(200);
+  expect((await deliver({ ...event, type: "invoice.paid", data: { object: null } })).status).toBe(400);
+});

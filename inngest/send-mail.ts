@@ -12,6 +12,8 @@ export const sendMail = sweep(
       "tollgate/excess.*",
       "tollgate/trial.*",
       "tollgate/payment.*",
+      "tollgate/subscription.*",
+      "tollgate/owner.*",
       "tollgate/terms.*",
     ],
   },

@@ -18,6 +18,7 @@ function lineFor({ phase, listed, paying, suspects, confirmed, findings, results
   const left = findings.length - results.length;
   const lines: Partial<Record<Phase, string | false>> = {
     stripe: `Reading Stripe's customers (${listed.size} so far)`,
+    invoices: "Reading invoices, disputes and refunds",
     postgres: `Reading billed orgs (${paying} paying so far)`,
     packs: "Reading the payments for packs",
     confirm: confirmed < suspects.length && `Taking a second look (${suspects.length - confirmed} to go)`,

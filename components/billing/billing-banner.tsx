@@ -3,6 +3,7 @@ import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import { currentSubscription } from "@/lib/billing";
 import { currentCatalog, hasRole, type Member } from "@/lib/entitlements";
+import { PaymentBanner } from "./payment-banner";
 import { PortalButton } from "./portal-button";
 
 /** As far ahead as the reminder is mailed. */
@@ -12,37 +13,10 @@ const TRIAL_NOTICE_MS = 72 * 3_600_000;
 export async function BillingBanner({ member: { org, role, db } }: { member: Member }) {
   const [subscription, catalog] = await Promise.all([currentSubscription(db, org.id), currentCatalog()]);
   if (!subscription) return null;
-  const { status, grace_ends_at, access_ends_at, trial_end, has_card, cancel_at } = subscription;
+  const { status, payment_problem: problem, trial_end, has_card, cancel_at } = subscription;
   const plan = catalog.plans[subscription.plan]?.name ?? subscription.plan;
   const mayManage = hasRole(role, BILLING_ROLE);
-  const date = (at: string) => <LocalTime at={at} timeZone={org.timeZone} />;
-  const portal = (label: string) =>
-    mayManage && (
-      <PortalButton orgId={org.id} size="sm">
-        {label}
-      </PortalButton>
-    );
-
-  if (status === "past_due" || status === "unpaid") {
-    const until = grace_ends_at && access_ends_at;
-    const inGrace = until && Date.parse(until) > Date.now();
-    return (
-      <Notice
-        tone={inGrace ? "warning" : "danger"}
-        title="The last payment failed"
-        action={portal("Update card")}
-      >
-        {inGrace ? (
-          <>
-            You keep {plan} until {date(until)}, and after that once it is paid.
-          </>
-        ) : (
-          `${plan} is on hold, and comes back as soon as it is paid. Nothing was deleted.`
-        )}
-        {!mayManage && " Ask an owner to update the card."}
-      </Notice>
-    );
-  }
+  if (problem) return <PaymentBanner {...{ org, plan, subscription, problem, mayManage }} />;
 
   if (status !== "trialing" || !trial_end) return null;
   const left = Date.parse(trial_end) - Date.now();
@@ -53,10 +27,17 @@ export async function BillingBanner({ member: { org, role, db } }: { member: Mem
       tone={needsCard ? "warning" : "info"}
       title={
         <>
-          Your {plan} trial ends on {date(trial_end)}
+          Your {plan} trial ends on <LocalTime at={trial_end} timeZone={org.timeZone} />
         </>
       }
-      action={needsCard && portal("Add a card")}
+      action={
+        needsCard &&
+        mayManage && (
+          <PortalButton orgId={org.id} size="sm">
+            Add a card
+          </PortalButton>
+        )
+      }
     >
       {needsCard && `To keep ${plan}, ${mayManage ? "add" : "ask an owner to add"} a card before then.`}
       {!needsCard &&

@@ -1,5 +1,9 @@
 import type Stripe from "stripe";
 import { meteredItems, prepaid } from "./overage/item";
+import { earliest, idOf, invoicesOf } from "./stripe-objects";
+import { paymentProblemOf } from "./unpaid";
+
+export { earliest, idOf, invoicesOf, iso } from "./stripe-objects";
 
 // How long one subscription gives access. Times are Stripe's: seconds since the epoch.
 
@@ -14,11 +18,6 @@ export const givesAccess = ({ status }: Stripe.Subscription) =>
 export const isLive = ({ status }: Stripe.Subscription) =>
   status !== "canceled" && status !== "incomplete" && status !== "incomplete_expired";
 
-export const idOf = (object: string | { id: string }) => (typeof object === "string" ? object : object.id);
-
-export const iso = (second: number | null) =>
-  second === null ? null : new Date(second * 1000).toISOString();
-
 export function runningSchedule({
   id,
   schedule,
@@ -27,14 +26,6 @@ export function runningSchedule({
     throw new Error(`Subscription ${id} was read without expanding its schedule`);
   return schedule?.status === "active" ? schedule : undefined;
 }
-
-export function earliest(times: (number | null | undefined)[]): number | null {
-  const known = times.filter((time) => typeof time === "number");
-  return known.length > 0 ? Math.min(...known) : null;
-}
-
-export const invoicesOf = <T extends Stripe.Invoice>({ id }: Stripe.Subscription, all: T[]) =>
-  all.filter(({ parent }) => idOf(parent?.subscription_details?.subscription ?? "") === id);
 
 /**
  * Whether it is in a trial before its first payment. Stripe also says `trialing` when you move a paying
@@ -49,7 +40,7 @@ export function accessOf(
   customer: Stripe.Customer,
   all: Stripe.Invoice[],
 ) {
-  const { status, items, trial_end } = subscription;
+  const { items, trial_end } = subscription;
   const invoices = invoicesOf(subscription, all);
   const inTrial = isTrial(subscription, invoices);
   const periodStart = Math.max(...items.data.map((item) => item.current_period_start));
@@ -69,30 +60,15 @@ export function accessOf(
     subscription.cancel_at_period_end ? endOf(items.data) : null,
     schedule?.end_behavior === "cancel" ? schedule.phases.at(-1)?.end_date : null,
   ]);
-  const graceEndsAt =
-    status === "past_due" ? (unpaidSince(invoices) ?? periodStart) + GRACE_DAYS * 86_400 : null;
+  const problem = paymentProblemOf(subscription, invoices, periodStart, GRACE_DAYS * 86_400);
   const endsAt = earliest([
     cancelAt,
-    graceEndsAt,
+    problem?.graceEndsAt,
     inTrial && !hasCard ? trial_end : null,
     pausedFrom(subscription, invoices, periodEnd),
     givesAccess(subscription) ? null : periodStart,
   ]);
-  return { inTrial, periodEnd, hasCard, cancelAt, graceEndsAt, endsAt };
-}
-
-/** An invoice's own period looks back, so its end is the start of the time that it charges for. */
-function unpaidSince(invoices: Stripe.Invoice[]): number | null {
-  const isRenewal = ({ billing_reason }: Stripe.Invoice) => billing_reason === "subscription_cycle";
-  const paid = invoices.filter((invoice) => invoice.status === "paid" && isRenewal(invoice));
-  // Writing an invoice off does not pay it. It stops counting once a later renewal is paid.
-  const unpaid = invoices.filter(
-    ({ status, period_end }) =>
-      status === "open" || (status === "uncollectible" && paid.every((each) => each.period_end < period_end)),
-  );
-  const renewals = unpaid.filter(isRenewal);
-  // Only an invoice that is sent, rather than charged, has a due date.
-  return earliest((renewals.length > 0 ? renewals : unpaid).map((each) => each.due_date ?? each.period_end));
+  return { inTrial, periodEnd, hasCard, cancelAt, problem, endsAt };
 }
 
 /** Periods roll on while collection is paused, so only the last paid invoice tells what was paid for. */

@@ -6,7 +6,7 @@ import { linkedCustomer } from "./customer";
 /** Older ones are in Stripe's portal. */
 export const INVOICES_SHOWN = 24;
 /** A page is waiting, and does without them. */
-const IMPATIENT = { timeout: 3_000, maxNetworkRetries: 0 };
+export const IMPATIENT = { timeout: 3_000, maxNetworkRetries: 0 };
 
 /** Newest first, or null if Stripe cannot say. They are not stored here. */
 export const recentInvoices = cache(async (orgId: string) => {
@@ -17,10 +17,11 @@ export const recentInvoices = cache(async (orgId: string) => {
     const { data } = await stripe().invoices.list(query, IMPATIENT);
     return data
       .filter(({ status }) => status !== "draft")
-      .map(({ id, number, created, total, currency, status, hosted_invoice_url }) => ({
+      .map(({ id, number, created, total, amount_remaining, currency, status, hosted_invoice_url }) => ({
         id,
         number,
         total,
+        remaining: amount_remaining,
         currency,
         status,
         issuedAt: new Date(created * 1000),

@@ -1,24 +1,34 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
-import { isLive } from "./access";
 import { rates } from "./overage/item";
+import { prepaidLines } from "./payments";
+import { readInvoices } from "./read-invoices";
 import type { Reading } from "./state";
 import { type Prices, priceIdsOf } from "./timeline";
 
-/** A customer's subscriptions, and a subscription's open invoices, are read up to this many, newest first. */
+/** A customer's subscriptions are read up to this many, newest first. */
 const MOST = { limit: 1_000 };
 const PAGE = 100;
 
 /** Throws if Stripe has never had this customer: that means a key from another account or mode, not a lapse. */
-export async function readCustomer(id: string): Promise<Reading> {
+export async function readCustomer(id: string): Promise<Omit<Reading, "invoices">> {
   const customer = await stripe().customers.retrieve(id);
-  if (customer.deleted) return { customer, subscriptions: [], invoices: [] };
+  if (customer.deleted) return { customer, subscriptions: [] };
   const subscriptions = await stripe()
     .subscriptions.list({ customer: id, status: "all", expand: ["data.schedule"], limit: PAGE })
     .autoPagingToArray(MOST);
-  const invoices = await Promise.all(subscriptions.filter(isLive).map(readInvoices));
-  return { customer, subscriptions, invoices: invoices.flat() };
+  return { customer, subscriptions };
+}
+
+/** For pacing: the customer, its subscriptions, its invoices and its payments. */
+export const READ_REQUESTS = 4;
+
+/** The customer with its invoices too. Throws as `readCustomer` does. */
+export async function readBilling(id: string): Promise<Reading> {
+  const { customer, subscriptions } = await readCustomer(id);
+  const invoices = subscriptions.length > 0 ? await readInvoices(id, subscriptions) : [];
+  return { customer, subscriptions, invoices };
 }
 
 /** Newest first, each with the subscriptions that are not cancelled. */
@@ -29,22 +39,13 @@ export const readCustomerPage = (after?: string) =>
     expand: ["data.subscriptions", "data.subscriptions.data.schedule"],
   });
 
-async function readInvoices({ id: subscription, status, pause_collection }: Stripe.Subscription) {
-  const { invoices } = stripe();
-  const all = (status: "open" | "uncollectible") =>
-    invoices.list({ subscription, status, limit: PAGE }).autoPagingToArray(MOST);
-  const [open, writtenOff] =
-    status === "past_due" ? await Promise.all([all("open"), all("uncollectible")]) : [[], []];
-  const paid =
-    status === "trialing" || pause_collection || writtenOff.length > 0
-      ? (await invoices.list({ subscription, status: "paid", limit: PAGE })).data
-      : [];
-  return [...open, ...writtenOff, ...paid];
-}
-
 /** By id, which unlike a lookup key never moves to another price. */
-export async function readPrices(subscriptions: Stripe.Subscription[]): Promise<Prices> {
-  const ids = [...new Set(subscriptions.filter(isLive).flatMap(priceIdsOf))];
+export async function readPrices(
+  subscriptions: Stripe.Subscription[],
+  invoices: Stripe.Invoice[] = [],
+): Promise<Prices> {
+  const invoiced = invoices.flatMap(prepaidLines).map(({ price }) => price);
+  const ids = [...new Set([...subscriptions.flatMap(priceIdsOf), ...invoiced])];
   if (ids.length === 0) return new Map();
   const prices = await rows(
     db()

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { INTERVALS } from "@/lib/catalog";
+import { paymentProblem } from "@/lib/clients/event-types/payment-problem";
 import { type Db, db, rows } from "@/lib/clients/supabase";
 import { rates } from "./overage/item";
 
@@ -10,6 +11,7 @@ const details = z.object({
   addons,
   next_change: z.object({ at: z.string(), plan: z.string(), interval, addons }).nullable(),
   overage: z.record(z.string(), z.object({ offered: z.boolean() })),
+  payment_problem: paymentProblem.nullable(),
 });
 
 export type Subscription = NonNullable<Awaited<ReturnType<typeof currentSubscription>>>;
@@ -40,6 +42,18 @@ export async function boughtTerms({ plan_version_id: id }: Subscription) {
     overage: new Map(Object.entries(rates.parse(version.overage))),
     outdated: onSale.length === 0,
   };
+}
+
+/** When the last plan that the org has paid for ends, if it has one with an end. */
+export async function paidUntil(orgId: string) {
+  const grants = db().from("grants").select("ends_at").match({ org_id: orgId, source: "plan" });
+  const [last] = await rows(
+    grants
+      .is("revoked_at", null)
+      .gt("ends_at", new Date().toISOString())
+      .order("ends_at", { ascending: false }),
+  );
+  return last?.ends_at ?? null;
 }
 
 /** How many a plan that is priced per member bills for. */

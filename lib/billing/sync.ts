@@ -2,11 +2,13 @@ import { z } from "zod";
 import { log } from "@/lib/clients/log";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { applyFixes, fixesFor } from "./cleanup";
 import { linkCustomer, linkedCustomer } from "./customer";
-import { readPackPayments, writePackPayments } from "./packs/sync";
-import { readCustomer, readPrices } from "./read";
+import { announce, noticesFor } from "./notices";
+import { packPaymentsIn, readCheckouts, writePackPayments } from "./packs/sync";
+import { READ_REQUESTS, readBilling, readPrices } from "./read";
 import { billingState, givingAccess, type Reading } from "./state";
-import { UnmappedError } from "./timeline";
+import { type Prices, UnmappedError } from "./timeline";
 
 /**
  * `superseded`: a sync that read Stripe later has already written. `unmapped`: an alert was raised and
@@ -14,22 +16,29 @@ import { UnmappedError } from "./timeline";
  */
 export type SyncOutcome = "written" | "superseded" | "unmapped" | "unlinked";
 
-/** For pacing: the customer, its subscriptions and its checkouts. */
-export const SYNC_REQUESTS = 3;
+/** For pacing. A sync also lists the customer's checkouts. */
+export const SYNC_REQUESTS = READ_REQUESTS + 1;
 
 const started = z.object({ ticket: z.number(), orgId: z.string().nullable() });
 
 /** Makes an org's access match Stripe. Safe to call at any time, any number of times at once. */
 export async function syncCustomer(customerId: string, by: By): Promise<SyncOutcome> {
   const start = started.parse(await rows(db().rpc("start_sync", { customer: customerId })));
-  const [reading, packs] = await Promise.all([readCustomer(customerId), readPackPayments(customerId)]);
+  const [reading, checkouts] = await Promise.all([readBilling(customerId), readCheckouts(customerId)]);
   // First, because what was paid for a pack is owed whatever becomes of the subscription.
-  await writePackPayments(packs, start.ticket, by);
+  await writePackPayments(await packPaymentsIn(checkouts), start.ticket, by);
   const orgId = start.orgId ?? (await linkByMetadata(reading.customer, by));
   if (!orgId) return "unlinked";
-  const outcome = await write(orgId, start.ticket, reading, by);
+  const prices = await readPrices(reading.subscriptions, reading.invoices);
+  const outcome = await write(orgId, start.ticket, reading, prices, by);
   // Also when superseded: the sync that wrote may not have got this far yet.
   await refreshOrg(orgId);
+  if (outcome === "superseded") return outcome;
+
+  const now = Date.now() / 1000;
+  // In this order, so that a mail which says that nothing is owed is true when it is read.
+  await applyFixes(fixesFor(reading, prices, now));
+  await announce(orgId, noticesFor(reading, prices, now, checkouts));
   return outcome;
 }
 
@@ -44,10 +53,16 @@ async function linkByMetadata(customer: Reading["customer"], by: By): Promise<st
   return orgId && (await linkCustomer(orgId, customer.id, by)) === customer.id ? orgId : undefined;
 }
 
-async function write(org: string, ticket: number, reading: Reading, by: By): Promise<SyncOutcome> {
+async function write(
+  org: string,
+  ticket: number,
+  reading: Reading,
+  prices: Prices,
+  by: By,
+): Promise<SyncOutcome> {
   const customer = reading.customer.id;
   try {
-    const state = billingState(reading, await readPrices(reading.subscriptions));
+    const state = billingState(reading, prices);
     const written = await rows(
       db().rpc("apply_billing", { org, customer, sync_ticket: ticket, state, ...by }),
     );

@@ -47,6 +47,12 @@ export type Database = {
         Update: { org_id?: string; stripe_customer_id?: string; deleted?: boolean; trial_used?: boolean; ticket?: number; synced_at?: string | null };
         Relationships: [{"foreignKeyName":"billing_customers_org_id_fkey","columns":["org_id"],"isOneToOne":true,"referencedRelation":"orgs","referencedColumns":["id"]}];
       };
+      billing_notices: {
+        Row: { org_id: string; key: string };
+        Insert: { org_id: string; key: string };
+        Update: { org_id?: string; key?: string };
+        Relationships: [{"foreignKeyName":"billing_notices_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
+      };
       catalog_versions: {
         Row: { id: number; document: Json; capabilities: Json; plan_version_ids: (number)[]; base_plan_version_id: number; published_at: string; actor: string; first_values: Json };
         Insert: { id?: number; document: Json; capabilities: Json; plan_version_ids: (number)[]; base_plan_version_id: number; published_at?: string; actor: string; first_values?: Json };
@@ -382,6 +388,7 @@ export type Database = {
       addresses_of: { Args: { people: (string)[] }; Returns: ({ user_id: string; email: string })[] };
       adopt_customer: { Args: { customer: string; org_name: string; people: (string)[]; state: Json; actor: string; cause: string }; Returns: string };
       adopt_price: { Args: { price: string; sells: string; billed_by: string; amount: number; actor: string; cause: string }; Returns: undefined };
+      announce_billing: { Args: { org: string; notices: Json }; Returns: boolean };
       apply_billing: { Args: { org: string; customer: string; sync_ticket: number; state: Json; actor: string; cause: string }; Returns: boolean };
       apply_pack_payments: { Args: { org: string; sync_ticket: number; payments: Json; actor: string; cause: string }; Returns: undefined };
       billed_orgs: { Args: { batch: number; after_org?: string }; Returns: Json };

@@ -1,5 +1,6 @@
-import { paymentFailed, trialEnding } from "@/lib/clients/events";
-import { on } from "./words";
+import { trialEnded, trialEnding } from "@/lib/clients/events";
+import { PAYMENT_WORDINGS } from "./payment-wording";
+import { on, SEE_PLANS } from "./words";
 
 export const BILLING_WORDINGS = [
   on(trialEnding, ({ plan, endsAt, renews }, { planName, date }) => ({
@@ -10,10 +11,10 @@ export const BILLING_WORDINGS = [
     action: "Manage billing",
     path: "/billing",
   })),
-  on(paymentFailed, ({ plan, graceEndsAt }, { planName, date }) => ({
-    title: "Your payment failed",
-    body: `You keep ${planName(plan)} until ${date(graceEndsAt)}. After that, it is back as soon as the invoice is paid.`,
-    action: "Fix your card",
-    path: "/billing",
+  on(trialEnded, ({ plan }, { planName }) => ({
+    title: `Your ${planName(plan)} trial has ended`,
+    body: `Nothing was charged, and nothing was deleted. You can subscribe to ${planName(plan)} at any time.`,
+    ...SEE_PLANS,
   })),
+  ...PAYMENT_WORDINGS,
 ];

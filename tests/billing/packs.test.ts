@@ -182,7 +182,8 @@ test("reconciliation heals a purchase, a refund and a dispute whose webhooks wer
     vi.spyOn(stripe().disputes, "list"),
   ];
   expect((await run()).results).toEqual([]);
-  expect([sessions.mock.calls.length, disputes.mock.calls.length]).toEqual([1, 1]);
+  // Disputes are listed once for plans, and once for packs.
+  expect([sessions.mock.calls.length, disputes.mock.calls.length]).toEqual([1, 2]);
 });
 
 test("a pack outlives an upgrade, a cancellation and its Stripe customer, and can still be refunded", async () => {

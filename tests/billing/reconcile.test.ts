@@ -350,7 +350,8 @@ describe("runs and alerts", () => {
     vi.spyOn(stripe().customers, "list").mockRejectedValueOnce(limited).mockRejectedValueOnce(limited);
     const waits = [];
     expect((await run({ wait: async (ms) => waits.push(ms) })).status).toBe("finished");
-    expect(waits).toEqual([1_000, 100, 2_000, 100, 100]);
+    // After the customers come five lists of invoices, the disputes, the refunds and the checkouts.
+    expect(waits).toEqual([1_000, 100, 2_000, 100, ...Array(8).fill(100)]);
   });
 
   test("each operator gets one digest, and an alert stays open until it is acknowledged", async () => {
@@ -411,8 +412,8 @@ test("1,200 paying orgs cost requests by the page, and a drift on the last page 
   expect(quiet).toMatchObject({ status: "finished", suspects: [], results: [] });
   expect(quiet.paying).toBeGreaterThan(1_200);
   expect(quiet.counted).toBeGreaterThan(1_400);
-  // 15 pages of customers, 3 of invoices and 1 of checkouts; 8 pages of counters.
-  expect(after.stripe - before.stripe).toBe(19);
+  // 15 pages of customers, 9 of invoices, and 1 each of disputes, refunds and checkouts; 8 pages of counters.
+  expect(after.stripe - before.stripe).toBe(27);
   expect(after.redis - before.redis).toBe(8);
   expect(after.postgres - before.postgres).toBeLessThan(90);
 
@@ -422,5 +423,5 @@ test("1,200 paying orgs cost requests by the page, and a drift on the last page 
   const pages = vi.spyOn(stripe().customers, "list");
   expect((await run()).results).toMatchObject([{ orgId: active.orgId, outcome: "repaired" }]);
   expect(pages).toHaveBeenCalledTimes(14);
-  expect((await stack.requests()).stripe - resumedAt).toBeLessThan(25);
+  expect((await stack.requests()).stripe - resumedAt).toBeLessThan(40);
 });

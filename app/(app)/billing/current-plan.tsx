@@ -1,8 +1,11 @@
-import type { ReactNode } from "react";
+import { type ReactNode, Suspense } from "react";
 import { PortalButton } from "@/components/billing/portal-button";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
-import type { Subscription } from "@/lib/billing";
+import { LocalTime } from "@/components/ui/local-time";
+import { recentInvoices, type Subscription } from "@/lib/billing";
+import { paidUntil } from "@/lib/billing/subscription";
+import { formatMoney } from "@/lib/catalog";
 import type { Org } from "@/lib/entitlements";
 import { Outlook } from "./outlook";
 
@@ -14,7 +17,8 @@ type Props = {
   children: ReactNode;
 };
 
-export function CurrentPlan({ org, name, subscription, mayManage, children }: Props) {
+export async function CurrentPlan({ org, name, subscription, mayManage, children }: Props) {
+  const until = !subscription || subscription.payment_problem ? await paidUntil(org.id) : null;
   return (
     <Card aria-label="Your plan" className="space-y-4 p-5">
       <div className="flex flex-wrap items-center justify-between gap-4">
@@ -24,9 +28,22 @@ export function CurrentPlan({ org, name, subscription, mayManage, children }: Pr
           </h2>
           <p className="text-sm text-subtle">
             {subscription ? (
-              <Outlook subscription={subscription} timeZone={org.timeZone} />
+              <Outlook subscription={subscription} paidUntil={until} timeZone={org.timeZone} />
             ) : (
-              "There is nothing to pay."
+              <>
+                {until && (
+                  <>
+                    It is paid for until <LocalTime at={until} timeZone={org.timeZone} />, and does not renew.{" "}
+                  </>
+                )}
+                {mayManage ? (
+                  <Suspense>
+                    <Owed orgId={org.id} />
+                  </Suspense>
+                ) : (
+                  "There is no subscription."
+                )}
+              </>
             )}
           </p>
         </div>
@@ -35,4 +52,14 @@ export function CurrentPlan({ org, name, subscription, mayManage, children }: Pr
       {children}
     </Card>
   );
+}
+
+/** Usage is billed afterwards, so an invoice can outlast its subscription. */
+async function Owed({ orgId }: { orgId: string }) {
+  const invoices = await recentInvoices(orgId);
+  if (!invoices) return "There is no subscription.";
+  const open = invoices.filter(({ status }) => status === "open");
+  if (!open[0]) return "There is nothing to pay.";
+  const sum = open.reduce((total, { remaining }) => total + remaining, 0);
+  return `${formatMoney(sum, open[0].currency)} is still to be paid: see the invoices below.`;
 }

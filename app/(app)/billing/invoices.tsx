@@ -3,11 +3,24 @@ import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { INVOICES_SHOWN, recentInvoices } from "@/lib/billing";
+import { recentPurchases } from "@/lib/billing/purchases";
 import { formatMoney } from "@/lib/catalog";
 import type { Org } from "@/lib/entitlements";
 
+/** Invoices and packs together, newest first. Null if Stripe cannot say. */
+async function invoicesAndPacks(orgId: string) {
+  const [invoices, purchases] = await Promise.all([recentInvoices(orgId), recentPurchases(orgId)]);
+  if (!invoices || !purchases) return null;
+  const packs = purchases
+    .filter(({ pack, hasInvoice }) => pack && !hasInvoice)
+    .map((each) => ({ ...each, number: each.pack }));
+  return [...invoices, ...packs]
+    .sort((a, b) => b.issuedAt.getTime() - a.issuedAt.getTime())
+    .slice(0, INVOICES_SHOWN);
+}
+
 export async function Invoices({ org }: { org: Org }) {
-  const invoices = await recentInvoices(org.id);
+  const invoices = await invoicesAndPacks(org.id);
   if (!invoices?.length) {
     return (
       <Card aria-label="Invoices" className="pb-5">
@@ -20,7 +33,7 @@ export async function Invoices({ org }: { org: Org }) {
   return (
     <Card aria-label="Invoices">
       <CardHeader title="Invoices">
-        The last {INVOICES_SHOWN} are listed here, and all under Manage billing.
+        The last {INVOICES_SHOWN} invoices and pack purchases. Older invoices are under Manage billing.
       </CardHeader>
       <Table label="Recent invoices">
         <thead>
@@ -34,9 +47,13 @@ export async function Invoices({ org }: { org: Org }) {
           {invoices.map(({ id, number, url, issuedAt, total, currency, status }) => (
             <tr key={id}>
               <Cell className="whitespace-nowrap">
-                <a href={url ?? undefined} className="font-medium text-accent hover:underline">
-                  {number}
-                </a>
+                {url ? (
+                  <a href={url} className="font-medium text-accent hover:underline">
+                    {number}
+                  </a>
+                ) : (
+                  number
+                )}
               </Cell>
               <Cell>
                 <LocalTime at={issuedAt} timeZone={org.timeZone} />

@@ -24,7 +24,7 @@ type Outcome =
 export type Adoption = Outcome & { customer: string };
 
 /**
- * Gives each subscriber of the Stripe account an org, and yields what became of every customer. It only reads Stripe,
+ * Gives each subscriber of the Stripe account an org, and yields what became of every customer. It charges nobody,
  * and each org is made in one transaction, so it can be stopped and run again at any point.
  */
 export async function* adoptSubscribers(

@@ -2,6 +2,7 @@ import type Stripe from "stripe";
 import { z } from "zod";
 import { MAX_UNITS, type Pack } from "@/lib/catalog";
 import { idOf } from "../access";
+import { chargeOf } from "../payments";
 
 // What was bought travels in the Checkout session's metadata, so a later catalog cannot change it.
 
@@ -28,6 +29,22 @@ export const COMPLETED = {
   expand: ["data.payment_intent.latest_charge"],
   limit: 100,
 } satisfies Stripe.Checkout.SessionListParams;
+
+export const packNameIn = ({ metadata }: Stripe.Checkout.Session) =>
+  purchase.safeParse(metadata).data?.pack_name;
+
+export const chargeIn = ({ payment_intent: intent }: Stripe.Checkout.Session) =>
+  intent && typeof intent !== "string" ? chargeOf(intent) : null;
+
+/** The packs whose bank debit bounced. A declined card never completes a session. */
+export function failedDebits(sessions: Stripe.Checkout.Session[]) {
+  return sessions.flatMap((session) => {
+    const name = packNameIn(session);
+    return name && chargeIn(session)?.status === "failed"
+      ? { id: session.id, at: session.created, name }
+      : [];
+  });
+}
 
 /** In these the money is still ours: an inquiry, or a dispute that ended our way. */
 const HARMLESS = ["warning_needs_response", "warning_under_review", "warning_closed", "won", "prevented"];

@@ -1,3 +1,4 @@
+import type Stripe from "stripe";
 import { stripe, unlessMissing } from "@/lib/clients/stripe";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot";
@@ -6,15 +7,19 @@ import { COMPLETED, type PackPayment, paymentsOf } from "./payments";
 /** A customer's completed checkouts are read up to this many, newest first. */
 const MOST = { limit: 10_000 };
 
-export async function readPackPayments(customer: string): Promise<PackPayment[]> {
-  const { checkout, disputes } = stripe();
+export async function readCheckouts(customer: string): Promise<Stripe.Checkout.Session[]> {
   // Should Stripe refuse to list a deleted customer's, its subscription must still be synced.
-  const sessions = await checkout.sessions
-    .list({ ...COMPLETED, customer })
+  const sessions = await stripe()
+    .checkout.sessions.list({ ...COMPLETED, customer })
     .autoPagingToArray(MOST)
     .catch(unlessMissing);
-  return paymentsOf(sessions ?? [], async (charge) => (await disputes.list({ charge, limit: 100 })).data);
+  return sessions ?? [];
 }
+
+export const packPaymentsIn = (sessions: Stripe.Checkout.Session[]) =>
+  paymentsOf(sessions, async (charge) => (await stripe().disputes.list({ charge, limit: 100 })).data);
+
+export const readPackPayments = async (customer: string) => packPaymentsIn(await readCheckouts(customer));
 
 /** A payment names its own org, so a refund still finds its pack after the org's customer was replaced. */
 export async function writePackPayments(all: PackPayment[], ticket: number, by: By) {

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
 import { isLive } from "../access";
+import { fixesFor } from "../cleanup";
+import { isAnnounced, noticesFor } from "../notices";
 import { readPrices } from "../read";
 import { billingState, type Reading } from "../state";
 import { type Prices, UnmappedError } from "../timeline";
@@ -24,13 +26,44 @@ export type Evidence = Reading | { orgId: string };
  * because someone may have changed a grant since the last sync.
  */
 export async function compare(evidence: Evidence[]): Promise<{ known: number; findings: Finding[] }> {
-  const prices = await readPrices(evidence.flatMap((each) => ("customer" in each ? each.subscriptions : [])));
+  const readings = evidence.filter((each) => "customer" in each);
+  const prices = await readPrices(
+    readings.flatMap(({ subscriptions }) => subscriptions),
+    readings.flatMap(({ invoices }) => invoices),
+  );
   const claims = evidence.map((each) => claimOf(each, prices));
   const compared = z.array(comparison).parse(await rows(db().rpc("compare_billing", { claims })));
-  return {
-    known: compared.filter(({ linked }) => linked).length,
-    findings: claims.flatMap((claim, place) => findingsOf(claim, comparison.parse(compared[place]))),
-  };
+  const findings: Finding[] = [];
+  for (const [place, claim] of claims.entries()) {
+    const held = comparison.parse(compared[place]);
+    const found = findingsOf(claim, held);
+    findings.push(...found);
+    // The sync that repairs those does all the rest too, or waits with them behind the brake.
+    if (found.some(({ kind }) => kind === "grants" || kind === "outdated")) continue;
+    const reading = readings.find(({ customer }) => customer.id === claim.customer);
+    if (reading && held.linked && held.orgId)
+      findings.push(...(await leftUndone(held.orgId, reading, prices)));
+  }
+  return { known: compared.filter(({ linked }) => linked).length, findings };
+}
+
+/** What a sync would still correct in Stripe, or announce. */
+async function leftUndone(orgId: string, reading: Reading, prices: Prices): Promise<Finding[]> {
+  const now = Date.now() / 1000;
+  const subject = { orgId, customer: reading.customer.id };
+  const detail = fixesFor(reading, prices, now)
+    .map((fix) => fix.detail)
+    .join(" ");
+  if (detail) return [{ ...subject, kind: "invoice", direction: "too_little", detail }];
+  if (await isAnnounced(orgId, noticesFor(reading, prices, now))) return [];
+  return [
+    {
+      ...subject,
+      kind: "unannounced",
+      direction: null,
+      detail: "An alert or a mail about a payment is due.",
+    },
+  ];
 }
 
 function claimOf(evidence: Evidence, prices: Prices) {

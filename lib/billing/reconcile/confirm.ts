@@ -1,6 +1,6 @@
 import { unlessMissing } from "@/lib/clients/stripe";
 import type { Paced, Wait } from "../pace";
-import { readCustomer } from "../read";
+import { READ_REQUESTS, readBilling } from "../read";
 import { compare, type Evidence } from "./compare";
 import type { Finding, Progress, Step } from "./progress";
 
@@ -22,7 +22,7 @@ export async function confirm(progress: Progress, paced: Paced, wait: Wait): Pro
   const missing: Finding[] = [];
   for (const { customer, orgId } of batch) {
     const read = customer
-      ? await paced(2, () => readCustomer(customer)).catch(unlessMissing)
+      ? await paced(READ_REQUESTS, () => readBilling(customer)).catch(unlessMissing)
       : orgId && { orgId };
     if (read) evidence.push(read);
     else {

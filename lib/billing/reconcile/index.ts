@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pacedBy, type Wait } from "../pace";
 import { confirm } from "./confirm";
 import { scanCounters } from "./counters";
+import { scanInvoices } from "./invoices";
 import { loadProgress, openRun, saveStep } from "./journal";
 import { scanOverage } from "./overage";
 import { packScanner } from "./packs";
@@ -38,6 +39,7 @@ export async function reconcile(options: Options) {
   const paced = pacedBy(options.wait);
   const phases = {
     stripe: stripeScanner(paced),
+    invoices: () => scanInvoices(progress, paced),
     postgres: scanPostgres,
     packs: packScanner(paced, wait),
     confirm: () => confirm(progress, paced, wait),

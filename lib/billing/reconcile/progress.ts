@@ -4,6 +4,7 @@ import { z } from "zod";
 
 const PHASES = [
   "stripe",
+  "invoices",
   "postgres",
   "packs",
   "confirm",
@@ -28,6 +29,8 @@ const finding = subject.extend({
     "missing_customer",
     "unmapped",
     "outdated",
+    "invoice",
+    "unannounced",
   ]),
   /** Null if access is not known to differ. That is no drift, but it still calls for a sync. */
   direction: z.enum(["too_much", "too_little"]).nullable(),

@@ -2,8 +2,10 @@ import { type By, db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/entitlements/problem";
 import { refreshOrg } from "@/lib/entitlements/snapshot";
 import type { Paced } from "../pace";
+import { READ_REQUESTS, readBilling } from "../read";
 import { followSeats, SEAT_REQUESTS, seatsAreStale } from "../seats";
 import { SYNC_REQUESTS, syncCustomer } from "../sync";
+import { compare } from "./compare";
 import { countersAgree } from "./counters";
 import type { Finding, Progress, Result, Step } from "./progress";
 
@@ -58,6 +60,10 @@ async function mend({ kind, orgId, customer }: Finding, { by, dryRun }: Orders, 
   if (customer) {
     // It reads Stripe again under a ticket, so nothing that this run read earlier is ever written.
     const outcome = await paced(SYNC_REQUESTS, () => syncCustomer(customer, by));
+    if (kind === "invoice") {
+      const { findings } = await compare([await paced(READ_REQUESTS, () => readBilling(customer))]);
+      return findings.some((each) => each.kind === kind) ? "reported" : "repaired";
+    }
     // Packs are written whatever the outcome for the subscription.
     return kind === "pack" || outcome === "written" || outcome === "superseded" ? "repaired" : "reported";
   }

@@ -20,6 +20,9 @@ const billedOrgs = z.array(
   z.object({ orgId: z.string(), customer: z.string().nullable(), paying: z.boolean() }),
 );
 
+const mayBeFreeMonth = ({ status, trial_start, start_date }: Stripe.Subscription) =>
+  status === "trialing" && trial_start !== start_date;
+
 /** Gives the step that checks the next page of Stripe's customers. */
 export function stripeScanner(paced: Paced) {
   let unpaid: Stripe.Invoice[] | undefined;
@@ -29,7 +32,7 @@ export function stripeScanner(paced: Paced) {
     const readings: Reading[] = [];
     const unclear = [];
     for (const customer of data) {
-      // These leave out cancelled subscriptions, which give nothing.
+      // These leave out cancelled subscriptions. The scan of invoices finds those that still matter.
       const subscriptions = customer.subscriptions?.data ?? [];
       const isPastDue = subscriptions.some(({ status }) => status === "past_due");
       if (isPastDue)
@@ -38,7 +41,7 @@ export function stripeScanner(paced: Paced) {
         (isPastDue && unpaid?.filter((each) => each.customer && idOf(each.customer) === customer.id)) || [];
       // What these have paid for shows only in their own paid invoices.
       const needsHistory =
-        subscriptions.some((each) => each.pause_collection) ||
+        subscriptions.some((each) => each.pause_collection || mayBeFreeMonth(each)) ||
         invoices.some(({ status }) => status === "uncollectible");
       if (needsHistory || customer.subscriptions?.has_more)
         unclear.push({ customer: customer.id, orgId: null });
@@ -47,7 +50,7 @@ export function stripeScanner(paced: Paced) {
     const { known, findings } = await compare(readings);
     const differing = new Map(findings.map(({ customer, orgId }) => [customer, { customer, orgId }]));
     return {
-      ...(has_more ? { phase: "stripe", cursor: data.at(-1)?.id } : { phase: "postgres" }),
+      ...(has_more ? { phase: "stripe", cursor: data.at(-1)?.id } : { phase: "invoices" }),
       listed: data.map(({ id }) => id),
       known,
       suspects: [...differing.values(), ...unclear],

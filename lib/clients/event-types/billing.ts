@@ -1,5 +1,6 @@
 import { eventType } from "inngest";
 import { z } from "zod";
+import { paymentProblem } from "./payment-problem";
 
 /** `from` and `to` are plan keys. */
 export const planChanged = eventType("tollgate/plan.changed", {
@@ -11,7 +12,50 @@ export const trialEnding = eventType("tollgate/trial.ending", {
   schema: z.object({ orgId: z.uuid(), plan: z.string(), endsAt: z.string(), renews: z.boolean() }),
 });
 
-/** A renewal was not paid. Sent once, however often Stripe retries. */
+/** A trial is over, and was not bought. */
+export const trialEnded = eventType("tollgate/trial.ended", {
+  schema: z.object({ orgId: z.uuid(), plan: z.string() }),
+});
+
+/**
+ * A subscription's invoice was not paid. Sent once, however often Stripe retries. `keeps` is the plan that the
+ * org has after the grace, and `lapsed` says that there is no grace left.
+ */
 export const paymentFailed = eventType("tollgate/payment.failed", {
-  schema: z.object({ orgId: z.uuid(), plan: z.string(), graceEndsAt: z.string() }),
+  schema: z.object({
+    orgId: z.uuid(),
+    plan: z.string(),
+    graceEndsAt: z.string(),
+    problem: paymentProblem.optional(),
+    keeps: z.string().optional(),
+    lapsed: z.boolean().optional(),
+  }),
+});
+
+/** The grace is over, and the org has fallen to the plan `keeps`. */
+export const subscriptionLapsed = eventType("tollgate/subscription.lapsed", {
+  schema: z.object({ orgId: z.uuid(), plan: z.string(), keeps: z.string(), problem: paymentProblem }),
+});
+
+/** It is paid up again. `lapsed` says that the grace had ended before that. */
+export const subscriptionRestored = eventType("tollgate/subscription.restored", {
+  schema: z.object({ orgId: z.uuid(), plan: z.string(), lapsed: z.boolean() }),
+});
+
+/** The key of a plan or an add-on, and the end of the time that is paid for. */
+const paidTime = z.object({ key: z.string(), until: z.string() });
+
+/** Stripe cancelled it for non-payment. `owed` is what is left to pay, in the currency's smallest unit. */
+export const subscriptionCancelled = eventType("tollgate/subscription.cancelled", {
+  schema: z.object({ orgId: z.uuid(), plan: z.string(), owed: z.number(), kept: paidTime.optional() }),
+});
+
+/** An invoice was paid after its subscription had ended. It has `bought` time, or became a `credit`. */
+export const paymentLate = eventType("tollgate/payment.late", {
+  schema: z.object({ orgId: z.uuid(), bought: paidTime.optional(), credit: z.number().optional() }),
+});
+
+/** The bank debit of a purchase in Checkout bounced. It has the key of a `plan`, or the name of a `pack`. */
+export const debitFailed = eventType("tollgate/payment.debit_failed", {
+  schema: z.object({ orgId: z.uuid(), plan: z.string().optional(), pack: z.string().optional() }),
 });

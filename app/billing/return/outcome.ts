@@ -1,0 +1,57 @@
+import { CircleAlert, CircleCheck, Hourglass, Info } from "lucide-react";
+import { boughtTerms, currentSubscription, packBoughtIn } from "@/lib/billing";
+import { recentPurchases } from "@/lib/billing/purchases";
+import { findPlan } from "@/lib/catalog";
+import { currentCatalog, getEntitlements, type Member } from "@/lib/entitlements";
+
+const WAITING = {
+  icon: Hourglass,
+  title: "No payment has reached us yet",
+  text: "If you have paid, there is no need to pay again. This page changes as soon as the payment is confirmed, which takes a few days for a bank debit.",
+  unlocked: false,
+};
+const FAILED = {
+  icon: CircleAlert,
+  title: "Your bank debit failed",
+  text: "No money was taken, so the purchase did not go through. You can buy again, with another way to pay.",
+  unlocked: false,
+};
+const success = (title: string, text: string) => ({ icon: CircleCheck, title, text, unlocked: true });
+
+/** What became of the org's purchase. Only a pack's checkout names itself, so without `checkout` it is the last plan's. */
+export async function outcomeOf({ org, db }: Member, checkout: unknown, askStripe: boolean) {
+  const pack = await packBoughtIn(org.id, checkout);
+  if (pack)
+    return success(
+      `You have bought ${pack.reason}`,
+      `Thank you. The pack is spent once the allowance of ${org.name} is used up.`,
+    );
+
+  const [purchases, subscription, entitlements, catalog] = await Promise.all([
+    askStripe ? recentPurchases(org.id) : [],
+    currentSubscription(db, org.id),
+    getEntitlements(org.id),
+    currentCatalog(),
+  ]);
+  const purchase = purchases?.find(({ id, subscriptionId }) => (checkout ? id === checkout : subscriptionId));
+  const isHeld = !checkout && subscription?.plan === entitlements.plan;
+  // A plan can leave the catalog during Checkout, and is theirs all the same.
+  const name =
+    findPlan(catalog, entitlements.plan)?.name ??
+    (isHeld ? (await boughtTerms(subscription)).name : entitlements.plan);
+  const title = `You are on ${name}`;
+  const unlocked = `Everything in it is unlocked for ${org.name}, in the app and in the API.`;
+
+  if (!purchases) return isHeld ? success(title, unlocked) : WAITING;
+  if (purchase?.status === "failed") return FAILED;
+  if (isHeld && purchase?.subscriptionId === subscription.stripe_subscription_id) {
+    if (purchase.status === "pending")
+      return success(
+        title,
+        `Thank you. ${unlocked} Your bank debit takes a few days, and we will mail you if it fails.`,
+      );
+    if (purchase.justNow) return success(title, `Thank you. ${unlocked}`);
+  }
+  if (purchase && (purchase.justNow || purchase.status === "pending")) return WAITING;
+  return { icon: Info, title, text: "There is no new purchase to confirm.", unlocked: false };
+}

@@ -1,0 +1,74 @@
+import { buttonStyle } from "@/components/ui/button";
+import { LocalTime } from "@/components/ui/local-time";
+import { Notice } from "@/components/ui/notice";
+import type { Subscription } from "@/lib/billing";
+import type { PaymentProblem } from "@/lib/clients/event-types/payment-problem";
+import { getEntitlements, type Org } from "@/lib/entitlements";
+import { PortalButton } from "./portal-button";
+
+type Props = {
+  org: Org;
+  plan: string;
+  subscription: Subscription;
+  problem: PaymentProblem;
+  mayManage: boolean;
+};
+
+const WORDING: Record<PaymentProblem["reason"], { title: string; button?: string; ask?: string }> = {
+  failed: { title: "The last payment failed", button: "Update card", ask: "update the card" },
+  debit_failed: {
+    title: "The last bank debit failed",
+    button: "Update payment method",
+    ask: "update the payment method",
+  },
+  action_required: {
+    title: "Your bank needs you to confirm a payment",
+    button: "Confirm the payment",
+    ask: "confirm it",
+  },
+  not_invoiced: {
+    title: "We could not issue your invoice",
+    button: "Check billing address",
+    ask: "check the billing address",
+  },
+  voided: { title: "Your invoice was withdrawn unpaid" },
+  disputed: { title: "Your payment was disputed" },
+};
+
+/** Why a subscription is not paid up, what that costs the org, and the way to mend it. */
+export async function PaymentBanner({ org, plan, subscription, problem, mayManage }: Props) {
+  const { title, button, ask } = WORDING[problem.reason];
+  const until = subscription.access_ends_at;
+  const inGrace = until !== null && Date.parse(until) > Date.now();
+  const stillHeld = (await getEntitlements(org.id)).plan === subscription.plan;
+  const paid = problem.payable ? "it is paid" : "the next renewal is paid";
+  const action =
+    problem.reason === "action_required" ? (
+      <a href={`/billing/pay?org=${org.id}`} className={buttonStyle({ size: "sm" })}>
+        {button}
+      </a>
+    ) : (
+      <PortalButton orgId={org.id} size="sm">
+        {button}
+      </PortalButton>
+    );
+
+  return (
+    <Notice
+      tone={inGrace ? "warning" : "danger"}
+      title={title}
+      action={mayManage && problem.payable && action}
+    >
+      {inGrace ? (
+        <>
+          You keep {plan} until <LocalTime at={until} timeZone={org.timeZone} />, and after that once {paid}.
+        </>
+      ) : stillHeld ? (
+        `You keep ${plan}, which is paid for. Anything added to it since, and pay-as-you-go, is on hold until ${paid}.`
+      ) : (
+        `${plan} is on hold, and comes back as soon as ${paid}. Nothing was deleted.`
+      )}
+      {!mayManage && problem.payable && ` Ask an owner to ${ask}.`}
+    </Notice>
+  );
+}

@@ -1,0 +1,72 @@
+import { formatMoney } from "@/lib/catalog";
+import { accessOf, invoicesOf, isLive, iso } from "./access";
+import { LATE_PAYMENT_DAYS } from "./cleanup";
+import { latePayments } from "./paid-time";
+import type { Invoice } from "./payments";
+import type { Reading } from "./state";
+import type { Prices } from "./timeline";
+import { cannotBeFinalised, firstDebitFailed } from "./unpaid";
+
+// What an operator is told about a customer's invoices.
+
+/** No period is longer than a year, so an older invoice has no bearing on access. */
+export const INVOICE_DAYS = 400;
+
+export function alertsFor({ customer, subscriptions, invoices }: Reading, prices: Prices, now: number) {
+  if (customer.deleted) return [];
+  const alert = (kind: string, invoice: Invoice, text: string) => {
+    if (invoice.created < now - INVOICE_DAYS * 86_400) return [];
+    const sum = formatMoney(invoice.total, invoice.currency);
+    const message = `Invoice ${invoice.id} (${sum}, customer ${customer.id}) ${text}`;
+    return { key: `${kind}:${invoice.id}`, alert: { kind, message } };
+  };
+
+  const troubled = subscriptions
+    .flatMap((subscription) => invoicesOf(subscription, invoices))
+    .flatMap((invoice) => {
+      const trouble = troubleWith(invoice);
+      return trouble ? alert(trouble.kind, invoice, trouble.text) : [];
+    });
+  const dropped = subscriptions
+    .filter((each) => isLive(each) && !firstDebitFailed(each, invoices))
+    .flatMap((subscription) => {
+      const { invoice, graceEndsAt = null } = accessOf(subscription, customer, invoices).problem ?? {};
+      if (invoice?.status !== "void" && invoice?.status !== "uncollectible") return [];
+      const text = `is ${invoice.status}, so what it was for ends on ${iso(graceEndsAt)}. To give the time away, move the subscription's trial_end.`;
+      return alert("invoice_unpaid", invoice, text);
+    });
+  const late = latePayments(subscriptions, invoices, prices).flatMap(({ invoice, credit, spans, at }) => {
+    const until = Math.max(0, ...spans.map(({ to }) => to));
+    const outcome =
+      credit && at > now - LATE_PAYMENT_DAYS * 86_400
+        ? "Another was running, so it goes on the customer's balance. Take it off again if you refund it."
+        : until > now
+          ? `It gives access until ${iso(until)}, unless you refund it.`
+          : "The org got nothing for it. Refund it, unless you have already made up for it.";
+    return alert("late_payment", invoice, `was paid after its subscription had ended. ${outcome}`);
+  });
+  return [...troubled, ...dropped, ...late];
+}
+
+function troubleWith(invoice: Invoice) {
+  const { payment, last_finalization_error: error } = invoice;
+  if (cannotBeFinalised(invoice)) {
+    const text = `cannot be finalised, so it is not being charged. Mend the cause, then finalise it in Stripe: ${error?.message}`;
+    return { kind: "invoice_stuck", text };
+  }
+  if (payment?.disputeLost) {
+    const text =
+      "was charged back, so the access that it paid for has ended. Cancel the subscription if it should not renew.";
+    return { kind: "plan_dispute_lost", text };
+  }
+  if (payment?.disputeOpen)
+    return {
+      kind: "plan_disputed",
+      text: "is disputed. Answer in Stripe. Access ends if the dispute is lost.",
+    };
+  if (payment?.refunded) {
+    const text =
+      "was refunded in full. A refund ends no subscription: if one is running, cancel it to end its access.";
+    return { kind: "plan_refunded", text };
+  }
+}

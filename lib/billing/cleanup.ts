@@ -1,0 +1,73 @@
+import Stripe from "stripe";
+import { log } from "@/lib/clients/log";
+import { stripe } from "@/lib/clients/stripe";
+import { invoicesOf, isLive } from "./access";
+import { latePayments, planCharge } from "./paid-time";
+import { type Invoice, isPayable } from "./payments";
+import type { Reading } from "./state";
+import type { Prices } from "./timeline";
+import { firstDebitFailed } from "./unpaid";
+
+// What a sync changes in Stripe, so that nobody pays for nothing. Each change is safe to make twice.
+
+/** An older late payment may have been settled by hand, so it only raises an alert. */
+export const LATE_PAYMENT_DAYS = 90;
+
+type Fix = { detail: string; apply: () => Promise<unknown> };
+
+/** The part of an ended subscription's unpaid invoice that would buy nothing. A sent invoice is yours to chase. */
+export function toWithdraw(subscription: Stripe.Subscription, invoice: Invoice, prices: Prices): number {
+  const leave =
+    !isPayable(invoice) || invoice.payment?.processing || invoice.due_date || invoice.lines.has_more;
+  return leave ? 0 : planCharge(subscription, invoice, prices);
+}
+
+export function fixesFor({ customer, subscriptions, invoices }: Reading, prices: Prices, now: number): Fix[] {
+  const cancellations = subscriptions
+    .filter((each) => isLive(each) && firstDebitFailed(each, invoices))
+    .map(({ id }) => ({
+      detail: `The first debit of ${id} failed, and it was left running.`,
+      apply: () => stripe().subscriptions.cancel(id),
+    }));
+  const withdrawals = subscriptions.flatMap((subscription) =>
+    invoicesOf(subscription, invoices).flatMap((invoice) => {
+      const amount = toWithdraw(subscription, invoice, prices);
+      const detail = `Invoice ${invoice.id} still charged for a subscription that has ended.`;
+      return amount > 0 ? { detail, apply: () => withdraw(invoice, amount) } : [];
+    }),
+  );
+  const credits = latePayments(subscriptions, invoices, prices)
+    .filter(({ credit, invoice, at }) => credit && !invoice.credited && at > now - LATE_PAYMENT_DAYS * 86_400)
+    .map(({ invoice, amount }) => ({
+      detail: `Invoice ${invoice.id} was paid after its subscription had been replaced, and was not credited.`,
+      apply: () => creditBalance(customer.id, invoice, amount),
+    }));
+  return [...cancellations, ...withdrawals, ...credits];
+}
+
+export async function applyFixes(fixes: Fix[]): Promise<void> {
+  for (const { detail, apply } of fixes) {
+    await apply().catch((error: unknown) => {
+      // It was paid, or fixed by another sync, since it was read. Reconciliation reports any other cause.
+      if (!(error instanceof Stripe.errors.StripeInvalidRequestError)) throw error;
+      log("warn", "Stripe refused a correction", { detail, error });
+    });
+  }
+}
+
+/** Voids the invoice or, if usage is on it too, leaves only that to pay. */
+function withdraw({ id, amount_remaining }: Invoice, amount: number) {
+  if (amount >= amount_remaining) return stripe().invoices.voidInvoice(id);
+  return stripe().creditNotes.create(
+    { invoice: id, amount, memo: "The subscription has ended, so its plan is not charged." },
+    { idempotencyKey: `withdraw:${id}:${amount}` },
+  );
+}
+
+function creditBalance(customer: string, { id, number, currency }: Invoice, amount: number) {
+  return stripe().customers.createBalanceTransaction(
+    customer,
+    { amount: -amount, currency, description: `Late payment of ${number}`, metadata: { late_invoice: id } },
+    { idempotencyKey: `credit:${id}` },
+  );
+}

@@ -1,0 +1,77 @@
+import type Stripe from "stripe";
+import { sendEventsSoon } from "@/lib/clients/event-outbox";
+import { debitFailed, paymentLate, subscriptionCancelled } from "@/lib/clients/events";
+import { db, rows } from "@/lib/clients/supabase";
+import { invoicesOf, isLive, iso } from "./access";
+import { alertsFor } from "./alerts";
+import { toWithdraw } from "./cleanup";
+import { failedDebits } from "./packs/payments";
+import { keptAfterEnd, latePayments } from "./paid-time";
+import { isPayable } from "./payments";
+import type { Reading } from "./state";
+import type { Prices } from "./timeline";
+import { firstDebitFailed } from "./unpaid";
+
+// Events and alerts that only Stripe's objects tell of. Every sync finds them again, and a key announces each once.
+// Those that follow from the stored subscription, such as a failed renewal, come from private.review_subscription.
+
+/** Nothing older is mailed. A SEPA debit can take two weeks to fail. */
+const NEWS_DAYS = 21;
+
+type Notices = ReturnType<typeof noticesFor>;
+
+export function noticesFor(
+  reading: Reading,
+  prices: Prices,
+  now: number,
+  checkouts: Stripe.Checkout.Session[] = [],
+) {
+  const { subscriptions, invoices } = reading;
+  const event = ({ name }: { name: string }, id: string, at: number, data: object) =>
+    at > now - NEWS_DAYS * 86_400 ? { key: `${name}:${id}`, event: { name, data: { ...data } } } : [];
+  const late = latePayments(subscriptions, invoices, prices);
+
+  const ended = subscriptions.flatMap((subscription) => {
+    const { id, items, created, ended_at, cancellation_details } = subscription;
+    const plan = items.data.map(({ price }) => prices.get(price.id)).find((terms) => terms?.kind === "plan");
+    if (!plan) return [];
+    if (firstDebitFailed(subscription, invoices)) return event(debitFailed, id, created, { plan: plan.key });
+    // Someone who has paid or subscribed again since has no use for this news.
+    const isBack = subscriptions.some(isLive) || late.some((each) => each.subscription === subscription);
+    if (!ended_at || cancellation_details?.reason !== "payment_failed" || isBack) return [];
+    return event(subscriptionCancelled, id, ended_at, {
+      plan: plan.key,
+      ...leftBy(subscription, reading, prices),
+    });
+  });
+  const payments = late.flatMap(({ invoice, at, amount, credit, spans: [span] }) => {
+    if (credit) return event(paymentLate, invoice.id, at, { credit: amount });
+    if (!span || span.to <= now) return [];
+    return event(paymentLate, invoice.id, at, { bought: { key: span.holding.key, until: iso(span.to) } });
+  });
+  const packs = failedDebits(checkouts).flatMap(({ id, at, name }) =>
+    event(debitFailed, id, at, { pack: name }),
+  );
+  return [...ended, ...payments, ...packs, ...alertsFor(reading, prices, now)];
+}
+
+/** What the org still owes, and what it still has, once the subscription has ended. */
+function leftBy(subscription: Stripe.Subscription, { invoices }: Reading, prices: Prices) {
+  const owed = invoicesOf(subscription, invoices)
+    .filter((invoice) => isPayable(invoice) && !invoice.payment?.processing)
+    .map((invoice) => Math.max(0, invoice.amount_remaining - toWithdraw(subscription, invoice, prices)))
+    .reduce((sum, amount) => sum + amount, 0);
+  const kept = keptAfterEnd(subscription, invoices, prices).find(({ source }) => source === "plan");
+  return { owed, kept: kept && { key: kept.holding.key, until: iso(kept.to) } };
+}
+
+export async function announce(org: string, notices: Notices): Promise<void> {
+  if (notices.length === 0) return;
+  if (await rows(db().rpc("announce_billing", { org, notices }))) sendEventsSoon(org);
+}
+
+export async function isAnnounced(orgId: string, notices: Notices): Promise<boolean> {
+  if (notices.length === 0) return true;
+  const known = await rows(db().from("billing_notices").select("key").eq("org_id", orgId));
+  return notices.every((notice) => known.some(({ key }) => key === notice.key));
+}

@@ -1,0 +1,59 @@
+import type Stripe from "stripe";
+import { log } from "@/lib/clients/log";
+import { stripe } from "@/lib/clients/stripe";
+import { idOf } from "./access";
+import { linkedCustomer } from "./customer";
+import { IMPATIENT, INVOICES_SHOWN } from "./invoices";
+import { chargeIn, packNameIn } from "./packs/payments";
+
+// What an org has bought in Checkout, for display.
+
+/** A session can be paid for a day after it is made. */
+const JUST_NOW_MS = 25 * 3_600_000;
+
+export type Purchase = ReturnType<typeof purchaseOf>;
+
+/** Newest first, or null if Stripe cannot say. A pack has a receipt, and no invoice. */
+export async function recentPurchases(orgId: string): Promise<Purchase[] | null> {
+  const linked = await linkedCustomer(orgId);
+  if (!linked || linked.deleted) return [];
+  try {
+    const { data } = await stripe().checkout.sessions.list(
+      {
+        customer: linked.stripe_customer_id,
+        status: "complete",
+        limit: INVOICES_SHOWN,
+        expand: ["data.payment_intent.latest_charge", "data.invoice"],
+      },
+      IMPATIENT,
+    );
+    return data.map(purchaseOf);
+  } catch (error) {
+    log("warn", "Could not list purchases", { orgId, error });
+    return null;
+  }
+}
+
+function purchaseOf(session: Stripe.Checkout.Session) {
+  const charge = chargeIn(session);
+  return {
+    id: session.id,
+    pack: packNameIn(session),
+    subscriptionId: session.subscription && idOf(session.subscription),
+    hasInvoice: session.invoice !== null,
+    total: session.amount_total ?? 0,
+    currency: session.currency ?? "",
+    status: statusOf(session),
+    issuedAt: new Date((charge ?? session).created * 1000),
+    justNow: Date.now() - session.created * 1000 < JUST_NOW_MS,
+    url: charge?.receipt_url,
+  };
+}
+
+function statusOf(session: Stripe.Checkout.Session) {
+  const charge = chargeIn(session);
+  const invoice = typeof session.invoice === "object" ? session.invoice : null;
+  if (charge?.status === "failed" || invoice?.status === "void") return "failed";
+  if (charge?.refunded) return "refunded";
+  return session.payment_status === "unpaid" ? "pending" : "paid";
+}

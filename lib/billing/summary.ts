@@ -1,0 +1,55 @@
+import { isDeepStrictEqual } from "node:util";
+import { earliest, iso } from "./access";
+import { meteredItems, sameRate } from "./overage/item";
+import type { Candidate } from "./state";
+import type { Stage } from "./timeline";
+
+// The row of `subscriptions`: what the billing page shows, and what reviews announce.
+
+function choiceOf({ plan, addons }: Stage) {
+  const quantities = new Map<string, number>();
+  for (const { key, quantity } of addons) quantities.set(key, (quantities.get(key) ?? 0) + quantity);
+  return { plan: plan.key, interval: plan.interval, addons: Object.fromEntries(quantities) };
+}
+
+export function summaryOf(candidate: Candidate) {
+  const { subscription, stages, access } = candidate;
+  const [now, ...later] = stages;
+  const { plan, interval, addons } = choiceOf(now);
+  const next = later.find((stage) => !isDeepStrictEqual(choiceOf(stage), choiceOf(now)));
+  const isFree = subscription.status === "trialing" && !access.inTrial;
+  return {
+    stripe_subscription_id: subscription.id,
+    status: isFree ? "active" : subscription.status,
+    plan_version_id: now.plan.id,
+    plan,
+    billing_interval: interval,
+    addons,
+    period_end: iso(access.periodEnd),
+    trial_end: iso(isFree ? null : subscription.trial_end),
+    free_until: iso(isFree ? subscription.trial_end : null),
+    has_card: access.hasCard,
+    cancel_at: iso(access.cancelAt),
+    access_ends_at: iso(access.endsAt),
+    grace_ends_at: iso(access.problem?.graceEndsAt ?? null),
+    payment_problem: access.problem && { reason: access.problem.reason, payable: access.problem.payable },
+    next_change: next ? { at: iso(next.from), ...choiceOf(next) } : null,
+    awaiting_payment: subscription.pending_update !== null,
+    seats: now.seats,
+    next_seats: later.find(({ seats }) => seats !== null)?.seats ?? null,
+    overage: overageOf(candidate),
+  };
+}
+
+/** An item outlasts the plan that it was added to. It may be used only while the plan offers its very rate. */
+function overageOf({ subscription, stages, access }: Candidate) {
+  const { start_date, billing_cycle_anchor } = subscription;
+  const items = meteredItems(subscription).map(({ capability, rate }) => {
+    const other = stages.find(({ plan }) => !sameRate(rate, plan.overage[capability]));
+    // Stripe does not bill usage in a trial.
+    const until = earliest([other?.from, access.endsAt, access.inTrial ? start_date : null]);
+    const offered = other !== stages[0];
+    return [capability, { ...rate, anchor: iso(billing_cycle_anchor), offered, until: iso(until) }] as const;
+  });
+  return Object.fromEntries(items);
+}

@@ -73,7 +73,7 @@ async function openServer(directory: string): Promise<Database> {
     async followClock(offsetMs) {
       await sql(`
         create or replace function private.clock_offset() returns interval
-        language sql stable parallel safe
+        language sql immutable parallel safe set search_path = ''
         as $$ select interval '${offsetMs / 1000} seconds' $$`);
     },
     async close() {

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { db } from "@/lib/clients/supabase";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
@@ -71,6 +71,30 @@ test("a write that got the lock after another does not act in the other's past",
     orgId,
   ]);
   expect(grants.map(({ reason }) => reason)).toEqual(["First", "Second"]);
+});
+
+test("every function of Tollgate's sets its search_path, as Supabase's advisor asks", async () => {
+  const tollgates = `exists (
+    select from supabase_migrations.schema_migrations
+    where (version like '20261201%' or name ~ '^(tollgate|logbook)')
+      and statements[1] like '%function ' || pronamespace::regnamespace || '.' || proname || '(%'
+  )`;
+  expect(await functions(tollgates)).toContain("resolve");
+  expect(
+    await functions(`${tollgates} and not coalesce(proconfig::text like '%search_path=%', false)`),
+  ).toEqual([]);
+});
+
+test("a founder's trigger that names a table without its schema still works when an org is made", async () => {
+  await stack.sql(`
+    create table welcomes (org_id uuid);
+    grant insert on welcomes to service_role;
+    create function welcome() returns trigger language plpgsql as $$
+      begin insert into welcomes values (new.id); return null; end $$;
+    create trigger welcome after insert on orgs for each row execute function welcome()`);
+  onTestFinished(() => stack.sql("drop function welcome cascade; drop table welcomes"));
+  const { orgId } = await stack.org("free");
+  expect(await stack.sql("select org_id from welcomes")).toEqual([{ org_id: orgId }]);
 });
 
 describe.each(["as migrated", "with ALL granted on every table"])("%s", (state) => {

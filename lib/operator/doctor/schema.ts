@@ -19,7 +19,7 @@ export type SchemaReport = z.infer<typeof schemaReport>;
 /** The files in supabase/migrations, and what they make of an empty database, or why that is not known. */
 export type Migrations = { files: string[]; result: SchemaReport | Error };
 
-const PUSH = "Run `npx supabase db push`, with --include-all if it asks for that.";
+const PUSH = "Run `npx supabase db push --remote --include-all`.";
 
 export async function checkSupabase(): Promise<Finding[]> {
   const { host } = new URL(env().SUPABASE_URL);
@@ -58,7 +58,7 @@ export async function checkMigrations({ files, result }: Migrations): Promise<Fi
     !found.migrations &&
       unknown(
         "the database has no record of migrations, so they were not applied with the Supabase CLI.",
-        "Record each that you ran with `npx supabase migration repair --status applied <version>`.",
+        "Record each that you ran with `npx supabase migration repair --remote --status applied <version>`.",
       ),
     pending.length > 0 && fault(`Not applied: ${named(pending)}.`, PUSH),
     foreign.length > 0 &&

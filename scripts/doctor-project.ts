@@ -20,7 +20,7 @@ export async function readProject(): Promise<Project> {
     catalog: await readPricing("pricing.config.ts").catch(asError),
     async migrations() {
       schema ??= migratedSchema().catch(asError);
-      return { files: await migrationFiles(), result: await schema };
+      return { files: migrationFiles(), result: await schema };
     },
     jobs: jobs.map((job) => ({
       id: job.id(),

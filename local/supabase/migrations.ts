@@ -2,8 +2,9 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { getAuthSchemaSql, SUPABASE_AUTH_HELPERS_SQL } from "@supabase/lite";
 import { ROOT } from "../settings";
-import { messageOf, StackError } from "../stack-error";
+import { StackError } from "../stack-error";
 import type { Database } from "./database";
+import { describeFailure } from "./migration-failure";
 
 /** What a new hosted project has before its first migration, and the Supabase CLI's record of migrations. */
 const PLATFORM = `
@@ -50,8 +51,8 @@ export async function migrate({ sql }: Database, dataDir: string, migrations = r
     if (!version)
       throw new StackError(`The Supabase CLI would skip ${name}. Name it <timestamp>_<topic>.sql.`);
     const record = `insert into ${HISTORY} values ('${version}', array[${quoted(text)}], ${quoted(topic)})`;
-    await sql(`${text}\n;${record}`).catch((error) => {
-      throw new StackError(`The migration ${name} failed: ${messageOf(error)}`);
+    await sql(`${text}\n;${record}`).catch(async (error) => {
+      throw new StackError(await describeFailure({ name, text }, error, sql));
     });
   }
 }

@@ -232,12 +232,51 @@ describe("migrations", () => {
     await expect(apply([...migrations, { name, text: "select 1" }])).rejects.toThrow(message);
   });
 
+  test.each([
+    [
+      "a missing comma",
+      "create table public.t (\n  id int\n  name text\n);",
+      '5 failed: syntax error at or near "name"',
+    ],
+    [
+      "a misspelt column",
+      "select id,\n  nmae\nfrom public.orgs;",
+      '4 failed: column "nmae" does not exist\n  nmae\n.*"orgs.name"',
+    ],
+    [
+      "a table that exists",
+      "-- Mine.\n\ncreate table public.orgs (\n  id int\n);\nselect 1;",
+      '5 failed: relation "orgs" already exists',
+    ],
+    [
+      "a missing parent",
+      "create table public.t (id int references public.nothing)",
+      '3 failed: relation "public.nothing" does not exist',
+    ],
+    [
+      "a body that is left open",
+      "create function public.f() returns int language sql as $$\nselect 1;",
+      "3 failed: unterminated dollar-quoted string",
+    ],
+    [
+      "a file that is cut short",
+      "create table public.t (\n  id int,\n\n",
+      "4 failed: syntax error at end of input",
+    ],
+  ])("one with %s is reported with its file, line and cause", async (_, mistake, expected) => {
+    const text = `-- ${"Café 東京 😀 ".repeat(9)}\r\ncreate table public.first (id int);\n${mistake}`;
+    await expect(apply([...migrations, { name: "99999999999999_z.sql", text }])).rejects.toThrow(
+      new RegExp(`supabase/migrations/99999999999999_z.sql:${expected}`),
+    );
+    expect(await sql("select to_regclass('public.first') as first")).toEqual([{ first: null }]);
+  });
+
   test("one that fails leaves nothing behind", async () => {
     const broken = {
       name: "99999999999999_z.sql",
       text: "create table public.half (id int); select nonsense",
     };
-    await expect(apply([...migrations, broken])).rejects.toThrow(/_z\.sql failed: column "nonsense"/);
+    await expect(apply([...migrations, broken])).rejects.toThrow(/_z\.sql:1 failed: column "nonsense"/);
     expect(await sql("select to_regclass('public.half') as half")).toEqual([{ half: null }]);
   });
 });

@@ -4,8 +4,8 @@ import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { ROOT } from "@/local/settings";
 
-/** It finds files of its own at run time. */
-const UNBUNDLED = ["@electric-sql/pglite"];
+/** They find files of their own at run time. */
+const UNBUNDLED = ["@electric-sql/pglite", "libpg-query"];
 
 /** The local stack as one file. It starts seconds sooner than its thousand modules do, and each test file starts it. */
 export async function bundleStack() {

@@ -1,4 +1,8 @@
 import type { NextConfig } from "next";
+import { envOrExit } from "./lib/env";
+
+// Vercel promotes a production build without starting it, so a wrong variable has to fail the build.
+if (process.env.VERCEL_ENV === "production") envOrExit();
 
 // `npm run dev`, `npm run preview` and the tests each build into a folder of their own, so they can run side by side.
 const distDir = process.env.NEXT_DIST_DIR;

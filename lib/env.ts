@@ -36,7 +36,7 @@ const variables = z.object({
     .regex(/^[1-9]\d{3,6}$/, "must be from 1000 to 9999999 milliseconds")
     .optional(),
   MAIL_FROM: z.string().includes("@", "must be a mail address"),
-  OPERATOR_EMAIL: z.email("must be one mail address").optional(),
+  OPERATOR_EMAIL: z.email({ pattern: z.regexes.html5Email, error: "must be one mail address" }).optional(),
 });
 
 export type Env = z.infer<typeof variables>;
@@ -77,7 +77,7 @@ export function env(): Env {
   return checked;
 }
 
-/** A server that is set up wrongly stops at once, so that its deploy fails and the last one goes on serving. */
+/** Exits if a variable is wrong, so that the deploy fails and the last one goes on serving. */
 export function envOrExit(): Env {
   try {
     return env();

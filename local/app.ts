@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createRequire } from "node:module";
 import { connect } from "node:net";
 import { launch } from "./children";
+import { withoutLoadedValues } from "./env-files";
 import { LOOPBACK } from "./ports";
 
 export function launchNext(
@@ -13,8 +14,9 @@ export function launchNext(
   const next = createRequire(import.meta.url).resolve("next/dist/bin/next");
   const NODE_ENV = args[0] === "dev" ? "development" : "production";
   const quiet = { NEXT_TELEMETRY_DISABLED: "1", UPSTASH_DISABLE_TELEMETRY: "1", DO_NOT_TRACK: "1" };
+  const env = { ...process.env, ...variables, ...quiet, NODE_ENV, NEXT_DIST_DIR: distDir } as const;
   return launch(process.execPath, [next, ...args], {
-    env: { ...process.env, ...variables, ...quiet, NODE_ENV, NEXT_DIST_DIR: distDir },
+    env: args[0] === "dev" ? withoutLoadedValues(env) : env,
     echo,
   });
 }

@@ -1,13 +1,17 @@
 // Preload this to point a script at the running local stack:
 //   tsx --import ./local/attach.ts scripts/pricing.ts push
 // With no stack running, the script has only the environment and the .env files.
+// With ENV_FILE=.env.live, it has the environment and that file alone, whatever is running.
 import { clockFile, followClock } from "./clock";
+import { loadEnvFiles, loadOnly } from "./env-files";
 import { realServices, toVariables, VARIABLES } from "./environment";
 import { findRunning } from "./running";
-import { dataDirectory, loadEnvFiles, variable } from "./settings";
+import { dataDirectory, variable } from "./settings";
 
-loadEnvFiles();
-const stack = await findRunning(dataDirectory());
+const file = variable("ENV_FILE");
+if (file) loadOnly(file);
+else loadEnvFiles();
+const stack = !file && (await findRunning(dataDirectory()));
 if (stack) {
   // A service is filled in whole or not at all: a real Stripe key must never get the stand-in's address.
   const real = realServices();

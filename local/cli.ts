@@ -1,5 +1,6 @@
 import { claim } from "./claim";
-import { loadEnvFiles, readSettings } from "./settings";
+import { loadEnvFiles } from "./env-files";
+import { readSettings } from "./settings";
 import { messageOf, StackError } from "./stack-error";
 import type { Parameter } from "./supabase/database";
 import { type OnStop, wire } from "./wiring";

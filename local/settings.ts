@@ -1,7 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { parseEnv } from "node:util";
 import { z } from "zod";
 import { StackError } from "./stack-error";
 
@@ -33,15 +31,4 @@ export function dataDirectory() {
 /** A blank value counts as unset, so a plain copy of .env.example changes nothing. */
 export function variable(name: string) {
   return process.env[name]?.trim() || undefined;
-}
-
-/** As in Next.js, the environment wins over .env.local, which wins over .env. */
-export function loadEnvFiles() {
-  for (const name of [".env.local", ".env"]) {
-    const file = path.join(ROOT, name);
-    if (!existsSync(file)) continue;
-    for (const [key, value] of Object.entries(parseEnv(readFileSync(file, "utf8")))) {
-      process.env[key] ??= value;
-    }
-  }
 }

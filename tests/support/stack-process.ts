@@ -5,7 +5,7 @@ import { ROOT } from "@/local/settings";
 
 /** This process's environment without the product's variables, so that no test can reach a real service. */
 export function isolatedEnv() {
-  const dropped = new Set<string>([...ENV_NAMES, "LOCAL_CLOCK_FILE"]);
+  const dropped = new Set<string>([...ENV_NAMES, "LOCAL_CLOCK_FILE", "ENV_FILE"]);
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !dropped.has(name)));
 }
 

@@ -13,7 +13,8 @@ export async function exportEvents(ref: ProjectRef): Promise<Response> {
       .order("id")
       .limit(MAX_ROWS),
   );
-  const filename = project.name.replace(/[^A-Za-z0-9]+/g, "-").replace(/^-|-$/g, "") || "project";
+  const filename =
+    project.name.replace(/[^\p{Letter}\p{Mark}\p{Number}]+/gu, "-").replace(/^-|-$/g, "") || "project";
   return csvDownload(
     `${filename}-events.csv`,
     ["id", "time", "project", "name", "data"],

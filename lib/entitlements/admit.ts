@@ -10,7 +10,7 @@ import { currentView, remembered, type View } from "./snapshot";
 import { capabilityOf, resolvedOf, type Standing, standingOf } from "./standing";
 import type { Problem } from "./types";
 
-/** What a route or an action needs, in the order in which it is checked. */
+/** What a route or an action needs. docs/enforcing.md gives the order of the checks. */
 export type Needs<Input> = {
   /** Until this feature flag is on for the org, the answer is 404 and offers no upgrade. */
   flag?: string;
@@ -113,6 +113,15 @@ function checker<Input>({ orgId, keyHash }: Caller, needs: Needs<Input>, readInp
   let reading: Promise<Input> | undefined;
   let rate: RateReading | undefined;
 
+  async function checkRate(standing: Standing) {
+    const limited = needs.rate && rateOf(standing, needs.rate);
+    if (!limited) return null;
+    if (!rate || (!rate.allowed && rate.used < limited.limit)) rate = await spendRate(orgId, limited);
+    return rate?.allowed === false
+      ? rateRefusal(standing, limited.capability, { ...limited, ...rate })
+      : null;
+  }
+
   return async (view: View): Promise<Admission<Input>> => {
     const apiKeyId = keyHash && view.snapshot?.keys[keyHash];
     if (keyHash && !apiKeyId)
@@ -122,6 +131,17 @@ function checker<Input>({ orgId, keyHash }: Caller, needs: Needs<Input>, readInp
     // Before the input, whose errors would give the feature away.
     if (needs.flag && !view.snapshot.flags.includes(needs.flag))
       return { problem: problem("not_found", "There is nothing here.") };
+    const refuse = (found: Problem) => ({ standing, rate, problem: found });
+
+    const asked = capabilitiesOf(needs).at(-1) ?? null;
+    const suspended = (asked || !needs.evenIfSuspended) && suspensionRefusal(standing, asked);
+    if (suspended) return refuse(suspended);
+
+    const [gate, tier] = typeof needs.requires === "string" ? [needs.requires] : (needs.requires ?? []);
+    const locked = gate && gateRefusal(standing, gate, tier);
+    // The rate comes before the input, which costs CPU to read. Only a valid call to a locked feature is not counted.
+    const tooFast = !locked && (await checkRate(standing));
+    if (tooFast) return refuse(tooFast);
 
     let input: Input;
     try {
@@ -129,25 +149,13 @@ function checker<Input>({ orgId, keyHash }: Caller, needs: Needs<Input>, readInp
       input = await reading;
     } catch (error) {
       if (!(error instanceof ProblemError)) throw error;
-      return { standing, problem: error.problem };
+      return refuse((await checkRate(standing)) ?? error.problem);
     }
-
-    const [gate, tier] = typeof needs.requires === "string" ? [needs.requires] : (needs.requires ?? []);
-    const asked = capabilitiesOf(needs).at(-1);
-    const locked =
-      (asked && suspensionRefusal(standing, asked)) || (gate && gateRefusal(standing, gate, tier));
-    if (locked) return { standing, rate, problem: locked };
-
-    const limited = needs.rate && rateOf(standing, needs.rate);
-    if (limited && (!rate || (!rate.allowed && rate.used < limited.limit)))
-      rate = await spendRate(orgId, limited);
-    if (limited && rate?.allowed === false) {
-      return { standing, rate, problem: rateRefusal(standing, limited.capability, { ...limited, ...rate }) };
-    }
+    if (locked) return refuse(locked);
 
     for (const [key, sizeOf] of Object.entries<(input: Input) => number>(needs.perRequest ?? {})) {
       const tooBig = sizeRefusal(standing, key, sizeOf(input));
-      if (tooBig) return { standing, rate, problem: tooBig };
+      if (tooBig) return refuse(tooBig);
     }
     return { standing, rate, problem: null, input, apiKeyId, decision: null };
   };

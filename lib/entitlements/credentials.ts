@@ -39,7 +39,11 @@ export async function identify(
   if (accepted.includes("service") && token && isServiceToken(token))
     return { orgId: toOrgId(pathOrgId, "id") };
 
-  if (accepted.includes("member") && (header ? token?.split(".").length === 3 : maySendCookies(request))) {
+  if (
+    accepted.includes("member") &&
+    (header ? token?.split(".").length === 3 : request.headers.has("cookie"))
+  ) {
+    if (!header && !isRead(request)) requireOwnOrigin(request);
     const db = token ? tokenClient(token) : await sessionClient();
     const user = await userOf(db, token);
     if (user) {
@@ -60,6 +64,13 @@ function isServiceToken(token: string) {
 const isRead = ({ method }: Request) => method === "GET" || method === "HEAD";
 
 /** Another site can make a browser send its cookies, so a write must come from our own pages. */
-function maySendCookies(request: Request) {
-  return isRead(request) || request.headers.get("origin") === new URL(env().APP_URL).origin;
+function requireOwnOrigin({ headers }: Request) {
+  const { origin } = new URL(env().APP_URL);
+  if (headers.get("origin") === origin) return;
+  const fault = headers.has("origin") ? "is another site" : "is missing";
+  throw new ProblemError(
+    "unauthenticated",
+    `The Origin header ${fault}. A write that signs in by cookie needs "Origin: ${origin}". From elsewhere, send an access token as "Authorization: Bearer <token>".`,
+    { field: "Origin" },
+  );
 }

@@ -11,7 +11,7 @@ import { type Decision, refund } from "./consume";
 import { requireActiveMember } from "./excess";
 import { parseInput, toOrgId } from "./input";
 import { isOperator } from "./operators";
-import { ProblemError } from "./problem";
+import { conflict, forScreen, ProblemError } from "./problem";
 import { type Member, memberOf, type User, userOf } from "./session";
 import { toProblem } from "./to-problem";
 import type { ActionResult, Role } from "./types";
@@ -40,12 +40,12 @@ export function guardAction<Input, Data>(
   options: Takes<Input> & Needs<Input> & Who,
   handler: (context: Member & { input: Input; decision: Decision | null; by: By }) => Data | Promise<Data>,
 ) {
-  return action(async ({ orgId, ...fields }, cause) => {
-    const { db, user, by } = await signedIn(cause);
+  return action(async ({ orgId, ...fields }, call) => {
+    const { db, user, by } = await signedIn(call);
     const member = await memberOf(db, user, toOrgId(orgId), options.role ?? "member");
     if (!options.evenIfReadOnly) await requireActiveMember(member.org.id, user.id);
     const caller = { orgId: member.org.id, userId: user.id };
-    const admission = await admit(caller, options, async () => parseFields(options, fields));
+    const admission = await admit(caller, options, async () => parseInput(options.input, fields));
     if (admission.problem)
       throw new ProblemError(admission.problem.code, admission.problem.detail, admission.problem);
     const { input, decision } = admission;
@@ -65,8 +65,8 @@ export function guardUserAction<Input, Data>(
   options: Takes<Input>,
   handler: (context: { input: Input; user: User; db: Member["db"]; by: By }) => Data | Promise<Data>,
 ) {
-  return action(async (fields, cause) =>
-    handler({ ...(await signedIn(cause)), input: parseFields(options, fields) }),
+  return action(async (fields, call) =>
+    handler({ ...(await signedIn(call)), input: parseInput(options.input, fields) }),
   );
 }
 
@@ -75,13 +75,13 @@ export function guardOperatorAction<Input, Data>(
   options: Takes<Input>,
   handler: (context: { input: Input; user: User; by: By }) => Data | Promise<Data>,
 ) {
-  return action(async (fields, cause) => {
-    const { user } = await signedIn(cause);
+  return action(async (fields, call) => {
+    const { user } = await signedIn(call);
     if (!(await isOperator(user.id))) throw new ProblemError("forbidden", "Only an operator can do this.");
     return handler({
       user,
-      by: { actor: `operator:${user.id}`, cause },
-      input: parseFields(options, fields),
+      by: { actor: `operator:${user.id}`, cause: call.cause },
+      input: parseInput(options.input, fields),
     });
   });
 }
@@ -91,43 +91,49 @@ export function publicAction<Input, Data>(
   options: Takes<Input>,
   handler: (context: { input: Input }) => Data | Promise<Data>,
 ) {
-  return action(async (fields) => handler({ input: parseFields(options, fields) }));
+  return action(async (fields) => handler({ input: parseInput(options.input, fields) }));
 }
 
-function action<Data>(run: (fields: Fields, cause: string) => Promise<Data>): Action<Data> {
+/** `expectedUserId` is the account that the form was drawn for, which <Form> sends. */
+type Call = { cause: string; expectedUserId: unknown };
+
+function action<Data>(run: (fields: Fields, call: Call) => Promise<Data>): Action<Data> {
   return async (...args: unknown[]): Promise<ActionResult<Data>> => {
     const cause = `request:${(await requestId()) ?? randomUUID()}`;
     try {
-      return {
-        ok: true,
-        data: await withRedisBudget(() => run(fieldsOf(args.at(-1)), cause)),
-      };
+      const { expectedUserId, ...fields } = fieldsOf(args.at(-1));
+      return { ok: true, data: await withRedisBudget(() => run(fields, { cause, expectedUserId })) };
     } catch (error) {
       unstable_rethrow(error);
-      return { ok: false, problem: await toProblem(error) };
+      return { ok: false, problem: forScreen(await toProblem(error)) };
     }
   };
 }
 
-async function signedIn(cause: string) {
+async function signedIn({ cause, expectedUserId }: Call) {
   const db = await sessionClient();
   const user = await userOf(db);
   if (!user) throw new ProblemError("unauthenticated", "You are signed out. Sign in and try again.");
+  if (expectedUserId && expectedUserId !== user.id)
+    throw conflict(
+      `You have signed in as ${user.email} since this page was opened. Reload it and try again.`,
+    );
   return { db, user, by: { actor: `user:${user.id}`, cause } };
 }
 
 /** A name that a form sends more than once becomes a list. */
 function fieldsOf(given: unknown): Fields {
   if (!(given instanceof FormData)) return typeof given === "object" ? { ...given } : {};
-  const names = [...new Set(given.keys())].filter((name) => !name.startsWith("$ACTION"));
+  const lists = new Map<string, FormDataEntryValue[]>();
+  for (const [name, value] of given) {
+    if (!lists.has(name)) lists.set(name, []);
+    lists.get(name)?.push(value);
+  }
   return Object.fromEntries(
-    names.map((name) => [name, given.getAll(name).length > 1 ? given.getAll(name) : given.get(name)]),
+    [...lists]
+      .filter(([name]) => !name.startsWith("$ACTION"))
+      .map(([name, values]) => [name, values.length > 1 ? values : values[0]]),
   );
-}
-
-/** The message is shown beside its field, so it does not repeat the field's name. */
-function parseFields<Input>({ input }: Takes<Input>, fields: Fields) {
-  return parseInput(input, fields, { prefix: false });
 }
 
 function isRedirect(error: unknown) {

@@ -12,6 +12,8 @@ import { problem, problemResponse } from "./problem";
 import { countBadToken } from "./throttle-tokens";
 import { toProblem } from "./to-problem";
 import type { Role } from "./types";
+import { checkRefusedFields, ignoredFields, type RefusedFields } from "./unknown-fields";
+import { watchBody } from "./watch-body";
 
 export type RouteOptions<Input, Params> = Needs<Input> & {
   /** The default is "key". */
@@ -20,6 +22,8 @@ export type RouteOptions<Input, Params> = Needs<Input> & {
   role?: Role;
   /** The query string of a GET or DELETE, and the JSON body of anything else. */
   input?: z.ZodType<Input>;
+  /** Unknown fields of the input that get a 400. Any other is ignored, and named in `X-Ignored-Fields`. */
+  refusedFields?: RefusedFields;
   /** The path's segments. */
   params?: z.ZodType<Params>;
   /** For the OpenAPI document, which lists the route without it too. */
@@ -46,7 +50,10 @@ export type RouteContext<Input, Params> = {
 
 type Segments = { params: Promise<Record<string, string | string[] | undefined>> };
 
-/** Checks credentials, input, gate, rate, per-request limits and meter. A failed request is not charged. */
+/**
+ * Checks credentials, suspension, rate, input, gate, per-request limits and meter.
+ * A request that fails is not charged, also when its body fails after the status has been sent.
+ */
 export function guardRoute<Input = undefined, Params = undefined>(
   options: RouteOptions<Input, Params>,
   handler: (context: RouteContext<Input, Params>) => Response | Promise<Response>,
@@ -56,9 +63,17 @@ export function guardRoute<Input = undefined, Params = undefined>(
   async function serve(request: Request, segments: Awaited<Segments["params"]>, requestId: string) {
     const caller = await identify(request, accepted, segments.orgId, options.role ?? "member");
     let params = undefined as Params;
+    let ignored: string[] = [];
     const admission = await admit(caller, options, async () => {
       if (options.params) params = parseInput(options.params, segments);
-      return options.input ? parseInput(options.input, await inputOf(request)) : (undefined as Input);
+      if (!options.input) return undefined as Input;
+      const given = await inputOf(request);
+      if (options.refusedFields) checkRefusedFields(options.input, given, options.refusedFields);
+      const input = parseInput(options.input, given);
+      // A member names their org in the query string.
+      const namesOrg = caller.userId && !hasBody(request.method);
+      ignored = ignoredFields(options.input, given).filter((name) => !(namesOrg && name === "org"));
+      return input;
     });
 
     let response: Response;
@@ -77,12 +92,15 @@ export function guardRoute<Input = undefined, Params = undefined>(
       if (response.status >= 400 && decision?.charge) {
         await refund(decision);
         used = decision.used - decision.charge.call.amount;
+      } else if (decision?.charge) {
+        response = watchBody(response, request, () => refund(decision));
       }
     }
     // The headers of a redirect or of a fetched response cannot be changed.
     if (response.type !== "default" || response.headers.has("location"))
       response = new Response(response.body, response);
     setLimitHeaders(response.headers, options, { ...admission, used });
+    if (ignored.length > 0) response.headers.set("X-Ignored-Fields", ignored.join(", "));
     return response;
   }
 

@@ -1,5 +1,7 @@
 import type { z } from "zod";
-import { invalid, ProblemError } from "./problem";
+import { firstIssueIfLarge } from "./first-issue";
+import { forScreen, invalid, ProblemError } from "./problem";
+import { entriesOf } from "./schema-parts";
 
 export const MAX_BODY_BYTES = 1_000_000;
 /** A client that is cut off while it still writes may never read its 413, so this much is read and thrown away. */
@@ -57,29 +59,43 @@ export function toJson(text: string): unknown {
 
 /** Throws the first mistake, naming its field. `prefix` puts that name in the message too, for an API's callers. */
 export function parseInput<T>(schema: z.ZodType<T>, given: unknown, { prefix = true } = {}): T {
-  checkStorable(given, []);
-  const parsed = schema.safeParse(given);
-  if (parsed.success) return parsed.data;
-  const [issue] = parsed.error.issues;
-  const unknownKey = issue?.code === "unrecognized_keys" ? issue.keys.slice(0, 1) : [];
-  const field = nameOf([...(issue?.path ?? []), ...unknownKey]);
-  const message = unknownKey.length > 0 ? "is not a known field." : (issue?.message ?? "is not valid.");
-  throw prefix ? invalid(field, message) : new ProblemError("invalid_request", message, { field });
+  function refuse(path: PropertyKey[], message: string): never {
+    const error = invalid(nameOf(path), message);
+    const { detail, field } = forScreen(error.problem);
+    throw prefix ? error : new ProblemError("invalid_request", detail, { field });
+  }
+  const unstorable = findUnstorable(given, 0, new Set());
+  if (unstorable) refuse(unstorable.path, unstorable.message);
+
+  let issue = firstIssueIfLarge(schema, given);
+  if (!issue) {
+    const parsed = schema.safeParse(given);
+    if (parsed.success) return parsed.data;
+    [issue] = parsed.error.issues;
+  }
+  if (issue?.code === "unrecognized_keys")
+    refuse([...issue.path, ...issue.keys.slice(0, 1)], "is not a known field.");
+  refuse(issue?.path ?? [], issue?.message ?? "is not valid.");
 }
 
-function checkStorable(value: unknown, path: PropertyKey[]) {
-  if (typeof value === "string" && UNSTORABLE.test(value)) {
-    throw invalid(nameOf(path), "must not contain a NUL character or an unpaired surrogate.");
+type Unstorable = { path: PropertyKey[]; message: string };
+
+/** `seen` is for an action's input, which can hold one object many times. */
+function findUnstorable(value: unknown, depth: number, seen: Set<object>): Unstorable | undefined {
+  if (typeof value === "string" && UNSTORABLE.test(value))
+    return { path: [], message: "must not contain a NUL character or an unpaired surrogate." };
+  if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
+    return { path: [], message: "is too large to keep exactly. Send it as a string." };
+  if (typeof value !== "object" || value === null || seen.has(value)) return undefined;
+  if (depth >= MAX_DEPTH) return { path: [], message: `is nested more than ${MAX_DEPTH} levels deep.` };
+  for (const [key, inner] of entriesOf(value)) {
+    const inKey = findUnstorable(key, depth, seen);
+    if (inKey) return inKey;
+    const found = findUnstorable(inner, depth + 1, seen);
+    if (found) return { ...found, path: [key, ...found.path] };
   }
-  if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-    throw invalid(nameOf(path), "is too large to keep exactly. Send it as a string.");
-  }
-  if (typeof value !== "object" || value === null) return;
-  if (path.length >= MAX_DEPTH) throw invalid(nameOf(path), `is nested more than ${MAX_DEPTH} levels deep.`);
-  for (const [key, inner] of Object.entries(value)) {
-    checkStorable(key, path);
-    checkStorable(inner, [...path, key]);
-  }
+  seen.add(value);
+  return undefined;
 }
 
 function nameOf(path: PropertyKey[]) {

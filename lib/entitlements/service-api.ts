@@ -2,6 +2,7 @@ import { z } from "zod";
 import { MAX_UNITS, type MeterKey } from "@/lib/catalog";
 import pricing from "../../pricing.config";
 import { type Decision, MAX_KEY_LENGTH } from "./consume";
+import { nameField } from "./fields";
 import { setUsageHeaders } from "./limit-headers";
 import { invalid, problemResponse } from "./problem";
 
@@ -13,7 +14,13 @@ const meters = Object.entries(pricing.capabilities).flatMap(([key, { kind }]) =>
 
 export const meterField = z.enum(meters, `must be a meter: ${meters.join(", ")}.`);
 export const amountField = z.int("must be a whole number from 1 to 10^15.").min(1).max(MAX_UNITS);
-export const actorField = z.string().trim().min(1, "must say who decided this.").max(200);
+export const actorField = nameField({ max: 200 });
+
+/** For a guard's `refusedFields`: what a caller may expect of any route that charges or grants. */
+export const serviceRefusals = {
+  key: "Send it as the Idempotency-Key header.",
+  dryRun: "Every call takes effect. To look first, read GET /orgs/{id}/entitlements.",
+};
 
 export function idempotencyKey({ headers }: Request) {
   const key = headers.get("idempotency-key") ?? undefined;

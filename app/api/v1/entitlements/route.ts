@@ -3,6 +3,8 @@ import { entitlementsReply, getEntitlements, guardRoute, throttleEntitlementRead
 export const GET = guardRoute(
   {
     auth: ["key", "member"],
+    // This is where it learns that it is suspended.
+    evenIfSuspended: true,
     docs: { summary: "Read what your organization has and has used", reply: entitlementsReply },
   },
   async ({ orgId }) => {

@@ -3,6 +3,6 @@ import { guardRoute } from "@/lib/entitlements";
 
 // No plan gates it: whoever was billed can see what for.
 export const GET = guardRoute(
-  { auth: "member", role: "admin", params: statementParams },
+  { auth: "member", role: "admin", evenIfSuspended: true, params: statementParams },
   ({ orgId, params }) => exportStatement(orgId, params.id),
 );

@@ -3,6 +3,7 @@ import { entitlementsReply, getEntitlements, guardRoute } from "@/lib/entitlemen
 export const GET = guardRoute(
   {
     auth: "service",
+    evenIfSuspended: true,
     docs: { summary: "Read what an organization has and has used", reply: entitlementsReply },
   },
   async ({ orgId }) => Response.json(await getEntitlements(orgId)),

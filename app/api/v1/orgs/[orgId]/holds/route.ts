@@ -6,6 +6,7 @@ import {
   MAX_HOLD_SECONDS,
   meterField,
   reserve,
+  serviceRefusals,
   usageReply,
   usageResponse,
 } from "@/lib/entitlements";
@@ -19,7 +20,15 @@ const hold = z.object({
 export const POST = guardRoute(
   {
     auth: "service",
+    // The meter refuses a suspended org itself, but still answers a retry of a call that it took.
+    evenIfSuspended: true,
     input: hold,
+    refusedFields: {
+      ...serviceRefusals,
+      time: "A hold starts when it arrives, and lasts ttlSeconds.",
+      start: "A hold starts when it arrives, and lasts ttlSeconds.",
+      expiry: "Send ttlSeconds.",
+    },
     docs: {
       summary: "Hold an estimate",
       status: 201,

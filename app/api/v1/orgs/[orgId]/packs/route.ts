@@ -7,6 +7,7 @@ import {
   guardRoute,
   idempotencyKey,
   meterField,
+  serviceRefusals,
 } from "@/lib/entitlements";
 
 const { reason, until } = grantFields.shape;
@@ -21,7 +22,14 @@ const pack = z.object({
 export const POST = guardRoute(
   {
     auth: "service",
+    evenIfSuspended: true,
     input: pack,
+    refusedFields: {
+      ...serviceRefusals,
+      time: "A pack starts when it is granted, and ends at until.",
+      start: "A pack starts when it is granted, and ends at until.",
+      expiry: "Send until, as an ISO 8601 time.",
+    },
     docs: {
       summary: "Grant prepaid units",
       status: 201,

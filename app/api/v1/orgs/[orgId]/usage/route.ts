@@ -5,6 +5,7 @@ import {
   guardRoute,
   idempotencyKey,
   meterField,
+  serviceRefusals,
   usageReply,
   usageResponse,
 } from "@/lib/entitlements";
@@ -15,7 +16,14 @@ const usage = z.object({ capability: meterField, amount: amountField });
 export const POST = guardRoute(
   {
     auth: "service",
+    // The meter refuses a suspended org itself, but still answers a retry of a call that it took.
+    evenIfSuspended: true,
     input: usage,
+    refusedFields: {
+      ...serviceRefusals,
+      time: "Usage is counted when it arrives: send only capability and amount.",
+      expiry: "Usage does not expire. For units that do, POST /orgs/{id}/holds with ttlSeconds.",
+    },
     docs: { summary: "Spend from a meter", reply: usageReply, idempotent: true },
   },
   async ({ request, orgId, input }) =>

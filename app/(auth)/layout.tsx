@@ -1,11 +1,16 @@
 import type { ReactNode } from "react";
+import { SignedInAs } from "@/components/forms/signed-in-as";
 import { Logo } from "@/components/shell/logo";
+import { unlessOut } from "@/lib/clients/outage";
+import { currentUser } from "@/lib/entitlements";
 
-export default function AuthLayout({ children }: { children: ReactNode }) {
+export default async function AuthLayout({ children }: { children: ReactNode }) {
+  // A page that needs the user meets the outage itself, and the others still open.
+  const user = await unlessOut("Postgres", currentUser());
   return (
     <main className="mx-auto flex min-h-dvh max-w-md flex-col items-center justify-center gap-6 px-4 py-10 has-data-wide:max-w-2xl">
       <Logo />
-      {children}
+      <SignedInAs userId={user?.id}>{children}</SignedInAs>
     </main>
   );
 }

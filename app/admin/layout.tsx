@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { SignedInAs } from "@/components/forms/signed-in-as";
 import { Frame } from "@/components/shell/frame";
 import { Navigation } from "@/components/shell/navigation";
 import { Sidebar } from "@/components/shell/sidebar";
@@ -9,7 +10,7 @@ import { SECTIONS } from "./sections";
 
 // A page can be asked for without its layout, so each one calls requireOperator too.
 export default async function ConsoleLayout({ children }: { children: ReactNode }) {
-  const { email } = await requireOperator();
+  const { id, email } = await requireOperator();
   const sidebar = (
     <Sidebar
       bell={
@@ -22,5 +23,9 @@ export default async function ConsoleLayout({ children }: { children: ReactNode 
       <SignOut email={email} />
     </Sidebar>
   );
-  return <Frame sidebar={sidebar}>{children}</Frame>;
+  return (
+    <SignedInAs userId={id}>
+      <Frame sidebar={sidebar}>{children}</Frame>
+    </SignedInAs>
+  );
 }

@@ -2,6 +2,7 @@
 
 import { usePathname, useRouter } from "next/navigation";
 import { createContext, type ReactNode, use, useEffect, useEffectEvent } from "react";
+import { isTabDisplaced } from "@/components/shell/other-tabs";
 import type { CapabilityKey, Catalog } from "@/lib/catalog";
 import type { Entitlements } from "@/lib/entitlements/types";
 
@@ -53,6 +54,7 @@ function useRedrawOnChange({ org, entitlements }: Snapshot) {
         const signal = AbortSignal.timeout(REFRESH_DEADLINE_MS);
         const response = await fetch(`/api/v1/entitlements?org=${org.id}`, { cache: "no-store", signal });
         const latest: unknown = await response.json();
+        if (response.ok && isTabDisplaced()) return;
         // Being signed out or removed from the org is a change too. An outage is not.
         if (!left && response.status < 500) compare(latest);
       } catch {

@@ -14,6 +14,8 @@ import {
 import { ProblemNotice } from "@/components/entitlements/problem-notice";
 import { cn } from "@/components/ui/cn";
 import type { ActionResult, Problem } from "@/lib/entitlements/types";
+import { sendForm } from "./send-form";
+import { useSignedInAs } from "./signed-in-as";
 
 export type FormAction<Data> = (previous: unknown, form: FormData) => Promise<ActionResult<Data>>;
 
@@ -43,7 +45,14 @@ export function Form<Data>({
   children,
   ...props
 }: Props<Data>) {
-  const [result, submit, pending] = useActionState<ActionResult<Data> | null, FormData>(action, null);
+  // Until the page's scripts have loaded, the browser posts the form itself, and that needs the bare action.
+  const [posted, post] = useActionState<ActionResult<Data> | null, FormData>(action, null);
+  const [sent, submit, pending] = useActionState<ActionResult<Data> | null, FormData>(
+    (previous, fields) => sendForm(() => action(previous, fields)),
+    null,
+  );
+  const result = sent ?? posted;
+  const userId = useSignedInAs();
   const form = useRef<HTMLFormElement>(null);
   const problem = result?.ok === false ? result.problem : undefined;
 
@@ -59,9 +68,8 @@ export function Form<Data>({
   return (
     <form
       ref={form}
-      // `action` serves until the page's scripts have loaded. After that we submit by hand,
-      // because React empties the fields of a form that it submits, even when the action refuses.
-      action={submit}
+      action={post}
+      // By hand, because React empties the fields of a form that it submits, even when the action refuses.
       onSubmit={(event) => {
         event.preventDefault();
         const fields = new FormData(event.currentTarget);
@@ -73,6 +81,7 @@ export function Form<Data>({
       {Object.entries(values).map(([name, value]) => (
         <input key={name} type="hidden" name={name} value={value} />
       ))}
+      {userId && <input type="hidden" name="expectedUserId" value={userId} />}
       {result?.ok && !pending && done}
       {problem && (!problem.field || problem.field in values) && <ProblemNotice problem={problem} />}
       <FormState value={{ pending, problem }}>{children}</FormState>

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { BillingBanner } from "@/components/billing/billing-banner";
 import { EntitlementsProvider } from "@/components/entitlements/provider";
+import { SignedInAs } from "@/components/forms/signed-in-as";
 import { catalogFor, getEntitlements, isOperator, type Member } from "@/lib/entitlements";
 import { Banners } from "./banners";
 import { ExcessBanner } from "./excess-banner";
@@ -20,7 +21,6 @@ export async function AppShell({ member, children }: { member: Member; children:
     getEntitlements(org.id),
     isOperator(user.id),
   ]);
-  const showing = `${user.id}:${org.id}`;
   const sidebar = (
     <Sidebar bell={<NotificationBell member={member} />}>
       <OrgSwitcher
@@ -36,18 +36,20 @@ export async function AppShell({ member, children }: { member: Member; children:
   return (
     // The key drops all client state, such as a new API key on show, when the org or the account changes.
     <EntitlementsProvider
-      key={showing}
+      key={`${user.id}:${org.id}`}
       org={{ id: org.id, timeZone: org.timeZone }}
       catalog={catalog}
       entitlements={entitlements}
     >
-      <OtherTabs showing={showing} />
-      <Frame sidebar={sidebar}>
-        <BillingBanner member={member} />
-        <ExcessBanner member={member} />
-        <Banners />
-        {children}
-      </Frame>
+      <OtherTabs userId={user.id} orgId={org.id} />
+      <SignedInAs userId={user.id}>
+        <Frame sidebar={sidebar}>
+          <BillingBanner member={member} />
+          <ExcessBanner member={member} />
+          <Banners />
+          {children}
+        </Frame>
+      </SignedInAs>
     </EntitlementsProvider>
   );
 }

@@ -393,6 +393,7 @@ export type Database = {
       apply_pack_payments: { Args: { org: string; sync_ticket: number; payments: Json; actor: string; cause: string }; Returns: undefined };
       billed_orgs: { Args: { batch: number; after_org?: string }; Returns: Json };
       call_off_move: { Args: { move: number; actor: string; cause: string }; Returns: undefined };
+      capabilities_in_schema: { Args: Record<string, never>; Returns: (string)[] };
       claim_alert_mail: { Args: { listed: number }; Returns: ({ id: string; address: string; total: number; lines: (string)[] })[] };
       claim_mails: { Args: { batch: number }; Returns: ({ event_id: string; address: string; org_id: string; org_name: string; time_zone: string; name: string; data: Json })[] };
       claim_move_item: { Args: Record<string, never>; Returns: (Database["public"]["Tables"]["move_items"]["Row"])[] };

@@ -1,26 +1,58 @@
 import { expect, follow, heading, open, press, signInTo, test } from "./fixtures";
 
-test("switching org shows nothing of the last one, in any tab", async ({ page, context, stack }) => {
+test("switching org shows nothing of the last one", async ({ page, stack }) => {
   const owner = await stack.org("free");
   await signInTo(page, "/api-keys", owner);
   const firstKey = page.getByText(`Ends in ${owner.apiKey.slice(-4)}`);
   await expect(firstKey).toBeVisible();
-  const otherTab = await context.newPage();
-  await otherTab.goto(`/billing?org=${owner.orgId}`, { waitUntil: "networkidle" });
 
-  await page.bringToFront();
   await (await open(page, /^Switch organization/, "menu")).getByText("New organization").click();
   await page.getByLabel("Organization name").fill("Second");
   await press(page, "Create organization");
   await follow(page, "API keys");
   await expect(heading(page, "API keys")).toBeVisible();
   await expect(firstKey).toBeHidden();
-  await expect(otherTab.getByText("The plan and payments of Second.")).toBeVisible();
 
   await (await open(page, /^Switch organization/, "menu")).getByRole("menuitem").first().click();
   await expect(heading(page, "Dashboard")).toBeVisible();
   await follow(page, "API keys");
   await expect(firstKey).toBeVisible();
+});
+
+test("switching org in one tab leaves another in its own org, with its form and its new key", async ({
+  page,
+  context,
+  stack,
+}) => {
+  const owner = await stack.org("free");
+  await stack.sql("update orgs set name = 'First' where id = $1", [owner.orgId]);
+  await page.clock.install();
+  await signInTo(page, "/api-keys", owner);
+  await (await open(page, "New API key")).getByLabel("Key name").fill("Half typed");
+
+  const otherTab = await context.newPage();
+  await otherTab.goto("/orgs/new");
+  await otherTab.getByLabel("Organization name").fill("Second");
+  await press(otherTab, "Create organization");
+  await (await open(otherTab, /^Switch organization: Second/, "menu")).press("Escape");
+
+  await press(page, "Create key");
+  const secret = page.getByRole("figure", { name: "API key", exact: true }).locator("code");
+  const token = await secret.textContent();
+
+  await follow(otherTab, "Billing");
+  await expect(otherTab.getByText("The plan and payments of Second.")).toBeVisible();
+  await (await open(otherTab, /^Switch organization: Second/, "menu")).press("Escape");
+  // Using the key changes the org's usage, which an open tab would draw again when it next asks.
+  expect((await stack.api("/api/v1/ping", { token })).status).toBe(200);
+  for (const _ of ["asks", "asks again, having acted on the answer"]) {
+    await Promise.all([page.waitForResponse("**/api/v1/entitlements?*"), page.clock.runFor(15_000)]);
+  }
+  await expect(secret).toHaveText(token);
+
+  await press(page, "Done");
+  await follow(page, "Billing");
+  await expect(page.getByText("The plan and payments of First.")).toBeVisible();
 });
 
 test("after signing out, the back button shows nothing of the account", async ({ page, stack }) => {

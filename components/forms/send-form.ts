@@ -1,0 +1,25 @@
+import { unstable_isUnrecognizedActionError, unstable_rethrow } from "next/navigation";
+import { restoreTabOrg } from "@/components/shell/other-tabs";
+import { problem } from "@/lib/entitlements/problem";
+import type { ActionResult } from "@/lib/entitlements/types";
+
+/** Calls an action. A call that gets no answer becomes a problem: thrown, it would replace the form with the error page. */
+export async function sendForm<Data>(call: () => Promise<ActionResult<Data>>): Promise<ActionResult<Data>> {
+  try {
+    await restoreTabOrg();
+    return await call();
+  } catch (error) {
+    unstable_rethrow(error);
+    console.error(error);
+    return { ok: false, problem: problem("unavailable", explain(error)) };
+  }
+}
+
+function explain(error: unknown) {
+  if (unstable_isUnrecognizedActionError(error))
+    return "The app was updated after you opened this page. Copy what you typed, and reload.";
+  // What fetch throws when the network fails. The request may have arrived all the same.
+  if (error instanceof TypeError)
+    return "The connection was lost, so this may not have been saved. Check that you are online, and try again.";
+  return "The server could not take this form. If it holds a file, that may be too large. Otherwise, try again.";
+}

@@ -74,9 +74,29 @@ export async function rows<T>(query: Query<T>): Promise<T> {
   const response = await query.retry(false);
   if (!response.error) return response.data;
   const { error, status } = response;
-  // The SQLSTATEs of a lost connection, an exhausted server, a lock's timeout, and a statement's timeout or a shutdown.
-  const isOut = status === 0 || status === 429 || status > 500 || /^(08|53|55P03|57)/.test(error.code ?? "");
-  throw isOut ? new Outage("Postgres", error.message) : new DatabaseError(error);
+  throw isOut(status, String(error.code ?? ""))
+    ? new Outage("Postgres", error.message)
+    : new DatabaseError(error);
+}
+
+/** Codes, or their first characters, that say nothing about the query itself. */
+const OUTAGE_CODES = [
+  "08", // The connection was lost.
+  "25006", // The database is read-only, as when its disk is full.
+  "53", // It is out of memory, disk or connections.
+  "55P03", // A lock timed out.
+  "57", // A statement timed out, or the server is shutting down.
+  "58", // Its disk failed.
+  "PGRST300", // The Data API lacks the secret to check tokens with.
+  "PGRST303", // It refused a token's times, as when its clock is behind the gateway's.
+];
+
+function isOut(status: number, code: string) {
+  // 402 is a project that Supabase has restricted, unless it is our own SQL that refuses a row over a limit.
+  if (status === 402) return code !== "PT402";
+  // Postgres gives each of its errors a code, so a 500 with none comes from a gateway.
+  if (status === 500 && !code) return true;
+  return [0, 408, 429].includes(status) || status > 500 || OUTAGE_CODES.some((each) => code.startsWith(each));
 }
 
 /** Every row of a query, a page at a time. `page` gets the last row so far and must continue after it. */

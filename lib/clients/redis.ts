@@ -4,8 +4,8 @@ import { env } from "@/lib/env";
 import { log } from "./log";
 import { Outage } from "./outage";
 
-/** How long one request may wait for Redis, over all its calls. */
-const REQUEST_BUDGET_MS = 1_200;
+/** How long one call such as `consume`, or one guard's checks, may wait for Redis in all. */
+const BUDGET_MS = 1_200;
 const BACKGROUND_DEADLINE_MS = 5_000;
 
 /** `signal` is set inside a call. */
@@ -26,8 +26,14 @@ export function redis(): Redis {
   return client;
 }
 
+/** Gives `work` a budget of its own, so that a handler can make any number of calls. */
 export function withRedisBudget<T>(work: () => T): T {
-  return budgets.getStore() ? work() : budgets.run({ left: REQUEST_BUDGET_MS }, work);
+  return budgets.run({ left: BUDGET_MS }, work);
+}
+
+/** For a step of a check: it uses that check's budget, if there is one. */
+export function sharingRedisBudget<T>(work: () => T): T {
+  return budgets.getStore() ? work() : withRedisBudget(work);
 }
 
 export function outsideRedisBudget<T>(work: () => T): T {

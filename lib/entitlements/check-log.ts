@@ -16,9 +16,8 @@ export const LATENCY_BOUNDS_MS = [
 ];
 const MAX_ROWS_HELD = 2_000;
 const HOUR_MS = 3_600_000;
-/** A refusal is written within a second, since someone may be asking why. Counts can wait. */
-const SOON_MS = 1_000;
-const AT_MOST_EVERY_MS = 10_000;
+/** Short, since someone may be asking why they were refused, and a serverless instance stays alive until then. */
+const FLUSH_AFTER_MS = 1_000;
 
 type Tally = Map<string, Record<string, string | number | null>>;
 
@@ -28,12 +27,7 @@ const empty = (): Record<"refused" | "counts" | "latencies" | "exposed", Tally> 
   latencies: new Map(),
   exposed: new Map(),
 });
-const held = perProcess("checks", () => ({
-  tallies: empty(),
-  scheduled: false,
-  timed: false,
-  flushedAt: performance.now(),
-}));
+const held = perProcess("checks", () => ({ tallies: empty(), scheduled: false }));
 
 /** Made on first use: one made before the metrics provider is registered would never record anything. */
 const latency = () =>
@@ -85,7 +79,7 @@ export function noteCheck(
   if (refusal?.capability) count(refusal.capability, "refused");
   if (refusal) return noteRefusal(standing, refusal);
   for (const capability of capabilities) count(capability, "allowed");
-  flushLater(performance.now() - held.flushedAt > AT_MOST_EVERY_MS);
+  flushLater();
 }
 
 /** Alone, it is for a trigger's refusal. What a trigger allows is never seen, so that adds to no refusal rate. */
@@ -113,7 +107,7 @@ export function noteRefusal(standing: Standing, { capability, code, detail, used
     standing,
     (experiment) => experiment.kind === "prompt" && experiment.capability === capability,
   );
-  flushLater(true);
+  flushLater();
 }
 
 type Assignment = Standing["snapshot"]["experiments"][number];
@@ -131,32 +125,23 @@ export function noteExposures(
       exposed_at: new Date().toISOString(),
     };
     row(held.tallies.exposed, `${id} ${orgId}`, () => exposure);
-    flushLater(true);
+    flushLater();
   }
 }
 
-function flushLater(soon: boolean) {
-  if (soon && !held.scheduled) {
-    held.scheduled = true;
-    inBackground("record checks", async () => {
-      await sleep(SOON_MS);
-      held.scheduled = false;
-      await flushChecks();
-    });
-  } else if (!held.timed) {
-    // For when no further check comes. It keeps no request or process alive.
-    held.timed = true;
-    setTimeout(() => {
-      held.timed = false;
-      flushChecks().catch((error) => log("warn", "Could not record checks", { error }));
-    }, AT_MOST_EVERY_MS).unref();
-  }
+function flushLater() {
+  if (held.scheduled) return;
+  held.scheduled = true;
+  inBackground("record checks", async () => {
+    await sleep(FLUSH_AFTER_MS);
+    held.scheduled = false;
+    await flushChecks();
+  });
 }
 
 export async function flushChecks() {
   const { refused, counts, latencies, exposed } = held.tallies;
   held.tallies = empty();
-  held.flushedAt = performance.now();
   if (refused.size + counts.size + latencies.size + exposed.size === 0) return;
   const list = (tally: Tally) => [...tally.values()];
   await rows(

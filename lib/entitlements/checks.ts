@@ -2,6 +2,7 @@ import { cache } from "react";
 import { z } from "zod";
 import type { Catalog, GateKey, LimitKey, TierKey, TierOf } from "@/lib/catalog";
 import { unlessOut } from "@/lib/clients/outage";
+import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
 import { currentCatalog } from "./catalog";
@@ -17,7 +18,7 @@ import { withVariants } from "./variants";
 /** However many checks a page makes while it renders, they share one request to Redis. */
 const read = cache(async (givenId: string) => {
   const orgId = toOrgId(givenId);
-  const state = await currentState(orgId);
+  const state = await withRedisBudget(() => currentState(orgId));
   return { state, standing: await standingOf(orgId, toView(orgId, state)) };
 });
 

@@ -1,7 +1,8 @@
 import { LRUCache } from "lru-cache";
+import { backgroundRetry } from "@/lib/clients/background";
 import { isOutage, Outage, unlessOut } from "@/lib/clients/outage";
 import { perProcess } from "@/lib/clients/per-process";
-import { outsideRedisBudget, withRedisBudget } from "@/lib/clients/redis";
+import { sharingRedisBudget, withRedisBudget } from "@/lib/clients/redis";
 import { drain } from "@/lib/metering/drain";
 import { extendState, readState, type StoredState, storeState } from "@/lib/metering/state";
 import { loadSnapshot, type Snapshot, snapshotShape } from "./load-snapshot";
@@ -14,8 +15,6 @@ const MAX_ORGS = 10_000;
 const memory = perProcess("snapshots", () => new LRUCache<string, View>({ max: MAX_ORGS }));
 /** Orgs for which Postgres has news that Redis missed. */
 const behind = perProcess("behind", () => new LRUCache<string, true>({ max: MAX_ORGS }));
-const CATCH_UP_MS = 2_000;
-let catchingUp = false;
 const renewals = new Map<string, Promise<StoredState>>();
 
 export const remembered = (orgId: string) => memory.get(orgId);
@@ -24,20 +23,19 @@ export const isBehind = (orgId: string) => behind.has(orgId);
 /** The org is refreshed at its next check in this process, or in a moment if none comes. */
 export function markBehind(orgId: string) {
   behind.set(orgId, true);
-  if (catchingUp) return;
-  catchingUp = true;
-  outsideRedisBudget(() => setTimeout(refreshBehind, CATCH_UP_MS).unref());
+  refreshLater();
 }
 
+const refreshLater = backgroundRetry("refresh snapshots", refreshBehind, () => behind.size > 0);
+
 async function refreshBehind() {
-  try {
-    for (const waiting of [...behind.keys()]) if (isBehind(waiting)) await reload(waiting);
-  } catch {
-    // The service is still out. The failed reload has marked its org again.
+  for (const orgId of [...behind.keys()]) {
+    if (!behind.delete(orgId)) continue;
+    await rebuild(orgId).catch((error) => {
+      behind.set(orgId, true);
+      throw error;
+    });
   }
-  catchingUp = false;
-  const [left] = behind.keys();
-  if (left) markBehind(left);
 }
 
 export function toView(
@@ -53,7 +51,7 @@ export function toView(
 
 /** An org's current state: from Redis in one request while it is fresh, and from Postgres if Redis is out. */
 export function currentState(orgId: string): Promise<StoredState> {
-  return withRedisBudget(async () => {
+  return sharingRedisBudget(async () => {
     try {
       const stored = isBehind(orgId) ? undefined : await readState(orgId);
       return stored && Date.now() < stored.fresh ? stored : await renew(orgId);
@@ -70,19 +68,16 @@ export async function currentView(orgId: string): Promise<View> {
 
 /** Call it after any write that changes what an org has. If a service is out, the snapshot heals within 30 s. */
 export async function refreshOrg(orgId: string): Promise<void> {
-  markBehind(orgId);
-  await unlessOut(
-    "Postgres",
-    unlessOut(
-      "Redis",
-      withRedisBudget(() => reload(orgId)),
-    ),
-  );
+  behind.set(orgId, true);
+  const reloading = withRedisBudget(() => reload(orgId));
+  await unlessOut("Postgres", unlessOut("Redis", reloading));
 }
 
 /** Replaces a stale snapshot, once for all who are waiting. While Postgres is out the old one serves. */
 export async function renew(orgId: string): Promise<StoredState> {
-  const joined = isBehind(orgId) ? undefined : await renewals.get(orgId);
+  const running = isBehind(orgId) ? undefined : renewals.get(orgId);
+  // Awaiting nothing would also let the next caller in, to start a renewal of its own.
+  const joined = running && (await running);
   if (joined && Date.now() < joined.fresh) return joined;
   const renewal = reload(orgId).catch(async (error) => {
     const extended = isOutage(error, "Postgres") && (await extendState(orgId, Date.now()));
@@ -98,14 +93,18 @@ export async function renew(orgId: string): Promise<StoredState> {
 async function reload(orgId: string): Promise<StoredState> {
   const wasBehind = behind.delete(orgId);
   try {
-    for (let attempt = 0; attempt < 5; attempt++) {
-      const trimmed = await drain(orgId, 4);
-      const stored = await storeState(orgId, await loadSnapshot(orgId), trimmed);
-      if (stored) return stored;
-    }
-    throw new Outage("Redis", "The org's counters could not be rebuilt");
+    return await rebuild(orgId);
   } catch (error) {
     if (wasBehind) markBehind(orgId);
     throw error;
   }
+}
+
+async function rebuild(orgId: string): Promise<StoredState> {
+  for (let attempt = 0; attempt < 5; attempt++) {
+    const trimmed = await drain(orgId, 4);
+    const stored = await storeState(orgId, await loadSnapshot(orgId), trimmed);
+    if (stored) return stored;
+  }
+  throw new Outage("Redis", "The org's counters could not be rebuilt");
 }

@@ -1,3 +1,4 @@
+import { backgroundRetry } from "@/lib/clients/background";
 import { log } from "@/lib/clients/log";
 import { isOutage } from "@/lib/clients/outage";
 import { perProcess } from "@/lib/clients/per-process";
@@ -5,10 +6,10 @@ import { type Entry, record } from "./ledger";
 
 const MAX_WAITING = 10_000;
 const BATCH = 500;
-const RETRY_MS = 2_000;
 
 /** Voids and refunds that neither Redis nor Postgres would take. They are lost if the process ends first. */
-const waiting = perProcess("corrections", () => ({ entries: new Set<[string, Entry]>(), retrying: false }));
+const waiting = perProcess("corrections", () => new Set<[string, Entry]>());
+const retryLater = backgroundRetry("correct the ledger", flushCorrections, () => waiting.size > 0);
 
 /** Tells the ledger, past Redis, that a call does not count. If Postgres is out too, it keeps trying. */
 export async function correct(orgId: string, entry: Entry) {
@@ -16,7 +17,7 @@ export async function correct(orgId: string, entry: Entry) {
     await record(orgId, [entry]);
   } catch (error) {
     if (!isOutage(error, "Postgres")) throw error;
-    if (waiting.entries.size < MAX_WAITING) waiting.entries.add([orgId, entry]);
+    if (waiting.size < MAX_WAITING) waiting.add([orgId, entry]);
     else log("error", "A failed call may stay charged", { orgId, entry });
     retryLater();
   }
@@ -24,7 +25,7 @@ export async function correct(orgId: string, entry: Entry) {
 
 /** Writes what is waiting, for one org or for all. */
 export async function flushCorrections(onlyOrgId?: string) {
-  const due = [...waiting.entries].filter(([orgId]) => !onlyOrgId || orgId === onlyOrgId);
+  const due = [...waiting].filter(([orgId]) => !onlyOrgId || orgId === onlyOrgId);
   for (const orgId of new Set(due.map(([id]) => id))) {
     const own = due.filter(([id]) => id === orgId);
     for (let batch = own.splice(0, BATCH); batch.length > 0; batch = own.splice(0, BATCH)) {
@@ -32,16 +33,7 @@ export async function flushCorrections(onlyOrgId?: string) {
         orgId,
         batch.map(([, entry]) => entry),
       );
-      for (const item of batch) waiting.entries.delete(item);
+      for (const item of batch) waiting.delete(item);
     }
   }
-}
-
-function retryLater() {
-  if (waiting.retrying) return;
-  waiting.retrying = true;
-  setTimeout(() => {
-    waiting.retrying = false;
-    flushCorrections().catch(retryLater);
-  }, RETRY_MS).unref();
 }

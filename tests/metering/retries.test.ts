@@ -1,13 +1,23 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { can, consume, refreshOrg, refund } from "@/lib/entitlements";
+import { DatabaseError, db, rows } from "@/lib/clients/supabase";
+import { can, consume, grantPack, guardRoute, refreshOrg, refund } from "@/lib/entitlements";
+import { flushChecks } from "@/lib/entitlements/check-log";
 import { newCall } from "@/lib/entitlements/consume";
 import { loadSnapshot } from "@/lib/entitlements/load-snapshot";
+import { renew } from "@/lib/entitlements/snapshot";
 import { debit } from "@/lib/metering/calls";
 import { drain } from "@/lib/metering/drain";
 import { record } from "@/lib/metering/ledger";
-import { storeState } from "@/lib/metering/state";
+import { readState, storeState } from "@/lib/metering/state";
+import { by } from "../billing/buyer";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
+
+const keptAlive = vi.hoisted(() => []);
+vi.mock("next/server", async (original) => ({
+  ...(await original()),
+  after: (work) => keptAlive.push(work),
+}));
 
 const stack = useStack();
 const service = serviceApi(stack);
@@ -215,4 +225,112 @@ test("with Stripe down, checks work and never call it", async () => {
   const before = await stack.requests();
   expect((await stack.api("/api/v1/ping", { token: apiKey })).status).toBe(200);
   expect((await stack.requests()).stripe).toBe(before.stripe);
+});
+
+/** Until the test ends, Supabase gives this process one answer to everything. */
+function supabaseAnswers(status, body) {
+  const send = fetch;
+  const spy = vi
+    .spyOn(globalThis, "fetch")
+    .mockImplementation(async (url, init) =>
+      String(url).startsWith(stack.env.SUPABASE_URL) ? Response.json(body, { status }) : send(url, init),
+    );
+  onTestFinished(() => spy.mockRestore());
+  return spy;
+}
+
+test.each([
+  ["restricts the project", 402, { message: "Service for this project is restricted" }],
+  ["is read-only", 405, { code: "25006", message: "cannot execute INSERT in a read-only transaction" }],
+  ["has a clock that is off", 401, { code: "PGRST303", message: "JWT issued at future" }],
+  ["has a gateway that fails", 500, { message: "An unexpected error occurred" }],
+])(
+  "while Supabase %s, the snapshot serves, a write gets 503, and no usage is lost",
+  async (_, status, body) => {
+    const { orgId, apiKey } = await stack.org("starter");
+    await consume(orgId, "api_calls");
+    await stack.advance(60);
+    const fault = supabaseAnswers(status, body);
+
+    expect(await consume(orgId, "api_calls")).toMatchObject({ allowed: true, used: 2 });
+    const write = guardRoute({ meter: "api_calls" }, async () =>
+      Response.json(await rows(db().from("orgs").update({ name: "Acme" }).eq("id", orgId))),
+    );
+    expect((await write(withKey(apiKey))).status).toBe(503);
+
+    fault.mockRestore();
+    expect(await service.ledger(orgId)).toBe(2);
+  },
+);
+
+test.each([
+  [402, "PT402"],
+  [500, "42P17"],
+])("a %i with the code %s is about the query, and no outage", async (status, code) => {
+  supabaseAnswers(status, { code, message: "Refused" });
+  await expect(rows(db().from("orgs").select())).rejects.toThrow(DatabaseError);
+});
+
+const withKey = (key) => new Request(stack.state.appUrl, { headers: { authorization: `Bearer ${key}` } });
+
+test("a handler that calls consume() 1,000 times is charged for each, and none fails", async () => {
+  const { orgId, apiKey } = await stack.org("starter");
+  const batch = guardRoute({}, async () => {
+    for (let n = 0; n < 1_000; n++) await consume(orgId, "api_calls");
+    return Response.json(await can(orgId, "export_csv"));
+  });
+  expect((await batch(withKey(apiKey))).status).toBe(200);
+  expect(await service.ledger(orgId)).toBe(1_000);
+});
+
+test("calls that find a stale snapshot at once read it from Postgres once", async () => {
+  const { orgId } = await stack.org("starter");
+  await stack.advance(60);
+  const spy = vi.spyOn(globalThis, "fetch");
+  onTestFinished(() => spy.mockRestore());
+  await Promise.all(Array.from({ length: 20 }, () => renew(orgId)));
+  const reads = spy.mock.calls.filter(([url, init]) => /org_snapshot/.test(url) && init.body.includes(orgId));
+  expect(reads).toHaveLength(1);
+});
+
+describe("an instance that is frozen once its after() work is done", () => {
+  async function frozen() {
+    while (keptAlive.length > 0) await keptAlive.shift();
+  }
+
+  test("has refunded a call that neither Redis nor Postgres would take back", async () => {
+    const { orgId } = await stack.org("free");
+    const decision = await consume(orgId, "api_calls", { amount: 70 });
+    await frozen();
+    for (const service of ["redis", "postgres"]) await stack.fault(service, "down");
+    await refund(decision);
+    await stack.clearFaults();
+
+    await frozen();
+    expect(await stack.sql("select charged from usage_ledger where org_id = $1", [orgId])).toEqual([
+      { charged: false },
+    ]);
+  });
+
+  test("has told Redis of a change that it missed", async () => {
+    const { orgId } = await stack.org("free");
+    await refreshOrg(orgId);
+    await stack.fault("redis", "down");
+    await grantPack({ orgId, capability: "api_calls", amount: 500, reason: "Goodwill", by });
+    await stack.clearFaults();
+
+    await frozen();
+    expect(JSON.parse((await readState(orgId)).json).beyond.api_calls).toBe(500);
+  });
+
+  test("has counted its checks", async () => {
+    const { orgId } = await stack.org("pro");
+    await flushChecks();
+    for (const _ of [1, 2, 3]) await can(orgId, "audit_log");
+
+    await frozen();
+    expect(
+      await stack.sql("select sum(allowed)::int from check_counts where capability = 'audit_log'"),
+    ).toEqual([{ sum: 3 }]);
+  });
 });

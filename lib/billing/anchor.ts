@@ -1,10 +1,35 @@
 import type Stripe from "stripe";
 import { iso } from "./access";
+import { futurePhases } from "./timeline";
 
-/** The dates that an org's meters follow, from the subscription that gives it access. */
-export function anchorOf(current: Stripe.Subscription | undefined) {
+/**
+ * What `private.follow_anchor` needs to start an org's meters afresh. `current` is the subscription that gives access.
+ *
+ * - `anchor`: where its paid periods are counted from. During a trial or a free month, that is still ahead.
+ * - `nextAnchor`: where a scheduled change of interval will move that to.
+ * - `unpaidTrials`: the subscriptions that have had a trial, and no payment since.
+ */
+export function anchorOf(current: Stripe.Subscription | undefined, all: Stripe.Subscription[]) {
+  const paying = current && !firstPaymentFailed(current) ? current : undefined;
+  const next = paying && futurePhases(paying).find((phase) => phase.billing_cycle_anchor === "phase_start");
+  const unpaidTrials = all.filter((each) => isInTrialPeriod(each) || firstPaymentFailed(each));
   return {
-    anchor: iso(current?.billing_cycle_anchor ?? null),
-    convertedAt: iso(current?.status === "active" ? current.trial_end : null),
+    anchor: iso(paying?.billing_cycle_anchor ?? null),
+    nextAnchor: iso(next?.start_date ?? null),
+    unpaidTrials: unpaidTrials.map(({ id, trial_start }) => ({ id, start: iso(trial_start) })),
   };
+}
+
+const periodStartOf = ({ items }: Stripe.Subscription) =>
+  Math.max(...items.data.map((item) => item.current_period_start));
+
+/** Also true once it was cancelled there. */
+const isInTrialPeriod = (subscription: Stripe.Subscription) =>
+  periodStartOf(subscription) < (subscription.trial_end ?? 0);
+
+function firstPaymentFailed(subscription: Stripe.Subscription) {
+  const { status, cancellation_details } = subscription;
+  const failed =
+    status === "past_due" || status === "unpaid" || cancellation_details?.reason === "payment_failed";
+  return failed && periodStartOf(subscription) === subscription.trial_end;
 }

@@ -12,7 +12,7 @@ import { isUuid, toOrgId } from "./input";
 import { invalid } from "./problem";
 import { limitRefusal, usageWarning } from "./refusals";
 import { markBehind } from "./snapshot";
-import { capabilityOf, remainingOf, resolvedOf, type Standing, standingOf, toIso } from "./standing";
+import { capabilityOf, remainingFor, resolvedOf, type Standing, standingOf, toIso } from "./standing";
 import type { Problem } from "./types";
 
 export const MAX_KEY_LENGTH = 255;
@@ -123,7 +123,7 @@ export function decide(standing: Standing, call: Call, { outcome, used, charge }
     limit,
     soft,
     used,
-    remaining: remainingOf(limit, used - (standing.snapshot.beyond[capability] ?? 0)),
+    remaining: remainingFor(standing, capability, limit, used),
     resetsAt: toIso(standing.snapshot.periods[capability]?.end),
     warning: usageWarning(standing, capability, used),
     replayed: outcome === "replayed",

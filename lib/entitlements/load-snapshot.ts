@@ -4,7 +4,7 @@ import { type Capability, limitOf } from "@/lib/catalog";
 import { sendEventsSoon } from "@/lib/clients/event-outbox";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
-import { periodAt } from "@/lib/metering/periods";
+import { cycleShape, periodAt } from "@/lib/metering/periods";
 import { type LoadedState, NEVER } from "@/lib/metering/state";
 import { catalogVersion } from "./catalog";
 import { SOURCES } from "./types";
@@ -50,6 +50,8 @@ export const snapshotShape = z.object({
   beyond: z.record(z.string(), z.number()),
   /** The part of that which they have paid for or still can, and which another plan would keep. */
   funding: z.record(z.string(), z.number()).default({}),
+  /** The part which they still can. */
+  unspent: z.record(z.string(), z.number()).default({}),
   periods: z.record(z.string(), z.object({ start: z.number(), end: time })),
 });
 
@@ -57,9 +59,7 @@ export type Snapshot = z.infer<typeof snapshotShape>;
 export type Resolved = z.infer<typeof resolved>;
 
 export const meterState = z.object({
-  cycles: z.array(
-    z.object({ since: z.number(), anchor: z.number(), timeZone: z.string(), fresh: z.boolean() }),
-  ),
+  cycles: z.array(cycleShape),
   totals: z.array(
     z.object({ capability: z.string(), start: z.number(), used: z.number(), funded: z.number() }),
   ),
@@ -121,7 +121,7 @@ export async function loadSnapshot(orgId: string): Promise<LoadedState> {
     const inPeriod = (row: { capability: string; start: number }) =>
       row.capability === key && row.start === period.start;
     const total = org.totals.find(inPeriod) ?? { used: 0, funded: 0 };
-    const promised = typeof value === "number" ? heldBeyond(org, key, value, period.start) : 0;
+    const promised = typeof value === "number" && !soft ? heldBeyond(org, key, value, period.start) : 0;
     const room = Math.max((org.room[key]?.units ?? 0) - promised, 0);
     const extra = source === "suspension" ? 0 : total.funded + room;
     // What was used above a limit that has since fallen takes nothing from a pack.
@@ -130,6 +130,7 @@ export async function loadSnapshot(orgId: string): Promise<LoadedState> {
     snapshot.periods[key] = period;
     snapshot.beyond[key] = beyond;
     snapshot.funding = { ...snapshot.funding, [key]: extra };
+    snapshot.unspent = { ...snapshot.unspent, [key]: Math.min(room, extra) };
     meters.push({
       capability: key,
       period,
@@ -142,7 +143,11 @@ export async function loadSnapshot(orgId: string): Promise<LoadedState> {
     org.nextChange ?? NEVER,
     ...Object.values(org.room).map(({ until }) => until ?? NEVER),
   );
-  const ends = [...meters.map(({ period }) => period.end ?? NEVER), ...org.holds.map(({ until }) => until)];
+  const ends = [
+    ...meters.map(({ period }) => period.end ?? NEVER),
+    ...org.cycles.map(({ since }) => since).filter((since) => since > at),
+    ...org.holds.map(({ until }) => until),
+  ];
   return {
     exists: true,
     json: JSON.stringify(snapshot),

@@ -41,6 +41,15 @@ export function remainingOf(limit: Limit, used: number): Limit {
   return limit === "unlimited" ? limit : Math.max(limit - used, 0);
 }
 
+/** What is left of a count or a meter, with the packs and pay-as-you-go that it has. */
+export function remainingFor({ snapshot }: Standing, key: string, limit: Limit, used: number): Limit {
+  const left = remainingOf(limit, used - (snapshot.beyond[key] ?? 0));
+  // Calls past a soft limit are free, so they take nothing from a pack.
+  return left !== "unlimited" && snapshot.values[key]?.soft
+    ? Math.max(left, snapshot.unspent[key] ?? 0)
+    : left;
+}
+
 export function toIso(time: number | null | undefined) {
   return typeof time === "number" ? new Date(time).toISOString() : null;
 }
@@ -48,11 +57,11 @@ export function toIso(time: number | null | undefined) {
 /** `usage` is how much of a count or a meter is used. The other kinds ignore it. */
 export function entitlementOf(standing: Standing, key: string, usage = 0): Entitlement {
   const { kind } = capabilityOf(standing, key);
-  const { value, soft, source, until } = resolvedOf(standing, key);
+  const { value, soft, source, until, fromAddons } = resolvedOf(standing, key);
+  const beyond = soft ? 0 : (standing.snapshot.beyond[key] ?? 0);
   const limit = kind === "gate" || kind === "tier" ? null : limitOf(value);
   const used = kind === "count" || kind === "meter" ? usage : null;
-  const remaining =
-    limit === null || used === null ? null : remainingOf(limit, used - (standing.snapshot.beyond[key] ?? 0));
+  const remaining = limit === null || used === null ? null : remainingFor(standing, key, limit, used);
   return {
     kind,
     allowed: limit === null ? value !== false : soft || (remaining ?? limit) !== 0,
@@ -64,5 +73,7 @@ export function entitlementOf(standing: Standing, key: string, usage = 0): Entit
     used,
     remaining,
     resetsAt: toIso(standing.snapshot.periods[key]?.end),
+    ...(fromAddons > 0 && { fromAddons }),
+    ...(typeof limit === "number" && beyond > 0 && { ceiling: limit + beyond }),
   };
 }

@@ -1,81 +1,64 @@
-import { tz, tzOffset } from "@date-fns/tz";
-import { addMonths } from "date-fns/addMonths";
-import { differenceInCalendarMonths } from "date-fns/differenceInCalendarMonths";
+import { z } from "zod";
 import type { Capability } from "@/lib/catalog";
+import { firstInstantAt, fromAnchor, onCalendar, type Span } from "./boundaries";
 
 // Times are milliseconds since the epoch. A period includes its start and excludes its end.
 
 export type Rule = Pick<Extract<Capability, { kind: "meter" }>, "period" | "reset">;
 export type Period = { start: number; end: number | null };
 
-/** The anchor and time zone that an org has had since a time. With `fresh`, usage starts again then. */
-export type Cycle = { since: number; anchor: number; timeZone: string; fresh: boolean };
-
-type Span = { start: number; end: number };
-type Unit = Exclude<Rule["period"], "never">;
-
-const DAY_MS = 86_400_000;
-const UTC = { in: tz("UTC") };
+/** A row of `org_cycles`: something that changes an org's periods from `since` on. Older rows have no `kind`. */
+export const cycleShape = z.object({
+  kind: z.enum(["time_zone", "paid", "trial_end"]).nullish(),
+  since: z.number(),
+  anchor: z.number(),
+  timeZone: z.string(),
+  fresh: z.boolean(),
+});
+export type Cycle = z.infer<typeof cycleShape>;
 
 /**
- * The period that holds `at`, given an org's cycles from oldest to newest. When the anchor or the zone moves,
- * the period keeps its start and runs to the first new boundary at or after its old end, so no quota refills early.
+ * The period that holds `at`, given an org's cycles in order of `since`. A new `start` is what refills a quota.
+ * Besides a period's end, only two things bring one: a paid period on a new anchor, and the end of a trial.
  */
-export function periodAt({ period, reset }: Rule, cycles: readonly Cycle[], at: number): Period {
-  if (period === "never") return { start: 0, end: null };
-  const onGrid = (cycle: Cycle, time: number) =>
-    reset === "anchor" ? fromAnchor(period, cycle.anchor, time) : onCalendar(period, cycle.timeZone, time);
-
+export function periodAt({ period: unit, reset }: Rule, cycles: readonly Cycle[], at: number): Period {
+  if (unit === "never") return { start: 0, end: null };
   const [first, ...later] = cycles;
   if (!first) throw new Error("An org has at least one cycle");
-  let cycle = first;
-  let bridge: Span | undefined;
-  const current = (time: number) => (bridge && time < bridge.end ? bridge : onGrid(cycle, time));
+  let { anchor, timeZone, since } = first;
+  /** The period in which the latest cycle began. */
+  let changed: Span | undefined;
 
-  for (const next of later.filter(({ since }) => since <= at)) {
-    if (next.fresh) {
-      bridge = { start: next.since, end: onGrid(next, next.since).end };
+  const regular = (time: number) =>
+    reset === "anchor" ? fromAnchor(unit, anchor, time) : onCalendar(unit, timeZone, time);
+  const current = (time: number): Span => {
+    if (changed && time < changed.end) return changed;
+    const span = regular(time);
+    return changed ? { ...span, start: Math.max(span.start, changed.end) } : span;
+  };
+
+  for (const next of later.filter((cycle) => cycle.since <= at)) {
+    const old = current(next.since);
+    if (next.kind === "time_zone") {
+      timeZone = next.timeZone;
+      // It ends on the same date, and no sooner than it would have, or changing zones would buy extra days.
+      changed = old.endDate ? { ...old, end: Math.max(old.end, firstInstantAt(old.endDate, timeZone)) } : old;
+    } else if (next.kind) {
+      anchor = next.anchor;
+      const span = reset === "anchor" ? regular(next.since) : old;
+      const began = next.kind === "paid" ? anchor : next.since;
+      // We may hear of a paid period late. If the meter has reset since it began, it does not reset again.
+      changed = { ...span, start: Math.max(began, old.start, span.start) };
     } else {
-      const old = current(next.since);
-      // Had we heard of this anchor in time, the period before would have been the one to stretch.
-      const heardLate = reset === "anchor" && cycle.since < next.anchor && next.anchor < old.start;
-      const from = heardLate && next.anchor !== cycle.anchor ? next.since : old.end - 1;
-      bridge = { start: old.start, end: onGrid(next, from).end };
+      // Usage is stored under each period's start, so rows with no kind must keep giving the same periods.
+      const heardLate =
+        reset === "anchor" && next.anchor !== anchor && since < next.anchor && next.anchor < old.start;
+      ({ anchor, timeZone } = next);
+      const span = regular(next.fresh || heardLate ? next.since : old.end - 1);
+      changed = { ...span, start: next.fresh ? next.since : old.start };
     }
-    cycle = next;
+    since = next.since;
   }
-  return current(at);
-}
-
-/** Each boundary comes from the anchor itself, so January 31 leads to February 28 and then March 31. */
-function fromAnchor(unit: Unit, anchor: number, at: number): Span {
-  if (unit === "day") return around(at, Math.floor((at - anchor) / DAY_MS), (n) => anchor + n * DAY_MS);
-  const months = unit === "year" ? 12 : 1;
-  const guess = Math.floor(differenceInCalendarMonths(at, anchor, UTC) / months);
-  return around(at, guess, (n) => addMonths(anchor, n * months, UTC).getTime());
-}
-
-function onCalendar(unit: Unit, timeZone: string, at: number): Span {
-  const date = new Date(at);
-  const [year, month, day] = [date.getUTCFullYear(), date.getUTCMonth(), date.getUTCDate()];
-  const wallClock = {
-    day: (n: number) => Date.UTC(year, month, day + n),
-    month: (n: number) => Date.UTC(year, month + n),
-    year: (n: number) => Date.UTC(year + n, 0),
-  }[unit];
-  return around(at, 0, (n) => firstInstantAt(wallClock(n), timeZone));
-}
-
-/** When a zone's clocks first show this midnight or later. A clock change can skip midnight or repeat it. */
-function firstInstantAt(wallClock: number, timeZone: string) {
-  const offsetAt = (time: number) => tzOffset(timeZone, new Date(time)) * 60_000;
-  const candidates = [wallClock - DAY_MS, wallClock + DAY_MS].map((near) => wallClock - offsetAt(near));
-  return Math.min(...candidates.filter((time) => time + offsetAt(time) >= wallClock));
-}
-
-function around(at: number, guess: number, boundary: (n: number) => number): Span {
-  let n = guess;
-  while (boundary(n) > at) n--;
-  while (boundary(n + 1) <= at) n++;
-  return { start: boundary(n), end: boundary(n + 1) };
+  const { start, end } = current(at);
+  return { start, end };
 }

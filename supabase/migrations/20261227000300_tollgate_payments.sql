@@ -145,7 +145,7 @@ begin
   end if;
 
   perform private.replace_billing_grants(org, state -> 'grants', actor);
-  perform private.follow_anchor(org, (state ->> 'anchor')::timestamptz, (state ->> 'convertedAt')::timestamptz);
+  perform private.follow_anchor(org, state);
 
   perform private.announce_change(earlier, latest) from public.subscriptions earlier where org_id = org;
   if latest.org_id is null then

@@ -196,16 +196,17 @@ test("a pack outlives an upgrade, a cancellation and its Stripe customer, and ca
     upgradeUrl: expect.stringContaining("plan=starter"),
   });
 
+  await stack.advance(60);
   await submit(await org.checkout("starter"));
   await stack.settle();
-  expect(await left(org)).toBe(10_000 - FREE + 600);
+  expect(await left(org)).toBe(10_000 + 600);
   await stripe().customers.del(await org.customer());
   await stack.settle();
-  expect([await org.plan(), await left(org)]).toEqual(["free", 600]);
+  expect([await org.plan(), await left(org)]).toEqual(["free", FREE + 600]);
 
   await checkout(org);
   await refund(org, 1);
-  expect(await left(org)).toBe(590);
+  expect(await left(org)).toBe(FREE + 590);
 });
 
 test("a pack is credited while the subscription has a price that the catalog lacks", async () => {

@@ -51,6 +51,19 @@ const BOOKS = `select
       and new_value ->> 'id' = grants.id::text and (new_value ->> 'revoked_at' is null) = (revoked_at is null)
   )) as unaudited`;
 
+/** Calls overlap a purchase, so only the ledger can say which came after it. None from an earlier round may count. */
+async function sincePurchase({ world, startedAt }: Round, { orgId, model }: Org) {
+  const [{ used, from_packs }] = await world.stack.sql(
+    `select coalesce(sum(amount), 0) as used, coalesce(sum((
+      select sum(units) from usage_funding where org_id = $1 and call_id = calls.id and source = 'pack'
+    )), 0) as from_packs
+    from usage_ledger calls where org_id = $1 and charged and held_until is null
+      and period_start = $2::text::timestamptz and occurred_at >= $3::text::timestamptz`,
+    [orgId, new Date(model.anchor).toISOString(), new Date(startedAt).toISOString()],
+  );
+  return { used: Number(used), fromPacks: Number(from_packs) };
+}
+
 async function look(round: Round) {
   const { world } = round;
   const ledger = await readLedger(round);
@@ -59,8 +72,9 @@ async function look(round: Round) {
     const [books] = await world.stack.sql(BOOKS, [orgId]);
     const usage = judgeUsage(round, org, ledger, Number(books.spent));
     const counts = [await judgeCount(round, org, "projects"), await judgeCount(round, org, "invitations")];
+    const afterPurchase = round.of(org).restarted ? await sincePurchase(round, org) : undefined;
     const after: Model = Object.create(org.model);
-    after.charge(usage.charged, usage.fromPacks);
+    after.charge(usage.charged, usage.fromPacks, afterPurchase);
     const read = round.of(org).story && (await org.session.supabase.from("audit_log").select("id").limit(1));
     const violations = [
       ...usage.violations,
@@ -78,7 +92,7 @@ async function look(round: Round) {
         `Promise 11, ${name}: on ${after.plan}, Supabase gave its owner ${read.data?.length} audit rows`,
     ].filter(Boolean);
     function accept() {
-      org.model.charge(usage.charged, usage.fromPacks);
+      org.model.charge(usage.charged, usage.fromPacks, afterPurchase);
       for (const count of counts) count.accept();
     }
     return { violations, accept, lost: usage.lost };

@@ -31,7 +31,7 @@ function bounds({ wipe, charged }: Round, row: string, tries: Try[]) {
 
 export function judgeUsage(round: Round, org: Org, ledger: Ledger, packsSpent: number) {
   const { model, name } = org;
-  const { planBefore, packsBefore, held } = round.of(org);
+  const { planBefore, packsBefore, held, restarted } = round.of(org);
   const tries = round.tries.filter((each) => each.org === org);
   const rows = new Map<string, Try[]>();
   for (const each of tries) rows.set(rowOf(each), [...(rows.get(rowOf(each)) ?? []), each]);
@@ -59,6 +59,7 @@ export function judgeUsage(round: Round, org: Org, ledger: Ledger, packsSpent: n
   // The plan or the packs may have changed at any moment in the round.
   const plans = [planBefore, model.plan];
   const allowances = plans.map((plan) => model.allowanceLeft(plan));
+  if (restarted) allowances[1] = allowances[0] + PLANS[model.plan].calls;
   const room = plans.map((plan, i) => (PLANS[plan].hard ? allowances[i] : Number.POSITIVE_INFINITY));
   const mostRoom = Math.max(...room) + model.packsLeft();
   const leastRoom = Math.min(...room) + packsBefore;
@@ -83,8 +84,9 @@ export function judgeUsage(round: Round, org: Org, ledger: Ledger, packsSpent: n
     violations.push(`Promise 3, ${name}: a caller was told ${overstated.used} used, of at most ${mostUsed}`);
 
   const fromPacks = packsSpent - model.packsSpent;
-  const least = Math.min(units.charged - Math.max(...allowances), packsBefore) - passing;
-  const most = Math.min(Math.max(units.charged + passing - Math.min(...allowances), 0), model.packsLeft());
+  // Calls past a soft limit are free, so only a hard limit makes a pack pay.
+  const least = Math.min(units.charged - Math.max(...room), packsBefore) - passing;
+  const most = Math.min(Math.max(units.charged + passing - Math.min(...room), 0), model.packsLeft());
   if (fromPacks < least || fromPacks > most)
     violations.push(`Promise 3, ${name}: packs paid for ${fromPacks} units, expected ${least} to ${most}`);
   return { violations, ...units, fromPacks };

@@ -55,9 +55,12 @@ export class Model {
     this.resetsAt = boundaryFrom(anchor, anchor + 1);
   }
 
-  /** A new anchor never refills a quota early. */
+  /** A purchase starts a period on its own anchor. Gives whether this was one. */
   follow({ plan, next, anchor = this.anchor }: Contract) {
-    Object.assign(this, { plan, next, anchor, resetsAt: boundaryFrom(anchor, this.resetsAt) });
+    const bought = anchor !== this.anchor;
+    if (bought) this.resetsAt = boundaryFrom(anchor, anchor + 1);
+    Object.assign(this, { plan, next, anchor });
+    return bought;
   }
 
   passTo(now: number) {
@@ -80,10 +83,12 @@ export class Model {
     return this.packs - this.packsSpent;
   }
 
-  charge(units: number, fromPacks: number) {
+  /** If a purchase came in the middle of these calls, the new period has only the part that came after it. */
+  charge(units: number, fromPacks: number, afterPurchase?: { used: number; fromPacks: number }) {
     this.used += units;
     this.usedEver += units;
     this.fromPacks += fromPacks;
     this.packsSpent += fromPacks;
+    Object.assign(this, afterPurchase);
   }
 }

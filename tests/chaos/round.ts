@@ -26,7 +26,15 @@ export type Script = {
 };
 /** Keys from the round before, to try again, and the rows that the ledger has for them. */
 export type Carried = { earlier: Call[]; charged: Set<string>; forgotten: boolean };
-type Part = { planBefore: Plan; packsBefore: number; held: number; story?: StoryName; intent?: Intent };
+type Part = {
+  planBefore: Plan;
+  packsBefore: number;
+  held: number;
+  story?: StoryName;
+  intent?: Intent;
+  /** Whether a purchase started a new period in this round. */
+  restarted?: boolean;
+};
 
 export type Round = Script &
   Carried & {
@@ -87,7 +95,7 @@ async function tell(round: Round, org: Org) {
 /** The model takes Stripe's word, which must be what the owner was told. */
 async function followStripe(round: Round, org: Org) {
   const { bought, ...contract } = await readStripe(org);
-  org.model.follow(contract);
+  round.of(org).restarted = org.model.follow(contract);
   org.bought = bought;
   const actual = { plan: contract.plan, next: contract.next?.plan ?? null };
   for (const [what, wanted] of Object.entries(round.of(org).intent ?? {})) {

@@ -36,7 +36,8 @@ export function openRelease(release: string) {
       expect(tables[name], name).toEqual(
         expect.arrayContaining(rows.map((row) => expect.objectContaining(row))),
       );
-    expect(tables.audit_log).toHaveLength(fixture.tables.audit_log.length);
+    const notByMigrations = tables.audit_log.filter(({ cause }) => !cause?.startsWith("migration:"));
+    expect(notByMigrations).toHaveLength(fixture.tables.audit_log.length);
   });
 
   test("its Redis is read and its outbox drained, and each org has what it had", async () => {

@@ -57,6 +57,7 @@ describe.runIf(existsSync("supabase/migrations/20261201009000_logbook.sql"))("da
     expect((await service.has(id("steady"), "projects")).limit).toBe(40);
     // Its period began on March 1 and was stretched to April 10. It keeps its start and its total.
     expect((await service.has(id("goneYearly"))).used).toBe(9_000);
+    expect(await service.has(id("onTrial"))).toMatchObject({ used: 0, source: "plan" });
 
     const [{ stripe_customer_id: customer }] = await stack.sql(
       "select stripe_customer_id from billing_customers where org_id = $1",

@@ -1,0 +1,227 @@
+-- When meters start afresh, what pays for usage past a limit, and when a limit is announced.
+
+-- Periods --------------------------------------------------------------------------------------------
+
+--   time_zone  only the zone changes. An org's first row is one too, and sets both the zone and the anchor.
+--   paid       a paid period starts on a new anchor
+--   trial_end  a trial ends unbought, and the anchor from before it returns
+create type public.cycle_kind as enum ('time_zone', 'paid', 'trial_end');
+
+-- Rows that are already there get no kind, so lib/metering/periods.ts gives their periods the same start as before.
+alter table public.org_cycles add column kind public.cycle_kind;
+alter table public.org_cycles alter column kind set default 'time_zone';
+-- A row whose `since` is still ahead is a plan, which the next sync may take back.
+grant delete on public.org_cycles to service_role;
+
+create function private.anchor_at(org uuid, at_time timestamptz) returns timestamptz
+language sql stable set search_path = '' as $$
+  select coalesce(
+    (
+      select anchor from public.org_cycles where org_id = org and since <= at_time and kind is distinct from 'time_zone'
+      order by since desc, id desc limit 1
+    ),
+    (select anchor from public.org_cycles where org_id = org order by id limit 1)
+  )
+$$;
+
+-- The fresh starts that a sync's state calls for, now and ahead. lib/billing/anchor.ts describes its fields.
+create function private.fresh_starts(org uuid, state jsonb)
+returns table (kind public.cycle_kind, since timestamptz, anchor timestamptz)
+language sql stable set search_path = '' as $$
+  with paid as (
+    select distinct since, anchor
+    from unnest(array[state ->> 'anchor', state ->> 'nextAnchor']::timestamptz[]) anchor, greatest(anchor, private.now()) since
+    where anchor is not null and exists (
+      select from private.grants_at(org, since)
+      where source = 'plan' and stripe_subscription_id = state #>> '{subscription,stripe_subscription_id}'
+    )
+  ), trials as (
+    -- `ends` includes the grace period of a first payment that failed.
+    select min(starts_at) as began, max(least(ends_at, revoked_at, 'infinity')) as ends
+    from jsonb_to_recordset(state -> 'unpaidTrials') trial (id text, start timestamptz)
+    join public.grants on org_id = org and stripe_subscription_id = trial.id
+    group by trial.id
+    -- Stripe also calls a subscriber's free month a trial, but its grant is a plan's.
+    having bool_or(source = 'trial' and ends_at > trial.start)
+  )
+  select 'paid'::public.cycle_kind, since, anchor from paid
+  where since > private.now() or anchor <> private.anchor_at(org, private.now())
+  union
+  -- A trial that ended before this transaction has had its fresh start.
+  select 'trial_end', ends, private.anchor_at(org, began - interval '1 microsecond') from trials
+  where ends >= private.now() and isfinite(ends) and not exists (select from paid)
+    and not exists (select from private.grants_at(org, ends) where source in ('plan', 'trial'))
+$$;
+
+drop function private.follow_anchor(uuid, timestamptz, timestamptz);
+
+-- Call it once the org's grants match `state`. It writes what is due later too, so that no reset waits for a webhook.
+create function private.follow_anchor(org uuid, state jsonb) returns void
+language sql set search_path = public, extensions as $$
+  with wanted as (
+    select * from private.fresh_starts(org, state)
+  ), called_off as (
+    delete from public.org_cycles
+    where org_id = org and fresh and since > private.now() and (kind, since, anchor) not in (select * from wanted)
+  )
+  insert into public.org_cycles (org_id, kind, since, anchor, time_zone, fresh)
+  select org, wanted.*, (select time_zone from public.orgs where id = org), true from wanted
+  where not exists (
+    select from public.org_cycles known
+    where org_id = org and (known.kind, known.since, known.anchor) = (wanted.kind, wanted.since, wanted.anchor)
+  )
+$$;
+
+-- Plans the resets of the trials and changes of interval that are under way.
+select private.act_as('system', 'migration:tollgate_metering'), private.follow_anchor(org_id, jsonb_build_object(
+  'subscription', jsonb_build_object('stripe_subscription_id', stripe_subscription_id),
+  'anchor', case when status = 'trialing' and trial_end > private.now() then trial_end end,
+  'nextAnchor', case when next_change ->> 'interval' <> billing_interval and (next_change ->> 'at')::timestamptz > private.now()
+    then next_change ->> 'at' end,
+  'unpaidTrials', case status when 'trialing'
+    then jsonb_build_array(jsonb_build_object('id', stripe_subscription_id, 'start', '-infinity')) else '[]' end
+))
+from public.subscriptions where status = 'trialing' or next_change is not null;
+
+-- The caller works out the current periods from the cycles. Their totals are among those written last.
+create or replace function private.meter_state(org uuid) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object(
+    'cycles', (
+      select coalesce(jsonb_agg(jsonb_build_object(
+        'kind', kind, 'since', private.epoch_ms(since), 'anchor', private.epoch_ms(anchor), 'timeZone', time_zone, 'fresh', fresh
+      ) order by since, id), '[]') from public.org_cycles where org_id = org
+    ),
+    'totals', (
+      select coalesce(jsonb_agg(jsonb_build_object(
+        'capability', capability, 'start', private.epoch_ms(period_start), 'used', used, 'funded', funded
+      )), '[]') from (
+        select *, row_number() over (partition by capability order by updated_at desc) as recency
+        from public.usage_totals where org_id = org
+      ) totals where recency <= 5
+    )
+  )
+$$;
+
+-- Funding --------------------------------------------------------------------------------------------
+
+-- Decides what pays for each of one period's calls, which `total` already includes: the allowance that the org
+-- had at the time, then whatever private.fund finds. What is left is written off. Past a soft limit calls are free,
+-- so nothing pays. Returns whether the total may be near the limit.
+create or replace function private.allocate(total public.usage_totals, calls public.usage_ledger[]) returns boolean
+language plpgsql set search_path = public, extensions as $$
+declare
+  call public.usage_ledger;
+  unfunded bigint := total.used - total.funded - (select sum(amount) from unnest(calls));
+  allowance numeric := 0;
+  is_soft boolean;
+  allowed_during tstzrange := 'empty';
+  beyond bigint;
+  paid bigint;
+  paid_in_all bigint := 0;
+begin
+  foreach call in array calls loop
+    if call.amount < 0 then
+      paid := -private.unfund(call.org_id, call.id);
+    else
+      if not allowed_during @> call.occurred_at then
+        select rank, soft into allowance, is_soft from private.resolve(call.org_id, call.occurred_at, call.capability);
+        allowed_during := tstzrange(call.occurred_at, private.next_change(call.org_id, call.occurred_at));
+      end if;
+      beyond := case when is_soft then 0 else least(call.amount, greatest(unfunded + call.amount - allowance, 0)) end;
+      paid := case when beyond > 0 then private.fund(call.org_id, call.id, call.capability, beyond, call.occurred_at) else 0 end;
+      if paid < beyond then
+        insert into public.usage_funding (org_id, call_id, source, units) values (call.org_id, call.id, 'written_off', beyond - paid);
+      end if;
+    end if;
+    unfunded := unfunded + call.amount - paid;
+    paid_in_all := paid_in_all + paid;
+  end loop;
+  update public.usage_totals set funded = funded + paid_in_all
+  where (org_id, capability, period_start) = (total.org_id, total.capability, total.period_start) and paid_in_all <> 0;
+  return coalesce(total.used >= allowance * 0.8, true);
+end $$;
+
+-- Thresholds -----------------------------------------------------------------------------------------
+
+-- How much of a period's usage packs and pay-as-you-go have paid for.
+create function private.funded_in(org uuid, meter text, period timestamptz) returns bigint
+language sql stable set search_path = '' as $$
+  select coalesce(sum(funded), 0)::bigint from public.usage_totals
+  where (org_id, capability, period_start) = (org, meter, period)
+$$;
+
+-- `used` leaves out what packs and pay-as-you-go have paid for, and `beyond` is what they can still pay for.
+-- Each time that runs out, 100% is announced again, with a `total` that counts them in.
+create or replace function private.note_threshold(
+  org uuid, event text, capability text, used numeric, ceiling numeric, soft boolean, period timestamptz,
+  beyond numeric default 0
+) returns void language plpgsql set search_path = public, extensions as $$
+declare
+  stage text;
+  total jsonb;
+  funded bigint;
+  extra numeric;
+begin
+  if event = 'tollgate/limit.exceeded' and not soft then
+    funded := private.funded_in(org, capability, period);
+    -- With a remainder that is too small for the call that was refused.
+    extra := funded + (private.room_beyond(org, capability, private.now())).units;
+    if beyond > 0 then
+      stage := 'beyond';
+    elsif extra > 0 then
+      stage := extra;
+      total := jsonb_build_object('used', used + funded, 'limit', greatest(ceiling + extra, used + funded));
+    end if;
+  end if;
+  perform private.emit(
+    org, event,
+    jsonb_strip_nulls(jsonb_build_object(
+      'capability', capability, 'used', used, 'limit', ceiling, 'soft', soft,
+      'beyond', case when beyond > 0 and not soft then beyond end, 'total', total
+    )),
+    concat_ws(':', capability, private.epoch_ms(period), ceiling, stage)
+  );
+end $$;
+
+-- Announces 80% and 100% of a limit, each once per period and limit. With a limit of 0, only packs can run out.
+create or replace function private.note_thresholds(
+  org uuid, capability text, used numeric, ceiling numeric, soft boolean, period timestamptz, beyond numeric default 0
+) returns void language sql set search_path = public, extensions as $$
+  select private.note_threshold(org, name, capability, used, ceiling, soft, period, beyond)
+  from (values ('tollgate/limit.approaching', 0.8), ('tollgate/limit.exceeded', 1)) thresholds (name, share)
+  where used >= ceiling * share
+    and (ceiling > 0 or share = 1 and beyond = 0 and private.funded_in(org, capability, period) > 0)
+$$;
+
+-- Adds what one process has gathered. Rows are taken in order, so two processes cannot deadlock.
+create or replace function public.record_checks(refused jsonb, counts jsonb, latencies jsonb, exposed jsonb) returns void
+language sql set search_path = public, extensions as $$
+  insert into public.check_counts select * from jsonb_populate_recordset(null::public.check_counts, counts) order by 1, 2
+  on conflict (hour, capability) do update
+    set allowed = check_counts.allowed + excluded.allowed, refused = check_counts.refused + excluded.refused;
+
+  insert into public.check_latencies
+  select * from jsonb_populate_recordset(null::public.check_latencies, latencies) order by 1, 2
+  on conflict (hour, up_to_ms) do update set count = check_latencies.count + excluded.count;
+
+  insert into public.refusals select * from jsonb_populate_recordset(null::public.refusals, refused)
+  where org_id in (select id from public.orgs) order by 1, 2, 3, 4
+  on conflict (org_id, hour, capability, code) do update
+    set count = refusals.count + excluded.count,
+      first_at = least(refusals.first_at, excluded.first_at),
+      last_at = greatest(refusals.last_at, excluded.last_at),
+      reason = case when excluded.last_at >= refusals.last_at then excluded.reason else refusals.reason end;
+
+  insert into public.exposures select * from jsonb_populate_recordset(null::public.exposures, exposed)
+  where org_id in (select id from public.orgs) order by 1, 2
+  on conflict do nothing;
+
+  -- An org whose calls no longer fit may never use its very last unit, but it has reached its limit.
+  select private.note_threshold(org_id, 'tollgate/limit.exceeded', capability, used - funded, ceiling, false, period)
+  from jsonb_to_recordset(refused) refusal (org_id uuid, capability text, used numeric, ceiling numeric, period_start timestamptz),
+    coalesce(period_start, date_trunc('month', private.now(), 'UTC')) period,
+    private.funded_in(org_id, capability, period) funded,
+    lateral (select ceiling + funded + units from private.room_beyond(org_id, capability, private.now())) raised (total)
+  where used >= total * 0.8 and used < total and org_id in (select id from public.orgs);
+$$;

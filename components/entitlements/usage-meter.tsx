@@ -30,8 +30,10 @@ export function UsageMeter({ capability: key }: { capability: CountKey | MeterKe
         tone={level?.full && !soft ? "danger" : level?.near ? "warning" : "accent"}
       />
       <p className="text-subtle text-xs">
-        {typeof remaining === "number" ? `${amount(remaining)} left` : remaining && "Unlimited"}
-        {level && level.extra > 0 && ` · ${amount(level.limit)} in your plan, plus packs or pay-as-you-go`}
+        {level ? `${amount(Math.max(level.ceiling - level.used, 0))} left` : remaining && "Unlimited"}
+        {level &&
+          level.ceiling > level.limit &&
+          ` · ${amount(level.limit)} in your plan, plus packs or pay-as-you-go`}
         {soft && " · soft limit"}
         {resetsAt && (
           <>

@@ -162,9 +162,9 @@ export type Database = {
         Relationships: [];
       };
       org_cycles: {
-        Row: { id: number; org_id: string; since: string; anchor: string; time_zone: string; fresh: boolean };
-        Insert: { id?: number; org_id: string; since: string; anchor: string; time_zone: string; fresh?: boolean };
-        Update: { id?: number; org_id?: string; since?: string; anchor?: string; time_zone?: string; fresh?: boolean };
+        Row: { id: number; org_id: string; since: string; anchor: string; time_zone: string; fresh: boolean; kind: "time_zone" | "paid" | "trial_end" | null };
+        Insert: { id?: number; org_id: string; since: string; anchor: string; time_zone: string; fresh?: boolean; kind?: "time_zone" | "paid" | "trial_end" | null };
+        Update: { id?: number; org_id?: string; since?: string; anchor?: string; time_zone?: string; fresh?: boolean; kind?: "time_zone" | "paid" | "trial_end" | null };
         Relationships: [{"foreignKeyName":"org_cycles_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
       };
       org_events: {

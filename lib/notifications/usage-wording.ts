@@ -9,43 +9,53 @@ import { on, SEE_PLANS, SEE_USAGE } from "./words";
 
 const COVERED = "your packs or pay-as-you-go cover";
 
+const sentences = (...parts: (string | null | undefined)[]) => parts.filter(Boolean).join(" ");
+
 export const USAGE_WORDINGS = [
   on(limitApproaching, ({ capability, used, limit, beyond }, { name, share, prompt, amount }) => ({
     title: `${name(capability)}: 80% of your ${beyond ? "allowance" : "limit"} is used`,
     body: `You have used ${share(capability, used, limit)}. ${beyond ? `After that, ${COVERED} ${amount(capability, beyond)} more.` : prompt(capability)}`,
     ...(beyond ? SEE_USAGE : SEE_PLANS),
   })),
-  on(limitExceeded, ({ capability, used, limit, soft, beyond }, { name, share, prompt, amount }) =>
-    beyond
-      ? {
-          title: `${name(capability)}: your allowance is used up`,
-          body: `You have used ${share(capability, used, limit)}. From here, ${COVERED} ${amount(capability, beyond)} more.`,
-          ...SEE_USAGE,
-        }
-      : {
-          title: `${name(capability)}: you have reached your limit`,
-          body: `You have used ${share(capability, used, limit)}. ${soft ? "The limit is soft, so nothing is refused." : "More will be refused."} ${prompt(capability)}`,
-          ...SEE_PLANS,
-        },
-  ),
+  on(limitExceeded, ({ capability, used, limit, soft, beyond, total }, words) => {
+    const { name, share, prompt, amount, offer } = words;
+    if (beyond) {
+      return {
+        title: `${name(capability)}: your allowance is used up`,
+        body: `You have used ${share(capability, used, limit)}. From here, ${COVERED} ${amount(capability, beyond)} more.`,
+        ...SEE_USAGE,
+      };
+    }
+    return {
+      title: `${name(capability)}: you have reached your limit`,
+      body: sentences(
+        total
+          ? `You have used ${share(capability, total.used, total.limit)}, counting packs and pay-as-you-go.`
+          : `You have used ${share(capability, used, limit)}.`,
+        soft ? "The limit is soft, so nothing is refused." : "More will be refused.",
+        prompt(capability),
+        offer(capability, Math.max(used, limit) + 1),
+      ),
+      ...SEE_PLANS,
+    };
+  }),
   on(overageApproaching, ({ capability, charge, cap }, { name, money }) => ({
     title: `${name(capability)}: pay-as-you-go is at ${money(charge)} of your ${money(cap)} cap`,
     body: "You are never charged more than the cap in one period. To use more than it pays for, an owner can raise it.",
     action: "Manage billing",
     path: "/billing",
   })),
-  on(excessFound, ({ capability, used, limit, readOnlyAt, stage }, { name, share, date }) => ({
+  on(excessFound, ({ capability, used, limit, readOnlyAt, stage }, { name, share, date, offer }) => ({
     title: `${name(capability)}: ${{ over: "you are over your limit", reminder: "some turn read-only soon", read_only: "some are now read-only" }[stage]}`,
-    body: [
+    body: sentences(
       `You have ${share(capability, used, limit)}. Nothing is deleted, but you cannot add more.`,
       readOnlyAt &&
         (stage === "read_only"
           ? "Those beyond the limit are read-only."
           : `On ${date(readOnlyAt)}, those beyond the limit turn read-only.`),
       "Upgrade or remove some to get back within it.",
-    ]
-      .filter(Boolean)
-      .join(" "),
+      offer(capability, used),
+    ),
     ...(readOnlyAt ? { action: "Choose what stays active", path: "/over-limit" } : SEE_PLANS),
   })),
   on(excessCleared, ({ capability }, { name }) => ({

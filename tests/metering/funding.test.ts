@@ -1,7 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { consume, refreshOrg, refund, release, reserve, settle } from "@/lib/entitlements";
+import { flushChecks } from "@/lib/entitlements/check-log";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
+import { signedIn } from "../support/visitor";
 
 const DAY = 86_400;
 const stack = useStack();
@@ -102,6 +104,94 @@ describe("spending order", () => {
     await stack.sql("update packs set withdrawn = 70 where org_id = $1", [orgId]);
     await service.use(orgId, 1_100);
     expect(await funding(orgId)).toEqual(["pack 30", "written_off 70"]);
+  });
+});
+
+async function mails({ email }) {
+  await stack.settle();
+  return (await stack.mail(email)).map(({ text }) => text).filter((text) => text.startsWith("API calls"));
+}
+async function usagePage(org) {
+  const { body } = await (await signedIn(stack, org)).visit("/usage");
+  return body.replaceAll(/(\s|<[^>]*>)+/g, " ");
+}
+const spentMails = async (org) => (await mails(org)).filter((text) => text.includes("More will be refused"));
+
+test("calls past a soft limit are free, so a pack stays whole until a hard limit needs it", async () => {
+  const org = await stack.org("pro");
+  const { orgId } = org;
+  await pack(orgId, 500);
+  await payAsYouGo(orgId, 200);
+  expect((await service.use(orgId, 52_000)).body).toMatchObject({ used: 52_000, remaining: 1_500 });
+  expect(await funding(orgId)).toEqual([]);
+  expect(await mails(org)).toEqual([expect.stringContaining("The limit is soft, so nothing is refused")]);
+  await stack.fault("redis", "wipe");
+  expect(await remaining(orgId)).toBe(1_500);
+  expect(await usagePage(org)).toContain("52,000 of 50,000");
+
+  await service.override(orgId, "api_calls", 1_000);
+  expect((await service.use(orgId, 200)).body.remaining).toBe(1_300);
+  expect(await funding(orgId)).toEqual(["pack 200"]);
+});
+
+describe("running out", () => {
+  test("each pack that is bought after the limit was hit gets one mail when it is spent", async () => {
+    const org = await stack.org("free");
+    const { orgId } = org;
+    await service.use(orgId, 1_000);
+    await stack.settle();
+    await pack(orgId, 500);
+    const last = await consume(orgId, "api_calls", { amount: 500 });
+    await stack.settle();
+    await refund(last);
+    await service.use(orgId, 500);
+    await stack.settle();
+    await pack(orgId, 300);
+    await service.use(orgId, 300);
+
+    expect(await spentMails(org)).toEqual([
+      expect.stringContaining("used 1,000 of 1,000."),
+      expect.stringContaining("used 1,500 of 1,500, counting packs"),
+      expect.stringContaining("used 1,800 of 1,800, counting packs"),
+    ]);
+  });
+
+  test("a pack whose remainder is too small for the next call has run out too, once", async () => {
+    const org = await stack.org("free");
+    const { orgId } = org;
+    await pack(orgId, 500);
+    await service.use(orgId, 1_490);
+    await stack.settle();
+    expect((await consume(orgId, "api_calls", { amount: 100 })).allowed).toBe(false);
+    await flushChecks();
+    await service.use(orgId, 10);
+    expect(await spentMails(org)).toEqual([expect.stringContaining("used 1,490 of 1,500, counting packs")]);
+  });
+
+  test("at the pay-as-you-go cap, the page, the API and the mail give the same figures", async () => {
+    const org = await stack.org("starter");
+    const { orgId } = org;
+    await payAsYouGo(orgId, 2_600);
+    await service.use(orgId, 23_000);
+
+    const figures = "used 23,000 of 23,000, counting packs and pay-as-you-go.";
+    expect(await spentMails(org)).toEqual([expect.stringContaining(figures)]);
+    expect((await service.use(orgId, 1)).body.detail).toContain(figures);
+    expect(await usagePage(org)).toContain("23,000 of 23,000 0 left · 10,000 in your plan");
+  });
+
+  test("the mail for a spent meter offers the pack", async () => {
+    const org = await stack.org("starter");
+    await service.use(org.orgId, 10_000);
+    expect(await spentMails(org)).toEqual([expect.stringContaining("An owner can buy a pack")]);
+  });
+
+  test("an org that has nothing but packs is told when they are spent", async () => {
+    const org = await stack.org("free");
+    await service.override(org.orgId, "api_calls", 0);
+    await pack(org.orgId, 500);
+    await service.use(org.orgId, 500);
+    expect(await spentMails(org)).toEqual([expect.stringContaining("used 500 of 500, counting packs")]);
   });
 });
 

@@ -16,9 +16,14 @@ export const limitApproaching = eventType("tollgate/limit.approaching", { schema
 
 /**
  * It has reached 100%: from here a hard limit refuses and a soft one warns. Sent once per period and limit, and
- * if that was with `beyond`, once more when that is spent too.
+ * again each time that packs and pay-as-you-go run out.
  */
-export const limitExceeded = eventType("tollgate/limit.exceeded", { schema: threshold });
+export const limitExceeded = eventType("tollgate/limit.exceeded", {
+  schema: threshold.extend({
+    /** Once they have run out: the usage and the limit with them counted in. */
+    total: z.object({ used: z.number(), limit: z.number() }).optional(),
+  }),
+});
 
 /** The charge for pay-as-you-go has reached 80% of its cap. Sent once per period and cap. Both are in minor units. */
 export const overageApproaching = eventType("tollgate/overage.approaching", {

@@ -21,6 +21,7 @@ const WORDING: Record<PaymentProblem["reason"], { title: string; button?: string
     button: "Update payment method",
     ask: "update the payment method",
   },
+  debit_pending: { title: "Your bank debit is on its way" },
   action_required: {
     title: "Your bank needs you to confirm a payment",
     button: "Confirm the payment",
@@ -42,6 +43,7 @@ export async function PaymentBanner({ org, plan, subscription, problem, mayManag
   const inGrace = until !== null && Date.parse(until) > Date.now();
   const stillHeld = (await getEntitlements(org.id)).plan === subscription.plan;
   const paid = problem.payable ? "it is paid" : "the next renewal is paid";
+  const canFix = problem.payable && button !== undefined;
   const action =
     problem.reason === "action_required" ? (
       <a href={`/billing/pay?org=${org.id}`} className={buttonStyle({ size: "sm" })}>
@@ -54,11 +56,7 @@ export async function PaymentBanner({ org, plan, subscription, problem, mayManag
     );
 
   return (
-    <Notice
-      tone={inGrace ? "warning" : "danger"}
-      title={title}
-      action={mayManage && problem.payable && action}
-    >
+    <Notice tone={inGrace ? "warning" : "danger"} title={title} action={mayManage && canFix && action}>
       {inGrace ? (
         <>
           You keep {plan} until <LocalTime at={until} timeZone={org.timeZone} />, and after that once {paid}.
@@ -68,7 +66,7 @@ export async function PaymentBanner({ org, plan, subscription, problem, mayManag
       ) : (
         `${plan} is on hold, and comes back as soon as ${paid}. Nothing was deleted.`
       )}
-      {!mayManage && problem.payable && ` Ask an owner to ${ask}.`}
+      {!mayManage && canFix && ` Ask an owner to ${ask}.`}
     </Notice>
   );
 }

@@ -56,7 +56,7 @@ function troubleWith(invoice: Invoice) {
   }
   if (payment?.disputeLost) {
     const text =
-      "was charged back, so the access that it paid for has ended. Cancel the subscription if it should not renew.";
+      "was charged back, so it no longer gives access. Cancel the subscription if it should not renew.";
     return { kind: "plan_dispute_lost", text };
   }
   if (payment?.disputeOpen)

@@ -90,6 +90,7 @@ function unpaidSince(subscription: Stripe.Subscription, invoices: Invoice[]): nu
 function reasonOf(invoice: Invoice | undefined) {
   if (invoice?.payment?.disputeLost) return "disputed";
   if (invoice?.status === "draft") return "not_invoiced";
+  if (invoice?.payment?.processing) return "debit_pending";
   if (invoice?.payment?.bankDebit) return "debit_failed";
   if (invoice?.status === "void") return "voided";
   return invoice?.payment?.needsAction ? "action_required" : "failed";

@@ -29,6 +29,7 @@ export const WEBHOOK_EVENTS: Stripe.Event.Type[] = [
   "invoice.payment_action_required",
   "invoice.payment_failed",
   "invoice.voided",
+  "payment_intent.processing",
   "refund.failed",
   "refund.updated",
   "subscription_schedule.canceled",

@@ -14,6 +14,7 @@ const SEE_BILLING = { action: "See your billing", path: "/billing" };
 const TITLES: Record<PaymentProblem["reason"], string> = {
   failed: "Your payment failed",
   debit_failed: "Your bank debit failed",
+  debit_pending: "Your bank debit has not arrived yet",
   action_required: "Your bank needs you to confirm a payment",
   not_invoiced: "We could not issue your invoice",
   voided: "Your invoice was withdrawn unpaid",
@@ -21,7 +22,7 @@ const TITLES: Record<PaymentProblem["reason"], string> = {
 };
 
 function remedyFor({ reason, payable }: PaymentProblem) {
-  if (!payable) return SEE_BILLING;
+  if (!payable || reason === "debit_pending") return SEE_BILLING;
   if (reason === "action_required") return { action: "Confirm the payment", path: "/billing/pay" };
   if (reason === "not_invoiced") return { action: "Check your billing address", path: "/billing" };
   return { action: reason === "failed" ? "Fix your card" : "Fix your payment method", path: "/billing" };
@@ -49,7 +50,7 @@ export const PAYMENT_WORDINGS = [
   }),
   on(subscriptionLapsed, ({ plan, keeps, problem }, { planName }) => ({
     title: `${planName(plan)} is on hold`,
-    body: `Its invoice has not been paid, so you are on ${planName(keeps)}. Nothing was deleted. ${planName(plan)} ${wayBack(problem)}.`,
+    body: `${problem.reason === "debit_pending" ? "Your bank debit has not arrived yet" : "Its invoice has not been paid"}, so you are on ${planName(keeps)}. Nothing was deleted. ${planName(plan)} ${wayBack(problem)}.`,
     ...remedyFor(problem),
   })),
   on(subscriptionRestored, ({ plan, lapsed }, { planName }) => ({

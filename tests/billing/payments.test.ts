@@ -17,6 +17,7 @@ const PACK = "calls_10k";
 
 const DECLINED = { card: "4000 0000 0000 0341" };
 const NEEDS_3DS = { card: "4000 0027 6000 3184", challenge: "complete" };
+const SLOW_BANK = { card: "000000000009" };
 const EMPTY_BANK = { card: "000222222227" };
 
 /** The jobs run once, on arrival. Running them at each of Stripe's retries on the way would only take longer. */
@@ -265,6 +266,16 @@ describe("bank debits", () => {
     await org.bank("fail");
     await reconciled(org);
     expect([await org.plan(), await org.subscription()]).toEqual(["free", undefined]);
+  });
+
+  test("an overdue renewal that is then paid by debit is not called failed while that is on its way", async () => {
+    const org = await pastDue();
+    await submit((await org.invoice()).hosted_invoice_url, SLOW_BANK);
+    await stack.settle();
+    expect(await org.page()).toContain("Your bank debit is on its way");
+    expect(await org.page()).not.toMatch(/failed|Update card/);
+    await org.bank("succeed");
+    expect(await org.subjects()).toEqual(["Your payment failed", "Your Starter subscription continues"]);
   });
 
   test("an upgrade whose debit bounces falls back to the plan that was paid for, to its end", async () => {

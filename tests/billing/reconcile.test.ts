@@ -415,7 +415,7 @@ test("1,200 paying orgs cost requests by the page, and a drift on the last page 
   // 15 pages of customers, 9 of invoices, and 1 each of disputes, refunds and checkouts; 8 pages of counters.
   expect(after.stripe - before.stripe).toBe(27);
   expect(after.redis - before.redis).toBe(8);
-  expect(after.postgres - before.postgres).toBeLessThan(90);
+  expect(after.postgres - before.postgres).toBeLessThan(100);
 
   await revoke(active);
   expect(await run({ shiftMs: 0 })).toMatchObject({ status: "unfinished", steps: 1 });

@@ -3,10 +3,12 @@ import type { ReactNode } from "react";
 import { Logo } from "@/components/shell/logo";
 import { ButtonLink } from "@/components/ui/button";
 import { brand } from "@/lib/brand";
+import { unlessOut } from "@/lib/clients/outage";
 import { currentUser } from "@/lib/entitlements";
 
 export default async function MarketingLayout({ children }: { children: ReactNode }) {
-  const user = await currentUser();
+  // These pages stay up while accounts are unavailable.
+  const user = await unlessOut("Postgres", currentUser());
   return (
     <div className="mx-auto flex min-h-dvh max-w-6xl flex-col px-4 sm:px-6">
       <header className="flex h-16 items-center justify-between">

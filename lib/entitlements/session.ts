@@ -2,6 +2,7 @@ import { cookies, headers } from "next/headers";
 import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
 import { Outage } from "@/lib/clients/outage";
+import { isAuthOutage } from "@/lib/clients/session-renewal";
 import { type Db, MAX_ROWS, rows } from "@/lib/clients/supabase";
 import { ADDRESS_HEADER, sessionClient } from "@/lib/clients/supabase-session";
 import { ProblemError } from "./problem";
@@ -21,8 +22,7 @@ export const hasRole = (role: Role, atLeast: Role) => ROLES.indexOf(role) >= ROL
 /** Asks Supabase Auth each time, so that a revoked session ends at once. */
 export async function userOf(db: Db, token?: string): Promise<User | null> {
   const { data, error } = await db.auth.getUser(token);
-  if (error && (!error.status || error.status === 429 || error.status >= 500))
-    throw new Outage("Postgres", error);
+  if (error && isAuthOutage(error.status)) throw new Outage("Postgres", error);
   const { user } = data;
   return user?.email && user.email_confirmed_at
     ? { id: user.id, email: user.email, metadata: user.user_metadata }

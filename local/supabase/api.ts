@@ -9,6 +9,7 @@ import type { Handler } from "../door";
 import { ROOT, variable } from "../settings";
 import { behaveAsHosted } from "./as-hosted";
 import { authAdmin } from "./auth-admin";
+import { renewalLimit } from "./auth-limits";
 import type { Database } from "./database";
 import { sendSettingsTogether } from "./request-settings";
 
@@ -54,8 +55,11 @@ export async function supabaseApi(database: Database, env: Env, jwtSecret: strin
   });
   await lite.init();
   const admin = authAdmin(database, env.SUPABASE_SECRET_KEY);
+  const overRenewalLimit = renewalLimit(env.SUPABASE_SECRET_KEY);
 
   return async (request) => {
+    const refusal = overRenewalLimit(request);
+    if (refusal) return refusal;
     if (new URL(request.url).pathname.startsWith("/auth/v1/admin")) return admin.fetch(request);
     // Read first, so that a slow sender does not hold up everyone else's turn.
     const { url, method, headers } = request;

@@ -1,5 +1,6 @@
 import { drainUsage } from "./drain-usage";
 import { flagAbuse } from "./flag-abuse";
+import { followContacts } from "./follow-contacts";
 import { followSeats } from "./follow-seats";
 import { moveSubscribers } from "./move-subscribers";
 import { prune } from "./prune";
@@ -19,6 +20,7 @@ export const jobs = [
   sendMail,
   moveSubscribers,
   followSeats,
+  followContacts,
   reconcileDaily,
   sendAlerts,
   flagAbuse,

@@ -1,6 +1,7 @@
 import { stripe } from "@/lib/clients/stripe";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/entitlements/problem";
+import { billingContact } from "./billing-contact";
 
 const HOUR_MS = 3_600_000;
 
@@ -21,15 +22,15 @@ export function linkCustomer(org: string, customer: string, by: By): Promise<str
   return rows(db().rpc("link_customer", { org, customer, ...by }));
 }
 
-/** The id of the org's Stripe customer, which is made if it has none. `email` is where a new one's receipts go. */
+/** The id of the org's Stripe customer, which is made if it has none. A new one's receipts go to `email`, or an owner. */
 export async function ensureCustomer(
   orgId: string,
   { email, by = { actor: "system", cause: "new customer" } }: { email?: string; by?: By } = {},
 ): Promise<string> {
   const previous = await linkedCustomer(orgId);
   if (previous && !previous.deleted) return previous.stripe_customer_id;
-  const [org] = await rows(db().from("orgs").select("name").eq("id", orgId));
-  if (!org) throw new ProblemError("not_found", "There is no such org.");
+  const contact = await billingContact(orgId, { email });
+  if (!contact) throw new ProblemError("not_found", "There is no such org.");
 
   // Callers that race share the key, and so the customer. Stripe refuses a key with other parameters, so
   // what can differ between them is set afterwards. It also replays a failure, so the key lasts an hour.
@@ -40,7 +41,7 @@ export async function ensureCustomer(
     Math.floor(Date.now() / HOUR_MS),
   ].join(":");
   const { id } = await stripe().customers.create({ metadata: { org_id: orgId } }, { idempotencyKey });
-  await stripe().customers.update(id, { name: org.name, email });
+  await stripe().customers.update(id, contact);
 
   const linked = await linkCustomer(orgId, id, by);
   if (!linked) throw new ProblemError("not_found", "There is no such org.");

@@ -29,7 +29,7 @@ export async function mailNotifications(): Promise<boolean> {
             `${wording.title}.`,
             wording.body,
             `${wording.action}: ${env().APP_URL}${wording.path}?org=${org_id}`,
-            `You get this as an owner or admin of "${oneLine(org_name)}" on ${brand.name}.`,
+            `You get this as ${wording.audience ?? "an owner or admin"} of "${oneLine(org_name)}" on ${brand.name}.`,
           ].join("\n\n"),
         });
       }

@@ -12,7 +12,14 @@ import { offersTo } from "@/lib/entitlements/offers";
 import type { Standing } from "@/lib/entitlements/standing";
 
 /** What the app shows and the mail says. `path` is where the reader can act on it. */
-export type Wording = { title: string; body: string; action: string; path: string };
+export type Wording = {
+  title: string;
+  body: string;
+  action: string;
+  path: string;
+  /** Who gets the mail, for its last line. The default is "an owner or admin". */
+  audience?: string;
+};
 
 /** `standing` is what the org has now. A mail needs it to offer an upgrade; in the app, the pages do that. */
 export type Context = { catalog: Catalog; timeZone: string; standing?: Standing };

@@ -1,6 +1,8 @@
 import type { User } from "@supabase/supabase-js";
 import { z } from "zod";
+import { followContactSoon } from "@/lib/billing/billing-contact";
 import { followSeatsSoon } from "@/lib/billing/seats";
+import { sendEventsSoon } from "@/lib/clients/event-outbox";
 import { type By, db, rows } from "@/lib/clients/supabase";
 
 /** How long `sign_ups` keeps a row. */
@@ -16,8 +18,12 @@ export async function isUncounted({ id, created_at }: User) {
   return (await rows(db().from("sign_ups").select("user_id").eq("user_id", id))).length === 0;
 }
 
-/** Refused while they are an org's only owner. What they made in an org stays there. */
+/** Deletes the account and erases its addresses. Refused while they are an org's only owner. What they made in an org stays there. */
 export async function deleteAccount(userId: string, by: By) {
   const left = await rows(db().rpc("delete_account", { person: userId, cause: by.cause }));
-  for (const orgId of z.array(z.string()).parse(left)) followSeatsSoon(orgId, by);
+  for (const orgId of z.array(z.string()).parse(left)) {
+    followSeatsSoon(orgId, by);
+    followContactSoon(orgId);
+    sendEventsSoon(orgId);
+  }
 }

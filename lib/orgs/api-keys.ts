@@ -1,13 +1,9 @@
-import { z } from "zod";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { generateApiKey, hashSecret } from "@/lib/entitlements/api-key";
+import { nameField } from "@/lib/entitlements/fields";
 import { refreshOrg } from "@/lib/entitlements/snapshot";
 
-export const keyName = z
-  .string("Enter a name.")
-  .trim()
-  .min(1, "Enter a name.")
-  .max(80, "Use at most 80 characters.");
+export const keyName = nameField();
 
 /** Only the hash is stored, so this is the one time that `secret` can be shown. */
 export async function createApiKey({ orgId, name, by }: { orgId: string; name: string; by: By }) {

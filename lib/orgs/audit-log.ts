@@ -16,12 +16,22 @@ export async function auditPage(
   before = Number.MAX_SAFE_INTEGER,
   { namingOperators = false } = {},
 ) {
-  const query = member.db.from("audit_log").select().eq("org_id", member.org.id).lt("id", before);
-  const found = await rows(query.order("id", { ascending: false }).limit(AUDIT_PAGE + 1));
+  // With the last entry of the page before, because what came next can say what an entry meant.
+  const query = member.db.from("audit_log").select().eq("org_id", member.org.id).lte("id", before);
+  const fetched = await rows(query.order("id", { ascending: false }).limit(AUDIT_PAGE + 2));
+  const found = fetched.filter(({ id }) => id < before);
   const changes = found.slice(0, AUDIT_PAGE).map((entry) => {
     const [was, now] = [columns.parse(entry.old_value), columns.parse(entry.new_value)];
     const actor = namingOperators ? entry.actor.replace(/^operator:/, "user:") : entry.actor;
-    return { ...entry, actor, was, now, row: now ?? was ?? {} };
+    const next = fetched.findLast(({ id, cause }) => id > entry.id && cause === entry.cause);
+    return {
+      ...entry,
+      actor,
+      was,
+      now,
+      row: now ?? was ?? {},
+      next: next && `${next.action} ${next.subject}`,
+    };
   });
 
   // Only those that these entries mention are looked up.

@@ -12,6 +12,8 @@ type Change = {
   was: Columns | null;
   now: Columns | null;
   row: Columns;
+  /** What the same request did next, such as "insert members". */
+  next?: string;
 };
 type Names = {
   catalog: Catalog;
@@ -33,13 +35,15 @@ const DEEDS: Record<string, (change: Change, names: Names) => Deeds> = {
       delete: self ? "left" : `removed ${who}`,
     };
   },
-  invitations: ({ row, actor }, names) => ({
-    insert: `invited ${row.email}`,
-    delete:
-      whoIs(actor, names) === row.email
-        ? "accepted their invitation"
-        : `withdrew the invitation to ${row.email}`,
-  }),
+  invitations: ({ row, next }) => {
+    const invitee = row.email === "[erased]" ? "someone whose address was erased" : row.email;
+    const ended = next === "insert invitations" ? "replaced" : "withdrew";
+    return {
+      insert: `invited ${invitee}`,
+      delete:
+        next === "insert members" ? "accepted their invitation" : `${ended} the invitation to ${invitee}`,
+    };
+  },
   api_keys: ({ row }) => ({
     insert: `created the API key “${row.name}”`,
     update: `${row.revoked_at ? "revoked" : "changed"} the API key “${row.name}”`,

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { followSeatsSoon } from "@/lib/billing/seats";
 import { brand } from "@/lib/brand";
+import { emailAddress } from "@/lib/clients/email-address";
 import { log } from "@/lib/clients/log";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { type By, db, MAX_ROWS, rows } from "@/lib/clients/supabase";
@@ -12,7 +13,7 @@ import { env } from "@/lib/env";
 import { actedBy, roleField, type TeamChange } from "./members";
 
 export const invitationFields = z.object({
-  email: z.string().trim().toLowerCase().max(254).pipe(z.email("Enter a mail address.")),
+  email: emailAddress,
   role: roleField,
 });
 export const invitationToken = z.string().max(100);
@@ -57,7 +58,7 @@ export async function withdrawInvitation(change: TeamChange & { invitationId: st
 const pending = () =>
   db()
     .from("invitations")
-    .select("id, email, role, expires_at, orgs(id, name)")
+    .select("id, email, role, invited_by, expires_at, orgs(id, name)")
     .gt("expires_at", new Date().toISOString());
 
 export function listInvitations(orgId: string) {

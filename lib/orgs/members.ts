@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { followContactSoon } from "@/lib/billing/billing-contact";
 import { followSeatsSoon } from "@/lib/billing/seats";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { readOnlyIds } from "@/lib/entitlements/excess";
@@ -37,17 +38,24 @@ export async function listMembers(orgId: string, page = 0) {
   }));
 }
 
+export async function isInAnOrg(userId: string) {
+  return (await rows(db().from("members").select("org_id").eq("user_id", userId).limit(1))).length > 0;
+}
+
 export async function setRole(change: OnMember & { role: Role }) {
   await rows(db().rpc("set_role", { ...actedBy(change), member: change.memberId, new_role: change.role }));
+  followContactSoon(change.orgId);
 }
 
 /** The member becomes an owner, and whoever hands over becomes an admin. */
 export async function handOver(change: OnMember) {
   await rows(db().rpc("hand_over", { ...actedBy(change), member: change.memberId }));
+  followContactSoon(change.orgId);
 }
 
 /** To leave, remove yourself. The last owner cannot. */
 export async function removeMember(change: OnMember) {
   await rows(db().rpc("remove_member", { ...actedBy(change), member: change.memberId }));
   followSeatsSoon(change.orgId, change.by);
+  followContactSoon(change.orgId);
 }

@@ -1,10 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import { followContactSoon } from "@/lib/billing/billing-contact";
 import { type By, db, rows } from "@/lib/clients/supabase";
+import { nameField } from "@/lib/entitlements/fields";
 import { refreshOrg } from "@/lib/entitlements/snapshot";
 
 export const orgFields = z.object({
-  name: z.string("Enter a name.").trim().min(1, "Enter a name.").max(80, "Use at most 80 characters."),
+  name: nameField(),
   timeZone: z.string().max(64).refine(isTimeZone, "Choose a time zone from the list.").default("UTC"),
 });
 
@@ -33,5 +35,6 @@ export async function updateOrg({
   by,
 }: z.output<typeof orgFields> & { orgId: string; by: By }) {
   await rows(db().rpc("update_org", { org: orgId, org_name: name, zone: timeZone, ...by }));
+  followContactSoon(orgId);
   await refreshOrg(orgId);
 }

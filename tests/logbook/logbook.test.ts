@@ -3,6 +3,7 @@ import { db } from "@/lib/clients/supabase";
 import { excessOf } from "@/lib/entitlements";
 import { documented } from "../api/documented";
 import { signedInOwner } from "../support/owner";
+import { addMember } from "../support/people";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 
@@ -251,6 +252,13 @@ describe("the pages", () => {
     ]);
     expect(await page("/projects?page=x")).not.toContain(address);
     expect(await page("/projects?page=2")).toContain(address);
+  });
+
+  test("a link to a project in another of your orgs switches to that org", async () => {
+    const [other, me] = [await customer("free"), await customer("free")];
+    const address = await other.project("Their shop");
+    await addMember(stack, other.orgId, "member", me);
+    expect(await me.page(address)).toContain("Their shop");
   });
 
   test("a project that is not the org's is not found, and is not changed", async () => {

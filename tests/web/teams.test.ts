@@ -96,6 +96,40 @@ test("the last owner hands over before leaving, and the next deletes the org by 
   expect(await stack.sql("select from orgs where id = $1", [orgId])).toEqual([]);
 });
 
+test("whoever leaves or hands over is told whose card pays, and which invitations go", async () => {
+  const { orgId, invite, browser } = await team("starter");
+  await addMember(stack, orgId);
+  await invite("pending@example.com");
+  const settings = (await browser.visit("/settings")).body;
+  expect(settings).toContain("The card on file keeps paying, even if it is yours");
+  expect(settings).toMatch(/This withdraws invitations that you sent.*pending@example.com/s);
+  expect((await browser.visit("/team")).body).toContain("The card on file keeps paying, even if it is yours");
+
+  const free = (await (await team("free")).browser.visit("/settings")).body;
+  expect(free).not.toMatch(/card on file|withdraws invitations/);
+});
+
+test("the page for a new org leads back to an org, or to the console, if there is one", async () => {
+  const links = async (browser) =>
+    (await browser.visit("/orgs/new")).body.match(/(?<=>)(Back to the dashboard|Open the console)(?=<)/g);
+  const user = await stack.user();
+  const newcomer = await signedIn(stack, user);
+  expect(await links(newcomer)).toBeNull();
+  await stack.sql("insert into operators values ($1)", [user.id]);
+  expect(await links(newcomer)).toEqual(["Open the console"]);
+  expect(await links((await team("free")).browser)).toEqual(["Back to the dashboard"]);
+});
+
+test("a link into another of your orgs opens it, and one into a stranger's is a 404", async () => {
+  const [{ owner, browser }, second, strangers] = [await team("free"), await team("pro"), await team("free")];
+  await addMember(stack, second.orgId, "member", owner);
+  for (const path of ["/team", "/settings", "/audit-log"]) {
+    const { location } = await browser.get(`${path}?org=${second.orgId}`);
+    expect(location).toMatch(`/orgs/${second.orgId}?next=${encodeURIComponent(path)}`);
+    expect((await browser.get(`${path}?org=${strangers.orgId}`)).status).toBe(404);
+  }
+});
+
 test("a read-only member is told so, and can still read notifications and leave", async () => {
   const { orgId, override } = await team("free");
   const member = await addMember(stack, orgId, "admin");
@@ -137,6 +171,24 @@ describe("the audit log", () => {
     expect(log).toContain(`${owner.email} removed ${member.email}.`);
     expect(log).toContain("granted the Pro plan.");
     expect(log).toMatch(/cause: request:[\w-]{36}/);
+  });
+
+  test("says how each invitation ended, whatever address its invitee has today", async () => {
+    const { owner, act, invite, read } = await team("pro");
+    const guest = await stack.user();
+    await invite(guest.email);
+    const { token } = await invite(guest.email);
+    await (await signedIn(stack, guest)).submit("joinOrg", { token });
+    await invite("withdrawn@example.com");
+    const [{ id }] = await stack.sql("select id from invitations where email = 'withdrawn@example.com'");
+    await act("removeInvitation", { invitationId: id });
+    await stack.sql("update auth.users set email = 'moved@example.com' where id = $1", [guest.id]);
+    await stack.sql("update auth.users set email = 'withdrawn@example.com' where email = $1", [owner.email]);
+
+    const log = await read("/audit-log");
+    expect(log).toContain("moved@example.com accepted their invitation.");
+    expect(log).toContain(`replaced the invitation to ${guest.email}.`);
+    expect(log).toContain("withdrew the invitation to withdrawn@example.com.");
   });
 
   test("pages through every entry once", async () => {

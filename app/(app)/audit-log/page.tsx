@@ -1,17 +1,17 @@
 import { ScrollText } from "lucide-react";
+import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { AuditEntries } from "@/components/audit-entries";
 import { Gate } from "@/components/entitlements/gate";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
-import { requireMember } from "@/lib/entitlements";
 import { auditPage } from "@/lib/orgs/audit-log";
 
 export const metadata = { title: "Audit log" };
 
 export default async function AuditLogPage({ searchParams }: PageProps<"/audit-log">) {
-  const member = await requireMember();
+  const member = await requireLinkedMember("/audit-log", await searchParams);
   const { name: orgName, timeZone } = member.org;
   const before = position.parse((await searchParams).before);
   const { entries, older } = await auditPage(member, before);
@@ -19,7 +19,8 @@ export default async function AuditLogPage({ searchParams }: PageProps<"/audit-l
   return (
     <>
       <PageHeader title={metadata.title}>
-        Every change to who has access to {orgName}, and to what. Nobody can edit it.
+        Every change to who has access to {orgName}, and to what. Nobody can edit it, but a deleted account’s
+        address is erased.
       </PageHeader>
       {/* The gate only explains. It is row-level security that leaves `entries` empty on a lower plan. */}
       <Gate capability="audit_log">

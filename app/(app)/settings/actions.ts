@@ -15,7 +15,7 @@ export const saveOrg = guardAction({ role: "admin", input: orgFields }, async ({
 });
 
 export const leaveOrg = guardAction(
-  { evenIfReadOnly: true, input: z.object({}) },
+  { evenIfReadOnly: true, evenIfSuspended: true, input: z.object({}) },
   async ({ org, user, by }) => {
     await removeMember({ orgId: org.id, memberId: user.id, user, by });
     await moveOn();
@@ -23,7 +23,12 @@ export const leaveOrg = guardAction(
 );
 
 export const removeOrg = guardAction(
-  { role: "owner", evenIfReadOnly: true, input: z.object({ confirmation: z.string().trim().max(200) }) },
+  {
+    role: "owner",
+    evenIfReadOnly: true,
+    evenIfSuspended: true,
+    input: z.object({ confirmation: z.string().trim().max(200) }),
+  },
   async ({ input, org, user, by }) => {
     // A page shows any run of white space as one space, and that is what its reader types.
     const [typed, name] = [input.confirmation, org.name].map((text) => text.replace(/\s+/g, " "));

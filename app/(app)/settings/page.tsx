@@ -1,3 +1,4 @@
+import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { Form } from "@/components/forms/form";
 import { OrgFields } from "@/components/forms/org-fields";
 import { Submit } from "@/components/forms/submit";
@@ -5,14 +6,15 @@ import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { CopyBlock } from "@/components/ui/copy-block";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
-import { hasRole, requireMember } from "@/lib/entitlements";
+import { hasRole } from "@/lib/entitlements";
 import { saveOrg } from "./actions";
 import { WaysOut } from "./ways-out";
 
 export const metadata = { title: "Settings" };
 
-export default async function SettingsPage() {
-  const { org, role } = await requireMember();
+export default async function SettingsPage({ searchParams }: PageProps<"/settings">) {
+  const member = await requireLinkedMember("/settings", await searchParams);
+  const { org, role } = member;
   const mayEdit = hasRole(role, "admin");
   return (
     <>
@@ -33,7 +35,7 @@ export default async function SettingsPage() {
       <div className="max-w-2xl">
         <CopyBlock label="Organization ID">{org.id}</CopyBlock>
       </div>
-      <WaysOut org={org} role={role} />
+      <WaysOut member={member} />
     </>
   );
 }

@@ -2,10 +2,14 @@ import { Field } from "@/components/forms/field";
 import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
-import type { Org, Role } from "@/lib/entitlements";
+import { Notice } from "@/components/ui/notice";
+import type { Member } from "@/lib/entitlements";
+import { Consequences, readCommitments } from "../team/consequences";
 import { leaveOrg, removeOrg } from "./actions";
 
-export function WaysOut({ org, role }: { org: Org; role: Role }) {
+export async function WaysOut({ member }: { member: Member }) {
+  const { org, user, role } = member;
+  const commitments = await readCommitments(member);
   const values = { orgId: org.id };
   return (
     <>
@@ -21,7 +25,9 @@ export function WaysOut({ org, role }: { org: Org; role: Role }) {
               values={values}
               submit="Leave organization"
               destructive
-            />
+            >
+              <Consequences {...commitments} of={{ id: user.id, role }} you change="leave" />
+            </FormDialog>
           }
         >
           What you made stays. {role === "owner" && "The last owner must hand it over first."}
@@ -41,6 +47,10 @@ export function WaysOut({ org, role }: { org: Org; role: Role }) {
                 submit="Delete organization"
                 destructive
               >
+                <Notice title="What is kept">
+                  Its audit log, which only our support can read, without the addresses of the people it
+                  invited. Its invoices and billing details stay with Stripe. Members keep their own accounts.
+                </Notice>
                 <Field
                   name="confirmation"
                   label="Type the organization's name"

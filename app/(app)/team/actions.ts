@@ -19,7 +19,7 @@ export const inviteTeammate = guardAction(
 );
 
 export const removeInvitation = guardAction(
-  { role: "admin", input: z.object({ invitationId: z.guid() }) },
+  { role: "admin", evenIfSuspended: true, input: z.object({ invitationId: z.guid() }) },
   async ({ input, org, user, by }) => {
     await withdrawInvitation({ ...input, orgId: org.id, user, by });
     refresh();
@@ -35,7 +35,7 @@ export const changeRole = guardAction(
 );
 
 export const handOverOrg = guardAction(
-  { role: "owner", input: teammate },
+  { role: "owner", evenIfSuspended: true, input: teammate },
   async ({ input, org, user, by }) => {
     await handOver({ ...input, orgId: org.id, user, by });
     refresh();
@@ -43,7 +43,7 @@ export const handOverOrg = guardAction(
 );
 
 export const removeTeammate = guardAction(
-  { role: "admin", input: teammate },
+  { role: "admin", evenIfSuspended: true, input: teammate },
   async ({ input, org, user, by }) => {
     await removeMember({ ...input, orgId: org.id, user, by });
     refresh();

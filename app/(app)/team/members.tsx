@@ -8,12 +8,13 @@ import { Pager } from "@/components/ui/pager";
 import { hasRole, type Member, type Role } from "@/lib/entitlements";
 import { listMembers, TEAM_PAGE } from "@/lib/orgs/members";
 import { changeRole, handOverOrg, removeTeammate } from "./actions";
+import { type Commitments, Consequences, readCommitments } from "./consequences";
 import { Person } from "./person";
 import { ROLE_NAMES, RoleField } from "./role-field";
 
 export async function Members({ member, page }: { member: Member; page: number }) {
   const { org, user, role } = member;
-  const team = await listMembers(org.id, page - 1);
+  const [team, commitments] = await Promise.all([listMembers(org.id, page - 1), readCommitments(member)]);
   return (
     <Card>
       <CardHeader title="Members">{team.length > 0 ? "Oldest first." : "There are no more."}</CardHeader>
@@ -36,7 +37,7 @@ export async function Members({ member, page }: { member: Member; page: number }
             }
           >
             {hasRole(role, "admin") && hasRole(role, teammate.role) && (
-              <Manage member={member} teammate={teammate} />
+              <Manage member={member} teammate={teammate} commitments={commitments} />
             )}
           </Person>
         ))}
@@ -51,9 +52,13 @@ export async function Members({ member, page }: { member: Member; page: number }
   );
 }
 
-type ManageProps = { member: Member; teammate: { id: string; email: string; role: Role } };
+type ManageProps = {
+  member: Member;
+  teammate: { id: string; email: string; role: Role };
+  commitments: Commitments;
+};
 
-function Manage({ member: { org, user, role }, teammate }: ManageProps) {
+function Manage({ member: { org, user, role }, teammate, commitments }: ManageProps) {
   const { id, email } = teammate;
   const values = { orgId: org.id, memberId: id };
   const button = (label: string) => (
@@ -72,6 +77,7 @@ function Manage({ member: { org, user, role }, teammate }: ManageProps) {
         submit="Save"
       >
         <RoleField upTo={role} current={teammate.role} />
+        <Consequences {...commitments} of={teammate} you={id === user.id} change="demote" />
       </FormDialog>
       {id !== user.id && role === "owner" && (
         <FormDialog
@@ -82,7 +88,9 @@ function Manage({ member: { org, user, role }, teammate }: ManageProps) {
           values={values}
           submit="Hand over"
           destructive
-        />
+        >
+          <Consequences {...commitments} of={{ id: user.id, role }} you change="hand over" />
+        </FormDialog>
       )}
       {id !== user.id && (
         <FormDialog
@@ -93,7 +101,9 @@ function Manage({ member: { org, user, role }, teammate }: ManageProps) {
           values={values}
           submit="Remove member"
           destructive
-        />
+        >
+          <Consequences {...commitments} of={teammate} change="leave" />
+        </FormDialog>
       )}
     </>
   );

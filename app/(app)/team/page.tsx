@@ -1,4 +1,5 @@
 import { UserPlus } from "lucide-react";
+import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
 import { UsageMeter } from "@/components/entitlements/usage-meter";
 import { Field } from "@/components/forms/field";
@@ -7,7 +8,7 @@ import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
-import { hasRole, requireMember } from "@/lib/entitlements";
+import { hasRole } from "@/lib/entitlements";
 import { inviteTeammate } from "./actions";
 import { Invitations } from "./invitations";
 import { Members } from "./members";
@@ -16,7 +17,7 @@ import { RoleField } from "./role-field";
 export const metadata = { title: "Team" };
 
 export default async function TeamPage({ searchParams }: PageProps<"/team">) {
-  const member = await requireMember();
+  const member = await requireLinkedMember("/team", await searchParams);
   const { org, role } = member;
   const mayManage = hasRole(role, "admin");
 

@@ -2,6 +2,7 @@ import { Field } from "@/components/forms/field";
 import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
+import { Notice } from "@/components/ui/notice";
 import { removeAccount, signOutEverywhere } from "./actions";
 
 export function WaysOut() {
@@ -18,11 +19,19 @@ export function WaysOut() {
     <FormDialog
       trigger={<Button variant="danger">Delete</Button>}
       title="Delete your account?"
-      description="You leave every organization at once. This cannot be undone."
+      description="You leave every organization at once, and pending invitations from you or to you are withdrawn. This cannot be undone."
       action={removeAccount}
       submit="Delete account"
       destructive
     >
+      <Notice title="What is kept">
+        Your address is erased from our records. Audit logs keep what you did, as “a deleted account”.
+        Invoices stay with Stripe as they were issued. If you started an organization, we keep a one-way hash
+        of your address, to limit free ones.
+      </Notice>
+      <Notice tone="warning" title="Does your card pay for an organization?">
+        It goes on being charged until an owner replaces it. Do that on the billing page first.
+      </Notice>
       <Field name="confirmation" label="Type your address" autoComplete="off" maxLength={254} required />
     </FormDialog>
   );

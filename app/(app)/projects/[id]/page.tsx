@@ -1,10 +1,11 @@
-import { notFound } from "next/navigation";
 import { Suspense } from "react";
+import { switchOrg } from "@/app/(auth)/orgs/linked-member";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
 import { Skeleton } from "@/components/ui/skeleton";
 import { readOnlyIds, requireMember } from "@/lib/entitlements";
+import { orgOfProject } from "@/lib/logbook/org-of-project";
 import { findProject } from "@/lib/logbook/queries";
 import { Analytics } from "./analytics";
 import { Events } from "./events";
@@ -15,7 +16,9 @@ export const metadata = { title: "Project" };
 
 export default async function ProjectPage({ params, searchParams }: PageProps<"/projects/[id]">) {
   const member = await requireMember();
-  const project = (await findProject(member, (await params).id)) ?? notFound();
+  const { id } = await params;
+  const project =
+    (await findProject(member, id)) ?? switchOrg(member, await orgOfProject(member, id), `/projects/${id}`);
   const before = position.parse((await searchParams).before);
   const readOnly = (await readOnlyIds(member.org.id, "projects")).includes(project.id);
 

@@ -1,9 +1,11 @@
+import Link from "next/link";
 import { Form } from "@/components/forms/form";
 import { OrgFields } from "@/components/forms/org-fields";
 import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { SignOut } from "@/components/shell/sign-out";
-import { requireUser } from "@/lib/entitlements";
+import { isOperator, requireUser } from "@/lib/entitlements";
+import { isInAnOrg } from "@/lib/orgs/members";
 import { nextPath } from "../../next-path";
 import { addOrg } from "../actions";
 
@@ -12,6 +14,7 @@ export const metadata = { title: "Create an organization" };
 export default async function NewOrgPage({ searchParams }: PageProps<"/orgs/new">) {
   const user = await requireUser();
   const next = nextPath((await searchParams).next);
+  const [hasOrg, operates] = await Promise.all([isInAnOrg(user.id), isOperator(user.id)]);
   return (
     <AuthCard
       title={metadata.title}
@@ -22,6 +25,18 @@ export default async function NewOrgPage({ searchParams }: PageProps<"/orgs/new"
         <OrgFields zones={Intl.supportedValuesOf("timeZone")} />
         <Submit>Create organization</Submit>
       </Form>
+      <nav className="flex flex-wrap justify-center gap-x-6 gap-y-2 text-sm empty:hidden">
+        {hasOrg && (
+          <Link href="/dashboard" className="link">
+            Back to the dashboard
+          </Link>
+        )}
+        {operates && (
+          <Link href="/admin" className="link">
+            Open the console
+          </Link>
+        )}
+      </nav>
     </AuthCard>
   );
 }

@@ -1,0 +1,58 @@
+import { Notice } from "@/components/ui/notice";
+import { currentSubscription } from "@/lib/billing/subscription";
+import { hasRole, type Member, type Role } from "@/lib/entitlements";
+import { listInvitations } from "@/lib/orgs/invitations";
+
+const ADDRESSES_SHOWN = 5;
+
+export type Commitments = Awaited<ReturnType<typeof readCommitments>>;
+
+/** What an admin or owner can have under way: a card that pays, and invitations that are pending. */
+export async function readCommitments({ db, org, role }: Member) {
+  if (!hasRole(role, "admin")) return { hasCard: false, invitations: [] };
+  const [subscription, invitations] = await Promise.all([
+    currentSubscription(db, org.id),
+    listInvitations(org.id),
+  ]);
+  return { hasCard: subscription?.has_card ?? false, invitations };
+}
+
+type Props = Commitments & {
+  of: { id: string; role: Role };
+  /** Whether that is the reader. */
+  you?: boolean;
+  change: "leave" | "hand over" | "demote";
+};
+
+/** For a dialog: what else happens when someone leaves an org or gives up a role. */
+export function Consequences({ hasCard, invitations, of, you, change }: Props) {
+  const [they, theirs] = you ? ["you", "yours"] : ["they", "theirs"];
+  const withdrawn = invitations
+    .filter(({ invited_by, role }) => invited_by === of.id && (change !== "hand over" || role === "owner"))
+    .map(({ email }) => email);
+  const more = withdrawn.length - ADDRESSES_SHOWN;
+  return (
+    <>
+      {hasCard && of.role === "owner" && (
+        <Notice tone="warning" title={`The card on file keeps paying, even if it is ${theirs}`}>
+          Only an owner can replace it, on the billing page. Once {they} are no longer an owner, billing mail
+          that went to {you ? "you" : "them"} goes to {change === "hand over" ? "the new" : "another"} owner.
+        </Notice>
+      )}
+      {withdrawn.length > 0 && (
+        <Notice
+          tone="warning"
+          title={
+            change === "demote"
+              ? `A lower role withdraws the invitations that ${they} could no longer send`
+              : `This withdraws invitations that ${they} sent`
+          }
+        >
+          Pending: {withdrawn.slice(0, ADDRESSES_SHOWN).join(", ")}
+          {more > 0 && ` and ${more} more`}. To keep one, have another{" "}
+          {change === "hand over" ? "owner" : "admin or owner"} send it again.
+        </Notice>
+      )}
+    </>
+  );
+}

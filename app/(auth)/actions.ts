@@ -3,6 +3,8 @@
 import { headers } from "next/headers";
 import { redirect } from "next/navigation";
 import { z } from "zod";
+import { followOwnersContactSoon } from "@/lib/billing/billing-contact";
+import { emailAddress as email } from "@/lib/clients/email-address";
 import { enabledProviders, PROVIDER_NAMES, PROVIDERS } from "@/lib/clients/sign-in-providers";
 import { visitorAuth } from "@/lib/clients/supabase-session";
 import {
@@ -14,11 +16,14 @@ import {
   throttleForm,
 } from "@/lib/entitlements";
 import { env } from "@/lib/env";
-import { authProblem } from "./auth-problem";
-import { confirmationLink, email, newPassword, next, password } from "./fields";
-import { nextPath, withNext } from "./next-path";
+import { askForPassword, finishSignUp } from "./after-link";
+import { authProblem, throwUnlessRevealing } from "./auth-problem";
+import { confirmationLink, newPassword, next, password } from "./fields";
+import { keepNextForLink, nextAfterLink } from "./next-after-link";
+import { withNext } from "./next-path";
+import { keepPendingSignUp } from "./pending-sign-up";
 import { keepNext } from "./provider-trip";
-import { dropResetPass, giveResetPass, holdsResetPass } from "./reset-pass";
+import { dropResetPass, holdsResetPass } from "./reset-pass";
 import { endSession, savePassword, tryPassword } from "./session";
 
 export const signUp = publicAction(
@@ -26,14 +31,15 @@ export const signUp = publicAction(
   async ({ input: { email, password, next } }) => {
     const { data, error } = await throttleForm("sign-up", async (origin) => {
       const auth = await visitorAuth(origin.address);
-      // `next` is kept on the account, because the mail may be opened on another device.
+      // `next` is kept on the account too, for a link that is asked for again days later.
       const reply = await auth.signUp({ email, password, options: { data: { next } } });
       if (reply.data.user) await noteSignUp(reply.data.user.id, origin);
       return reply;
     });
-    // A taken address gets the same answer as a new one, so the form does not reveal who has an account.
-    if (error && error.code !== "user_already_exists") throw authProblem(error);
+    throwUnlessRevealing(error);
     if (data.session) redirect(next);
+    await keepPendingSignUp({ email, password, next });
+    await keepNextForLink(email, next);
   },
 );
 
@@ -64,39 +70,44 @@ export const signOut = publicAction({ input: z.object({ next }) }, async ({ inpu
   redirect(withNext("/sign-in", input.next));
 });
 
-export const confirmLink = publicAction({ input: confirmationLink }, async ({ input }) => {
-  const auth = await visitorAuth(clientAddress(await headers()));
-  const { data, error } = await auth.verifyOtp(input);
-  if (error) throw authProblem(error);
-  // A change of address has a link in each mailbox, and the first to be used signs nobody in.
-  if (!data.user) return;
-  if (input.type === "signup") redirect(nextPath(data.user.user_metadata.next));
-  if (input.type === "email_change") redirect("/account");
-  await giveResetPass(data.user.id);
-  redirect("/reset-password");
-});
+export const confirmLink = publicAction(
+  { input: confirmationLink.extend({ password: newPassword.optional() }) },
+  async ({ input: { password, ...link } }) => {
+    const auth = await visitorAuth(clientAddress(await headers()));
+    const { data, error } = await auth.verifyOtp(link);
+    if (error) throw authProblem(error);
+    // A change of address has a link in each mailbox, and the first to be used signs nobody in.
+    if (!data.user) return;
+    if (link.type === "signup") return finishSignUp(data.user, password);
+    if (link.type === "recovery") return askForPassword(data.user, await nextAfterLink(data.user));
+    followOwnersContactSoon(data.user.id);
+    redirect("/account");
+  },
+);
 
-export const resendConfirmation = publicAction({ input: z.object({ email }) }, async ({ input }) => {
+export const resendConfirmation = publicAction({ input: z.object({ email, next }) }, async ({ input }) => {
   const { error } = await throttleForm("resend", async ({ address }) =>
     (await visitorAuth(address)).resend({ type: "signup", email: input.email }),
   );
-  if (error) throw authProblem(error);
+  throwUnlessRevealing(error);
+  await keepNextForLink(input.email, input.next);
 });
 
-export const requestPasswordReset = publicAction({ input: z.object({ email }) }, async ({ input }) => {
+export const requestPasswordReset = publicAction({ input: z.object({ email, next }) }, async ({ input }) => {
   const { error } = await throttleForm("reset", async ({ address }) =>
     (await visitorAuth(address)).resetPasswordForEmail(input.email),
   );
-  if (error) throw authProblem(error);
+  throwUnlessRevealing(error);
+  await keepNextForLink(input.email, input.next);
 });
 
 export const setPassword = guardUserAction(
-  { input: z.object({ password: newPassword }) },
+  { input: z.object({ password: newPassword, next }) },
   async ({ input, user }) => {
     if (!(await holdsResetPass(user.id)))
       throw new ProblemError("forbidden", "A reset lasts an hour from its link. Ask for a new link.");
     await savePassword(input.password);
     await dropResetPass();
-    redirect("/dashboard");
+    redirect(input.next);
   },
 );

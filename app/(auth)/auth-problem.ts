@@ -1,4 +1,6 @@
 import type { AuthError } from "@supabase/supabase-js";
+import { log } from "@/lib/clients/log";
+import { isAuthOutage } from "@/lib/clients/session-renewal";
 import { ProblemError } from "@/lib/entitlements";
 
 /** Says in our words what Supabase Auth refused. An outage never reads as a wrong password. */
@@ -6,7 +8,7 @@ export function authProblem(error: AuthError) {
   if (error.status === 429) {
     return new ProblemError("rate_limited", "Too many attempts. Wait a minute, then try again.");
   }
-  if (!error.status || error.status >= 500) {
+  if (isAuthOutage(error.status)) {
     return new ProblemError("unavailable", "Accounts are unavailable right now. Try again in a moment.");
   }
   switch (error.code) {
@@ -26,4 +28,14 @@ export function authProblem(error: AuthError) {
     default:
       return new ProblemError("invalid_request", error.message);
   }
+}
+
+/**
+ * For a form that asks Supabase Auth to mail an address: throws its error, unless that would reveal whether the
+ * address has an account. The limits on mail would too, because only a request that sends one can reach them.
+ */
+export function throwUnlessRevealing(error: AuthError | null) {
+  if (!error || error.code === "user_already_exists" || error.code === "email_exists") return;
+  if (error.code !== "over_email_send_rate_limit") throw authProblem(error);
+  log("warn", "Supabase Auth held a mail back", { error });
 }

@@ -6,12 +6,6 @@ export const MIN_PASSWORD_LENGTH = 8;
 /** Supabase hashes with bcrypt, which reads no further. */
 const MAX_PASSWORD_BYTES = 72;
 
-export const email = z
-  .string()
-  .trim()
-  .toLowerCase()
-  .pipe(z.email("Enter a valid email address.").max(254, "Use at most 254 characters."));
-
 export const password = z.string().min(1, "Enter your password.").max(1000);
 
 export const newPassword = z

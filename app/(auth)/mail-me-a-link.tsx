@@ -4,25 +4,27 @@ import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { Notice } from "@/components/ui/notice";
 import { EmailField } from "./credential-fields";
+import { withNext } from "./next-path";
 
-type Props = { title: string; lead: string; action: FormAction<void> };
+type Props = { title: string; lead: string; action: FormAction<void>; next: string };
 
-export function MailMeALink({ title, lead, action }: Props) {
+export function MailMeALink({ title, lead, action, next }: Props) {
   return (
     <AuthCard
       title={title}
       lead={lead}
       footer={
-        <Link href="/sign-in" className="link">
+        <Link href={withNext("/sign-in", next)} className="link">
           Back to sign in
         </Link>
       }
     >
       <Form
         action={action}
+        values={{ next }}
         done={
           <Notice tone="success" title="Check your email">
-            If that address has an account that needs it, a link is on its way.
+            If that address has an account that needs it, a link is on its way. We send at most one a minute.
           </Notice>
         }
       >

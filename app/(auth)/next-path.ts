@@ -1,4 +1,4 @@
-const HOME = "/dashboard";
+export const HOME = "/dashboard";
 const MAX_LENGTH = 2000;
 const OUR_ORIGIN = "https://app.invalid";
 
@@ -11,6 +11,9 @@ export function nextPath(next: unknown) {
   const { origin, pathname, search, hash } = new URL(next, OUR_ORIGIN);
   return origin === OUR_ORIGIN && !pathname.startsWith("//") ? pathname + search + hash : HOME;
 }
+
+/** The first of these that leads somewhere other than the dashboard. */
+export const firstPath = (...paths: unknown[]) => paths.map(nextPath).find((path) => path !== HOME) ?? HOME;
 
 /** A link to another step of signing in that remembers where the visitor was heading. */
 export function withNext(path: string, next: string) {

@@ -185,6 +185,12 @@ export type Database = {
         Update: { id?: string; name?: string; time_zone?: string; created_at?: string };
         Relationships: [];
       };
+      outdated_contacts: {
+        Row: { id: number; org_id: string; fingerprint: string; user_id: string | null };
+        Insert: { id?: number; org_id: string; fingerprint: string; user_id?: string | null };
+        Update: { id?: number; org_id?: string; fingerprint?: string; user_id?: string | null };
+        Relationships: [{"foreignKeyName":"outdated_contacts_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"billing_customers","referencedColumns":["org_id"]}];
+      };
       overage_batches: {
         Row: { id: string; period_id: number; units: number; created_at: string; sent_at: string | null };
         Insert: { id?: string; period_id: number; units: number; created_at?: string; sent_at?: string | null };
@@ -392,6 +398,7 @@ export type Database = {
       apply_billing: { Args: { org: string; customer: string; sync_ticket: number; state: Json; actor: string; cause: string }; Returns: boolean };
       apply_pack_payments: { Args: { org: string; sync_ticket: number; payments: Json; actor: string; cause: string }; Returns: undefined };
       billed_orgs: { Args: { batch: number; after_org?: string }; Returns: Json };
+      billing_contact: { Args: { org: string; stripe_name: string; stripe_email: string }; Returns: Json };
       call_off_move: { Args: { move: number; actor: string; cause: string }; Returns: undefined };
       capabilities_in_schema: { Args: Record<string, never>; Returns: (string)[] };
       claim_alert_mail: { Args: { listed: number }; Returns: ({ id: string; address: string; total: number; lines: (string)[] })[] };
@@ -467,6 +474,7 @@ export type Database = {
       set_overage_cap: { Args: { org: string; meter: string; actor: string; cause: string; amount?: number }; Returns: undefined };
       set_role: { Args: { org: string; member: string; new_role: "member" | "admin" | "owner"; person: string; cause: string }; Returns: undefined };
       set_suspended: { Args: { org: string; suspended: boolean; why: string; actor: string; cause: string }; Returns: undefined };
+      settle_contact: { Args: { org: string; checked: (number)[]; written_name?: string; written_email?: string }; Returns: undefined };
       settle_hold: { Args: { org: string; hold_id: string; real_amount: number }; Returns: Database["public"]["Tables"]["usage_ledger"]["Row"] };
       start_experiment: { Args: { experiment: Json; actor: string; cause: string }; Returns: number };
       start_move: { Args: { from_id: number; to_id: number; move_when: "now" | "renewal"; actor: string; cause: string }; Returns: number };

@@ -10,7 +10,7 @@ const USER = `
   to_json(last_sign_in_at) as last_sign_in_at, to_json(created_at) as created_at, to_json(updated_at) as updated_at`;
 
 const attributes = z.strictObject({
-  email: z.email().toLowerCase().optional(),
+  email: z.email({ pattern: z.regexes.html5Email }).toLowerCase().optional(),
   password: z.string().min(6).max(72).optional(),
   email_confirm: z.boolean().optional(),
   user_metadata: z.record(z.string(), z.json()).default({}),

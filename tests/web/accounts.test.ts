@@ -1,9 +1,12 @@
-import { afterAll, describe, expect, test } from "vitest";
+import { createClient } from "@supabase/supabase-js";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { emailAddress } from "@/lib/clients/email-address";
 import { networkOf, overRate } from "@/lib/entitlements/throttle";
 import { FORM_LIMITS } from "@/lib/entitlements/throttle-forms";
 import { closeServer, httpServer } from "@/local/door";
 import { LOOPBACK, listenNear } from "@/local/ports";
-import { addMember, userId } from "../support/people";
+import { NODE_CLIENT } from "@/local/supabase/client";
+import { addMember, invitationLink, userId } from "../support/people";
 import { useStack } from "../support/stack";
 import { signedIn, visitor } from "../support/visitor";
 import { startFakeGitHub } from "./fake-github";
@@ -17,6 +20,18 @@ async function mailedLink(to: string) {
   await expect.poll(() => stack.mail(to)).not.toEqual([]);
   const url = new URL((await stack.mail(to)).at(-1).text.match(/http\S+\/auth\/confirm[^\s\]]+/)[0]);
   return { address: url.pathname + url.search, fields: Object.fromEntries(url.searchParams) };
+}
+
+const canSignIn = async (login) => (await visitor(stack).submit("signIn", login)).code === "ok";
+const supabaseAuth = () =>
+  createClient(stack.env.SUPABASE_URL, stack.env.SUPABASE_PUBLISHABLE_KEY, NODE_CLIENT).auth;
+
+/** Invites an address to a new org, and gives the path in its mail. */
+async function invited(email: string) {
+  const owner = await stack.org("free");
+  const browser = await signedIn(stack, owner);
+  await browser.submit("inviteTeammate", { orgId: owner.orgId, email, role: "member" });
+  return invitationLink(stack, email);
 }
 
 async function scan(address: string) {
@@ -55,6 +70,117 @@ describe("mail scanners", () => {
     expect((await visitor(stack).submit("signIn", owner)).code).toBe("unauthenticated");
     expect((await visitor(stack).submit("signIn", { ...owner, password })).code).toBe("ok");
     expect((await otherDevice.get("/dashboard")).location).toMatch(/^\/sign-in/);
+  });
+});
+
+describe("a stranger signs up with someone else's address", () => {
+  const theirs = "the stranger's password";
+  const ways = {
+    "the form": (email) => visitor(stack).submit("signUp", { email, password: theirs, next: "/settings" }),
+    Supabase: (email) =>
+      supabaseAuth().signUp({ email, password: theirs, options: { data: { next: "/settings" } } }),
+  };
+  const newAddress = () => `${crypto.randomUUID()}@example.com`;
+  const working = async (email) => [
+    await canSignIn({ email, password }),
+    await canSignIn({ email, password: theirs }),
+  ];
+
+  test.each(Object.keys(ways))(
+    "through %s: its owner gets their own password, and their invitation",
+    async (way) => {
+      const [email, browser] = [newAddress(), visitor(stack)];
+      const next = await invited(email);
+      await ways[way](email);
+      await stack.advance(61);
+      await browser.submit("signUp", { email, password, next });
+      expect([...browser.jar.values()].join()).not.toMatch(/long.enough/);
+
+      const { address, fields } = await mailedLink(email);
+      expect((await browser.visit(address)).body).not.toContain('type="password"');
+      expect((await browser.submit("confirmLink", fields)).location).toBe(next);
+      expect(await working(email)).toEqual([true, false]);
+      expect(browser.jar.has("tollgate-sign-up")).toBe(false);
+    },
+  );
+
+  test("after its owner did: the newer link does not bring in the stranger's password", async () => {
+    const [email, browser] = [newAddress(), visitor(stack)];
+    await browser.submit("signUp", { email, password, next: "/usage" });
+    await stack.advance(61);
+    await ways["the form"](email);
+    expect((await browser.submit("confirmLink", (await mailedLink(email)).fields)).location).toBe("/usage");
+    expect(await working(email)).toEqual([true, false]);
+  });
+
+  test("an owner who confirms on another device is asked for the password there", async () => {
+    const [email, phone] = [newAddress(), visitor(stack)];
+    const next = await invited(email);
+    await ways.Supabase(email);
+    await visitor(stack).submit("signUp", { email, password, next });
+
+    const { address, fields } = await mailedLink(email);
+    expect((await phone.visit(address)).body).toContain('type="password"');
+    expect((await phone.submit("confirmLink", { ...fields, password: "short" })).problem.field).toBe(
+      "password",
+    );
+    expect((await phone.submit("confirmLink", { ...fields, password })).location).toBe(next);
+    expect(await working(email)).toEqual([true, false]);
+  });
+
+  test("what a browser typed for one address is never set on another", async () => {
+    const [email, browser] = [newAddress(), visitor(stack)];
+    await ways.Supabase(email);
+    await browser.submit("signUp", { email: newAddress(), password });
+    const { location } = await browser.submit("confirmLink", (await mailedLink(email)).fields);
+    expect(location).toMatch(/^\/reset-password/);
+    expect(await working(email)).toEqual([false, false]);
+  });
+
+  test("a reset link confirms the address too, and the stranger's password is gone before a new one is chosen", async () => {
+    const [email, browser] = [newAddress(), visitor(stack)];
+    await ways.Supabase(email);
+    await browser.submit("requestPasswordReset", { email });
+    await browser.submit("confirmLink", (await mailedLink(email)).fields);
+    expect(await working(email)).toEqual([false, false]);
+  });
+});
+
+test("an invited person who has forgotten their password resets it on their phone, and lands on the invitation", async () => {
+  const { email } = await stack.user();
+  const [next, laptop, phone] = [await invited(email), visitor(stack), visitor(stack)];
+  const signIn = await laptop.visit(`/sign-in?${new URLSearchParams({ next })}`);
+  const forgot = await laptop.visit(signIn.body.match(/href="(\/forgot-password[^"]*)"/)[1]);
+  expect(forgot.body).toContain(`name="next" value="${next}"`);
+  await laptop.submit("requestPasswordReset", { email, next });
+
+  const { location } = await phone.submit("confirmLink", (await mailedLink(email)).fields);
+  expect((await phone.visit(location)).body).toContain(`name="next" value="${next}"`);
+  expect((await phone.submit("setPassword", { password, next })).location).toBe(next);
+});
+
+describe("an address", () => {
+  test.each(["r&d@example.com", "o'brien+a=b/c@example.com"])(
+    "such as %s is invited, signs up and joins",
+    async (email) => {
+      const [next, browser] = [await invited(email), visitor(stack)];
+      await browser.submit("signUp", { email, password, next });
+      await browser.submit("confirmLink", (await mailedLink(email)).fields);
+      expect((await browser.submit("joinOrg", { token: next.split("/").at(-1) })).code).toBe("ok");
+      expect(await canSignIn({ email, password })).toBe(true);
+    },
+  );
+
+  test.each([
+    [" Ann@Example.COM ", "ann@example.com"],
+    ["ann@bücher.example", "ann@xn--bcher-kva.example"],
+    ["ann@intranet", "ann@intranet"],
+    ["ann", undefined],
+    ["ann@example.com, bob@example.com", undefined],
+    ["ann@example.com\nbcc", undefined],
+    [`${"a".repeat(250)}@b.co`, undefined],
+  ])("typed as %j is read as %j", (typed, read) => {
+    expect(emailAddress.safeParse(typed).data).toBe(read);
   });
 });
 
@@ -159,8 +285,6 @@ describe("signing in with GitHub", () => {
 });
 
 describe("account settings", () => {
-  const canSignIn = async (login) => (await visitor(stack).submit("signIn", login)).code === "ok";
-
   test("changing the password takes the current one, and signs other devices out", async () => {
     const user = await stack.user();
     const [browser, otherDevice] = [await signedIn(stack, user), await signedIn(stack, user)];
@@ -310,6 +434,124 @@ test("the forms do not reveal who has an account", async () => {
     const unknown = await visitor(stack).submit(action, { email: "nobody@example.com", password });
     expect([known.code, known.problem], action).toEqual([unknown.code, unknown.problem]);
   }
+});
+
+test("nor does asking again within a minute, which Supabase refuses only for a real account", async () => {
+  const [user, taken, unconfirmed] = [await stack.user(), await stack.user(), "waiting@example.com"];
+  await supabaseAuth().signUp({ email: unconfirmed, password });
+  // Ahead of the clock, so that the minute cannot run out during the test.
+  await stack.sql(
+    `update auth.users set (confirmation_sent_at, recovery_sent_at, email_change_sent_at) =
+       (select at, at, at from (select private.now() + interval '1 hour' as at) soon) where email in ($1, $2)`,
+    [user.email, unconfirmed],
+  );
+  expect((await supabaseAuth().resetPasswordForEmail(user.email)).error.status).toBe(429);
+
+  const browser = await signedIn(stack, user);
+  const asked = [
+    ["requestPasswordReset", user.email, "nobody-else@example.com"],
+    ["resendConfirmation", unconfirmed, "nobody-else@example.com"],
+    ["signUp", unconfirmed, taken.email],
+    ["changeEmail", "free@example.com", taken.email],
+  ];
+  for (const [action, ...emails] of asked) {
+    for (const email of emails)
+      expect((await browser.submit(action, { email, password })).code, `${action} ${email}`).toBe("ok");
+  }
+  expect(await stack.mail(user.email)).toEqual([]);
+});
+
+describe("renewing an expired session", () => {
+  const renewals = [];
+  let trouble: number | "hang" | undefined;
+  let app;
+
+  // Passes each request on to the local Supabase, unless it is for Auth and there is trouble.
+  const gateway = httpServer(async (request) => {
+    const { url, method, headers } = request;
+    const { pathname, search } = new URL(url);
+    if (search === "?grant_type=refresh_token") {
+      renewals.push({ key: headers.get("apikey"), from: headers.get("sb-forwarded-for") });
+      if (trouble === "hang") return new Promise(() => {});
+    }
+    if (typeof trouble === "number" && pathname.startsWith("/auth/"))
+      return Response.json({ message: "Not now" }, { status: trouble });
+    const body = method === "POST" ? await request.text() : undefined;
+    return fetch(stack.env.SUPABASE_URL + pathname + search, { method, headers, body });
+  });
+  beforeAll(async () => {
+    app = await stack.secondApp({ SUPABASE_URL: `http://${LOOPBACK}:${await listenNear(gateway)}` });
+  });
+  afterAll(async () => {
+    await app.stop();
+    closeServer(gateway);
+  });
+
+  async function signedInThere() {
+    trouble = undefined;
+    const owner = await stack.org("free");
+    const browser = await signedIn(
+      { ...stack, api: app.api, state: { ...stack.state, appUrl: app.url } },
+      owner,
+    );
+    renewals.length = 0;
+    return { browser, poll: `/api/v1/entitlements?org=${owner.orgId}` };
+  }
+
+  test("a page and an open tab both renew it from the visitor's address", async () => {
+    const { browser, poll } = await signedInThere();
+    for (const address of ["/dashboard", poll]) {
+      await stack.advance(3_700);
+      const cookie = [...browser.jar].map((pair) => pair.join("=")).join("; ");
+      const reply = await app.api(address, { headers: { cookie, "x-forwarded-for": "192.0.2.7" } });
+      expect(reply.status).toBe(200);
+    }
+    expect(renewals).toEqual(Array(2).fill({ key: stack.env.SUPABASE_SECRET_KEY, from: "192.0.2.7" }));
+  });
+
+  test.each([429, 402, 540, 503, "hang"])(
+    "an outage (%s) is tried once, keeps the cookie and leaves /pricing up",
+    async (kind) => {
+      const { browser, poll } = await signedInThere();
+      const cookies = [...browser.jar];
+      await stack.advance(3_700);
+      trouble = kind;
+      expect([(await browser.get("/pricing")).status, renewals.length]).toEqual([200, 1]);
+      expect([(await browser.get(poll)).status, renewals.length]).toEqual([503, 2]);
+      expect([...browser.jar]).toEqual(cookies);
+
+      trouble = undefined;
+      expect((await browser.get("/dashboard")).status).toBe(200);
+    },
+  );
+
+  test("a 402 does not send someone whose token is still good to sign in", async () => {
+    const { browser, poll } = await signedInThere();
+    trouble = 402;
+    expect((await browser.get(poll)).status).toBe(503);
+  });
+
+  test("a session that was revoked still loses its cookie", async () => {
+    const { browser } = await signedInThere();
+    await stack.sql("delete from auth.refresh_tokens");
+    await stack.advance(3_700);
+    expect((await browser.get("/dashboard")).location).toMatch(/^\/sign-in/);
+    expect([...browser.jar.keys()].join()).not.toContain("auth-token");
+  });
+
+  test("the local Auth limits renewals by address, and believes one only with the secret key", async () => {
+    const renew = (apikey) =>
+      fetch(`${stack.env.SUPABASE_URL}/auth/v1/token?grant_type=refresh_token`, {
+        method: "POST",
+        headers: { apikey, "sb-forwarded-for": "192.0.2.8", "content-type": "application/json" },
+        body: JSON.stringify({ refresh_token: "unknown" }),
+      }).then(({ status }) => status);
+    const flood = await Promise.all(
+      Array.from({ length: 60 }, () => renew(stack.env.SUPABASE_PUBLISHABLE_KEY)),
+    );
+    expect(flood).toContain(429);
+    expect(await renew(stack.env.SUPABASE_SECRET_KEY)).toBe(400);
+  });
 });
 
 test("an outage does not read as a wrong password", async () => {

@@ -3,11 +3,12 @@
 import { refresh } from "next/cache";
 import { redirect } from "next/navigation";
 import { z } from "zod";
+import { emailAddress as email } from "@/lib/clients/email-address";
 import { visitorAuth } from "@/lib/clients/supabase-session";
 import { guardUserAction, ProblemError, throttleForm } from "@/lib/entitlements";
 import { deleteAccount, hasPassword } from "@/lib/orgs/accounts";
-import { authProblem } from "../auth-problem";
-import { email, newPassword, password } from "../fields";
+import { authProblem, throwUnlessRevealing } from "../auth-problem";
+import { newPassword, password } from "../fields";
 import { endSession, savePassword, tryPassword } from "../session";
 
 export const changePassword = guardUserAction(
@@ -32,8 +33,7 @@ export const changeEmail = guardUserAction({ input: z.object({ email }) }, async
   const { error } = await throttleForm("resend", async ({ address }) =>
     (await visitorAuth(address)).updateUser({ email: input.email }),
   );
-  // A taken address gets the same answer as a free one, so the form does not reveal who has an account.
-  if (error && error.code !== "email_exists") throw authProblem(error);
+  throwUnlessRevealing(error);
 });
 
 export const signOutEverywhere = guardUserAction({ input: z.object({}) }, async () => {

@@ -39,7 +39,8 @@ export default async function AccountPage() {
             action={changeEmail}
             done={
               <Notice tone="success" title="Check both mailboxes">
-                Unless that address already has an account, links are on their way. Open each one.
+                Unless that address already has an account, links are on their way. Open each one. We send at
+                most one pair a minute.
               </Notice>
             }
           >

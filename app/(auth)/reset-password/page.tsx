@@ -5,16 +5,18 @@ import { AuthCard } from "@/components/shell/auth-card";
 import { requireUser } from "@/lib/entitlements";
 import { setPassword } from "../actions";
 import { NewPasswordField } from "../credential-fields";
+import { nextPath, withNext } from "../next-path";
 import { holdsResetPass } from "../reset-pass";
 
 export const metadata = { title: "Choose a new password" };
 
-export default async function ResetPasswordPage() {
+export default async function ResetPasswordPage({ searchParams }: PageProps<"/reset-password">) {
+  const next = nextPath((await searchParams).next);
   const user = await requireUser();
-  if (!(await holdsResetPass(user.id))) redirect("/forgot-password");
+  if (!(await holdsResetPass(user.id))) redirect(withNext("/forgot-password", next));
   return (
     <AuthCard title={metadata.title} lead={`For ${user.email}. Your other devices will be signed out.`}>
-      <Form action={setPassword}>
+      <Form action={setPassword} values={{ next }}>
         <NewPasswordField label="New password" />
         <Submit>Save password</Submit>
       </Form>

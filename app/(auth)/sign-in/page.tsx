@@ -40,10 +40,10 @@ export default async function SignInPage({ searchParams }: PageProps<"/sign-in">
         <CurrentPasswordField name="password" label="Password" />
         <Submit>Sign in</Submit>
         <p className="flex flex-wrap justify-between gap-2 text-sm">
-          <Link href="/forgot-password" className="link">
+          <Link href={withNext("/forgot-password", next)} className="link">
             Forgot your password?
           </Link>
-          <Link href="/resend-confirmation" className="link">
+          <Link href={withNext("/resend-confirmation", next)} className="link">
             Resend confirmation
           </Link>
         </p>

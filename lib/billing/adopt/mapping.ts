@@ -1,14 +1,16 @@
 import { z } from "zod";
 import type { Mistake } from "@/lib/catalog";
+import { emailAddress } from "@/lib/clients/email-address";
 
 const MAX_PRICES = 500;
 const MAX_MEMBERS = 1_000;
 
 export const address = z
   .string("must be a mail address in quotes")
-  .trim()
-  .toLowerCase()
-  .pipe(z.email({ error: ({ input }) => `"${input}" is not a mail address` }).max(254));
+  .refine((text) => emailAddress.safeParse(text).success, {
+    error: ({ input }) => `"${input}" is not a mail address`,
+  })
+  .pipe(emailAddress);
 
 // Prices from before 2020 can have any id.
 const priceId = z

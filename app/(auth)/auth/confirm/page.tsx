@@ -4,7 +4,9 @@ import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { Notice } from "@/components/ui/notice";
 import { confirmLink } from "../../actions";
+import { NewPasswordField } from "../../credential-fields";
 import { confirmationLink } from "../../fields";
+import { pendingSignUp } from "../../pending-sign-up";
 
 export const metadata = { title: "Confirm", robots: { index: false } };
 
@@ -24,6 +26,7 @@ export default async function ConfirmPage({ searchParams }: PageProps<"/auth/con
   }
 
   const { title, button, again } = STEPS[link.type];
+  const asksForPassword = link.type === "signup" && !(await pendingSignUp());
   return (
     <AuthCard
       title={title}
@@ -43,6 +46,14 @@ export default async function ConfirmPage({ searchParams }: PageProps<"/auth/con
           </Notice>
         }
       >
+        {asksForPassword && (
+          <>
+            <p className="text-sm">
+              Enter the password that you want to sign in with. It can be the one that you signed up with.
+            </p>
+            <NewPasswordField label="Password" />
+          </>
+        )}
         <Submit>{button}</Submit>
       </Form>
     </AuthCard>

@@ -1,0 +1,26 @@
+import { unlessOut } from "@/lib/clients/outage";
+import { onRedis } from "@/lib/clients/redis";
+import { disguise } from "@/lib/entitlements/throttle";
+import { HOME, nextPath } from "./next-path";
+
+// Where someone was heading, such as an invitation, when they asked for a link by mail. It is kept on the server
+// because the mail may be opened on another device. If Redis loses it, they arrive at the dashboard.
+
+/** A link lasts an hour. This is longer, for someone who finds theirs expired and asks for another. */
+const SECONDS = 86_400;
+
+const keyOf = (email = "") => `tg:next:${disguise(email)}`;
+
+export async function keepNextForLink(email: string, next: string) {
+  if (next === HOME) return;
+  await unlessOut(
+    "Redis",
+    onRedis((redis) => redis.set(keyOf(email), next, { ex: SECONDS })),
+  );
+}
+
+/** Gives the path once. */
+export async function nextAfterLink({ email }: { email?: string }) {
+  const taken = onRedis((redis) => redis.getdel(keyOf(email)));
+  return nextPath(await unlessOut("Redis", taken));
+}

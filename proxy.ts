@@ -4,20 +4,16 @@ import { REQUEST_ID } from "@/lib/clients/request-id";
 import { refreshSession } from "@/lib/clients/supabase-session";
 import { contentSecurityPolicy } from "@/lib/content-security";
 import { clientAddress } from "@/lib/entitlements/client-address";
-import { ProblemError, problemResponse } from "@/lib/entitlements/problem";
-import { screenRequest } from "@/lib/entitlements/screen";
+import { invalid, problemResponse } from "@/lib/entitlements/problem";
 
 /**
- * Turns away what cannot be decoded, gives a page its request id and nonce, and keeps the session cookie fresh.
+ * Refuses a path that cannot be decoded, gives a page its request id and nonce, and keeps the session cookie fresh.
  * It authorises nothing: every page, action and route checks for itself.
  */
 export async function proxy(request: NextRequest) {
-  try {
-    await screenRequest(request);
-  } catch (error) {
-    if (error instanceof ProblemError) return problemResponse(error.problem);
-    throw error;
-  }
+  // Next.js would answer 500, before any guard runs.
+  if (!isDecodable(request.nextUrl.pathname))
+    return problemResponse(invalid("path", "must be percent-encoded UTF-8.").problem);
   const nonce = btoa(randomUUID());
   const added = Object.entries({
     [REQUEST_ID]: randomUUID(),
@@ -32,8 +28,17 @@ export async function proxy(request: NextRequest) {
   return response;
 }
 
+function isDecodable(path: string) {
+  try {
+    decodeURIComponent(path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export const config = {
   // Route handlers can write cookies, so they refresh a session themselves. Leaving them out keeps
-  // API calls fast, and hands webhooks their bodies untouched. Only a path with an escape needs screening.
+  // API calls fast, and hands webhooks their bodies untouched. Only a path with an escape is checked here.
   matcher: ["/((?!api/|_next/|icon$).*)", "/api/(.*%.*)"],
 };

@@ -21,7 +21,7 @@ export function toOrgId(given: unknown, field = "orgId"): string {
 
 export const hasBody = (method: string) => !["GET", "HEAD", "DELETE"].includes(method);
 
-export async function readBytes(request: Request, maxBytes = MAX_BODY_BYTES) {
+async function readBytes(request: Request, maxBytes = MAX_BODY_BYTES) {
   const announced = Number(request.headers.get("content-length"));
   const reader = announced > MAX_DISCARDED_BYTES ? undefined : request.body?.getReader();
   const chunks: Uint8Array[] = [];
@@ -41,7 +41,7 @@ export const readText = async (request: Request, maxBytes?: number) =>
   toText(await readBytes(request, maxBytes));
 export const readJson = async (request: Request) => toJson(await readText(request));
 
-export function toText(bytes: Uint8Array): string {
+function toText(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {

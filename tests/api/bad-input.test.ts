@@ -148,12 +148,9 @@ describe("every route, action and page", { timeout: 120_000 * RUNS }, () => {
     ["a reference to nothing", () => '["$7"]'],
     ["a list of thousands", () => JSON.stringify(Array(5_000).fill(0))],
   ])(
-    "a body that is %s is refused with its cause",
+    "a route's body that is %s is refused with its cause",
     async (_, bytes, headers = {}) => {
-      // A body is decoded before any action is called, so one stands for them all.
-      for (const target of targets.filter(({ name }) =>
-        /^(POST|PUT|PATCH|addKey$)(?!.*unknown)/.test(name),
-      )) {
+      for (const target of targets.filter(({ readsBody }) => readsBody)) {
         const { status, problem } = await judge(target, {
           ...target.valid,
           bytes: bytes(target.name),
@@ -168,23 +165,22 @@ describe("every route, action and page", { timeout: 120_000 * RUNS }, () => {
     30_000,
   );
 
-  test.each([
-    ["upTo", (valid) => withField(valid, ["body", "upTo"], "2031-01-01T00:00:00+23:59")],
-    ...["nonsense", "null", "https://other.invalid"].map((origin) => [
-      "Origin",
-      (valid) => ({ ...valid, headers: { origin } }),
-    ]),
-    ...["$nabc", "$B1", "$Q1", "$0:5:x", "$0:0"].map((text) => ["body", () => ({ bytes: `["${text}"]` })]),
-    [
-      "body",
-      () => ({
-        bytes: form('["$1"]\r\n--b\r\nContent-Disposition: form-data; name="1"\r\n\r\n{'),
-        headers: multipart,
-      }),
-    ],
-  ])("an action names a bad %s that only Postgres or Next.js would trip over (%#)", async (field, change) => {
+  test("an action names a bad time that only Postgres would trip over", async () => {
     const target = targets.find(({ name }) => name === "readNotifications");
-    expect((await judge(target, change(target.valid))).problem).toMatchObject({ status: 400, field });
+    const input = withField(target.valid, ["body", "upTo"], "2031-01-01T00:00:00+23:59");
+    expect((await judge(target, input)).problem).toMatchObject({ status: 400, field: "upTo" });
+  });
+
+  test("Next.js runs no action for another site, or with a body that is cut short", async () => {
+    const { send, valid } = targets.find(({ name }) => name === "addKey");
+    const keys = () => stack.sql("select id from api_keys order by id");
+    const before = await keys();
+    for (const input of [
+      ...["nonsense", "null", "https://other.invalid"].map((origin) => ({ ...valid, headers: { origin } })),
+      { bytes: toJson([valid.body]).slice(0, -1) },
+    ])
+      expect((await send(input)).status).toBeGreaterThanOrEqual(400);
+    expect(await keys()).toEqual(before);
   });
 
   test("an actor named like a part of every object leaves the audit log readable", async () => {

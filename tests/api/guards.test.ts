@@ -1,12 +1,14 @@
+import { NextRequest } from "next/server";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { csvDownload } from "@/lib/clients/csv";
 import { guardRoute, reserve, setSuspended } from "@/lib/entitlements";
+import { proxy } from "@/proxy";
 import { userId } from "../support/people";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { by } from "../support/team";
-import { signedIn } from "../support/visitor";
+import { serverActions, signedIn } from "../support/visitor";
 
 const stack = useStack();
 const service = serviceApi(stack);
@@ -168,5 +170,21 @@ describe("a form", () => {
 
     await browser.submit("signIn", first);
     expect((await browser.submit("saveOrg", fields)).code).toBe("ok");
+  });
+
+  test("can send a Map, and how large it may be is left to Next.js", async () => {
+    const org = await stack.org("free");
+    const { id, page } = (await serverActions()).find(({ name }) => name === "addKey");
+    const headers = { "next-action": id, origin: stack.state.appUrl, cookie: await stack.cookiesFor(org) };
+    // As React sends { orgId, name, labels: new Map([["env", "test"]]) }.
+    const body = new FormData();
+    body.set("1", JSON.stringify([["env", "test"]]));
+    body.set("0", JSON.stringify([{ orgId: org.orgId, name: "With a Map", labels: "$Q1" }]));
+    const url = stack.state.appUrl + page;
+    expect(await (await fetch(url, { method: "POST", headers, body })).text()).toContain('{"ok":true');
+
+    body.set("2", new File([new Uint8Array(2_000_000)], "photo.jpg"));
+    const upload = new NextRequest(url, { method: "POST", headers, body });
+    expect([(await proxy(upload)).status, upload.bodyUsed]).toEqual([200, false]);
   });
 });

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { resolve } from "node:path";
 import { stripe } from "@/lib/clients/stripe";
 import { productFiles } from "../../support/source";
 import type { TestStack } from "../../support/test-stack";
@@ -24,6 +25,8 @@ type Reply = {
 export type Target = {
   name: string;
   kind: "route" | "action" | "page";
+  /** A route that reads its body. One behind a flag does not, while the flag is off. */
+  readsBody?: boolean;
   valid: Input;
   send(input: Input): Promise<Reply>;
 };
@@ -34,11 +37,17 @@ export async function findTargets(stack: TestStack, world: World): Promise<Targe
     cookie: [...world.browsers[who].jar].map((pair) => pair.join("=")).join("; "),
   });
 
-  function credentials(address: string) {
-    if (!address.startsWith("/api/")) return cookieOf(address.startsWith("/admin") ? "operator" : "owner");
-    return {
-      authorization: `Bearer ${address.includes("[orgId]") ? stack.state.serviceToken : world.org.apiKey}`,
-    };
+  /** As the route's guard asks. A page, or a route with no guard, gets what its address suggests. */
+  function callerOf(guard, address: string) {
+    const [auth] = guard ? [guard.auth ?? "key"].flat() : [];
+    if (auth === "service") return { headers: { authorization: `Bearer ${stack.state.serviceToken}` } };
+    if (auth === "key") return { headers: { authorization: `Bearer ${world.org.apiKey}` } };
+    if (auth === "member")
+      return {
+        headers: { ...cookieOf("owner"), origin: stack.state.appUrl },
+        query: { org: world.org.orgId },
+      };
+    return { headers: cookieOf(address.startsWith("/admin") ? "operator" : "owner") };
   }
 
   function segmentsOf(address: string) {
@@ -71,7 +80,7 @@ export async function findTargets(stack: TestStack, world: World): Promise<Targe
     return { status: response.status, text, problem };
   }
 
-  const served = productFiles(["app"]).flatMap(({ file, text }): Target[] => {
+  const served = productFiles(["app"]).flatMap(({ file, text }): Promise<Target>[] => {
     if (!/\/(route\.ts|page\.tsx)$/.test(file)) return [];
     const address = addressOf(file.replace("/route.ts", ""));
     const kind = file.endsWith("page.tsx") ? "page" : "route";
@@ -86,15 +95,22 @@ export async function findTargets(stack: TestStack, world: World): Promise<Targe
               .join()
               .match(/\b(GET|POST|PUT|PATCH|DELETE)\b/g),
           );
-    return [...methods].map((method) => ({
-      name: `${method} ${address}`,
-      kind,
-      valid: {
-        path: segmentsOf(address),
-        ...(/GET|DELETE/.test(method) ? { query } : { body: world.bodies[address] ?? {} }),
-      },
-      send: (input) => send(method, address, input, credentials(address)),
-    }));
+    return [...methods].map(async (method) => {
+      const isGuarded = kind === "route" && text.includes("guardRoute(");
+      const guard = isGuarded && (await import(resolve(file)))[method].options;
+      const caller = callerOf(guard, address);
+      const hasBody = !/GET|DELETE/.test(method);
+      const sent = hasBody
+        ? { query: caller.query ?? {}, body: world.bodies[address] ?? {} }
+        : { query: { ...caller.query, ...query } };
+      return {
+        name: `${method} ${address}`,
+        kind,
+        readsBody: hasBody && (guard ? Boolean(guard.input && !guard.flag) : !address.includes("unknown")),
+        valid: { path: segmentsOf(address), ...sent },
+        send: (input) => send(method, address, input, caller.headers),
+      };
+    });
   });
 
   const order = Object.keys(world.actions);
@@ -116,7 +132,7 @@ export async function findTargets(stack: TestStack, world: World): Promise<Targe
         },
       };
     });
-  return [...served, ...actions];
+  return [...(await Promise.all(served)), ...actions];
 }
 
 /** The path to each value in an input. */

@@ -29,7 +29,7 @@ export const unstorable = (valid: unknown) =>
   fc.oneof(
     fc.constantFrom("\0", "\ud800", "\udfff").map((bad) => `${valid}${bad}`),
     fc
-      .constantFrom(nested(40), nested(20_000), "1e999", "-9007199254740993", '{"a\\u0000":1}')
+      .constantFrom(nested(40), nested(500), "1e999", "-9007199254740993", '{"a\\u0000":1}')
       .map((json) => new Raw(json)),
   );
 

@@ -1,14 +1,16 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
-import { db } from "@/lib/clients/supabase";
 import { meteredItems } from "./overage/item";
-import { reportOverage } from "./overage/report";
-import { currentSubscription } from "./subscription";
+import { closeOverage, reportOverage } from "./overage/report";
+import { invoicePendingItems, pendingItems } from "./pending-items";
 
 /** Cancels at once. Stripe would drop the usage and the seats that await an invoice, so they get a last one. */
 export async function endNow(orgId: string, subscription: Stripe.Subscription): Promise<void> {
   const metered = meteredItems(subscription).length > 0;
   if (metered) await reportOverage(orgId);
-  const perSeat = Boolean((await currentSubscription(db(), orgId))?.seats);
-  await stripe().subscriptions.cancel(subscription.id, { invoice_now: metered || perSeat });
+  const invoice_now = metered || (await pendingItems(subscription)).length > 0;
+  const ended = await stripe().subscriptions.cancel(subscription.id, { invoice_now });
+  // That invoice can lack some of it, such as usage that Stripe was still adding up.
+  if (metered) await closeOverage(orgId, ended);
+  if (invoice_now) await invoicePendingItems(ended);
 }

@@ -9,6 +9,8 @@ export type Rate = { price: number; per: number };
 /** A plan's, by meter. */
 export const rates = z.record(z.string(), z.object({ price: z.number(), per: z.number() }));
 
+export const chargeFor = (units: number, { price, per }: Rate) => Math.ceil(units / per) * price;
+
 export const meterEventName = (capability: string) => `tollgate_${capability}`;
 
 export const sameRate = (a: Rate, b: Rate | undefined) => a.price === b?.price && a.per === b.per;

@@ -1,67 +1,79 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
-import { idOf } from "../access";
+import { isLive } from "../access";
+import { invoicePendingItems } from "../pending-items";
+import { readInvoiced } from "./invoiced";
 import { meteredItems } from "./item";
+import { billRemainder } from "./remainder";
 import { alertAbout, type Period, seconds } from "./report-meter";
 
 const DAY_MS = 86_400_000;
 /** Stripe finalises a draft within 72 hours. */
 const PATIENCE_MS = 4 * DAY_MS;
 
-/** Squares a period that has ended with its invoice. False while that can still change. */
+/** Squares a period that has ended with its invoices. False while those can still change. */
 export async function closePeriod(period: Period): Promise<boolean> {
-  const close = async (amount: number, invoice?: string) => {
-    await rows(db().rpc("close_overage_period", { period: period.id, amount, invoice }));
-    return true;
-  };
-  if (period.billed !== null) return close(period.billed, period.stripe_invoice_id ?? undefined);
+  if (period.billed !== null) return close(period, period.billed, period.stripe_invoice_id ?? undefined);
 
-  const found = await findLine(period);
-  // The amount, because a line's quantity may be in units or in started blocks.
-  if (found && found.invoice.status !== "draft") return close(found.line.amount, found.invoice.id);
-  if (Date.now() - period.period_end.getTime() < PATIENCE_MS) return false;
-  if (!found && !(await isStillRunning(period))) return close(0);
+  const { amount, draft, newest, isComplete, planChanged } = await readInvoiced(period);
+  const isOverdue = Date.now() - period.period_end.getTime() >= PATIENCE_MS;
+  if (!isOverdue && (draft || !isComplete)) return false;
 
-  if (found)
-    await alertAbout(
-      period,
-      "overage_draft",
-      `Invoice ${found.invoice.id} is still a draft. Finalise it in Stripe.`,
-    );
-  const rests_until = new Date(Date.now() + DAY_MS).toISOString();
-  await rows(db().from("overage_periods").update({ rests_until }).eq("id", period.id));
-  return false;
-}
-
-/** The line that counts the period's events, which all have one timestamp. */
-async function findLine({ customer, capability, period_start, stamp }: Period) {
-  const at = seconds(stamp);
-  for await (const invoice of stripe().invoices.list({ customer, limit: 20 })) {
-    if (invoice.created < at) break;
-    // An unpaid change to yearly would have closed the month early. The month went on, to an invoice of its own.
-    if (invoice.status === "void" && invoice.billing_reason === "subscription_update") continue;
-    for (const line of await linesOf(invoice)) {
-      const { start, end } = line.period;
-      const price = line.pricing?.price_details?.price;
-      const looksBackAtIt = start <= at && at <= end && seconds(period_start) < end && end <= invoice.created;
-      if (!price || !looksBackAtIt) continue;
-      const { metadata } = await stripe().prices.retrieve(idOf(price));
-      if (metadata.tollgate_meter === capability) return { invoice, line };
-    }
+  const subscriptions = await subscriptionsOf(period);
+  if (draft || (!isComplete && subscriptions.some((each) => isStillRunning(period, each)))) {
+    if (draft)
+      await alertAbout(
+        period,
+        "overage_draft",
+        `Invoice ${draft.id} is still a draft. Finalise it in Stripe.`,
+      );
+    const rests_until = new Date(Date.now() + DAY_MS).toISOString();
+    await rows(db().from("overage_periods").update({ rests_until }).eq("id", period.id));
+    return false;
   }
-  return undefined;
+
+  // In these two cases Stripe leaves usage unbilled even though it was reported in time.
+  const subscription = subscriptions.find(({ created }) => created <= seconds(period.stamp));
+  if (!subscription || !(planChanged || wasTrialing(period, subscription)))
+    return close(period, amount, newest?.id);
+  const remainder = await billRemainder(period, subscription, amount);
+  if (remainder > 0 && !isLive(subscription)) await invoicePendingItems(subscription);
+  return close(period, amount + remainder, newest?.id);
 }
 
-/** Ours may have been ended with the org's access, while Stripe's goes on to an invoice. */
-async function isStillRunning({ customer, capability, stamp }: Period) {
-  const { data } = await stripe().subscriptions.list({ customer, limit: 100 });
-  return data
-    .flatMap(meteredItems)
-    .some((item) => item.capability === capability && item.periodStart <= seconds(stamp));
+/** The same, without waiting, for a subscription that has just been cancelled. It may leave a pending item. */
+export async function closePeriodNow(period: Period, ended: Stripe.Subscription): Promise<void> {
+  let invoiced = await readInvoiced(period);
+  if (invoiced.draft) {
+    // A renewal's draft also charges for a period that will not be served.
+    if (invoiced.draft.created < (ended.ended_at ?? 0)) return;
+    // Until it is final it could take in more usage, which would then be billed twice.
+    await stripe().invoices.finalizeInvoice(invoiced.draft.id, { auto_advance: true });
+    invoiced = await readInvoiced(period);
+  }
+  const remainder = await billRemainder(period, ended, invoiced.amount);
+  await close(period, invoiced.amount + remainder, invoiced.newest?.id);
 }
 
-function linesOf({ id, lines }: Stripe.Invoice) {
-  if (!lines.has_more) return lines.data;
-  return stripe().invoices.listLineItems(id, { limit: 100 }).autoPagingToArray({ limit: 1_000 });
+async function close({ id }: Period, amount: number, invoice: string | undefined) {
+  await rows(db().rpc("close_overage_period", { period: id, amount, invoice }));
+  return true;
 }
+
+/** Those with a metered item for the period's meter, newest first. */
+async function subscriptionsOf({ customer, capability }: Period) {
+  const { data } = await stripe().subscriptions.list({ customer, status: "all", limit: 100 });
+  return data.filter((each) => meteredItems(each).some((item) => item.capability === capability));
+}
+
+/** Our period may have been ended with the org's access, while Stripe's goes on to an invoice. */
+const isStillRunning = ({ capability, stamp }: Period, subscription: Stripe.Subscription) =>
+  subscription.status !== "canceled" &&
+  meteredItems(subscription).some(
+    (item) => item.capability === capability && item.periodStart <= seconds(stamp),
+  );
+
+/** A subscriber's free month is a trial to Stripe, which bills no usage in one. */
+const wasTrialing = ({ stamp }: Period, { trial_start, trial_end }: Stripe.Subscription) =>
+  trial_start !== null && trial_end !== null && trial_start <= seconds(stamp) && seconds(stamp) < trial_end;

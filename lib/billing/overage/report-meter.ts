@@ -36,11 +36,22 @@ export const seconds = (time: Date) => time.getTime() / 1000;
 export const periodName = ({ capability, period_start }: Period) =>
   `${capability} from ${period_start.toISOString().slice(0, 10)}`;
 
-/** What Stripe's meter shows for a period, beside what the SQL function `overage_tally` expects. */
-export async function readTotals({ id, capability, customer }: Period) {
+/** The org's periods whose invoice is not final yet, oldest first. */
+export async function unbilledPeriods(orgId: string): Promise<Period[]> {
+  const unbilled = db().from("unsettled_overage").select().eq("org_id", orgId).is("billed", null);
+  return unsettledPeriods.parse(await rows(unbilled.order("id")));
+}
+
+/** What Stripe's meter should show for a period. The SQL function `overage_tally` explains each figure. */
+export const readTally = async ({ id }: Period) =>
+  tally.parse(await rows(db().rpc("overage_tally", { period: id })));
+
+/** The same, with what it does show. */
+export async function readTotals(period: Period) {
+  const { capability, customer } = period;
   const meter = await findMeter(capability);
   if (!meter) throw new Error(`Stripe has no meter for ${meterEventName(capability)}.`);
-  const ours = tally.parse(await rows(db().rpc("overage_tally", { period: id })));
+  const ours = await readTally(period);
   const query = { customer, start_time: ours.start, end_time: ours.end };
   const { data } = await stripe().billing.meters.listEventSummaries(meter.id, query);
   return { ...ours, atStripe: data[0]?.aggregated_value ?? 0 };

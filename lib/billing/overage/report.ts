@@ -1,21 +1,28 @@
+import type Stripe from "stripe";
 import { log } from "@/lib/clients/log";
 import { isOutage, Outage } from "@/lib/clients/outage";
 import { isStripeOut } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { drain, drainStretch } from "@/lib/metering/drain";
 import { sendBatches } from "./report-batches";
-import { closePeriod } from "./report-close";
-import { alertAbout, type Period, unsettledPeriods } from "./report-meter";
+import { closePeriod, closePeriodNow } from "./report-close";
+import { alertAbout, type Period, seconds, unbilledPeriods, unsettledPeriods } from "./report-meter";
 
 const PAGE = 20;
 
-/** Tells Stripe about all of an org's overage so far. Call it before anything that makes an invoice at once. */
+/** Brings the ledger up to date with an org's usage, as far as Redis can be reached. */
+export const drainIfPossible = (orgId: string) => drain(orgId).catch(unlessRedisIsOut);
+
+/** Tells Stripe about all of an org's overage so far. Stripe adds it up in the background, so not at once. */
 export async function reportOverage(orgId: string): Promise<void> {
-  await drain(orgId).catch(unlessRedisIsOut);
-  const unsent = await rows(
-    db().from("unsettled_overage").select().eq("org_id", orgId).eq("unsent", true).order("id"),
-  );
-  for (const period of unsettledPeriods.parse(unsent)) await orAlert(period, sendBatches);
+  await drainIfPossible(orgId);
+  for (const period of await unbilledPeriods(orgId)) if (period.unsent) await orAlert(period, sendBatches);
+}
+
+/** Closes the periods of a subscription that has just been cancelled. The org may be deleted before the job runs. */
+export async function closeOverage(orgId: string, ended: Stripe.Subscription): Promise<void> {
+  for (const period of await unbilledPeriods(orgId))
+    if (ended.created <= seconds(period.stamp)) await orAlert(period, () => closePeriodNow(period, ended));
 }
 
 /** One step of the job, which drains every org and then takes the periods that are due. Gives where to go on from. */

@@ -1,10 +1,13 @@
+export { uselessAddons } from "./changes/addons";
 export { confirmChange, undoChange } from "./changes/confirm";
 export { UndoFirst } from "./changes/decide";
 export type { Impact } from "./changes/impact";
 export { type Basket, totalOf } from "./changes/lines";
 export { type Quote, quoteChange } from "./changes/quote";
 export { readImpact } from "./changes/read-impact";
-export { changeRequest, MAX_ADDON_QUANTITY } from "./changes/request";
+export { readOverageImpact } from "./changes/read-overage";
+export { type ChangeRequest, changeRequest, MAX_ADDON_QUANTITY } from "./changes/request";
+export { unpaidUpgrade } from "./changes/unpaid";
 export { startCheckout } from "./checkout";
 export { trialAvailable } from "./customer";
 export { INVOICES_SHOWN, recentInvoices } from "./invoices";

@@ -2,7 +2,10 @@ import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import type { By } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
+import { isLive } from "./access";
 import { ensureCustomer } from "./customer";
+import { moveCardToCustomer } from "./payment-method";
+import { readCustomer } from "./read";
 import { syncOrg } from "./sync";
 
 /**
@@ -24,8 +27,11 @@ export async function openPortal(
 ): Promise<string> {
   // The customer may have been deleted in Stripe without our hearing of it.
   await syncOrg(orgId, by);
+  const { customer, subscriptions } = await readCustomer(await ensureCustomer(orgId, { by }));
+  const live = subscriptions.find(isLive);
+  if (live && !customer.deleted) await moveCardToCustomer(live, customer);
   const session = await stripe().billingPortal.sessions.create({
-    customer: await ensureCustomer(orgId, { by }),
+    customer: customer.id,
     configuration: await ensureConfiguration(),
     return_url: `${env().APP_URL}/billing?org=${orgId}`,
   });

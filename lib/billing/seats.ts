@@ -28,6 +28,7 @@ export function followSeats(orgId: string, by: By): Promise<void> {
     const [held, scheduled] = [resized(contract.held), contract.scheduled && resized(contract.scheduled)];
     const id = subscription.items.data.find(({ price }) => price.id === held.plan.price)?.id;
     const items = [{ id, quantity: held.plan.quantity }];
+    // With someone else's schedule only this phase changes. The next one is corrected once it has started.
     await amendItems({ ...contract, held, scheduled }, items, "create_prorations");
   });
 }

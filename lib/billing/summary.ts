@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { earliest, iso } from "./access";
+import { foreignSchedule } from "./changes/own-schedule";
 import { meteredItems, sameRate } from "./overage/item";
 import type { Candidate } from "./state";
 import type { Stage } from "./timeline";
@@ -17,6 +18,7 @@ export function summaryOf(candidate: Candidate) {
   const [now, ...later] = stages;
   const { plan, interval, addons } = choiceOf(now);
   const next = later.find((stage) => !isDeepStrictEqual(choiceOf(stage), choiceOf(now)));
+  const nextSeats = later.find(({ seats }) => seats !== null)?.seats;
   const isFree = subscription.status === "trialing" && !access.inTrial;
   return {
     stripe_subscription_id: subscription.id,
@@ -36,7 +38,8 @@ export function summaryOf(candidate: Candidate) {
     next_change: next ? { at: iso(next.from), ...choiceOf(next) } : null,
     awaiting_payment: subscription.pending_update !== null,
     seats: now.seats,
-    next_seats: later.find(({ seats }) => seats !== null)?.seats ?? null,
+    // We leave someone else's schedule alone, so its quantity is corrected only when that phase starts.
+    next_seats: nextSeats && !foreignSchedule(subscription) ? nextSeats : null,
     overage: overageOf(candidate),
   };
 }

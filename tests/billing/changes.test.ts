@@ -1,46 +1,17 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
-import {
-  changeRequest,
-  confirmChange,
-  currentSubscription,
-  openPortal,
-  quoteChange,
-  readImpact,
-  undoChange,
-} from "@/lib/billing";
+import { changeRequest, openPortal, quoteChange, readImpact } from "@/lib/billing";
 import { stripe } from "@/lib/clients/stripe";
-import { db } from "@/lib/clients/supabase";
 import { addGrant } from "@/lib/entitlements/grants";
+import { addMember } from "../support/people";
 import { useStack } from "../support/stack";
-import { buyer, by, submit } from "./buyer";
+import { signedIn } from "../support/visitor";
+import { by, submit } from "./buyer";
+import { changer, DAY, refusal, seats, stripeBehaves, to } from "./changer";
 
 const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
 afterEach(() => vi.restoreAllMocks());
 
-const DAY = 86_400;
-const to = (plan, interval = "month") => ({ plan, interval });
-const seats = (quantity) => ({ addon: "extra_seats", quantity });
-const refusal = (words) => ({ problem: { detail: expect.stringContaining(words) } });
-
-async function owner(plan) {
-  const org = await buyer(stack, plan);
-  const { orgId } = org;
-  const quote = async (request) => ({ request, ...(await quoteChange(orgId, request)) });
-  const confirm = ({ request, quotedAt, token }) => confirmChange({ orgId, request, quotedAt, token, by });
-  return {
-    ...org,
-    quote,
-    confirm,
-    change: async (request) => confirm(await quote(request)),
-    undo: () => undoChange(orgId, by),
-    shown: () => currentSubscription(db(), orgId),
-    limit: async (key) => (await org.entitlements()).capabilities[key].limit,
-    invoices: async () => (await stripe().invoices.list({ customer: await org.customer() })).data,
-    useCard: async (card) => submit(await openPortal(orgId), card && { card }),
-    page: async (address) =>
-      (await stack.api(address, { headers: { cookie: await stack.cookiesFor(org) } })).body,
-  };
-}
+const owner = (plan) => changer(stack, plan);
 
 async function onTrial() {
   const org = await owner("free");
@@ -115,6 +86,147 @@ describe("an upgrade", () => {
     await expect(org.change(to("pro"))).rejects.toThrow("lost");
     expect(await org.plan()).toBe("pro");
   });
+});
+
+describe("paying for an upgrade", () => {
+  test("going yearly 29 minutes after the review costs no more than it showed", async () => {
+    const orgs = [await owner("starter"), await owner("enterprise")];
+    await stack.advance(3 * 3_600);
+    const quotes = [
+      await orgs[0].quote(to("starter", "year")),
+      await orgs[1].quote(to("enterprise", "year")),
+    ];
+    await stack.advance(29 * 60);
+    for (const [index, org] of orgs.entries()) {
+      await org.confirm(quotes[index]);
+      const spare = quotes[index].dueNow - (await org.invoices())[0].amount_paid;
+      expect([0, 1, 2, 3, 4]).toContain(spare);
+    }
+  });
+
+  test("a credit that is gone by the time of confirming does not raise the charge", async () => {
+    const org = await owner("starter");
+    const balance = async (amount) =>
+      stripe().customers.createBalanceTransaction(await org.customer(), { amount, currency: "usd" });
+    await balance(-50_00);
+    const quote = await org.quote(to("starter", "year"));
+    await balance(50_00);
+    await expect(org.confirm(quote)).rejects.toMatchObject(refusal("has changed"));
+    expect(await org.invoices()).toHaveLength(1);
+  });
+
+  test("by bank debit it applies at once, and a second one waits for the money", async () => {
+    const org = await owner("starter");
+    await org.useCard("000123456789");
+    const quote = await org.quote(to("pro"));
+    expect(await org.confirm(quote)).toBe("processing");
+    expect(await org.plan()).toBe("pro");
+    await expect(org.quote(seats(1))).rejects.toMatchObject(refusal("has not arrived"));
+
+    await stack.advance(5 * DAY);
+    expect((await org.invoices())[0].amount_paid).toBe(quote.dueNow);
+    expect(await org.change(seats(1))).toBe("processing");
+  });
+
+  test("a card that needs 3-D Secure leads to the confirmation, and nothing says that it failed", async () => {
+    const org = await owner("starter");
+    await submit(await openPortal(org.orgId), { card: "4000002760003184", challenge: "complete" });
+    const { request, quotedAt, token } = await org.quote(to("pro"));
+    const browser = await signedIn(stack, org);
+    const reply = await browser.submit("changePlan", { ...request, orgId: org.orgId, quotedAt, token });
+
+    const { hosted_invoice_url } = (await org.invoices())[0];
+    expect(reply.location).toBe(hosted_invoice_url);
+    await stack.settle();
+    const said = [await org.page("/billing"), ...(await stack.mail(org.email)).map(({ text }) => text)];
+    expect(said[0]).toContain("Confirm the payment");
+    expect(said.join()).not.toMatch(/did not go through|payment failed/i);
+    expect(await org.plan()).toBe("starter");
+
+    await submit(hosted_invoice_url, { challenge: "complete" });
+    await stack.settle();
+    expect(await org.plan()).toBe("pro");
+  });
+
+  test.each([true, false])(
+    "the card saved in the portal pays, where the portal replacing the subscription's own is %s",
+    async (portalReplacesSubscriptionCard) => {
+      await stripeBehaves(stack, { portalReplacesSubscriptionCard });
+      const org = await owner("free");
+      await submit(await org.checkout("starter"));
+      await stack.settle();
+      await openPortal(org.orgId);
+      expect(await org.change(seats(1))).toBe("paid");
+      await org.useCard("4000 0000 0000 0341");
+      expect(await org.change(seats(2))).toBe("declined");
+    },
+  );
+});
+
+describe("an add-on that adds nothing", () => {
+  test("is dropped in the review of an upgrade, and then is not sold", async () => {
+    const org = await owner("starter");
+    await org.change(seats(10));
+    expect(await org.page("/billing/change?plan=enterprise&interval=month")).toMatch(
+      /Enterprise: \$499 \/ month.*No longer needed.*Extra member/s,
+    );
+    const quote = await org.quote(to("enterprise"));
+    await org.confirm(quote);
+
+    expect(quote.dueNow / 100).toBeCloseTo(499 - 19 - 50, 0);
+    expect((await org.shown()).addons).toEqual({});
+    await expect(org.quote(seats(1))).rejects.toMatchObject(refusal("would add nothing"));
+    expect(await org.page("/billing")).not.toContain("Change Extra member");
+  });
+
+  test("that is already held goes with the next change", async () => {
+    const org = await owner("enterprise");
+    const [{ price }] = await stack.sql(
+      "select price_id as price from offers where key = 'extra_seats' and billing_interval = 'month'",
+    );
+    await stripe().subscriptions.update((await org.subscription()).id, { items: [{ price, quantity: 10 }] });
+    await org.change(to("enterprise", "year"));
+    expect((await org.subscription()).items.data).toMatchObject([{ price: { unit_amount: 4_990_00 } }]);
+  });
+});
+
+describe("during a free month that support gave", () => {
+  test("an add-on or an upgrade keeps the date, and costs only the difference for time that was paid for", async () => {
+    const orgs = [await owner("starter"), await owner("starter"), await owner("starter")];
+    const [addon, upgraded, credited] = orgs;
+    const { current_period_start: start, current_period_end: end } = (await addon.subscription()).items
+      .data[0];
+    await stack.advance((end - start) / 2);
+    const trial_end = end + 10 * DAY;
+    await stack.fault("webhooks", "down");
+    for (const org of orgs) {
+      const proration_behavior = org === credited ? "create_prorations" : "none";
+      await stripe().subscriptions.update((await org.subscription()).id, { trial_end, proration_behavior });
+    }
+
+    const review = await addon.page("/billing/change?addon=extra_seats&quantity=1");
+    expect(review).toMatch(/Due today.*\$0<.*Added to your next invoice.*\$2\.50/s);
+    expect(review).not.toMatch(/your trial|first pa/);
+    await addon.change(seats(1));
+    await upgraded.change(to("pro"));
+    await credited.change(seats(1));
+    for (const org of orgs) expect((await org.subscription()).trial_end).toBe(trial_end);
+    expect([await addon.limit("seats"), await upgraded.plan()]).toEqual([6, "pro"]);
+
+    await stack.clearFaults();
+    await stack.advanceTo(new Date((trial_end + 2 * 3_600) * 1000).toISOString());
+    const totals = await Promise.all(orgs.map(async (org) => (await org.invoices())[0].total / 100));
+    expect(totals).toEqual([24 + 2.5, 49 + 15, 24].map((total) => expect.closeTo(total, 1)));
+  });
+});
+
+test("the review of a downgrade leads to the choice of what stays active, before it is confirmed", async () => {
+  const org = await owner("pro");
+  for (let added = 0; added < 2; added++) await addMember(stack, org.orgId);
+  const review = await org.page("/billing/change?plan=free&interval=month");
+  const choice = await org.page(review.match(/href="(\/over-limit[^"]*)"/)[1].replaceAll("&amp;", "&"));
+  expect(choice.replaceAll("<!-- -->", "")).toMatch(/not confirmed yet.*You have 3, and the limit is 2/s);
+  expect(choice).not.toContain("Everything stays active");
 });
 
 describe("at the period's end", { timeout: 300_000 }, () => {

@@ -1,14 +1,7 @@
-import { expect, test } from "vitest";
-import {
-  confirmChange,
-  currentSubscription,
-  openPortal,
-  overageCaps,
-  quoteChange,
-  setOverage,
-  undoChange,
-} from "@/lib/billing";
+import { describe, expect, test } from "vitest";
+import { currentSubscription, openPortal, overageCaps, setOverage, undoChange } from "@/lib/billing";
 import { meteredItems } from "@/lib/billing/overage/item";
+import { reportOverage } from "@/lib/billing/overage/report";
 import { closePeriod } from "@/lib/billing/overage/report-close";
 import { unsettledPeriods } from "@/lib/billing/overage/report-meter";
 import { publishCatalog } from "@/lib/billing/publish";
@@ -19,21 +12,19 @@ import { deleteOrg } from "@/lib/orgs/delete";
 import { pricing } from "../support/example";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
-import { buyer, by, submit } from "./buyer";
+import { by, submit } from "./buyer";
+import { changer, DAY, seats, stripeBehaves, to } from "./changer";
 
 const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
 const service = serviceApi(stack);
-const DAY = 86_400;
-const to = (plan, interval = "month") => ({ plan, interval });
 
 async function owner(plan = "starter") {
-  const org = await buyer(stack, plan);
+  const org = await changer(stack, plan);
   const { orgId } = org;
   return {
     ...org,
     cap: (cap) => setOverage({ orgId, capability: "api_calls", cap, by }),
     capped: async () => (await overageCaps(db(), orgId)).get("api_calls"),
-    change: async (request) => confirmChange({ orgId, request, ...(await quoteChange(orgId, request)), by }),
     use: async (amount) => (await service.use(orgId, amount)).status,
     remaining: async () => (await service.has(orgId)).remaining,
     metered: async () => meteredItems(await org.subscription()),
@@ -161,14 +152,113 @@ test("opting in keeps a scheduled change, and ends at that second with no webhoo
   expect([await on(-1), await on(0)]).toEqual([1, 0]);
 });
 
-test("deleting an org bills its usage first", async () => {
+/** An org with 1,500 calls of overage that Stripe has counted, which come to $4. */
+async function overAllowance() {
   const org = await owner();
-  await org.cap(10_00);
-  const [{ price }] = await org.metered();
+  await org.cap(20_00);
+  await org.use(11_500);
+  await reportOverage(org.orgId);
+  const customer = await org.customer();
+  return {
+    ...org,
+    /** For usage, over all invoices that are paid. */
+    async charged() {
+      const { data } = await stripe().invoices.list({ customer, status: "paid", limit: 100 });
+      const lines = data.flatMap((invoice) => invoice.lines.data);
+      return lines.reduce(
+        (sum, line) => sum + (line.description.includes("pay as you go") ? line.amount : 0),
+        0,
+      );
+    },
+    alerts: () => stack.sql("select message from alerts where org_id = $1", [org.orgId]),
+  };
+}
+
+describe("usage is billed exactly once", { timeout: 300_000 }, () => {
+  test.each([false, true])(
+    "after upgrades that are paid, expire or are undone, where an upgrade billing usage is %s",
+    async (upgradeBillsUsage) => {
+      await stripeBehaves(stack, { upgradeBillsUsage, meterLagSeconds: 60 });
+      const orgs = [
+        await overAllowance(),
+        await overAllowance(),
+        await overAllowance(),
+        await overAllowance(),
+      ];
+      const [paid, expired, undone, yearly] = orgs;
+      await stack.advance(120);
+      for (const org of [expired, undone]) await org.useCard("4000 0000 0000 0341");
+
+      expect(await paid.change(seats(1))).toBe("paid");
+      expect(await expired.change(to("starter", "year"))).toBe("declined");
+      expect(await undone.change(seats(1))).toBe("declined");
+      await undone.undo();
+      for (const org of orgs) await org.use(1_000);
+      // Stripe counts these 1,000 between the review and the confirmation, or for the next org not at all.
+      const quote = await yearly.quote(to("starter", "year"));
+      const hasty = await overAllowance();
+      await hasty.use(1_000);
+      await hasty.change(to("starter", "year"));
+      await stack.advance(120);
+      await yearly.confirm(quote);
+      expect((await yearly.invoices())[0].amount_paid).toBeLessThanOrEqual(quote.dueNow);
+
+      await stack.advance(DAY);
+      for (const org of [expired, undone]) await org.useCard();
+      await stack.advance(31 * DAY);
+      await stack.advance(31 * DAY);
+      for (const org of [...orgs, hasty])
+        expect([await org.charged(), await org.alerts()]).toEqual([6_00, []]);
+    },
+  );
+
+  test("in a free month that support gave, and when the subscription ends after an unpaid upgrade", async () => {
+    const [gifted, leaving] = [await overAllowance(), await overAllowance()];
+    await stack.advance(2 * 3_600);
+    const trial_end = Math.floor(Date.now() / 1000) + 20 * DAY;
+    await stripe().subscriptions.update((await gifted.subscription()).id, {
+      trial_end,
+      proration_behavior: "none",
+    });
+    await stack.settle();
+    expect(await gifted.use((await gifted.remaining()) - 9_000)).toBe(200);
+    await leaving.useCard("4000 0000 0000 0341");
+    await leaving.change(to("starter", "year"));
+    await leaving.useCard();
+    await leaving.change(to("free"));
+
+    for (const days of [25, 12, 16]) await stack.advance(days * DAY);
+    expect([await gifted.charged(), await leaving.charged()]).toEqual([4_00 + 2_00, 4_00]);
+    expect([await gifted.alerts(), await leaving.alerts()]).toEqual([[], []]);
+  });
+
+  test.each([
+    [0, false],
+    [60, false],
+    [60, true],
+  ])(
+    "when an org is deleted, where Stripe counts after %s seconds and that needing prorate is %s",
+    async (meterLagSeconds, invoiceNowNeedsProrate) => {
+      await stripeBehaves(stack, { meterLagSeconds, invoiceNowNeedsProrate });
+      const org = await overAllowance();
+      await stack.advance(120);
+      await org.use(1_000);
+      const [{ user_id: id }] = await stack.sql("select user_id from members where org_id = $1", [org.orgId]);
+      await deleteOrg({ orgId: org.orgId, user: { id }, by });
+      await stack.advance(3 * 3_600);
+      expect(await org.charged()).toBe(6_00);
+    },
+  );
+});
+
+test("the review says what usage has cost so far, and when a change ends pay-as-you-go", async () => {
+  const org = await owner();
+  await org.cap(20_00);
   await org.use(12_500);
-  const [{ user_id: id }] = await stack.sql("select user_id from members where org_id = $1", [org.orgId]);
-  await deleteOrg({ orgId: org.orgId, user: { id }, by });
-  expect(await usageBilled(org, price)).toEqual([6_00]);
+  const review = (query) => org.page(`/billing/change?${query}`);
+  expect(await review("plan=free&interval=month")).toContain("comes to $6 so far, and is still charged");
+  expect(await review("plan=pro&interval=month")).toContain("Pay-as-you-go ends");
+  expect(await review("addon=extra_seats&quantity=1")).not.toContain("Pay-as-you-go ends");
 });
 
 test("a new rate needs a new opt-in, and a trial has none", async () => {

@@ -11,6 +11,7 @@ import { removeMember } from "@/lib/orgs/members";
 import { pricing } from "../support/example";
 import { useStack } from "../support/stack";
 import { buyer, by, submit } from "./buyer";
+import { changer, stripeBehaves } from "./changer";
 
 const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
 const DAY = 86_400;
@@ -82,6 +83,28 @@ test("the quantity follows members but not invitations, and the difference is on
   expect(second / 100).toBeCloseTo(3 * 12 + 12 / 2, 1);
 });
 
+test.each([
+  ["a card", "4242 4242 4242 4242"],
+  ["a bank debit", "000123456789"],
+])("after a member has left, an upgrade by %s charges what was shown", async (_, card) => {
+  const org = await changer(stack, "team");
+  await org.useCard(card);
+  const { id, items } = await org.subscription();
+  // Billed for two with one member, as just after the other has left.
+  const billed = [{ id: items.data[0].id, quantity: 2 }];
+  await stripe().subscriptions.update(id, { items: billed, proration_behavior: "always_invoice" });
+  await stack.advance(5 * DAY);
+  await stack.job("follow-seats");
+  expect(
+    (await stripe().invoiceItems.list({ customer: await org.customer(), pending: true })).data,
+  ).toHaveLength(2);
+
+  const quote = await org.quote({ plan: "pro", interval: "month" });
+  await org.confirm(quote);
+
+  expect((await org.invoices())[0].amount_due).toBe(quote.dueNow);
+});
+
 test("what the team would pay decides what is an upgrade, and a scheduled change follows the team too", async () => {
   const [alone, pair, leaving] = [await owner("starter"), await owner("starter"), await owner("team")];
   await pair.slipIn();
@@ -119,12 +142,16 @@ test("reconciliation repairs a quantity that is off either way, and a dry run do
   expect(await drifts(many)).toEqual([{ kind: "seats", direction: "too_little", outcome: "repaired" }]);
 });
 
-test("deleting an org invoices the seats that were waiting for the next invoice", async () => {
-  const org = await owner("team");
-  const customer = await org.customer();
-  await org.slipIn();
-  await stack.job("follow-seats");
-  await deleteOrg(org);
-  const { data } = await stripe().invoices.list({ customer });
-  expect(data.map(({ total }) => Math.round(total / 100))).toEqual([12, 12]);
-});
+test.each([false, true])(
+  "deleting an org invoices the seats that were waiting, where that needing prorate is %s",
+  async (invoiceNowNeedsProrate) => {
+    await stripeBehaves(stack, { invoiceNowNeedsProrate });
+    const org = await owner("team");
+    const customer = await org.customer();
+    await org.slipIn();
+    await stack.job("follow-seats");
+    await deleteOrg(org);
+    const { data } = await stripe().invoices.list({ customer });
+    expect(data.map(({ total }) => Math.round(total / 100))).toEqual([12, 12]);
+  },
+);

@@ -24,7 +24,7 @@ test("an owner buys seats, sees what a downgrade takes, undoes it, and cancels",
   await expect(page.getByText("8 members, Starter has 5.")).toBeVisible();
   await expect(page.getByRole("link", { name: "Choose what stays active" })).toHaveAttribute(
     "href",
-    "/over-limit",
+    /^\/over-limit\?.*plan=starter/,
   );
   await expect(region(page, "What you will lose")).toContainText("Audit log");
   await press(page, "Confirm");

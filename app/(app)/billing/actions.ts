@@ -12,13 +12,14 @@ import {
   setOverage,
   startCheckout,
   undoChange,
+  unpaidUpgrade,
 } from "@/lib/billing";
-import { decimalsOf, INTERVALS, scaled } from "@/lib/catalog";
-import { guardAction } from "@/lib/entitlements";
+import { INTERVALS } from "@/lib/catalog";
+import { guardAction, readMoney } from "@/lib/entitlements";
 import { BILLING_ROLE } from "./role";
 
-// Paying is how a read-only owner gets their access back.
-const PAYER = { role: BILLING_ROLE, evenIfReadOnly: true } as const;
+// Paying is how a read-only owner gets their access back. A suspended org can still cancel: only buying refuses it.
+const PAYER = { role: BILLING_ROLE, evenIfReadOnly: true, evenIfSuspended: true } as const;
 
 export const checkOut = guardAction(
   { ...PAYER, input: z.object({ plan: z.string().max(40), interval: z.enum(INTERVALS) }) },
@@ -34,9 +35,10 @@ const quoted = z.object({ quotedAt: z.coerce.number().int(), token: z.string().m
 export const changePlan = guardAction(
   { ...PAYER, input: changeRequest.and(quoted) },
   async ({ input: { quotedAt, token, ...request }, org, by }) => {
-    await confirmChange({ orgId: org.id, request, quotedAt, token, by });
+    const outcome = await confirmChange({ orgId: org.id, request, quotedAt, token, by });
+    const invoice = outcome === "needs_confirmation" ? await unpaidUpgrade(org.id) : undefined;
     refresh();
-    redirect(`/billing?org=${org.id}`);
+    redirect(invoice?.url ?? `/billing?org=${org.id}`);
   },
 );
 
@@ -51,8 +53,13 @@ export const capOverage = guardAction(
   { ...PAYER, input: meter.extend({ cap: z.string().max(20) }) },
   async ({ input, org, db, by }) => {
     const subscription = await currentSubscription(db, org.id);
-    const decimals = subscription ? decimalsOf((await boughtTerms(subscription)).currency) : 0;
-    await setOverage({ orgId: org.id, capability: input.capability, cap: scaled(input.cap, decimals), by });
+    const currency = subscription ? (await boughtTerms(subscription)).currency : "usd";
+    await setOverage({
+      orgId: org.id,
+      capability: input.capability,
+      cap: readMoney(input.cap, currency),
+      by,
+    });
     refresh();
   },
 );

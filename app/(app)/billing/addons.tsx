@@ -1,17 +1,18 @@
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
-import { MAX_ADDON_QUANTITY, type Subscription } from "@/lib/billing";
+import { MAX_ADDON_QUANTITY, type Subscription, uselessAddons } from "@/lib/billing";
 import { type Addon, type Catalog, formatAmount, formatMoney } from "@/lib/catalog";
 import { ChangeForm } from "./change-form";
 
 type Props = { orgId: string; catalog: Catalog; subscription: Subscription | null; mayManage: boolean };
 
-export function Addons({ orgId, catalog, subscription, mayManage }: Props) {
+export async function Addons({ orgId, catalog, subscription, mayManage }: Props) {
   const held = new Map(Object.entries(subscription?.addons ?? {}));
   const interval = subscription?.billing_interval ?? "month";
   // One that is no longer sold is listed too, so that it can be given up.
   const keys = [...new Set([...Object.keys(catalog.addons), ...held.keys()])];
   if (keys.length === 0) return null;
+  const useless = subscription ? await uselessAddons(subscription, catalog) : [];
 
   function terms({ price, adds }: Addon) {
     const amount = price[interval];
@@ -24,7 +25,7 @@ export function Addons({ orgId, catalog, subscription, mayManage }: Props) {
   }
 
   return (
-    <Card aria-label="Add-ons">
+    <Card id="addons" aria-label="Add-ons">
       <CardHeader title="Add-ons">
         {subscription
           ? "More applies once paid. Fewer applies at the period's end."
@@ -35,15 +36,17 @@ export function Addons({ orgId, catalog, subscription, mayManage }: Props) {
           const addon = catalog.addons[key];
           const name = addon?.name ?? key;
           const quantity = held.get(key) ?? 0;
+          const isUseless = useless.includes(key);
+          const offer = isUseless ? "Not needed: your plan has no limit here." : addon && terms(addon);
           return (
             <li key={key} className="flex flex-wrap items-center justify-between gap-3 border-t px-5 py-3">
               <div>
                 <p className="font-medium">{name}</p>
                 <p className="text-subtle">
-                  {addon ? terms(addon) : "No longer sold."} {quantity > 0 && `You have ${quantity}.`}
+                  {offer ?? "No longer sold."} {quantity > 0 && `You have ${quantity}.`}
                 </p>
               </div>
-              {subscription && mayManage && (
+              {subscription && mayManage && (quantity > 0 || !isUseless) && (
                 <ChangeForm values={{ org: orgId, addon: key }} className="flex gap-2">
                   <input
                     key={quantity}
@@ -52,7 +55,7 @@ export function Addons({ orgId, catalog, subscription, mayManage }: Props) {
                     aria-label={`${name}: quantity`}
                     required
                     min={0}
-                    max={MAX_ADDON_QUANTITY}
+                    max={isUseless ? quantity : MAX_ADDON_QUANTITY}
                     defaultValue={quantity}
                     className="h-9 w-20 rounded-lg border border-input bg-surface px-3 text-base shadow-xs sm:text-sm"
                   />

@@ -1,10 +1,11 @@
-import { Suspense } from "react";
+import { type ReactNode, Suspense } from "react";
 import { describeChoice } from "@/components/billing/describe-choice";
 import { buttonStyle } from "@/components/ui/button";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
-import { recentInvoices, type Subscription } from "@/lib/billing";
+import { type Subscription, unpaidUpgrade } from "@/lib/billing";
 import type { Catalog } from "@/lib/catalog";
+import { log } from "@/lib/clients/log";
 import type { Org } from "@/lib/entitlements";
 import { UndoButton } from "./undo-button";
 
@@ -15,24 +16,21 @@ export function PendingChange({ org, catalog, subscription, mayManage }: Props) 
   const { awaiting_payment, cancel_at, next_change } = subscription;
   const undo = mayManage && <UndoButton orgId={org.id} />;
   if (awaiting_payment) {
-    const actions = mayManage && (
-      <div className="flex items-end gap-2">
-        <Suspense>
-          <PayLink orgId={org.id} />
-        </Suspense>
-        {undo}
-      </div>
-    );
+    const waiting = <Unpaid title="Your change is waiting for its payment" action={undo} />;
+    if (!mayManage) return waiting;
     return (
-      <Notice tone="warning" title="The payment for your change did not go through" action={actions}>
-        Your plan is as it was. The change applies as soon as its invoice is paid, and lapses within a day if
-        it is not.
-      </Notice>
+      <Suspense fallback={waiting}>
+        <UnpaidInvoice orgId={org.id} undo={undo} fallback={waiting} />
+      </Suspense>
     );
   }
   if (cancel_at) {
+    const isThisPeriod = Date.parse(cancel_at) <= Date.parse(subscription.period_end);
     return (
-      <Notice title="Your subscription is cancelled" action={undo}>
+      <Notice
+        title={isThisPeriod ? "Your subscription is cancelled" : "Your subscription has an end date"}
+        action={isThisPeriod && undo}
+      >
         Paid access runs until{" "}
         <LocalTime at={subscription.access_ends_at ?? cancel_at} timeZone={org.timeZone} />. Nothing is
         deleted when it ends.
@@ -48,13 +46,39 @@ export function PendingChange({ org, catalog, subscription, mayManage }: Props) 
   );
 }
 
-async function PayLink({ orgId }: { orgId: string }) {
-  const url = (await recentInvoices(orgId))?.find(({ status }) => status === "open")?.url;
+function Unpaid({ title, action }: { title: string; action: ReactNode }) {
   return (
-    url && (
-      <a href={url} className={buttonStyle({ size: "sm" })}>
-        Pay the invoice
-      </a>
-    )
+    <Notice tone="warning" title={title} action={action}>
+      Your plan is as it was. The change applies as soon as its invoice is paid, and lapses within a day if it
+      is not.
+    </Notice>
   );
+}
+
+/** Only Stripe knows why it is unpaid. */
+async function UnpaidInvoice({
+  orgId,
+  undo,
+  fallback,
+}: {
+  orgId: string;
+  undo: ReactNode;
+  fallback: ReactNode;
+}) {
+  const invoice = await unpaidUpgrade(orgId).catch((error: unknown) =>
+    log("warn", "Could not read an upgrade's invoice", { orgId, error }),
+  );
+  if (!invoice) return fallback;
+  const [title, label] = invoice.needsConfirmation
+    ? ["Your bank wants you to confirm the payment", "Confirm the payment"]
+    : ["The payment for your change did not go through", "Pay the invoice"];
+  const actions = (
+    <div className="flex items-end gap-2">
+      <a href={invoice.url} className={buttonStyle({ size: "sm" })}>
+        {label}
+      </a>
+      {undo}
+    </div>
+  );
+  return <Unpaid title={title} action={actions} />;
 }

@@ -33,7 +33,7 @@ export function PlanButton({
   members,
   variant,
 }: Props) {
-  const { next_change: next, cancel_at, billing_interval, access_ends_at } = subscription;
+  const { next_change: next, cancel_at, billing_interval, access_ends_at, period_end } = subscription;
   const lapsed = access_ends_at !== null && Date.parse(access_ends_at) <= Date.now();
   const step = (label: string, look: Props["variant"] = "outline") => (
     <ChangeForm values={{ org: orgId, plan: plan.key, interval }}>
@@ -42,8 +42,10 @@ export function PlanButton({
       </Button>
     </ChangeForm>
   );
+  // One that is set to end in a later period can still be cancelled sooner.
+  const isEnding = cancel_at !== null && Date.parse(cancel_at) <= Date.parse(period_end);
 
-  if (!plan.price) return cancel_at ? <Unavailable>Scheduled</Unavailable> : step("Cancel subscription");
+  if (!plan.price) return isEnding ? <Unavailable>Scheduled</Unavailable> : step("Cancel subscription");
   if (lapsed) return plan.key === subscription.plan && <Unavailable>On hold</Unavailable>;
   if (plan.key === subscription.plan && interval === billing_interval)
     return outdated ? step("Move to today's terms") : <Unavailable>Current plan</Unavailable>;

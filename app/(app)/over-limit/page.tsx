@@ -1,22 +1,30 @@
 import { CircleCheck } from "lucide-react";
+import { changeQuery } from "@/app/(app)/billing/change/query";
 import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { ButtonLink } from "@/components/ui/button";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { LocalTime } from "@/components/ui/local-time";
+import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
+import { changeRequest } from "@/lib/billing";
 import { formatAmount } from "@/lib/catalog";
 import { MAX_PICKS } from "@/lib/entitlements";
-import { choicesOf } from "./choices";
+import { toProblem } from "@/lib/entitlements/to-problem";
+import { choicesOf, overAfter } from "./choices";
 import { Picker } from "./picker";
 
 export const metadata = { title: "What stays active" };
 
+/** The review of a change links here with its own query, to choose for the limits that it would bring. */
 export default async function OverLimitPage({ searchParams }: PageProps<"/over-limit">) {
-  const member = await requireLinkedMember("/over-limit", await searchParams);
+  const query = await searchParams;
+  const member = await requireLinkedMember("/over-limit", query);
   const { org } = member;
-  const choices = await choicesOf(member);
   const mayPick = member.role === "owner";
+  const request = mayPick ? changeRequest.safeParse(query).data : undefined;
+  const proposed = request ? await overAfter(org.id, request).catch(toProblem) : [];
+  const choices = await choicesOf(member, Array.isArray(proposed) ? proposed : []);
 
   return (
     <>
@@ -24,7 +32,24 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
         What {org.name} keeps beyond a limit turns read-only. Owners stay active first, and by default the
         oldest. {mayPick ? "You can change your choice at any time." : "Only an owner can change the choice."}
       </PageHeader>
-      {choices.length === 0 && (
+      {request && (
+        <Notice
+          title={Array.isArray(proposed) ? "Your change is not confirmed yet" : proposed.detail}
+          action={
+            <ButtonLink
+              href={`/billing/change?${changeQuery(org.id, request)}`}
+              prefetch={false}
+              variant="outline"
+              size="sm"
+            >
+              Back to the review
+            </ButtonLink>
+          }
+        >
+          A choice that you save here is kept for when it applies.
+        </Notice>
+      )}
+      {choices.length === 0 && !request && (
         <Card>
           <EmptyState
             icon={CircleCheck}

@@ -6,47 +6,55 @@ import { ProblemError } from "@/lib/entitlements/problem";
 import { idOf } from "../access";
 import { linkedCustomer } from "../customer";
 import { syncOrg } from "../sync";
+import { QUOTE_SECONDS } from "./amount";
+import { cancel } from "./cancel";
 import { type Contract, readContract } from "./contract";
-import { quoteChange, thisSecond } from "./quote";
+import { upgradeInFreeMonth } from "./free-month";
+import { honours, priceChange, readChange, thisSecond } from "./quote";
 import type { ChangeRequest } from "./request";
-import { scheduleCancellation, scheduleChange, unschedule } from "./schedule";
+import { scheduleChange, unschedule } from "./schedule";
 import { upgrade } from "./upgrade";
 
-/** How long a prorated amount holds. */
-const QUOTE_MINUTES = 30;
 /** Servers' clocks differ a little. */
 const SKEW_SECONDS = 5;
 
 type Confirmation = { orgId: string; request: ChangeRequest; quotedAt: number; token: string; by: By };
 
-/** Does what a quote showed, or refuses if that is no longer what would happen. */
+/**
+ * Does what a quote showed, and says how it went: `scheduled`, or one of the outcomes of `upgrade`.
+ * Throws a conflict if it would now do something else, or charge more.
+ */
 export async function confirmChange({ orgId, request, quotedAt, token, by }: Confirmation) {
   // It comes from the browser, and a date near the period's end would make an upgrade almost free.
   const age = thisSecond() - quotedAt;
-  if (!(age >= -SKEW_SECONDS && age <= QUOTE_MINUTES * 60))
+  if (!(age >= -SKEW_SECONDS && age <= QUOTE_SECONDS))
     throw new ProblemError("conflict", "This offer has expired. Reload the page for a new one.");
 
   return changing(orgId, by, async () => {
-    const { contract, change, ...quote } = await quoteChange(orgId, request, quotedAt);
-    if (quote.token !== token) {
+    const { contract, change } = await readChange(orgId, request);
+    const quote = await priceChange(contract, change, quotedAt);
+    if (!honours(quote, token)) {
       throw new ProblemError(
         "conflict",
         "The subscription or its price has changed since this page was opened. Reload it and check again.",
       );
     }
-    if (quote.dueNow > 0) await refuseIfSuspended(orgId);
+    if (change.when === "now") await refuseIfSuspended(orgId);
     await dropUnpaidUpgrade(contract);
-    if (change.when === "now")
-      return (await upgrade(contract, change.target, quotedAt)) ? "paid" : "declined";
-    await (change.target ? scheduleChange(contract, change.target) : scheduleCancellation(contract));
-    return "scheduled";
+    if (change.when !== "now") {
+      await (change.target ? scheduleChange(contract, change.target) : cancel(contract));
+      return "scheduled";
+    }
+    if (!contract.isFreeMonth) return upgrade(contract, change.target, quote);
+    await upgradeInFreeMonth(contract, change.target, quote.dueLater);
+    return "paid";
   });
 }
 
 /** Drops whatever is waiting: a scheduled change, a cancellation, or an upgrade that was not paid. */
 export function undoChange(orgId: string, by: By): Promise<void> {
   return changing(orgId, by, async () => {
-    const contract = await readContract(orgId);
+    const contract = await readContract(orgId, { allowCustomTerms: true });
     await dropUnpaidUpgrade(contract);
     await unschedule(contract);
   });

@@ -1,21 +1,25 @@
 import { isDeepStrictEqual } from "node:util";
-import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { db } from "@/lib/clients/supabase";
-import { ProblemError } from "@/lib/entitlements/problem";
-import { accessOf, idOf, isLive } from "../access";
+import { conflict } from "@/lib/entitlements/problem";
+import { accessOf, givesAccess, idOf, isLive } from "../access";
 import { meteredItems, prepaid, type Rate } from "../overage/item";
 import { currentSubscription, teamSize } from "../subscription";
 import { futurePhases, type Item, priceIdsOf } from "../timeline";
-import { type Basket, itemsOf, type Offer, offersAt } from "./lines";
+import { type Basket, itemsOf, type Line, linesOf, type Offer, offerOf, offersAt } from "./lines";
+import { foreignSchedule } from "./own-schedule";
 
 export type Contract = Awaited<ReturnType<typeof readContract>>;
 
 /** It has no id until Stripe has it. */
 type Metered = { id?: string; capability: string; price: string; rate: Rate };
 
-/** The org's subscription as Stripe has it now. Our own copy may be a webhook behind. */
-export async function readContract(orgId: string) {
+/**
+ * The org's subscription as Stripe has it now. Our own copy may be a webhook behind.
+ * Throws a conflict if there is none, or if it has prices that the catalog lacks. With `allowCustomTerms` such
+ * a subscription holds the plan that was last synced, which is enough to cancel it.
+ */
+export async function readContract(orgId: string, { allowCustomTerms = false } = {}) {
   const stored = await currentSubscription(db(), orgId);
   if (!stored) throw noSubscription();
   const subscription = await stripe().subscriptions.retrieve(stored.stripe_subscription_id, {
@@ -29,30 +33,69 @@ export async function readContract(orgId: string) {
   ]);
   if (customer.deleted) throw noSubscription();
 
-  const { periodEnd, hasCard, cancelAt } = accessOf(subscription, customer, []);
-  const held = basketOf(prepaid(subscription, subscription.items.data), offers);
-  const scheduled = futurePhases(subscription)
-    .map(({ items }) => basketOf(prepaid(subscription, items), offers))
-    .find((basket) => !isDeepStrictEqual(itemsOf(basket), itemsOf(held)));
+  const current = basketOf(prepaid(subscription, subscription.items.data), offers);
+  if (!current && !allowCustomTerms)
+    throw conflict("This subscription has custom terms. Contact us to change it.");
+  const held = current ?? { plan: { ...(await offerOf(stored)), quantity: 1 }, addons: [] };
+  const coming = futurePhases(subscription).map(({ items }) =>
+    basketOf(prepaid(subscription, items), offers),
+  );
+  const hasForeignSchedule = Boolean(foreignSchedule(subscription)) || coming.includes(undefined);
+  const [next] = hasForeignSchedule ? [] : coming;
+
+  const { id, status, pause_collection } = subscription;
+  // They tell a trial from a subscriber's free month. Stripe says `trialing` for both.
+  const paidInvoices =
+    status === "trialing"
+      ? (await stripe().invoices.list({ subscription: id, status: "paid", limit: 100 })).data
+      : [];
+  const { inTrial, periodEnd, hasCard, cancelAt } = accessOf(subscription, customer, paidInvoices);
+  // Such as a bounced debit or a lost dispute, after which Stripe still says `active`.
+  const { payment_problem, access_ends_at } = stored;
+  const hasLapsed = payment_problem && access_ends_at && Date.parse(access_ends_at) <= Date.now();
   const metered: Metered[] = meteredItems(subscription);
-  return { orgId, subscription, periodEnd, hasCard, cancelAt, held, scheduled, metered, members };
+  return {
+    orgId,
+    subscription,
+    customer,
+    periodEnd,
+    hasCard,
+    cancelAt,
+    held,
+    /** What a schedule of ours changes it to. */
+    scheduled: next && !isDeepStrictEqual(itemsOf(next), itemsOf(held)) ? next : undefined,
+    metered,
+    members,
+    hasCustomTerms: !current,
+    hasForeignSchedule,
+    paidInvoices,
+    isTrial: inTrial,
+    isFreeMonth: status === "trialing" && !inTrial,
+    isPaidUp: (status === "active" || status === "trialing") && !pause_collection && !payment_problem,
+    hasPaidTime: givesAccess(subscription) && !(hasLapsed && status === "active"),
+  };
 }
 
-const noSubscription = () => new ProblemError("conflict", "This org has no subscription to change.");
+const noSubscription = () => conflict("This org has no subscription to change.");
 
-function basketOf(items: Item[], offers: Offer[]): Basket {
+/** Undefined unless the items are one plan and its add-ons. */
+function basketOf(items: Item[], offers: Offer[]): Basket | undefined {
   const lines = items.flatMap(({ price, quantity = 1 }) => {
     const offer = offers.find((each) => each.price === idOf(price));
     return offer ? [{ ...offer, quantity }] : [];
   });
   const [plan, ...otherPlans] = lines.filter(({ kind }) => kind === "plan");
-  if (!plan || otherPlans.length > 0 || lines.length < items.length) {
-    throw new ProblemError(
-      "conflict",
-      "This subscription has custom terms. Contact us to change it, or cancel it under Manage billing.",
-    );
-  }
+  if (!plan || otherPlans.length > 0 || lines.length < items.length) return undefined;
   return { plan, addons: lines.filter(({ kind }) => kind === "addon") };
 }
 
-export const isTrial = ({ status }: Stripe.Subscription) => status === "trialing";
+/** The item that `line` continues: the plan's, whichever plan that is, or the same add-on's. */
+export function itemFor({ subscription, held }: Contract, { kind, key }: Line) {
+  const line = kind === "plan" ? held.plan : linesOf(held).find((each) => each.key === key);
+  return subscription.items.data.find(({ price }) => price.id === line?.price);
+}
+
+export function refuseForeignSchedule({ hasForeignSchedule }: Contract): void {
+  if (hasForeignSchedule)
+    throw conflict("This subscription is on terms that we arranged with you. Contact us to change them.");
+}

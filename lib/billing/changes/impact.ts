@@ -45,15 +45,24 @@ export function impactOf({ catalog, held, target, extras, used }: Situation) {
         to: formatValue(capability, after),
       }));
 
-  const over = compared.flatMap(({ key, capability, after, own }) => {
-    const count = used[key] ?? 0;
-    if (capability.kind !== "count" || isSoft(after) || count <= rankOf(capability, after)) return [];
+  const exceeded = compared.flatMap(({ capability, ...rest }) => {
+    const count = used[rest.key] ?? 0;
+    if (capability.kind !== "count" || isSoft(rest.after) || count <= rankOf(capability, rest.after))
+      return [];
+    return { ...rest, capability, count };
+  });
+  const over = exceeded.map(({ key, capability, after, own, count }) => {
     const noun = capability.name.replace(/^\p{Lu}(?=\p{Ll})/u, (initial) => initial.toLowerCase());
     const has = `${formatAmount(capability, count)} ${capability.unit ? "of " : ""}${noun}`;
     const room = `${own ? `${planName} has` : "you will have"} ${formatAmount(capability, limitOf(after))}`;
-    return [{ key, summary: `${has}, ${room}`, excess: capability.excess }];
+    return { key, summary: `${has}, ${room}`, excess: capability.excess };
   });
-  return { gains: moves(1), losses: moves(-1), over };
+  const overLimits = exceeded.map(({ key, capability, after, count }) => ({
+    key,
+    used: count,
+    limit: rankOf(capability, after),
+  }));
+  return { gains: moves(1), losses: moves(-1), over, overLimits };
 }
 
 /** `own` is whether the value is simply the plan's. */

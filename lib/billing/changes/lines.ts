@@ -1,6 +1,8 @@
 import { z } from "zod";
-import { INTERVALS, type Value } from "@/lib/catalog";
+import { INTERVALS, type Interval, type Value } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
+import { rates } from "../overage/item";
+import type { Subscription } from "../subscription";
 
 const version = z.object({
   kind: z.string(),
@@ -11,6 +13,7 @@ const version = z.object({
   yearly_price: z.number().nullable(),
   per_seat: z.boolean(),
   entitlements: z.record(z.string(), z.custom<Value>()),
+  overage: rates,
 });
 
 /** A Stripe price, with the terms that it sells. */
@@ -27,11 +30,11 @@ export const planLine = (offer: Offer, members: number): Line => ({
 
 export const linesOf = ({ plan, addons }: Basket) => [plan, ...addons];
 
-const unitPrice = ({ interval, monthly_price, yearly_price }: Offer) =>
+const unitPrice = ({ monthly_price, yearly_price }: Offer, interval: Interval) =>
   interval === "year" ? (yearly_price ?? 0) : monthly_price;
 
-export const totalOf = (basket: Basket) =>
-  linesOf(basket).reduce((sum, line) => sum + unitPrice(line) * line.quantity, 0);
+export const totalOf = (basket: Basket, interval = basket.plan.interval) =>
+  linesOf(basket).reduce((sum, line) => sum + unitPrice(line, interval) * line.quantity, 0);
 
 /** In Stripe's terms, and in an order that makes two baskets comparable. */
 export const itemsOf = (basket: Basket) =>
@@ -44,7 +47,7 @@ export async function offersAt(priceIds: string[]) {
     db()
       .from("stripe_prices")
       .select(
-        "id, billing_interval, plan_versions (kind, key, name, currency, monthly_price, yearly_price, per_seat, entitlements)",
+        "id, billing_interval, plan_versions (kind, key, name, currency, monthly_price, yearly_price, per_seat, entitlements, overage)",
       )
       .in("id", priceIds),
   );
@@ -58,4 +61,14 @@ export async function offersAt(priceIds: string[]) {
 export async function offersOnSale(): Promise<Offer[]> {
   const onSale = await rows(db().from("offers").select("price_id"));
   return offersAt(onSale.flatMap(({ price_id }) => price_id ?? []));
+}
+
+/** The plan that a subscription had when it was last synced. */
+export async function offerOf({ plan_version_id, billing_interval }: Subscription): Promise<Offer> {
+  const prices = await rows(
+    db().from("stripe_prices").select("id").match({ plan_version_id, billing_interval }),
+  );
+  const [offer] = await offersAt(prices.map(({ id }) => id));
+  if (!offer) throw new Error(`Plan version ${plan_version_id} has no price by the ${billing_interval}.`);
+  return offer;
 }

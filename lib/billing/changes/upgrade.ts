@@ -1,58 +1,58 @@
 import { stripe } from "@/lib/clients/stripe";
-import { runningSchedule } from "../access";
 import { prepaid } from "../overage/item";
-import { reportOverage } from "../overage/report";
-import { type Contract, isTrial } from "./contract";
+import { type Contract, itemFor } from "./contract";
 import { type Basket, linesOf } from "./lines";
+import { releaseSpentSchedule } from "./schedule";
+import { readUnpaidInvoice } from "./unpaid";
 
-export const startsNewPeriod = ({ subscription, held }: Contract, target: Basket) =>
-  isTrial(subscription) || target.plan.interval !== held.plan.interval;
+export const startsNewPeriod = ({ isTrial, isFreeMonth, held }: Contract, target: Basket) =>
+  isTrial || (!isFreeMonth && target.plan.interval !== held.plan.interval);
 
-/** The preview and the update take the same parameters, which is why the amount shown is the amount charged. */
-function amendment(contract: Contract, target: Basket, prorationDate: number) {
-  const { subscription, held } = contract;
-  const wanted = linesOf(target);
-  const heldAt = (price: string) => linesOf(held).find((line) => line.price === price);
-  const itemFor = (key: string) => subscription.items.data.find(({ price }) => heldAt(price.id)?.key === key);
-  const items = wanted.map(({ kind, key, price, quantity }) => {
+/** The `items` of an update that turns what the subscription holds into `target`. */
+export function itemChanges(contract: Contract, target: Basket) {
+  const { subscription } = contract;
+  const items = linesOf(target).map((line) => {
     // Without the id Stripe would add the new plan beside the old one.
-    const item = itemFor(kind === "plan" ? held.plan.key : key);
+    const item = itemFor(contract, line);
     // A price that stays is not named: it may have been archived, and the parameter is for active ones.
-    return { id: item?.id, ...(item?.price.id !== price && { price }), quantity };
+    return {
+      id: item?.id,
+      ...(item?.price.id !== line.price && { price: line.price }),
+      quantity: line.quantity,
+    };
   });
   const dropped = prepaid(subscription, subscription.items.data).filter(
     ({ id }) => !items.some((item) => item.id === id),
   );
-  return {
-    items: [...items, ...dropped.map(({ id }) => ({ id, deleted: true }))],
-    proration_behavior: "always_invoice",
-    // Stripe refuses a proration date when a new period starts.
-    ...(!startsNewPeriod(contract, target) && { proration_date: prorationDate }),
-    // A trial is of one plan. Anything more ends it, or the dearest plan could be had for nothing.
-    ...(isTrial(subscription)
-      ? { trial_end: "now" as const }
-      : target.plan.interval !== held.plan.interval && { billing_cycle_anchor: { type: "now" as const } }),
-  };
+  return [...items, ...dropped.map(({ id }) => ({ id, deleted: true }))];
 }
 
-export async function amountDue(contract: Contract, target: Basket, prorationDate: number): Promise<number> {
-  // The invoice that starts a new period also closes the month of usage, and is final at once.
-  if (contract.metered.length > 0 && startsNewPeriod(contract, target)) await reportOverage(contract.orgId);
-  const preview = await stripe().invoices.createPreview({
-    subscription: contract.subscription.id,
-    subscription_details: amendment(contract, target, prorationDate),
-  });
-  return preview.amount_due;
+/** The parameters of both the preview and the update. */
+export function amendment(contract: Contract, target: Basket, prorationDate: number) {
+  const changes = { items: itemChanges(contract, target), proration_behavior: "always_invoice" };
+  // A trial is of one plan. Anything more ends it, or the dearest plan could be had for nothing.
+  if (contract.isTrial) return { ...changes, trial_end: "now" as const };
+  // Stripe refuses a proration date when a new period starts.
+  if (startsNewPeriod(contract, target))
+    return { ...changes, billing_cycle_anchor: { type: "now" as const } };
+  return { ...changes, proration_date: prorationDate };
 }
 
-/** False if the payment failed. Stripe then leaves the subscription as it was, and the invoice open for 23 hours. */
-export async function upgrade(contract: Contract, target: Basket, prorationDate: number): Promise<boolean> {
-  // One that has nothing left to change stays attached for a period after its last change.
-  const spent = runningSchedule(contract.subscription);
-  if (spent) await stripe().subscriptionSchedules.release(spent.id);
-  const { pending_update } = await stripe().subscriptions.update(contract.subscription.id, {
+type Payment = { prorationDate: number; byBankDebit: boolean };
+
+/**
+ * Charges for the change. After `declined` or `needs_confirmation` (3-D Secure) the subscription is as it was,
+ * and the invoice stays open for 23 hours. After `processing`, which is a bank debit, the change has applied.
+ */
+export async function upgrade(contract: Contract, target: Basket, { prorationDate, byBankDebit }: Payment) {
+  await releaseSpentSchedule(contract);
+  const updated = await stripe().subscriptions.update(contract.subscription.id, {
     ...amendment(contract, target, prorationDate),
-    payment_behavior: "pending_if_incomplete",
+    payment_behavior: byBankDebit ? "allow_incomplete" : "pending_if_incomplete",
+    expand: ["latest_invoice"],
   });
-  return pending_update === null;
+  if (updated.pending_update)
+    return (await readUnpaidInvoice(updated))?.needsConfirmation ? "needs_confirmation" : "declined";
+  const invoice = updated.latest_invoice;
+  return typeof invoice === "object" && invoice?.status === "open" ? "processing" : "paid";
 }

@@ -7,7 +7,7 @@ import { conflict, invalid } from "@/lib/entitlements/problem";
 import { refreshOrg } from "@/lib/entitlements/snapshot";
 import { drain } from "@/lib/metering/drain";
 import { changing } from "../changes/confirm";
-import { isTrial, readContract } from "../changes/contract";
+import { readContract, refuseForeignSchedule } from "../changes/contract";
 import { amendItems } from "../changes/schedule";
 import { boughtTerms, currentSubscription } from "../subscription";
 import { type Rate, sameRate } from "./item";
@@ -49,10 +49,12 @@ async function addMeteredItem(orgId: string, capability: string, rate: Rate) {
   const { subscription, held, metered, cancelAt, hasCard } = contract;
   const old = metered.find((item) => item.capability === capability);
   if (old && sameRate(old.rate, rate)) return;
-  if (isTrial(subscription)) throw conflict("Pay-as-you-go can be turned on once the trial has ended.");
-  if (subscription.status !== "active" || subscription.pause_collection || subscription.pending_update)
+  if (contract.isTrial) throw conflict("Pay-as-you-go can be turned on once the trial has ended.");
+  if (!contract.isPaidUp || subscription.pending_update)
     throw conflict("This subscription is not paid up. Pay what is owed first.");
   if (!hasCard) throw conflict("Add a card under Manage billing first.");
+  // Its next phase would drop the item, and the usage with it.
+  refuseForeignSchedule(contract);
   // A cancellation "at the period's end" would come forward to the end of the new item's month.
   if (cancelAt !== null) throw conflict("This subscription is set to end. Undo that first.");
   if (old) await refuseSecondRate(orgId, capability);

@@ -1,8 +1,10 @@
-import { type Contract, isTrial } from "@/lib/billing/changes/contract";
+import { withoutUselessAddons } from "@/lib/billing/changes/addons";
+import type { Contract } from "@/lib/billing/changes/contract";
 import { type Basket, type Line, linesOf, offersAt } from "@/lib/billing/changes/lines";
 import { amendItems, scheduleChange } from "@/lib/billing/changes/schedule";
-import { futurePhases } from "@/lib/billing/timeline";
+import { itemChanges } from "@/lib/billing/changes/upgrade";
 import { db, rows } from "@/lib/clients/supabase";
+import { currentCatalog } from "@/lib/entitlements/catalog";
 import type { Version } from "../versions";
 import { obstacleTo, type Timing } from "./obstacles";
 
@@ -14,7 +16,7 @@ export type Repriced = { state: "moved" | "scheduled"; line: Line } | { state: "
 const skip = (reason: string): Repriced => ({ state: "skipped", reason });
 
 /**
- * Swaps one price of a subscription for another, and leaves all else as it is. Nothing is prorated.
+ * Swaps one price of a subscription for another, and drops any add-on that then adds nothing. Nothing is prorated.
  * `again` says that an earlier try may have reached Stripe, so finding the work done is a success.
  */
 export async function reprice(
@@ -38,18 +40,15 @@ export async function reprice(
   const obstacle = obstacleTo(to, timing, {
     cancelling: contract.cancelAt !== null,
     awaiting_payment: subscription.pending_update !== null,
-    paid_up: (subscription.status === "active" || isTrial(subscription)) && !subscription.pause_collection,
+    paid_up: contract.isPaidUp,
     leaving,
     yearly: [current, coming].some((line) => line && isOld(line) && line.interval === "year"),
   });
   if (obstacle) return skip(obstacle);
   if (coming && leaving && !isNew(coming)) return skip("It changes to a third version at renewal.");
-  // Writing the schedule again would flatten what someone set up in Stripe's dashboard.
-  const phases = futurePhases(subscription);
-  if (phases.length > 1 || (scheduled && phases[0]?.start_date !== contract.periodEnd))
-    return skip("It has a custom schedule in Stripe.");
+  if (contract.hasForeignSchedule) return skip("It has a custom schedule in Stripe.");
 
-  const offers = await offersAt(newPrices);
+  const [offers, catalog] = await Promise.all([offersAt(newPrices), currentCatalog()]);
   function swap(line: Line): Line {
     if (!isOld(line)) return line;
     // The newest price comes first: older ones may belong to another Stripe account.
@@ -59,20 +58,19 @@ export async function reprice(
     if (!offer) throw new Error(`${to.name} v${to.number} has no price by the ${line.interval}.`);
     return { ...offer, quantity: line.quantity };
   }
-  const swapped = ({ plan, addons }: Basket): Basket => ({ plan: swap(plan), addons: addons.map(swap) });
+  const swapped = ({ plan, addons }: Basket): Basket =>
+    withoutUselessAddons({ plan: swap(plan), addons: addons.map(swap) }, catalog);
 
   if (timing === "renewal" && coming) {
     await scheduleChange(contract, swapped(scheduled ?? held));
     return { state: "scheduled", line: swap(coming) };
   }
-  const { price, quantity } = swap(current);
-  const id = subscription.items.data.find((item) => item.price.id === current.price)?.id;
   const moved = { ...contract, held: swapped(held), scheduled: scheduled && swapped(scheduled) };
-  await amendItems(moved, [{ id, price, quantity }], "none");
+  await amendItems(moved, itemChanges(contract, moved.held), "none");
   return { state: "moved", line: swap(current) };
 }
 
-async function pricesOf({ id }: Version) {
+export async function pricesOf({ id }: Version) {
   const query = db().from("stripe_prices").select("id").eq("plan_version_id", id);
   return (await rows(query.order("confirmed_at", { ascending: false }))).map((price) => price.id);
 }

@@ -3,7 +3,8 @@ import { Card, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import type { Impact } from "@/lib/billing";
 
-export function Consequences({ impact: { gains, losses, over } }: { impact: Impact }) {
+/** `query` names the change, so that the owner can choose what stays active before confirming it. */
+export function Consequences({ impact: { gains, losses, over }, query }: { impact: Impact; query: string }) {
   return (
     <>
       {over.length > 0 && (
@@ -17,7 +18,11 @@ export function Consequences({ impact: { gains, losses, over } }: { impact: Impa
           </ul>
           Nothing is deleted, and an upgrade restores it all. You cannot add more while you are over.{" "}
           {over.some(({ excess }) => excess !== "usable") && (
-            <Link href="/over-limit" className="font-medium text-accent underline">
+            <Link
+              href={`/over-limit?${query}`}
+              prefetch={false}
+              className="font-medium text-accent underline"
+            >
               Choose what stays active
             </Link>
           )}

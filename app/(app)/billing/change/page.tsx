@@ -8,10 +8,13 @@ import { PageHeader } from "@/components/ui/page-header";
 import { changeRequest, quoteChange, readImpact, UndoFirst } from "@/lib/billing";
 import { hasRole, type Org } from "@/lib/entitlements";
 import { parseInput } from "@/lib/entitlements/input";
+import { forScreen } from "@/lib/entitlements/problem";
 import { toProblem } from "@/lib/entitlements/to-problem";
 import { changePlan } from "../actions";
 import { UndoButton } from "../undo-button";
 import { Consequences } from "./consequences";
+import { Overage } from "./overage";
+import { changeQuery } from "./query";
 import { Summary } from "./summary";
 
 export const metadata = { title: "Review your change" };
@@ -39,7 +42,8 @@ async function review(org: Org, query: unknown) {
   return (
     <>
       <Summary quote={quote} timeZone={org.timeZone} />
-      <Consequences impact={await readImpact(org.id, quote)} />
+      <Overage quote={quote} />
+      <Consequences impact={await readImpact(org.id, quote)} query={changeQuery(org.id, request)} />
       <Form
         action={changePlan}
         values={Object.fromEntries(fields.map(([name, value]) => [name, String(value)]))}
@@ -54,7 +58,7 @@ async function review(org: Org, query: unknown) {
 }
 
 async function refusal(org: Org, error: unknown) {
-  const { detail } = await toProblem(error);
+  const { detail } = forScreen(await toProblem(error));
   return (
     <>
       <Notice

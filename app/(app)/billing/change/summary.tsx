@@ -15,39 +15,53 @@ function describe(basket: Basket) {
 
 /** What changes, when, and what it costs. */
 export function Summary({ quote, timeZone }: { quote: Quote; timeZone: string }) {
-  const { contract, change, dueNow, appliesAt } = quote;
-  const { held, scheduled } = contract;
+  const { contract, change, dueNow, dueLater, isUpperBound, byBankDebit, appliesAt } = quote;
+  const { held, scheduled, hasCustomTerms, isFreeMonth } = contract;
+  const money = (amount: number) => formatMoney(amount, held.plan.currency);
+  const dropped = change.target ? change.dropped : [];
+  const soon = isFreeMonth || byBankDebit ? "At once" : "As soon as it is paid";
   return (
     <Card aria-label="Summary">
       <CardHeader title={change.target ? "Change your subscription" : "Cancel your subscription"}>
         {explanation(quote)}
       </CardHeader>
       <dl className="mt-4 text-sm">
-        <Row term="Now">{describe(held)}</Row>
+        <Row term="Now">{hasCustomTerms ? `${held.plan.name}, on custom terms` : describe(held)}</Row>
         <Row term="After">{change.target ? describe(change.target) : "No subscription"}</Row>
         {scheduled && <Row term="Instead of the scheduled">{describe(scheduled)}</Row>}
+        {dropped.length > 0 && (
+          <Row term="No longer needed">
+            {dropped.map(({ name }) => name).join(", ")}, because {change.target?.plan.name} has no limit
+            there
+          </Row>
+        )}
         <Row term="Applies">
-          {change.when === "now" ? "As soon as it is paid" : <LocalTime at={appliesAt} timeZone={timeZone} />}
+          {change.when === "now" ? soon : <LocalTime at={appliesAt} timeZone={timeZone} />}
         </Row>
         <Row term="Due today">
-          <b className="text-base text-foreground">{formatMoney(dueNow, held.plan.currency)}</b>
+          <b className="text-base text-foreground">{money(dueNow)}</b>
+          {isUpperBound && " at most"}
         </Row>
+        {dueLater > 0 && <Row term="Added to your next invoice">{money(dueLater)}, before any tax</Row>}
       </dl>
     </Card>
   );
 }
 
-function explanation({ change, contract: { subscription, held, metered } }: Quote) {
+function explanation({ change, contract, dueLater, byBankDebit }: Quote) {
+  const { subscription, held } = contract;
+  if (!contract.hasPaidTime) return "It ends at once, and this cannot be undone.";
   if (subscription.status === "past_due")
     return "The subscription will not renew. Its unpaid invoice is still due, and paid access ends with the grace period unless you pay it.";
-  if (subscription.status !== "active" && subscription.status !== "trialing")
-    return "It ends at once, and this cannot be undone.";
+  if (contract.hasForeignSchedule)
+    return "You keep what you have until it applies. It also ends the terms that we arranged with you, so only we can undo it.";
   if (change.when !== "now") return "You keep what you have until it applies, and can undo this until then.";
-  if (subscription.status === "trialing")
-    return "This ends your trial, and your first paid period starts today.";
+  if (contract.isTrial) return "This ends your trial, and your first paid period starts today.";
+  if (contract.isFreeMonth)
+    return `Your next payment keeps its date, and the new price starts then.${dueLater > 0 ? " The difference for the time that you have already paid for is added to it." : ""}`;
   return change.target.plan.interval === held.plan.interval
-    ? "Your card is charged the difference for the rest of this period."
-    : `A new period starts today. What is left of this one when you confirm is taken off its price.${metered.length > 0 ? " Pay-as-you-go usage so far is added." : ""}`;
+    ? `Your ${byBankDebit ? "bank account" : "card"} is charged the difference for the rest of this period.`
+    : "A new period starts today. What is left of this one when you confirm is taken off its price.";
 }
 
 function Row({ term, children }: { term: string; children: ReactNode }) {

@@ -1,0 +1,24 @@
+import { Notice } from "@/components/ui/notice";
+import { type Quote, readOverageImpact } from "@/lib/billing";
+import { formatMoney } from "@/lib/catalog";
+
+/** What becomes of pay-as-you-go, and of the charge that it has run up. */
+export async function Overage({ quote }: { quote: Quote }) {
+  const { orgId, held } = quote.contract;
+  const meters = await readOverageImpact(orgId, quote);
+  return meters
+    .filter(({ charge, ends }) => charge > 0 || ends)
+    .map(({ key, name, charge, ends }) => (
+      <Notice key={key} title={`Pay as you go: ${name}`}>
+        {ends && "Pay-as-you-go ends when this applies. "}
+        {charge > 0 &&
+          `This month's usage comes to ${formatMoney(charge, held.plan.currency)} so far, and is still charged: ${whenCharged(quote)}`}
+      </Notice>
+    ));
+}
+
+function whenCharged({ change, contract }: Quote) {
+  if (change.when === "now") return "what is not in today's amount goes on a later invoice.";
+  if (!contract.hasPaidTime) return "it goes on a last invoice today.";
+  return "it is invoiced when the month ends, with any more that you use.";
+}

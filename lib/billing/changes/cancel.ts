@@ -1,0 +1,34 @@
+import { stripe } from "@/lib/clients/stripe";
+import { db, rows } from "@/lib/clients/supabase";
+import { runningSchedule } from "../access";
+import { endNow } from "../end";
+import type { Contract } from "./contract";
+
+/** A key in a subscription's metadata: the id of someone else's schedule that its cancellation released. */
+export const RELEASED_SCHEDULE = "tollgate_released_schedule";
+
+/** Ends the subscription when its period does, whatever is scheduled. With no paid time to wait out, it ends at once. */
+export async function cancel(contract: Contract): Promise<void> {
+  const { orgId, subscription, periodEnd, cancelAt, metered, hasForeignSchedule } = contract;
+  if (!contract.hasPaidTime) return endNow(orgId, subscription);
+
+  const schedule = runningSchedule(subscription);
+  const released = hasForeignSchedule ? schedule?.id : undefined;
+  if (released) {
+    await rows(
+      db().rpc("raise_alert", {
+        alert_key: `schedule_released:${released}`,
+        alert_kind: "schedule_released",
+        alert_message: `The owner cancelled ${subscription.id}, which released your schedule ${released}. If they stay after all, make it again in Stripe.`,
+        org: orgId,
+      }),
+    );
+  }
+  // Stripe refuses to set a subscription to cancel while it has a schedule.
+  if (schedule) await stripe().subscriptionSchedules.release(schedule.id, { preserve_cancel_date: true });
+  await stripe().subscriptions.update(subscription.id, {
+    // "The period's end" would be a metered item's, which comes first in a yearly plan.
+    ...(metered.length > 0 || cancelAt !== null ? { cancel_at: periodEnd } : { cancel_at_period_end: true }),
+    metadata: { [RELEASED_SCHEDULE]: released ?? "" },
+  });
+}

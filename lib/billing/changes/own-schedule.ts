@@ -1,0 +1,56 @@
+import { isDeepStrictEqual } from "node:util";
+import type Stripe from "stripe";
+import { idOf, runningSchedule } from "../access";
+import { prepaid } from "../overage/item";
+import { futurePhases } from "../timeline";
+
+type Phase = Stripe.SubscriptionSchedule.Phase;
+
+/** The metadata of a schedule that the app wrote. */
+export const SCHEDULE_MARK = { made_by: "tollgate" };
+
+/** The subscription's schedule if someone else made it, such as for a fixed term. The app must not rewrite it. */
+export function foreignSchedule(subscription: Stripe.Subscription): Stripe.SubscriptionSchedule | undefined {
+  const schedule = runningSchedule(subscription);
+  return schedule && !isOurs(subscription, schedule) ? schedule : undefined;
+}
+
+/**
+ * Ours can lack the mark: Stripe takes no metadata on creation, and older ones never had it. So one with no
+ * metadata is ours too if all that it does is change the items, or cancel, when this period ends.
+ */
+function isOurs(subscription: Stripe.Subscription, schedule: Stripe.SubscriptionSchedule): boolean {
+  const current = schedule.phases.find(({ start_date }) => start_date === schedule.current_phase?.start_date);
+  const [next, ...later] = futurePhases(subscription);
+  const cancels = schedule.end_behavior === "cancel";
+  const metadata = schedule.metadata ?? {};
+  const items = prepaid(subscription, subscription.items.data);
+  const periodStart = Math.min(...items.map((item) => item.current_period_start));
+  const periodEnd = Math.min(...items.map((item) => item.current_period_end));
+  if (!current || later.length > 0) return false;
+  // Even a marked one may have been edited in Stripe's dashboard.
+  if (next && (cancels || next.start_date > periodEnd || addsTerms(current, next))) return false;
+  if (metadata.made_by === SCHEDULE_MARK.made_by && !cancels) return true;
+  if (Object.entries(metadata).some(([key, value]) => key !== "made_by" || value !== SCHEDULE_MARK.made_by))
+    return false;
+
+  if (current.start_date < periodStart || current.end_date > periodEnd) return false;
+  if ((next || cancels) && current.end_date !== periodEnd) return false;
+  return !next || changesOnlyItems(current, next);
+}
+
+const addsTerms = (current: Phase, next: Phase) =>
+  next.add_invoice_items.length > 0 || next.discounts.length > current.discounts.length;
+
+function changesOnlyItems(current: Phase, next: Phase): boolean {
+  const kept = current.items.filter((item) =>
+    next.items.some(({ price }) => idOf(price) === idOf(item.price)),
+  );
+  const termsOf = ({ discounts, default_tax_rates, collection_method, items }: Phase) => [
+    discounts,
+    default_tax_rates?.map(idOf) ?? [],
+    collection_method,
+    kept.map((item) => items.find(({ price }) => idOf(price) === idOf(item.price))?.discounts),
+  ];
+  return !next.trial_end && isDeepStrictEqual(termsOf(current), termsOf(next));
+}

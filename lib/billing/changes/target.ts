@@ -1,0 +1,55 @@
+import type { Catalog, Interval } from "@/lib/catalog";
+import { conflict, ProblemError } from "@/lib/entitlements/problem";
+import { addsNothing, withoutUselessAddons } from "./addons";
+import type { Contract } from "./contract";
+import { type Basket, type Offer, planLine } from "./lines";
+import type { ChangeRequest } from "./request";
+
+export type Shop = { catalog: Catalog; offers: Offer[] };
+
+/** What `base` becomes with the request, less any add-on that would add nothing. Throws for what is not on sale. */
+export function targetOf(request: ChangeRequest, base: Basket, contract: Contract, shop: Shop): Basket {
+  return "plan" in request
+    ? withPlan(base, request, contract, shop)
+    : withoutUselessAddons(withAddon(base, request, contract.held, shop), shop.catalog);
+}
+
+type Wanted = { kind: "plan" | "addon"; key: string; interval: Interval };
+
+function onSale({ kind, key, interval }: Wanted, held: Basket, { offers }: Shop): Offer {
+  const offer = offers.find((each) => each.kind === kind && each.key === key && each.interval === interval);
+  if (!offer) throw new ProblemError("invalid_request", `"${key}" is not on sale by the ${interval}.`);
+  if (offer.currency !== held.plan.currency)
+    throw conflict(`${offer.name} is not sold in ${held.plan.currency.toUpperCase()}, which you pay in.`);
+  return offer;
+}
+
+/** An add-on keeps the price that it was bought at for as long as its interval stays. */
+function addonOffer(key: string, interval: Interval, held: Basket, shop: Shop): Offer {
+  const bought = held.addons.find((each) => each.key === key && each.interval === interval);
+  return bought ?? onSale({ kind: "addon", key, interval }, held, shop);
+}
+
+function withPlan(
+  base: Basket,
+  to: { plan: string; interval: Interval },
+  { held, members }: Contract,
+  shop: Shop,
+): Basket {
+  const { plan: key, interval } = to;
+  const plan = planLine(onSale({ kind: "plan", key, interval }, held, shop), members);
+  const { addons } = withoutUselessAddons({ plan, addons: base.addons }, shop.catalog);
+  return {
+    plan,
+    addons: addons.map(({ key, quantity }) => ({ ...addonOffer(key, interval, held, shop), quantity })),
+  };
+}
+
+function withAddon(base: Basket, to: { addon: string; quantity: number }, held: Basket, shop: Shop): Basket {
+  const line = { ...addonOffer(to.addon, base.plan.interval, held, shop), quantity: to.quantity };
+  const had = base.addons.find(({ key }) => key === to.addon)?.quantity ?? 0;
+  if (to.quantity > had && addsNothing(line.entitlements, base.plan.entitlements, shop.catalog))
+    throw conflict(`${line.name} would add nothing: ${base.plan.name} has no limit for it to raise.`);
+  const others = base.addons.filter(({ key }) => key !== to.addon);
+  return { plan: base.plan, addons: to.quantity > 0 ? [...others, line] : others };
+}

@@ -49,7 +49,10 @@ export type PaymentMethod = Fields<Stripe.PaymentMethod, "type" | "metadata"> & 
   local: { attaches: boolean; pays: boolean; challenged?: true; disputed?: true; neverSettles?: true };
 };
 
-export type Coupon = Fields<Stripe.Coupon, "duration" | "duration_in_months"> & { percent_off: number };
+export type Coupon = Fields<Stripe.Coupon, "duration" | "duration_in_months"> & {
+  percent_off: number;
+  deleted?: true;
+};
 
 export type Discount = Fields<Stripe.Discount, "end" | "start" | "subscription"> & {
   customer: string;
@@ -177,7 +180,7 @@ export type InvoicePayment = Fields<
 > & { invoice: string; payment: { type: "payment_intent"; payment_intent: string } };
 
 /** `discount` is null until the phase has begun and redeemed the coupon. */
-type PhaseDiscount = { coupon: string; discount: string | null };
+export type PhaseDiscount = { coupon: string; discount: string | null };
 
 export type Phase = Pick<
   Stripe.SubscriptionSchedule.Phase,

@@ -1,19 +1,23 @@
-import { invalid } from "../api/errors";
+import { invalid, noSuch } from "../api/errors";
 import type { DiscountParam } from "../api/subscription-params";
-import type { Subscription } from "../objects";
+import type { PhaseDiscount, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { addIntervals } from "./periods";
 
 /** Checks what a parameter names, and gives it as a schedule's phase shows it. */
-export function namedDiscount(account: Account, { coupon, discount }: DiscountParam) {
+export function namedDiscount(account: Account, { coupon, discount }: DiscountParam): PhaseDiscount {
   if (discount) return { coupon: account.discounts.get(discount, "discounts").source.coupon, discount };
   if (!coupon) throw invalid("Each discount needs a coupon or a discount.", "discounts");
-  return { coupon: account.coupons.get(coupon, "discounts").id, discount: null };
+  if (account.coupons.get(coupon, "discounts").deleted) throw noSuch("coupon", coupon, "discounts");
+  return { coupon, discount: null };
 }
 
 /** The id of the discount. A coupon makes a new one, which runs from now. */
-export function redeem(account: Account, subscription: Subscription, wanted: DiscountParam): string {
-  const { coupon, discount } = namedDiscount(account, wanted);
+export function redeem(
+  account: Account,
+  subscription: Subscription,
+  { coupon, discount }: PhaseDiscount,
+): string {
   if (discount) return discount;
   const months = account.coupons.get(coupon).duration_in_months;
   const { id, object } = account.stamp("discount", "di");
@@ -27,6 +31,9 @@ export function redeem(account: Account, subscription: Subscription, wanted: Dis
     subscription: subscription.id,
   }).id;
 }
+
+export const redeemAll = (account: Account, subscription: Subscription, wanted: DiscountParam[] | null) =>
+  (wanted ?? []).map((each) => redeem(account, subscription, namedDiscount(account, each)));
 
 export const stillRunning = (account: Account, discounts: string[]) =>
   discounts.filter((id) => (account.discounts.get(id).end ?? Number.POSITIVE_INFINITY) > account.now);

@@ -64,10 +64,11 @@ export function deleteInvoiceItem(account: Account, item: InvoiceItem): InvoiceI
 /** An older journal kept these on their subscription. */
 export function adoptUnbilledLines(account: Account): void {
   account.transact(() => {
-    for (const { id, customer, ended_at, local } of account.subscriptions.all()) {
-      if (ended_at || !local.unbilled?.length) continue;
-      for (const line of account.subscriptions.get(id).local.unbilled?.splice(0) ?? [])
-        addInvoiceItem(account, customer, line);
+    for (const { id, customer, ended_at, pending_update, local } of account.subscriptions.all()) {
+      if (!local.unbilled?.length) continue;
+      const lines = account.subscriptions.get(id).local.unbilled?.splice(0) ?? [];
+      // A pending update's invoice already has them.
+      if (!ended_at && !pending_update) for (const line of lines) addInvoiceItem(account, customer, line);
     }
   });
 }

@@ -3,7 +3,7 @@ import { mergeMetadata } from "../api/params";
 import type { ItemRates } from "../api/subscription-params";
 import type { Item, RecurringPrice, Subscription, Terms } from "../objects";
 import type { Account } from "../store/account";
-import { redeem } from "./discounts";
+import { redeemAll } from "./discounts";
 import { refuseQuantity } from "./metered";
 import { sameInterval } from "./periods";
 import { namedTaxRates } from "./tax-rates";
@@ -76,8 +76,7 @@ export function changedItems(account: Account, subscription: Subscription, chang
     const item = old ?? newItem(account, subscription.id, price);
     const quantity = change.quantity ?? (price === item.price ? item.quantity : 1);
     if (change.tax_rates !== undefined) item.tax_rates = namedTaxRates(account, change.tax_rates);
-    if (change.discounts !== undefined)
-      item.discounts = (change.discounts ?? []).map((each) => redeem(account, subscription, each));
+    if (change.discounts !== undefined) item.discounts = redeemAll(account, subscription, change.discounts);
     items.set(item.id, { ...item, price, quantity, metadata: mergeMetadata(item.metadata, change.metadata) });
   }
   const result = [...items.values()];

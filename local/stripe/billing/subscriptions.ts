@@ -17,6 +17,7 @@ import { finalUsage } from "./metered";
 import { defaultMethod } from "./payment-methods";
 import { DAY } from "./periods";
 import { reprice } from "./reprice";
+import { refuseTwoKindsOfTax } from "./tax-rates";
 
 export type PaymentBehavior =
   "allow_incomplete" | "default_incomplete" | "error_if_incomplete" | "pending_if_incomplete";
@@ -57,6 +58,7 @@ export function startSubscription(account: Account, customer: Customer, terms: T
     local: { trialNoticeFor: null },
   });
   const items = changedItems(account, subscription, terms.items);
+  refuseTwoKindsOfTax(subscription, items);
   customer.currency = subscription.currency = checkPrices(items.map((item) => item.price));
   const trialEnd = trial_period_days ? account.now + trial_period_days * DAY : trial_end;
   const lines = reprice(account, subscription, { items, trialEnd });

@@ -5,7 +5,7 @@ import { amendment, automaticTax, rates, trialSettings } from "../api/subscripti
 import { amend, changesBilling, copyToSchedule } from "../billing/amend";
 import { requireTaxLocation } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
-import { redeem } from "../billing/discounts";
+import { redeemAll } from "../billing/discounts";
 import { defaultMethod, ownMethod } from "../billing/payment-methods";
 import { discardUpdate, holdUpdate } from "../billing/pending-updates";
 import { invoiceChange } from "../billing/subscriptions";
@@ -90,7 +90,7 @@ export function updateSubscription(
   if (params.default_tax_rates !== undefined)
     subscription.default_tax_rates = namedTaxRates(account, params.default_tax_rates);
   if (params.discounts !== undefined)
-    subscription.discounts = (params.discounts ?? []).map((each) => redeem(account, subscription, each));
+    subscription.discounts = redeemAll(account, subscription, params.discounts);
   Object.assign(subscription.cancellation_details, params.cancellation_details);
   const unpaid = invoiceChange(
     account,

@@ -3,7 +3,7 @@
 import { afterEach, beforeEach, expect, vi } from "vitest";
 import { startStandIn } from "../local/stripe-harness";
 import { openSandbox, sandboxKey } from "./sandbox";
-import { isObstacle, verdictOf } from "./verdict";
+import { verdictOf, watchForObstacles } from "./verdict";
 
 export { HALF_WAY, second, unique } from "./shop";
 
@@ -27,18 +27,15 @@ async function setUp(work) {
 export function useStripe() {
   if (key) vi.setConfig({ testTimeout: 3 * PATIENCE_MS });
   const account = {} as ReturnType<typeof openSandbox>;
-  let obstacle: string | undefined;
+  let obstacle: () => string | undefined;
   beforeEach(async () => {
-    const opened = key ? openSandbox(key) : await startStandIn();
+    const opened = await (key ? openSandbox(key) : startStandIn());
     Object.assign(account, opened);
     for (const name of SET_UP) account[name] = (...params) => setUp(() => opened[name](...params));
-    obstacle = undefined;
-    account.stripe.on("response", ({ status, path }) => {
-      if (isObstacle(status)) obstacle = `Stripe answered ${status} to ${path}`;
-    });
+    obstacle = watchForObstacles(account.stripe);
   });
   afterEach(({ task }) => {
-    task.meta.verdict = verdictOf(task.result?.errors?.[0], obstacle);
+    task.meta.verdict = verdictOf(task.result?.errors?.[0], obstacle());
     return account.cleanUp().finally(account.stop);
   });
 

@@ -1,3 +1,5 @@
+import type Stripe from "stripe";
+
 export type Verdict = { outcome: "confirmed" | "refuted" | "not tried"; reason?: string };
 
 declare module "vitest" {
@@ -7,17 +9,27 @@ declare module "vitest" {
   }
 }
 
-/** The key was refused, or Stripe was busy or broken. None of these says anything about what was asked. */
-export const isObstacle = (status: number) => [401, 403, 429].includes(status) || status >= 500;
+/** Notes a refused key, a rate limit, a server error or silence. None says anything about what was asked. */
+export function watchForObstacles(stripe: Stripe): () => string | undefined {
+  let refused: string | undefined;
+  let unanswered: string | undefined;
+  stripe.on("request", ({ path }) => {
+    unanswered = `Stripe did not answer ${path}`;
+  });
+  stripe.on("response", ({ status, path }) => {
+    unanswered = undefined;
+    if ([401, 403, 429].includes(status) || status >= 500) refused = `Stripe answered ${status} to ${path}`;
+  });
+  return () => refused ?? unanswered;
+}
 
-type Failure = { message: string; type?: string; inSetUp?: boolean };
+type Failure = { message: string; inSetUp?: boolean };
 
 /** A failure refutes its test only if the test got as far as asking, and Stripe answered. */
 export function verdictOf(failure: Failure | undefined, obstacle: string | undefined): Verdict {
   if (!failure) return { outcome: "confirmed" };
-  const { message, type, inSetUp } = failure;
+  const { message, inSetUp } = failure;
   if (obstacle) return { outcome: "not tried", reason: `${obstacle}: ${message}` };
   if (inSetUp) return { outcome: "not tried", reason: `It could not be set up: ${message}` };
-  const unanswered = type === "StripeConnectionError" || message.startsWith("Test timed out");
-  return { outcome: unanswered ? "not tried" : "refuted", reason: message };
+  return { outcome: message.startsWith("Test timed out") ? "not tried" : "refuted", reason: message };
 }

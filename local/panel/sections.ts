@@ -128,5 +128,12 @@ export function paymentsSection({ stripe }: Services) {
       html`<a href="${payment.url}">Refund, dispute or settle</a>`,
     ]);
   const empty = "Buy a plan or a pack in the app, and its payment shows here.";
-  return section("Payments", "full", table(["Created", "For", "Status", "Try"], rows, empty));
+  return section(
+    "Payments",
+    "full",
+    table(["Created", "For", "Status", "Try"], rows, empty),
+    stripe
+      ? row(html`<a href="${stripe.settingsUrl}">Change how the Stripe stand-in behaves</a>`)
+      : note("Stripe is not local."),
+  );
 }

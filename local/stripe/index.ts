@@ -104,6 +104,7 @@ export function createStripeStandIn(options: StripeStandInOptions) {
     /** Charges, newest first, each with its page. */
     payments: () =>
       account.charges.all().map((charge) => ({ ...charge, url: `${account.baseUrl}/payment/${charge.id}` })),
+    settingsUrl: `${account.baseUrl}/settings/account`,
     webhooks,
     close,
   };

@@ -71,6 +71,17 @@ test("data and what is due survive a restart, even after a write that was cut sh
   expect((await local.stripe.invoices.list({ subscription: id, status: "paid" })).data).toHaveLength(2);
 });
 
+test("settings change one at a time and survive a restart, and a bad one is named", async () => {
+  await local.behave({ meterLagSeconds: 60 });
+  await local.behave({ upgradeBillsUsage: true });
+  await expect(local.behave({ meterLagSeconds: -1 })).rejects.toThrow("Invalid meterLagSeconds");
+  await expect(local.behave({ lag: 1 })).rejects.toThrow("unknown parameter: lag");
+  await local.restart();
+  expect(await local.read(local.standIn().settingsUrl)).toMatch(
+    /value="60".*name="upgradeBillsUsage"><option selected>true/s,
+  );
+});
+
 describe("webhooks", () => {
   async function send(mode) {
     local.standIn().webhooks.setMode(mode);

@@ -118,3 +118,20 @@ test("the page shows names as text and yen without decimals", async () => {
   expect(page).toContain("&lt;b&gt;x&lt;/b&gt;");
   expect(page).not.toContain("<b>x</b>");
 });
+
+test("Managed Payments is on by default, and refuses a product with no tax code", async () => {
+  const undecided = { managed_payments: undefined };
+  await expect(checkout(undecided)).rejects.toThrow("needs a tax code");
+  const product_data = { name: "Plan", tax_code: "txcd_10103001" };
+  const line_items = [{ price: await local.price(2000, "month", { product_data }), quantity: 1 }];
+  expect((await checkout({ ...undecided, line_items })).managed_payments).toEqual({ enabled: true });
+});
+
+test("a card that needs 3-D Secure buys nothing until the challenge is completed", async () => {
+  const [session, card] = [await checkout(), "4000 0027 6000 3184"];
+  expect((await local.submit(session.url, { card })).text).toContain("3-D Secure");
+  expect((await local.submit(session.url, { card, challenge: "fail" })).status).toBe(402);
+  expect(await subscriptionsOf(session)).toEqual([]);
+  await local.submit(session.url, { card, challenge: "complete" });
+  expect(await subscriptionsOf(session)).toMatchObject([{ status: "active" }]);
+});

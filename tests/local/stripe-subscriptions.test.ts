@@ -61,6 +61,20 @@ describe("renewals", () => {
     expect(await read(id)).toMatchObject({ status: "active", latest_invoice: { status: "paid" } });
   });
 
+  test("one that needs 3-D Secure is paid once the challenge on its page is completed", async () => {
+    const { id, customer } = await local.subscribe();
+    await local.switchCard(customer, "pm_card_authenticationRequired");
+    await local.moveTo("2027-05-02T00:00:00Z");
+    const page = (await read(id)).latest_invoice.hosted_invoice_url;
+    expect(await local.read(page)).toContain("Your bank asks you to confirm");
+    expect((await local.submit(page, { challenge: "fail" })).status).toBe(402);
+    expect((await read(id)).status).toBe("past_due");
+
+    await local.moveTo("2027-05-05T00:00:00Z");
+    await local.submit(page, { challenge: "complete" });
+    expect(await read(id)).toMatchObject({ status: "active", latest_invoice: { amount_paid: 2000 } });
+  });
+
   test("a trial that paused for want of a card resumes with one", async () => {
     const trial_settings = { end_behavior: { missing_payment_method: "pause" } };
     const { id, customer } = await local.subscribe({

@@ -212,3 +212,9 @@ alter function public.start_plan_change(uuid) set search_path = public, extensio
 alter function public.start_sync(text) set search_path = public, extensions;
 alter function public.update_org(uuid, text, text, text, text) set search_path = public, extensions;
 alter function public.withdraw_invitation(uuid, uuid, uuid, text) set search_path = public, extensions;
+
+-- Indexes that the advisor asks for ------------------------------------------------------------------
+
+-- Without them, deleting an org reads the whole of both tables.
+create index on public.exposures (org_id);
+create index on public.overage_periods (terms_id);

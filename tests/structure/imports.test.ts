@@ -10,8 +10,8 @@ const LAYERS = [
   ["lib/metering"],
   ["lib/catalog", "lib/clients", "lib/env", "lib/brand", "lib/content-security", "pricing.config"],
 ];
-/** It reads the migrations with the local stack's database. */
-const TOOLING = ["scripts/database-types.ts"];
+/** It reads and applies the migrations as the local stack does. */
+const TOOLING = ["scripts/rehearse-migrations.ts"];
 
 const files = productFiles().filter(({ file }) => !TOOLING.includes(file));
 const layerOf = (file) =>

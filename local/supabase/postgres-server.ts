@@ -42,8 +42,7 @@ function unprivileged(folders: string[]) {
 }
 
 /** A server with no TCP port: it listens only on a socket in a private folder. */
-export async function startPostgresServer(directory: string) {
-  const bin = findBinaries();
+export async function startPostgresServer(directory: string, bin = findBinaries()) {
   const sockets = mkdtempSync(path.join(tmpdir(), "tollgate-pg-"));
   mkdirSync(directory, { recursive: true });
   chmodSync(directory, 0o700);

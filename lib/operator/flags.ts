@@ -1,7 +1,10 @@
+import { createHash } from "node:crypto";
 import { z } from "zod";
 import { catalogShape } from "@/lib/catalog";
+import type { Row } from "@/lib/clients/database.types";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { isUuid } from "@/lib/entitlements/input";
+import { conflict } from "@/lib/entitlements/problem";
 import { pageOf, pageRange } from "./page-range";
 
 export const FLAG_MODES = ["off", "listed", "percentage", "on"] as const;
@@ -20,17 +23,37 @@ export const flagFields = z.object({
     .refine((ids) => ids.length <= MAX_LISTED, `can list at most ${MAX_LISTED} orgs`),
 });
 
-/** Creating never overwrites a flag, and editing never brings back one that was deleted meanwhile. */
-export async function saveFlag(
-  mode: "create" | "edit",
-  { orgIds, ...flag }: z.output<typeof flagFields>,
-  by: By,
-) {
-  await rows(db().rpc("save_flag", { flag: { ...flag, org_ids: orgIds }, is_new: mode === "create", ...by }));
+type FlagFields = z.output<typeof flagFields>;
+
+/** An edit or a deletion names the revision that its form showed. */
+export const flagEdit = flagFields.extend({ revision: z.string().max(100).optional() });
+export const flagDeletion = flagEdit.pick({ key: true, revision: true });
+
+export const revisionOf = (flag: Row<"flags">) =>
+  createHash("sha256").update(JSON.stringify(flag)).digest("hex");
+
+/** It never overwrites a flag. */
+export async function addFlag({ orgIds, ...flag }: FlagFields, by: By) {
+  await rows(db().rpc("save_flag", { flag: { ...flag, org_ids: orgIds }, is_new: true, ...by }));
 }
 
-export async function deleteFlag(key: string, by: By) {
+/** Throws if the flag has been changed or deleted since its form was drawn. */
+export async function updateFlag({ orgIds, revision, ...flag }: z.output<typeof flagEdit>, by: By) {
+  // Postgres compares the row again under a lock, in case two operators save at once.
+  const based_on = await requireUnchanged(flag.key, revision);
+  await rows(db().rpc("save_flag", { flag: { ...flag, org_ids: orgIds, based_on }, is_new: false, ...by }));
+}
+
+export async function deleteFlag({ key, revision }: z.output<typeof flagDeletion>, by: By) {
+  await requireUnchanged(key, revision);
   await rows(db().rpc("delete_flag", { flag_key: key, ...by }));
+}
+
+async function requireUnchanged(key: string, revision: string | undefined) {
+  const [stored] = await rows(db().from("flags").select().eq("key", key));
+  if (stored && revision !== undefined && revision !== revisionOf(stored))
+    throw conflict("This flag has changed since the page was loaded. Reload it, and make your change again.");
+  return stored;
 }
 
 export async function listFlags(page: number) {

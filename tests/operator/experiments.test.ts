@@ -61,6 +61,21 @@ test("an operator releases a feature to one org, then to all, and deletes its fl
   expect(await actors("flags")).toEqual(byOperator("insert", "update", "delete"));
 });
 
+test("a form that was drawn before someone else changed the flag is a conflict", async () => {
+  const flag = { key: "risky", description: "Old", mode: "on", percentage: "0", orgIds: "" };
+  const drawn = async () => (await browser.visit("/admin/flags")).body.match(/revision\W+([0-9a-f]{64})/)[1];
+  await browser.submit("createFlag", flag);
+  const revision = await drawn();
+  expect((await browser.submit("editFlag", { ...flag, mode: "off", revision })).code).toBe("ok");
+
+  expect((await browser.submit("editFlag", { ...flag, description: "New", revision })).code).toBe("conflict");
+  expect((await browser.submit("removeFlag", { key: flag.key, revision })).code).toBe("conflict");
+  expect(await stack.sql("select mode, description from flags")).toEqual([
+    { mode: "off", description: "Old" },
+  ]);
+  expect((await browser.submit("removeFlag", { key: flag.key, revision: await drawn() })).code).toBe("ok");
+});
+
 const SETTING = "variants.1.setting";
 const start = (fields) =>
   browser.submit("beginExperiment", {

@@ -10,6 +10,8 @@ import {
   meterField,
   setSuspended,
 } from "@/lib/entitlements";
+import { conflict } from "@/lib/entitlements/problem";
+import { suspensionOf } from "@/lib/operator/customers/customer";
 import { refreshCache, refreshFromStripe } from "@/lib/operator/customers/refresh";
 
 const org = z.object({ orgId: z.guid().toLowerCase() });
@@ -22,9 +24,18 @@ export const refreshCustomer = guardOperatorAction(
   },
 );
 
+const suspension = org.extend({
+  suspended: z.stringbool(),
+  reason: grantFields.shape.reason,
+  /** The suspension that the page showed, so that an old page cannot lift a newer one. */
+  shown: z.string().max(20).optional(),
+});
+
 export const setCustomerSuspended = guardOperatorAction(
-  { input: org.extend({ suspended: z.stringbool(), reason: grantFields.shape.reason }) },
-  async ({ input, by }) => {
+  { input: suspension },
+  async ({ input: { shown, ...input }, by }) => {
+    if (shown !== undefined && shown !== (await suspensionOf(input.orgId)))
+      throw conflict("This org's suspension has changed since the page was loaded. Reload it to see why.");
     await setSuspended({ ...input, by });
     refresh();
   },

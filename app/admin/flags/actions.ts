@@ -2,16 +2,16 @@
 
 import { refresh } from "next/cache";
 import { guardOperatorAction } from "@/lib/entitlements";
-import { deleteFlag, flagFields, saveFlag } from "@/lib/operator/flags";
+import { addFlag, deleteFlag, flagDeletion, flagEdit, flagFields, updateFlag } from "@/lib/operator/flags";
 
 export const createFlag = guardOperatorAction({ input: flagFields }, ({ input, by }) =>
-  saveFlag("create", input, by).then(refresh),
+  addFlag(input, by).then(refresh),
 );
 
-export const editFlag = guardOperatorAction({ input: flagFields }, ({ input, by }) =>
-  saveFlag("edit", input, by).then(refresh),
+export const editFlag = guardOperatorAction({ input: flagEdit }, ({ input, by }) =>
+  updateFlag(input, by).then(refresh),
 );
 
-export const removeFlag = guardOperatorAction({ input: flagFields.pick({ key: true }) }, ({ input, by }) =>
-  deleteFlag(input.key, by).then(refresh),
+export const removeFlag = guardOperatorAction({ input: flagDeletion }, ({ input, by }) =>
+  deleteFlag(input, by).then(refresh),
 );

@@ -2,7 +2,7 @@ import { Field, SelectField } from "@/components/forms/field";
 import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
 import type { Row } from "@/lib/clients/database.types";
-import { FLAG_MODES } from "@/lib/operator/flags";
+import { FLAG_MODES, revisionOf } from "@/lib/operator/flags";
 import { createFlag, editFlag } from "./actions";
 
 export const MODES = { off: "Off", listed: "Listed orgs", percentage: "Percentage", on: "On" };
@@ -23,7 +23,7 @@ export function FlagDialog({ flag }: { flag?: Row<"flags"> }) {
       title={flag ? `Edit ${flag.key}` : "New flag"}
       description="A change reaches checks within 30 seconds."
       action={flag ? editFlag : createFlag}
-      values={flag ? { key: flag.key } : {}}
+      values={flag ? { key: flag.key, revision: revisionOf(flag) } : {}}
       submit={flag ? "Save flag" : "Create flag"}
     >
       {!flag && <Field name="key" label="Key" hint="What your code asks for." required maxLength={40} />}

@@ -8,7 +8,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import type { Row } from "@/lib/clients/database.types";
 import { requireOperator } from "@/lib/entitlements";
-import { listFlags } from "@/lib/operator/flags";
+import { listFlags, revisionOf } from "@/lib/operator/flags";
 import { removeFlag } from "./actions";
 import { FlagDialog, MODES } from "./flag-dialog";
 
@@ -39,7 +39,8 @@ export default async function FlagsPage({ searchParams }: { searchParams: Promis
                 <p className="text-subtle">{flag.description}</p>
               </div>
               <Badge tone={flag.mode === "off" ? "neutral" : "accent"}>{reachOf(flag)}</Badge>
-              <FlagDialog flag={flag} />
+              {/* The key closes an open form when the flag changes under it. */}
+              <FlagDialog key={revisionOf(flag)} flag={flag} />
               <FormDialog
                 trigger={
                   <Button variant="ghost" size="sm" aria-label={`Delete ${flag.key}`}>
@@ -49,7 +50,7 @@ export default async function FlagsPage({ searchParams }: { searchParams: Promis
                 title={`Delete ${flag.key}?`}
                 description="If your code still asks for it, the feature is hidden from everyone within 30 seconds."
                 action={removeFlag}
-                values={{ key: flag.key }}
+                values={{ key: flag.key, revision: revisionOf(flag) }}
                 submit="Delete flag"
                 destructive
               />

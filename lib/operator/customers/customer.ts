@@ -17,6 +17,13 @@ export async function findCustomer(given: string) {
   return found ?? null;
 }
 
+/** The id of the org's suspension, or "" if it has none. */
+export async function suspensionOf(orgId: string) {
+  const suspensions = db().from("grants").select("id").eq("org_id", orgId).eq("source", "suspension");
+  const [inForce] = await rows(suspensions.is("revoked_at", null).order("id"));
+  return String(inForce?.id ?? "");
+}
+
 /** As last synced. It does not call Stripe. */
 export async function stripeStateOf(orgId: string) {
   const [[linked], subscription] = await Promise.all([

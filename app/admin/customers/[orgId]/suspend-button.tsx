@@ -1,10 +1,12 @@
 import { ReasonField } from "@/components/admin/reason-field";
 import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
-import type { Customer } from "@/lib/operator/customers/customer";
+import { type Customer, suspensionOf } from "@/lib/operator/customers/customer";
 import { setCustomerSuspended } from "../actions";
 
-export function SuspendButton({ customer: { id, name, suspended } }: { customer: Customer }) {
+export async function SuspendButton({ customer: { id, name } }: { customer: Customer }) {
+  const shown = await suspensionOf(id);
+  const suspended = shown !== "";
   return (
     <FormDialog
       trigger={<Button variant="outline">{suspended ? "Lift suspension" : "Suspend"}</Button>}
@@ -15,7 +17,7 @@ export function SuspendButton({ customer: { id, name, suspended } }: { customer:
           : "Every check is refused until you lift it. Billing goes on, and nothing is deleted."
       }
       action={setCustomerSuspended}
-      values={{ orgId: id, suspended: String(!suspended) }}
+      values={{ orgId: id, suspended: String(!suspended), shown }}
       submit={suspended ? "Lift" : "Suspend org"}
       destructive={!suspended}
     >

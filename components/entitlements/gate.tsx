@@ -1,8 +1,15 @@
 "use client";
 
 import { Lock } from "lucide-react";
-import type { ReactNode } from "react";
-import { formatTier, type GateKey, satisfies, type TierKey, type TierOf } from "@/lib/catalog";
+import { type ReactNode, useEffect } from "react";
+import {
+  type CapabilityKey,
+  formatTier,
+  type GateKey,
+  satisfies,
+  type TierKey,
+  type TierOf,
+} from "@/lib/catalog";
 import { useEntitlement, useSnapshot } from "./provider";
 import { UpgradeLink } from "./upgrade-link";
 
@@ -13,16 +20,29 @@ type Props = Feature & { mode?: "locked" | "hidden"; flag?: string; children: Re
 
 /**
  * Shows its children to an org that has the feature, and otherwise an offer (`locked`) or nothing (`hidden`).
- * With a `flag` that is off it shows nothing, since no plan would unlock it.
+ * Showing the offer is logged as a refusal. With a `flag` that is off it shows nothing, since no plan would unlock it.
  * It protects nothing: children drawn on the server reach the browser either way. Guard the data itself.
  */
 export function Gate({ capability: key, tier, mode = "locked", flag, children }: Props) {
-  const { capability, value, source } = useEntitlement(key);
+  const { capability, value } = useEntitlement(key);
   const { flags } = useSnapshot().entitlements;
   if (flag && !flags.includes(flag)) return null;
-  const need = tier ?? true;
-  if (satisfies(capability, value, need)) return children;
-  if (mode === "hidden") return null;
+  if (satisfies(capability, value, tier ?? true)) return children;
+  return mode === "hidden" ? null : <Locked capability={key} tier={tier} />;
+}
+
+function Locked({ capability: key, tier }: { capability: CapabilityKey; tier?: string }) {
+  const { capability, source } = useEntitlement(key);
+  const orgId = useSnapshot().org.id;
+  useEffect(() => {
+    if (source === "suspension") return;
+    // Best effort: it only feeds the console.
+    fetch(`/api/locked-features?org=${orgId}`, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify({ capability: key, tier }),
+    }).catch(() => {});
+  }, [orgId, key, tier, source]);
 
   const name = tier ? `${capability.name}: ${formatTier(tier)}` : capability.name;
   return (
@@ -41,7 +61,7 @@ export function Gate({ capability: key, tier, mode = "locked", flag, children }:
           </p>
         </div>
       </div>
-      <UpgradeLink capability={key} need={need} />
+      <UpgradeLink capability={key} need={tier ?? true} />
     </section>
   );
 }

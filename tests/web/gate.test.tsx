@@ -2,23 +2,26 @@ import { renderToStaticMarkup } from "react-dom/server";
 import { expect, test, vi } from "vitest";
 import { Gate } from "@/components/entitlements/gate";
 import { EntitlementsProvider } from "@/components/entitlements/provider";
+import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
 import { parseCatalog } from "@/lib/catalog";
 import { pricing } from "../support/example";
 
 vi.mock("next/navigation", () => ({ useRouter: () => ({}), usePathname: () => "/" }));
 
-function draw(value, props) {
-  const entitlements = { plan: "free", capabilities: { [props.capability]: { value, source: "plan" } } };
+function render(plan, capabilities, children) {
   return renderToStaticMarkup(
     <EntitlementsProvider
       org={{ id: "acme", timeZone: "UTC" }}
       catalog={parseCatalog(pricing)}
-      entitlements={entitlements}
+      entitlements={{ plan, capabilities }}
     >
-      <Gate {...props}>the feature</Gate>
+      {children}
     </EntitlementsProvider>,
   );
 }
+
+const draw = (value, props, plan = "free") =>
+  render(plan, { [props.capability]: { value, source: "plan" } }, <Gate {...props}>the feature</Gate>);
 
 test("a locked feature says what it is, which plan has it and what that costs", () => {
   const locked = draw(false, { capability: "audit_log" });
@@ -34,4 +37,15 @@ test.each([
   ["community", { capability: "support", tier: "email" }, ""],
 ])("with %j, a hidden gate on %j shows %j", (value, props, shown) => {
   expect(draw(value, { ...props, mode: "hidden" })).toBe(shown);
+});
+
+test("an old version of Pro that lacks a feature is offered neither Pro nor Starter", () => {
+  expect(draw(false, { capability: "export_csv" }, "pro")).toContain("Get Enterprise for $499 / month");
+});
+
+test("at the seat limit, a subscriber is offered the add-on beside the next plan", () => {
+  const seats = { value: 5, limit: 5, used: 5, remaining: 0, soft: false, source: "plan" };
+  expect(render("starter", { seats }, <UpgradePrompt capability="seats" />)).toMatch(
+    /#addons".*Extra member for \$5 \/ month.*Get Pro for \$49 \/ month/,
+  );
 });

@@ -1,0 +1,38 @@
+import { z } from "zod";
+import { findCapability, valueSchema } from "@/lib/catalog";
+import type { Rate } from "@/lib/metering/rates";
+import { noteRefusal } from "./check-log";
+import { invalid } from "./problem";
+import { gateRefusal } from "./refusals";
+import { currentView } from "./snapshot";
+import { standingOf } from "./standing";
+import { overRate } from "./throttle";
+
+const REPORTS: Rate = { capability: "locked-features", limit: 60, window: "minute" };
+
+export const lockedFeature = z.object({
+  capability: z.string().max(40),
+  tier: z.string().max(40).optional(),
+});
+
+/**
+ * Logs a refusal for a feature that a page showed as locked, for support and the conversion figure.
+ * The browser only says where to look: nothing is logged if the org has the feature.
+ */
+export async function noteLockedFeature(
+  orgId: string,
+  { capability: key, tier }: z.output<typeof lockedFeature>,
+) {
+  const tooMany = await overRate(orgId, REPORTS, "reports of locked features");
+  if (tooMany) throw tooMany;
+
+  const standing = await standingOf(orgId, await currentView(orgId));
+  const capability = findCapability(standing.catalog, key);
+  if (capability?.kind !== (tier === undefined ? "gate" : "tier"))
+    throw invalid("capability", "must be a gate, or a tier with the `tier` that is needed.");
+  if (!valueSchema(capability).safeParse(tier ?? true).success)
+    throw invalid("tier", "is not one of its tiers.");
+
+  const refusal = gateRefusal(standing, key, tier);
+  if (refusal) noteRefusal(standing, { ...refusal, detail: `Seen locked on a page. ${refusal.detail}` });
+}

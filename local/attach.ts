@@ -5,8 +5,10 @@
 import { clockFile, followClock } from "./clock";
 import { loadEnvFiles, loadOnly } from "./env-files";
 import { realServices, toVariables, VARIABLES } from "./environment";
+import { checkPricingCompiles } from "./pricing";
 import { findRunning } from "./running";
 import { dataDirectory, variable } from "./settings";
+import { messageOf } from "./stack-error";
 
 const file = variable("ENV_FILE");
 if (file) loadOnly(file);
@@ -21,3 +23,8 @@ if (stack) {
   }
   if (real.length === 0) followClock(clockFile(dataDirectory()));
 }
+
+await checkPricingCompiles().catch((error) => {
+  console.error(messageOf(error));
+  process.exit(1);
+});

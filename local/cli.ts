@@ -1,5 +1,6 @@
 import { claim } from "./claim";
 import { loadEnvFiles } from "./env-files";
+import { checkPricingCompiles } from "./pricing";
 import { readSettings } from "./settings";
 import { messageOf, StackError } from "./stack-error";
 import type { Parameter } from "./supabase/database";
@@ -36,6 +37,7 @@ async function main(mode: string | undefined) {
   }
   // Tests must never reach the real services that an .env file may name.
   if (mode !== "test") loadEnvFiles();
+  if (mode !== "test") await checkPricingCompiles();
   const settings = readSettings();
   const openPanel = await claim(settings, onStop);
   const wiring = await wire(settings, onStop);

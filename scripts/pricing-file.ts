@@ -1,6 +1,5 @@
-import path from "node:path";
-import { pathToFileURL } from "node:url";
 import { type Catalog, parseCatalog } from "@/lib/catalog";
+import { importPricing } from "./import-pricing";
 import { readJsonFile, requireFile } from "./json-file";
 
 /** Reads a pricing file, in TypeScript or JSON. */
@@ -8,7 +7,7 @@ export async function readPricing(file: string): Promise<Catalog> {
   if (/\.json$/i.test(file)) return parseCatalog(withoutSchema(await readJsonFile(file)));
   await requireFile(file);
   if (!/\.[cm]?[jt]s$/.test(file)) throw new Error(`${file} must end in .ts or .json.`);
-  const exported = (await import(pathToFileURL(path.resolve(file)).href)).default;
+  const exported = (await importPricing(file)).default;
   if (!exported) throw new Error(`${file} has no default export.`);
   return parseCatalog(exported);
 }

@@ -1,6 +1,8 @@
 import { type Catalog, type Difference, describeDifference } from "@/lib/catalog";
-import { formatRevenueChange, impactGroups } from "@/lib/operator/catalog-impact";
+import { countOrgs, formatRevenueChange, impactGroups } from "@/lib/operator/catalog-impact";
 import type { Impact } from "@/lib/operator/impact";
+import { describePendingMove, pendingMoves } from "@/lib/operator/moves/pending";
+import { grandfatheredVersions } from "@/lib/operator/version-changes";
 
 const MAX_LISTED = 20;
 
@@ -10,8 +12,11 @@ export function listDifferences(heading: string, differences: Difference[]): str
     : [heading, ...differences.map((each) => `  ${describeDifference(each)}`)];
 }
 
-export function listObstacles({ undone, redefined }: Record<"undone" | "redefined", Difference[]>): string[] {
+type Obstacles = { undone: Difference[]; redefined: Difference[]; currencyConflict?: string };
+
+export function listObstacles({ undone, redefined, currencyConflict }: Obstacles): string[] {
   return [
+    ...(currencyConflict ? [currencyConflict] : []),
     ...listDifferences(
       "This would undo edits made in the console. Copy them into the file, or push with --force:",
       undone,
@@ -34,4 +39,20 @@ export function listImpact(heading: string, impact: Impact, catalog: Catalog): s
     ];
   });
   return ["", heading, `  Monthly revenue: ${formatRevenueChange(impact)}`, ...groups];
+}
+
+/** The subscribers who do not have what is on sale, and where to move them. */
+export async function listGrandfathered(catalog: Catalog): Promise<string[]> {
+  const versions = (await grandfatheredVersions(catalog)).flatMap(({ id, name, number, orgs, kept }) => [
+    `  ${name} v${number}, ${countOrgs(orgs)}. Move them in the console, at /admin/versions/${id}`,
+    ...kept.map((line) => `    ${line}`),
+  ]);
+  return versions.length === 0 ? [] : ["", "These subscribers keep what they bought:", ...versions];
+}
+
+export async function listPendingMoves(): Promise<string[]> {
+  const moves = (await pendingMoves()).map((move) => `  Move ${move.id}: ${describePendingMove(move)}`);
+  const heading =
+    "Pending moves go ahead whatever is published. To stop one: npm run pricing -- call-off <move>";
+  return moves.length === 0 ? [] : ["", heading, ...moves];
 }

@@ -1,6 +1,6 @@
 import { Card } from "@/components/ui/card";
 import type { Catalog } from "@/lib/catalog";
-import { formatRevenueChange, impactGroups } from "@/lib/operator/catalog-impact";
+import { countOrgs, formatRevenueChange, impactGroups } from "@/lib/operator/catalog-impact";
 import type { Impact } from "@/lib/operator/impact";
 import { ImpactOrgs } from "./impact-orgs";
 
@@ -33,6 +33,3 @@ export function ImpactReport({ impact, catalog }: { impact: Impact; catalog: Cat
     </div>
   );
 }
-
-export const countOrgs = (count: number) =>
-  `${count.toLocaleString("en-US")} ${count === 1 ? "org" : "orgs"}`;

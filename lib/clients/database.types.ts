@@ -144,9 +144,9 @@ export type Database = {
         Relationships: [{"foreignKeyName":"move_items_move_id_fkey","columns":["move_id"],"isOneToOne":false,"referencedRelation":"moves","referencedColumns":["id"]},{"foreignKeyName":"move_items_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
       };
       moves: {
-        Row: { id: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at: string; retried_at: string | null; called_off_at: string | null };
-        Insert: { id?: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at?: string; retried_at?: string | null; called_off_at?: string | null };
-        Update: { id?: number; from_version_id?: number; to_version_id?: number; timing?: "now" | "renewal"; actor?: string; started_at?: string; retried_at?: string | null; called_off_at?: string | null };
+        Row: { id: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at: string; retried_at: string | null; called_off_at: string | null; called_off_by: string | null };
+        Insert: { id?: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at?: string; retried_at?: string | null; called_off_at?: string | null; called_off_by?: string | null };
+        Update: { id?: number; from_version_id?: number; to_version_id?: number; timing?: "now" | "renewal"; actor?: string; started_at?: string; retried_at?: string | null; called_off_at?: string | null; called_off_by?: string | null };
         Relationships: [{"foreignKeyName":"moves_from_version_id_fkey","columns":["from_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]},{"foreignKeyName":"moves_to_version_id_fkey","columns":["to_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]}];
       };
       notification_reads: {

@@ -1,5 +1,5 @@
 import { formatMoney } from "@/lib/catalog";
-import { termsChanged } from "@/lib/clients/events";
+import { termsChanged, termsKept } from "@/lib/clients/events";
 import { on } from "./words";
 
 export const TERMS_WORDINGS = [
@@ -10,10 +10,13 @@ export const TERMS_WORDINGS = [
     return {
       title: `Your ${product} terms change on ${date(appliesAt)}`,
       body: [
-        ...changes.map(
-          ({ capability: key, before, after }) =>
-            `${name(key)}: ${value(key, after)}${each}, instead of ${value(key, before)}.`,
-        ),
+        ...changes.map(({ capability: key, before, after, own }) => {
+          const meanwhile = own
+            ? `you keep ${value(key, own.value)} until ${date(own.until)}. After that, `
+            : "";
+          return `${name(key)}: ${meanwhile}${value(key, after)}${each}, instead of ${value(key, before)}.`;
+        }),
+        changes.length === 0 && "Your limits and features stay the same.",
         price &&
           (price.before === price.after
             ? "The price stays the same."
@@ -26,4 +29,10 @@ export const TERMS_WORDINGS = [
       path: "/billing",
     };
   }),
+  on(termsKept, ({ name, wasDueAt }, { date }) => ({
+    title: `Your ${name} terms stay as they are`,
+    body: `We have called off the change that we announced for ${date(wasDueAt)}. You keep your price and your limits, and need to do nothing.`,
+    action: "Manage billing",
+    path: "/billing",
+  })),
 ];

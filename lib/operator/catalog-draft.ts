@@ -1,20 +1,27 @@
 import {
   type Catalog,
+  CatalogError,
   type Difference,
   diffCatalogs,
   findCapability,
   newTerms,
   type Plan,
   parseCatalog,
+  pricesUnderMinimum,
   valueSchema,
 } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import type { Published } from "./catalog-history";
+import { countOrgs } from "./catalog-impact";
 import { impactOfPublishing } from "./impact";
+import { subscribedVersions } from "./versions";
 
 export type Draft = Awaited<ReturnType<typeof draftOf>>;
 
-/** What publishing `wanted` would publish. A plan that it drops is retired instead while anyone subscribes to it. */
+/**
+ * What publishing `wanted` would publish. A plan that it drops is retired instead while anyone subscribes to it.
+ * Throws a CatalogError for a price that Stripe would not charge. With a `currencyConflict`, it must not be published.
+ */
 export async function draftOf(wanted: Catalog, latest: Published | undefined) {
   const plans = { ...wanted.plans };
   for (const [key, plan] of Object.entries(latest?.catalog.plans ?? {})) {
@@ -22,7 +29,21 @@ export async function draftOf(wanted: Catalog, latest: Published | undefined) {
     plans[key] = { ...fittedTo(wanted, plan), retired: true };
   }
   const catalog = parseCatalog({ ...wanted, plans });
-  return { catalog, latest, differences: diffCatalogs(latest?.catalog, catalog) };
+  const mistakes = pricesUnderMinimum(catalog, latest?.catalog);
+  if (mistakes.length > 0) throw new CatalogError(mistakes);
+  const changesCurrency = latest && latest.catalog.currency !== catalog.currency;
+  const currencyConflict = changesCurrency ? await conflictWithSubscribers(catalog.currency) : undefined;
+  return { catalog, latest, differences: diffCatalogs(latest?.catalog, catalog), currencyConflict };
+}
+
+async function conflictWithSubscribers(currency: string) {
+  const others = (await subscribedVersions()).filter(
+    (each) => each.kind === "plan" && each.currency !== currency,
+  );
+  if (others.length === 0) return undefined;
+  const orgs = countOrgs(others.reduce((sum, each) => sum + each.orgs, 0));
+  const theirs = [...new Set(others.map((each) => each.currency.toUpperCase()))].join(" or ");
+  return `The currency cannot change to ${currency.toUpperCase()} while there are subscribers in ${theirs} (${orgs}). A subscription keeps its currency, so they could not change plan, buy an add-on or be moved.`;
 }
 
 /** Null when no org's limits or price can change. */

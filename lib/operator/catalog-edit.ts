@@ -32,7 +32,9 @@ export async function draftOfEdit({ edit, base }: Proposal) {
     throw new ProblemError("conflict", detail);
   }
   try {
-    return await draftOf(parseCatalog(await applied(latest.catalog, edit)), latest);
+    const draft = await draftOf(parseCatalog(await applied(latest.catalog, edit)), latest);
+    if (draft.currencyConflict) throw new ProblemError("conflict", draft.currencyConflict);
+    return draft;
   } catch (error) {
     if (error instanceof CatalogError) throw new ProblemError("invalid_request", error.message);
     throw error;

@@ -8,10 +8,12 @@ import {
   formatMoney,
   limitHint,
   MAX_MONEY,
+  minimumCharge,
   readLimit,
   scaled,
   type Value,
 } from "@/lib/catalog";
+import { readMoney } from "@/lib/entitlements/fields";
 import { ProblemError } from "@/lib/entitlements/problem";
 import type { CatalogEdit } from "./catalog-edit";
 
@@ -26,11 +28,14 @@ export function priceText(amount: number | undefined, currency: string): string 
 }
 
 export function readPrice(typed: Typed, currency: string) {
+  const minimum = minimumCharge(currency);
   function amount(field: string) {
-    const read = scaled(typed[field] ?? "", decimalsOf(currency));
-    if (read >= 1 && read <= MAX_MONEY) return read;
-    const range = `${formatMoney(1, currency)} to ${formatMoney(MAX_MONEY, currency)}`;
-    throw mistake(field, `Enter an amount from ${range}, with no currency sign.`);
+    const read = readMoney(typed[field] ?? "", currency);
+    if (read >= minimum && read <= MAX_MONEY) return read;
+    if (read >= 1 && read < minimum)
+      throw mistake(field, `Stripe's minimum charge is ${formatMoney(minimum, currency)}.`);
+    const range = `${formatMoney(minimum, currency)} to ${formatMoney(MAX_MONEY, currency)}`;
+    throw mistake(field, `Enter an amount from ${range}.`);
   }
   return { month: amount("month"), year: typed.year?.trim() ? amount("year") : undefined };
 }

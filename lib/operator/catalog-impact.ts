@@ -1,5 +1,6 @@
 import { type Catalog, formatAmount, formatMoney, formatValue } from "@/lib/catalog";
-import type { Change, Impact, OrgImpact } from "./impact";
+import type { Impact } from "./impact";
+import type { Change, OrgImpact } from "./impact-orgs";
 
 export type ImpactGroup = { title: string; orgs: { orgId: string; name: string; lines: string[] }[] };
 
@@ -30,3 +31,6 @@ export function formatRevenueChange({ monthlyRevenueChange: change, currency }: 
   if (change === 0) return "No change";
   return `${change > 0 ? "+" : "−"}${formatMoney(Math.abs(change), currency)}`;
 }
+
+export const countOrgs = (count: number) =>
+  `${count.toLocaleString("en-US")} ${count === 1 ? "org" : "orgs"}`;

@@ -15,11 +15,13 @@ export async function planPush(wanted: Catalog) {
   };
 }
 
-/** `force` allows anything; `redefine` allows changing a capability, but not undoing a console edit. */
+/** `force` allows all but a change of currency under subscribers; `redefine` allows changing a capability, but not undoing a console edit. */
 export async function pushCatalog(wanted: Catalog, by: By, { force = false, redefine = false } = {}) {
   const plan = await planPush(wanted);
   const undone = force ? [] : plan.undone;
   const redefined = force || redefine ? [] : plan.redefined;
-  if (undone.length + redefined.length > 0) return { refused: { undone, redefined } };
+  const { currencyConflict } = plan;
+  if (currencyConflict || undone.length + redefined.length > 0)
+    return { refused: { undone, redefined, currencyConflict } };
   return { published: await publishCatalog(plan.catalog, by, plan.latest?.version ?? 0) };
 }

@@ -1,4 +1,4 @@
-import { findCapability, formatValue, valueSchema } from "@/lib/catalog";
+import { currentName, findCapability, formatValue, valueSchema } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements";
 import { actorNames } from "./customers/actors";
@@ -15,7 +15,7 @@ export const REVIEW_LISTS = {
 export type ReviewList = keyof typeof REVIEW_LISTS;
 export type ShownGrant = Awaited<ReturnType<typeof grantsOf>>["items"][number];
 
-const grants = () => db().from("grants").select("*, orgs(name), plan_versions(name, number)");
+const grants = () => db().from("grants").select("*, orgs(name), plan_versions(key, name, number)");
 
 async function shown(page: number, query: ReturnType<typeof grants>) {
   const { items, more } = pageOf(await rows(query.range(...pageRange(page))));
@@ -25,7 +25,8 @@ async function shown(page: number, query: ReturnType<typeof grants>) {
   ]);
 
   function whatOf({ capability: key, value, plan_versions: terms, quantity }: (typeof items)[number]) {
-    if (terms) return `${quantity > 1 ? `${quantity} × ` : ""}${terms.name}, version ${terms.number}`;
+    if (terms)
+      return `${quantity > 1 ? `${quantity} × ` : ""}${currentName(catalog, terms)}, version ${terms.number}`;
     if (!key) return "No access";
     // The catalog may have dropped or changed the capability since.
     const capability = findCapability(catalog, key);

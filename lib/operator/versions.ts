@@ -1,6 +1,7 @@
 import { z } from "zod";
-import type { Value } from "@/lib/catalog";
+import { currentName, formatMoney, type Value } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
+import { currentCatalog } from "@/lib/entitlements/catalog";
 import { ProblemError } from "@/lib/entitlements/problem";
 import { pageOf, pageRange } from "./page-range";
 
@@ -15,6 +16,7 @@ const version = z.object({
   monthly_price: z.number(),
   yearly_price: z.number().nullable(),
   per_seat: z.boolean(),
+  overage: z.unknown(),
   on_sale: z.boolean(),
   target_id: z.number(),
 });
@@ -26,12 +28,24 @@ export type Version = z.output<typeof version>;
 export async function listVersions(page: number) {
   const query = db().from("version_counts").select().order("kind", { ascending: false }).order("key");
   const found = await rows(query.order("number", { ascending: false }).range(...pageRange(page)));
-  return pageOf(counted.array().parse(found));
+  return pageOf(await renamed(counted.array().parse(found)));
+}
+
+/** The versions that somebody subscribes to, oldest first. */
+export async function subscribedVersions() {
+  const found = await rows(db().from("version_counts").select().gt("orgs", 0).order("id"));
+  return renamed(counted.array().parse(found));
+}
+
+/** A version keeps the name that it was first published under. The console shows today's. */
+export async function renamed<Named extends { key: string; name: string }>(versions: Named[]) {
+  const catalog = await currentCatalog();
+  return versions.map((each) => ({ ...each, name: currentName(catalog, each) }));
 }
 
 export async function findVersion(id: number): Promise<Version | undefined> {
-  const [found] = await rows(db().from("priced_versions").select().eq("id", id));
-  return found && version.parse(found);
+  const found = await rows(db().from("priced_versions").select().eq("id", id));
+  return (await renamed(version.array().parse(found)))[0];
 }
 
 export async function requireVersion(id: number): Promise<Version> {
@@ -39,6 +53,9 @@ export async function requireVersion(id: number): Promise<Version> {
   if (!found) throw new ProblemError("not_found", "There is no such version.");
   return found;
 }
+
+export const priceOf = ({ monthly_price, yearly_price, currency }: Version) =>
+  `${formatMoney(monthly_price, currency)} / month${yearly_price ? `, ${formatMoney(yearly_price, currency)} / year` : ""}`;
 
 /** Why nobody can be moved from one version to the other, if so. */
 export function mismatch(from: Version, to: Version): string | undefined {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { currentName } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog, type Member } from "@/lib/entitlements";
 import { describeChange } from "./audit-wording";
@@ -44,13 +45,18 @@ export async function auditPage(
         people: [...new Set(people.flatMap((id) => z.guid().safeParse(id).data ?? []))],
       }),
     ),
-    versionIds.length > 0 ? rows(db().from("plan_versions").select("id, name").in("id", versionIds)) : [],
+    versionIds.length > 0
+      ? rows(db().from("plan_versions").select("id, key, name").in("id", versionIds))
+      : [],
   ]);
   const names = {
     catalog,
     timeZone: member.org.timeZone,
     person: (id: unknown) => addresses.find(({ user_id }) => user_id === id)?.email ?? "a deleted account",
-    version: (id: unknown) => versions.find((version) => version.id === id)?.name ?? "a plan",
+    version(id: unknown) {
+      const version = versions.find((each) => each.id === id);
+      return version ? currentName(catalog, version) : "a plan";
+    },
   };
 
   return {

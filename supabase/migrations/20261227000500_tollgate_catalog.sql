@@ -238,7 +238,7 @@ $$;
 
 -- Calling off a move ----------------------------------------------------------------------------------
 
-alter table public.moves add column called_off_at timestamptz;
+alter table public.moves add column called_off_at timestamptz, add column called_off_by text;
 
 -- The moves that have yet to reach some orgs, with how many and the first date that one of them was given.
 create function public.pending_moves(only_org uuid default null)
@@ -258,10 +258,11 @@ $$;
 
 -- Orgs that the job has not reached are left alone. The others go back to the job, which undoes what it scheduled.
 create function public.call_off_move(move bigint, actor text, cause text) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = public, extensions as $$
 begin
   perform private.act_as(actor, cause), pg_advisory_xact_lock(hashtext('tollgate.moves')), private.catch_up();
-  update public.moves set called_off_at = private.now() where id = move and called_off_at is null;
+  update public.moves set called_off_at = private.now(), called_off_by = call_off_move.actor
+  where id = move and called_off_at is null;
   if not found then
     raise exception 'There is no move %, or it is already called off.', move using errcode = 'PT404';
   end if;
@@ -280,7 +281,7 @@ end $$;
 create or replace function public.finish_move_item(
   move bigint, org uuid, try integer, outcome public.move_state, actor text, cause text,
   why text default null, notice jsonb default null
-) returns void language plpgsql set search_path = '' as $$
+) returns void language plpgsql set search_path = public, extensions as $$
 declare
   item public.move_items;
   applies timestamptz := notice ->> 'appliesAt';
@@ -316,7 +317,7 @@ end $$;
 
 -- An edit may carry `based_on`, the row that its author saw. It is refused if the flag has changed since.
 create or replace function public.save_flag(flag jsonb, is_new boolean, actor text, cause text) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = public, extensions as $$
 declare
   saved public.flags := jsonb_populate_record(null::public.flags, flag);
   stored public.flags;

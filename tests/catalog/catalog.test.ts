@@ -1,5 +1,13 @@
 import { expect, test } from "vitest";
-import { cheapestPlanFor, formatAmount, formatMoney, parseCatalog, termsOf } from "@/lib/catalog";
+import {
+  cheapestPlanFor,
+  formatAmount,
+  formatMoney,
+  parseCatalog,
+  pricesUnderMinimum,
+  termsOf,
+  upgradesFor,
+} from "@/lib/catalog";
 import { pricing } from "../support/example";
 
 function mistakesAfter(edit) {
@@ -68,6 +76,40 @@ test.each([
   ["batch_size", 1_001, undefined],
 ])("the cheapest plan with %s of %s is %s", (capability, need, plan) => {
   expect(cheapestPlanFor(parseCatalog(pricing), capability, need)?.key).toBe(plan);
+});
+
+test.each([
+  ["starter", "seats", 6, { value: 5 }, { plan: "pro", addon: "Extra member" }],
+  // An add-on needs a paid plan.
+  ["free", "seats", 3, { value: 2 }, { plan: "starter" }],
+  ["starter", "seats", 20, { value: 15, fromAddons: 10 }, { plan: "pro", addon: "Extra member" }],
+  ["starter", "api_calls", 10_001, { value: 10_000 }, { plan: "pro", pack: true }],
+  // Old versions, which have less than is on sale today.
+  ["pro", "audit_log", true, { value: false }, { plan: "enterprise" }],
+  ["pro", "projects", 6, { value: 5 }, { plan: "enterprise" }],
+  ["enterprise", "export_csv", true, { value: false }, {}],
+  ["starter", "seats", 4, { value: 3, source: "override" }, {}],
+  ["starter", "api_calls", 1, { value: 0, source: "suspension" }, {}],
+])("%s, needing %s of %s with %j, is offered %j", (plan, capability, need, has, expected) => {
+  const holding = { plan, members: 1, soft: false, source: "plan", fromAddons: 0, ...has };
+  const offers = upgradesFor(parseCatalog(pricing), capability, need, holding);
+  expect({ plan: offers.plan?.key, addon: offers.addon?.name, pack: offers.pack }).toEqual({
+    pack: false,
+    ...expected,
+  });
+});
+
+test("a price under Stripe's minimum charge is a mistake, unless it is already live", () => {
+  const cheap = parseCatalog(structuredClone(pricing));
+  cheap.plans.pro.price = { month: 12, year: 50 };
+  cheap.addons.extra_seats.price = { month: 50, year: 49 };
+  cheap.packs.calls_10k.price = 10;
+  expect(pricesUnderMinimum(cheap, parseCatalog(pricing)).map(({ path }) => path)).toEqual([
+    "plans.pro.price.month",
+    "addons.extra_seats.price.year",
+    "packs.calls_10k.price",
+  ]);
+  expect(pricesUnderMinimum(cheap, cheap)).toEqual([]);
 });
 
 test("a plan's terms spell out the defaults that it relies on", () => {

@@ -10,6 +10,7 @@ import {
   redefines,
 } from "@/lib/catalog";
 import { priceText, readPlanForm, readPrice } from "@/lib/operator/catalog-form";
+import { runPricing } from "@/local/pricing";
 import { readPricing } from "@/scripts/pricing-file";
 import { pricing } from "../support/example";
 import { removeFolder, temporaryFolder } from "../support/folders";
@@ -94,6 +95,29 @@ describe("a JSON file", () => {
   ])("is refused with the cause: %#", (content, message) => expect(read(content)).rejects.toThrow(message));
 });
 
+describe("a TypeScript file", () => {
+  const folder = temporaryFolder();
+  afterAll(() => removeFolder(folder));
+
+  test.each([
+    [
+      "a missing comma",
+      'export default {\n  currency: "usd"\n  plans: {},\n};\n',
+      /^\S*pricing\.ts, line 3: Expected "}" but found "plans"\. Is a comma missing before it\?$/,
+    ],
+    [
+      "an unknown name",
+      "export default {\n  storage: 5 * TB,\n};\n",
+      /^\S*pricing\.ts, line 2: TB is not defined$/,
+    ],
+  ])("with %s gives the file, the line and the cause", async (_, content, message) => {
+    const file = path.join(folder, "pricing.ts");
+    writeFileSync(file, content);
+    const { exitCode, output } = await runPricing({}, ["diff", file]);
+    expect([exitCode, output.trim()]).toEqual([1, expect.stringMatching(message)]);
+  });
+});
+
 describe("what an operator types", () => {
   const form = Object.fromEntries(
     Object.entries(catalog.capabilities).map(([key, of]) => [
@@ -135,7 +159,15 @@ describe("what an operator types", () => {
     expect(priceText(amount, currency)).toBe(month);
   });
 
+  test("a price may have its currency sign", () => {
+    expect(readPrice({ month: "$12" }, "usd").month).toBe(12_00);
+  });
+
+  test("12 cents is under what Stripe charges", () => {
+    expect(() => readPrice({ month: "0.12" }, "usd")).toThrow("Stripe's minimum charge is $0.50");
+  });
+
   test.each(["19,99", "19.999", "1.000", "0", "1e3", "1000000"])("%j is not a price in dollars", (month) => {
-    expect(() => readPrice({ month }, "usd")).toThrow("Enter an amount from $0.01 to $999,999.99");
+    expect(() => readPrice({ month }, "usd")).toThrow("Enter an amount from $0.50 to $999,999.99");
   });
 });

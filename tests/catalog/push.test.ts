@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { stripe } from "@/lib/clients/stripe";
 import { can, consume, explain } from "@/lib/entitlements";
+import { admit } from "@/lib/entitlements/admit";
 import { toVariables } from "@/local/environment";
 import { runPricing } from "@/local/pricing";
 import { pricingFile } from "../support/example";
@@ -23,6 +24,15 @@ test("a mistake is reported with its path, and nothing is published", async () =
     Object.assign(draft.plans.starter.entitlements, { seats: -5 }),
   );
   await expect(pushing).rejects.toThrow("plans.starter.entitlements.seats: must be a whole number");
+  expect(await stack.sql("select id from catalog_versions")).toHaveLength(1);
+});
+
+test("a price in dollars where cents were meant is refused, with the cause", async () => {
+  await expect(
+    stack.pushPricing((draft) => Object.assign(draft.plans.starter, { price: { month: 12 } })),
+  ).rejects.toThrow(
+    "plans.starter.price.month: 12 is $0.12, under Stripe's minimum charge of $0.50. Prices are in the currency's smallest unit.",
+  );
   expect(await stack.sql("select id from catalog_versions")).toHaveLength(1);
 });
 
@@ -93,4 +103,52 @@ test("a gate that is added to Pro reaches those who already pay for Pro, and sta
   });
   await stack.advance(31);
   expect(await answers(pro, "insights")).toEqual([true, true, true]);
+});
+
+test("with newSubscribersOnly, they are offered a higher plan and never their own", async () => {
+  const pro = await stack.org("pro");
+  const output = await stack.pushPricing((draft) => {
+    Object.assign(draft.capabilities, {
+      insights,
+      reports: { ...insights, name: "Reports", newSubscribersOnly: true },
+    });
+    for (const plan of ["starter", "pro", "enterprise"]) draft.plans[plan].entitlements.reports = true;
+  });
+  await stack.advance(31);
+  expect(output).toContain("Reports: Not included (on sale: Included)");
+  expect(await answers(pro, "reports")).toEqual([false, false, false]);
+  expect(await answers(await stack.org("pro"), "reports")).toEqual([true, true, true]);
+  const { problem } = await admit(pro, { requires: "reports" }, async () => {});
+  expect(problem.upgradeUrl).toContain("plan=enterprise");
+});
+
+test("a push says who keeps their limits and price, and where to move them", async () => {
+  await runPricing(toVariables(stack.env), ["push", "--redefine", pricingFile(stack.dataDir)]);
+  await stack.org("enterprise");
+  const output = await stack.pushPricing(({ plans }) => {
+    plans.enterprise.entitlements.batch_size = 5_000;
+    plans.enterprise.price = { month: 599_00 };
+  });
+  const [{ id, number }] = await stack.sql(
+    "select id::int, number from version_counts where key = 'enterprise' and orgs > 0",
+  );
+  expect(output).toContain("These subscribers keep what they bought:");
+  expect(output).toContain(`  Enterprise v${number}, 1 org. Move them in the console, at /admin/versions/${id}
+    Batch size: 1,000 / request (on sale: 5,000 / request)
+    Price: $499 / month, $4,990 / year (on sale: $599 / month)`);
+});
+
+test("a new currency is refused while anyone subscribes, even with force", async () => {
+  const inEuros = pricingFile(stack.dataDir, (draft) => Object.assign(draft, { currency: "eur" }));
+  const push = () => runPricing(toVariables(stack.env), ["push", "--force", inEuros]);
+  expect(await push()).toMatchObject({
+    exitCode: 4,
+    output: expect.stringMatching(/cannot change to EUR while there are subscribers in USD \(\d+ orgs\)/),
+  });
+
+  const { subscriptions } = stripe();
+  for (const { id } of await subscriptions.list().autoPagingToArray({ limit: 100 }))
+    await subscriptions.cancel(id);
+  await stack.settle();
+  expect((await push()).exitCode).toBe(0);
 });

@@ -27,10 +27,14 @@ ownStack(
     for (const [label, text] of Object.entries(typed))
       await page.getByRole("textbox", { name: label, exact: true }).fill(text);
     await press(page, "Review");
-    await expect(page.getByText("Enter an amount from $0.01")).toBeVisible();
+    await expect(page.getByText("Enter an amount from $0.50")).toBeVisible();
     await page.getByLabel("Monthly price").fill("29.50");
     await press(page, "Review");
     await expect(page.getByRole("row", { name: "Studio: monthly price" })).toContainText("$29.50");
+    await press(page, "Back");
+    for (const [label, text] of Object.entries({ ...typed, "Monthly price": "29.50" }))
+      await expect(page.getByRole("textbox", { name: label, exact: true })).toHaveValue(text);
+    await press(page, "Review");
     await publish(2);
 
     const customer = await stack.org("free");
@@ -41,6 +45,10 @@ ownStack(
     await press(shop, "Upgrade to Studio");
     await pay(shop, "Pay");
     await expect(heading(shop, "You are on Studio")).toBeVisible();
+    await shop.goto("/audit-log");
+    await expect
+      .poll(() => stack.sql("select capability from refusals where org_id = $1", [customer.orgId]))
+      .toEqual([{ capability: "audit_log" }]);
     await shop.close();
 
     const subscribers = [customer, await stack.org("studio"), await stack.org("studio")];

@@ -14,6 +14,7 @@ import { pricing, pricingFile } from "../support/example";
 import { operator } from "../support/operator";
 import { addProject } from "../support/projects";
 import { useStack } from "../support/stack";
+import { signedIn } from "../support/visitor";
 
 const stack = useStack();
 const live = async () => (await requirePublished()).catalog;
@@ -56,6 +57,20 @@ test("CI learns whom a change would put over a limit, and can tell that from an 
     (await diff(({ plans }) => Object.assign(plans.starter.entitlements, { projects: -3 }))).exitCode,
   ).toBe(1);
   expect((await requirePublished()).version).toBe(1);
+});
+
+test("at the seat limit, a subscriber's refusal offers the add-on beside the next plan", async () => {
+  const org = await stack.org("starter");
+  const browser = await signedIn(stack, org);
+  const invite = (n) =>
+    browser.submit("inviteTeammate", { orgId: org.orgId, email: `seat${n}@example.com`, role: "member" });
+  for (const n of [2, 3, 4, 5]) await invite(n);
+  expect((await invite(6)).problem).toMatchObject({
+    detail: expect.stringContaining(
+      'An owner can add "Extra member" on the billing page, for $5 / month each.',
+    ),
+    upgradeUrl: expect.stringContaining("plan=pro"),
+  });
 });
 
 test("neither a push nor the local stack undoes a console edit, until the file has caught up", async () => {
@@ -166,6 +181,26 @@ test("an edit in the console keeps what its forms do not show", async () => {
     packs: pricing.packs,
     plans: { starter: { ...fields, perSeat: true, overage: pricing.plans.starter.overage } },
   });
+});
+
+test("the console calls a renamed plan by its new name, and Explain credits the free plan to its own author", async () => {
+  const { orgId } = await buyer(stack, "starter");
+  const edit = (key, fields, changedValues = {}) => inConsole({ type: "plan", key, fields, changedValues });
+  const author = await edit("free", { name: "Free" }, { projects: 2 });
+  const renamer = await edit("starter", { name: "Launch", price: (await live()).plans.starter.price });
+  const browser = await signedIn(stack, await operator(stack));
+  const read = async (address) =>
+    (await browser.visit(`/admin/${address}`)).body.replace(/<script.*?<\/script>|<[^>]+>/gs, "");
+  await stack.advance(31);
+
+  const explain = `customers/${orgId}/explain?capability=projects`;
+  for (const address of [`customers?q=${orgId}`, `customers/${orgId}`, explain, "versions", "dashboard"]) {
+    const page = await read(address);
+    expect(page, address).toContain("Launch");
+    expect(page, address).not.toContain("Starter");
+  }
+  expect(await read(explain)).toContain(`Every org has this plan · by ${author.email}`);
+  expect(await read(explain)).not.toContain(renamer.email);
 });
 
 test("a deleted plan is retired for someone who is about to change to it, even if its meter goes too", async () => {

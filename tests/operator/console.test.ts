@@ -166,6 +166,30 @@ describe("the dashboard", () => {
     expect(conversions.capabilities.map(({ capability }) => capability)).toContain("projects");
   });
 
+  test("a feature that a page shows as locked is a refusal, for support and for the conversion figure", async () => {
+    const org = await buyer(stack, "free");
+    const headers = { cookie: await stack.cookiesFor(org), origin: stack.state.appUrl };
+    const report = async (body) =>
+      (await stack.api(`/api/locked-features?org=${org.orgId}`, { headers, body })).status;
+    expect(await report({ capability: "projects" })).toBe(400);
+    expect(await report({ capability: "support", tier: "gold" })).toBe(400);
+    // The org has this one.
+    expect(await report({ capability: "analytics", tier: "basic" })).toBe(204);
+    expect(await report({ capability: "support", tier: "email" })).toBe(204);
+    await expect
+      .poll(() => read(`refusals?q=${org.orgId}`), { timeout: 30_000 })
+      .toContain("Seen locked on a page");
+    expect(await stack.sql("select capability from refusals where org_id = $1", [org.orgId])).toEqual([
+      { capability: "support" },
+    ]);
+
+    await submit(await org.checkout("starter"));
+    await stack.settle();
+    expect((await readFigures()).conversions.capabilities).toContainEqual(
+      expect.objectContaining({ capability: "support", part: 1, whole: 1 }),
+    );
+  });
+
   test("a setting logs every check, with a latency that leaves out a slow upload", async () => {
     const { orgId } = await stack.org("starter");
     const lines = vi.spyOn(console, "info").mockImplementation(() => {});
@@ -246,6 +270,20 @@ describe("support", () => {
       org: { id: orgId, timeZone: "UTC" },
     });
     expect(entries.slice(0, 3).map(({ who }) => who)).toEqual(["Support", "Support", "Support"]);
+  });
+
+  test("a page that was drawn under one suspension cannot lift the next", async () => {
+    const { orgId } = await stack.org("free");
+    const drawn = async () =>
+      (await browser.visit(`/admin/customers/${orgId}`)).body.match(/shown\W+(\d+)/)[1];
+    const lift = async (shown) =>
+      (await browser.submit("setCustomerSuspended", { orgId, suspended: "false", reason: "Paid", shown }))
+        .code;
+    await setSuspended({ orgId, suspended: true, reason: "Unpaid", by });
+    const old = await drawn();
+    await setSuspended({ orgId, suspended: false, reason: "Paid", by });
+    await setSuspended({ orgId, suspended: true, reason: "Fraud", by });
+    expect([await lift(old), await lift(await drawn())]).toEqual(["conflict", "ok"]);
   });
 
   test("a suspended org is told so and is sold nothing, but can still cancel", async () => {
@@ -336,6 +374,23 @@ describe("support", () => {
     expect(await read("alerts")).not.toContain("Something is odd");
     expect(await logged("alerts")).toMatchObject([{ actor: `operator:${support.id}`, org_id: null }]);
   });
+});
+
+test("alerts and packs name orgs and people, not their ids", async () => {
+  const { orgId } = await stack.org("free");
+  await stack.sql("update orgs set name = 'Cash $& Co' where id = $1", [orgId]);
+  await stack.sql("select raise_alert('named', 'named', $1, $2)", [`Org ${orgId} paid twice`, orgId]);
+  expect(await read("alerts")).toContain("Org “Cash $&amp; Co” paid twice");
+
+  await browser.submit("grantCustomerPack", {
+    orgId,
+    capability: "api_calls",
+    amount: "5",
+    reason: "Goodwill",
+  });
+  const page = await read(`customers/${orgId}`);
+  expect(page).toContain(`Goodwill${support.email}`);
+  expect(page).not.toContain(support.id);
 });
 
 test("the script makes an operator of a verified address only, and takes the role away at once", async () => {

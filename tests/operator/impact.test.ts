@@ -1,7 +1,10 @@
 import { expect, test } from "vitest";
+import { confirmChange, quoteChange } from "@/lib/billing";
 import { publishCatalog } from "@/lib/billing/publish";
 import { parseCatalog } from "@/lib/catalog";
 import { impactOfMove, impactOfPublishing } from "@/lib/operator/impact";
+import { previewMove } from "@/lib/operator/moves";
+import { listVersions } from "@/lib/operator/versions";
 import { pricing } from "../support/example";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
@@ -76,6 +79,29 @@ test("what a pack has paid for does not count against the limit", async () => {
   expect(over((await impactOfPublishing(next, draft)).now)[orgId]).toEqual([
     { capability: "api_calls", used: 500, limit: 400 },
   ]);
+});
+
+test("it leaves out a subscriber who is cancelling, and usage that is reset by the time of the move", async () => {
+  const [staying, cancelling] = [
+    await org("starter", { calls: 9_000 }),
+    await org("starter", { calls: 9_000 }),
+  ];
+  const request = { plan: "free", interval: "month" } as const;
+  await confirmChange({ orgId: cancelling, request, ...(await quoteChange(cancelling, request)), by });
+  await stack.settle();
+  const next = structuredClone(draft);
+  next.plans.starter.entitlements.api_calls = 5_000;
+  const lowered = [{ capability: "api_calls", used: 9_000, limit: 5_000 }];
+
+  const { ifMoved } = await impactOfPublishing(next, draft);
+  expect(over(ifMoved)[staying]).toEqual(lowered);
+  expect(ifMoved.orgs.map(({ orgId }) => orgId)).not.toContain(cancelling);
+
+  await publishCatalog(next, by);
+  const [to, from] = (await listVersions(1)).items.filter(({ key }) => key === "starter");
+  expect(over((await previewMove(from, to, "now")).impact)).toEqual({ [staying]: lowered });
+  const { impact } = await previewMove(from, to, "renewal");
+  expect([impact.orgs.length, over(impact)]).toEqual([1, {}]);
 });
 
 test("the preview sees every org beyond its first page", async () => {

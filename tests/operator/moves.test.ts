@@ -3,11 +3,22 @@ import { confirmChange, quoteChange, undoChange } from "@/lib/billing";
 import { publishCatalog } from "@/lib/billing/publish";
 import { parseCatalog } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
-import { moveNextOrg, moveProgress, previewMove, retryMove, startMove } from "@/lib/operator/moves";
-import { listVersions } from "@/lib/operator/versions";
+import { requirePublished } from "@/lib/operator/catalog-history";
+import {
+  callOffMove,
+  moveNextOrg,
+  moveProgress,
+  previewMove,
+  retryMove,
+  startMove,
+} from "@/lib/operator/moves";
+import { listVersions, subscribedVersions } from "@/lib/operator/versions";
+import { toVariables } from "@/local/environment";
+import { runPricing } from "@/local/pricing";
 import { buyer, by, submit } from "../billing/buyer";
-import { pricing } from "../support/example";
+import { pricing, pricingFile } from "../support/example";
 import { operator } from "../support/operator";
+import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 
@@ -198,4 +209,77 @@ test("a lost reply fails one org and not the rest, and two runs at once change e
   await stack.clearFaults();
   await stack.job("send-mail");
   for (const org of orgs) expect([await org.limit("seats"), (await org.notices()).length]).toEqual([11, 1]);
+});
+
+test("a move that a rollback leaves pending shows wherever subscribers do, and can be called off", async () => {
+  const [plain, growing] = [await owner("pro"), await owner("pro")];
+  const { price } = catalog.plans.pro;
+  const route = await publish("pro", (plan) => Object.assign(plan, { price: { month: 99_00 } }));
+  const id = await route.start("renewal");
+  expect(await outcomes(id, plain, growing)).toEqual(["scheduled", "scheduled"]);
+  await growing.change({ addon: "extra_storage", quantity: 1 });
+  const { version } = await requirePublished();
+  const browser = await signedIn(stack, await operator(stack));
+  const rollback = { base: version, edit: JSON.stringify({ type: "rollback", version: version - 1 }) };
+  const pending = /will move from Pro v\d \(\$49 \/ month.*?\) to v\d \(\$99 \/ month\) at renewal/;
+  expect((await browser.visit(`/admin/catalog/review?${new URLSearchParams(rollback)}`)).body).toMatch(
+    pending,
+  );
+  expect((await browser.submit("publishPricing", rollback)).code).toBe("ok");
+  catalog.plans.pro.price = price;
+
+  for (const page of ["catalog", "versions", "dashboard", `customers/${plain.orgId}`])
+    expect((await browser.visit(`/admin/${page}`)).body, page).toMatch(pending);
+  expect((await runPricing(toVariables(stack.env), ["diff", pricingFile(stack.dataDir)])).output).toMatch(
+    pending,
+  );
+
+  expect((await browser.submit("stopMove", { id })).code).toBe("ok");
+  expect(await outcomes(id, plain, growing)).toEqual(Array(2).fill("The move was called off."));
+  expect((await browser.visit("/admin/versions")).body).not.toMatch(pending);
+  expect((await browser.submit("stopMove", { id })).code).toBe("not_found");
+  await stack.advance(32 * DAY);
+  expect([(await plain.paid())[0], (await growing.paid())[0]]).toEqual([49_00, 51_00]);
+  const mails = (await stack.mail(plain.email)).filter(({ subject }) => subject.includes("terms"));
+  expect(mails.map(({ subject }) => subject)).toEqual([
+    expect.stringContaining("Your Pro terms change on"),
+    expect.stringContaining("Your Pro terms stay as they are"),
+  ]);
+});
+
+test("a move that is called off before its job has run changes nothing, and mails nobody", async () => {
+  const org = await owner("pro");
+  const route = await publish("pro", (plan) => Object.assign(plan.entitlements, { projects: 20 }));
+  const from = (await subscribedVersions()).findLast(({ key }) => key === "pro");
+  await stack.fault("jobs", "down");
+  const id = await startMove({ from: from.id, to: route.to.id, timing: "now" }, by);
+  expect((await runPricing(toVariables(stack.env), ["call-off", String(id)])).exitCode).toBe(0);
+  await stack.clearFaults();
+  await stack.job("move-subscribers");
+  expect(await outcomes(id, org)).toEqual(["The move was called off."]);
+  expect([await org.limit("projects"), await org.notices()]).toEqual([from.entitlements.projects, []]);
+});
+
+test("an org with an override is not told that its limit falls, or is told when it will", async () => {
+  const [forGood, forNow] = [await owner("pro"), await owner("pro")];
+  await serviceApi(stack).override(forGood.orgId, "seats", 30);
+  await serviceApi(stack).override(forNow.orgId, "seats", 30, { until: "2029-01-01T12:00:00Z" });
+  const route = await publish("pro", (plan) => Object.assign(plan.entitlements, { seats: 10 }));
+  expect(await outcomes(await route.start("now"), forGood, forNow)).toEqual(["moved", "moved"]);
+
+  const [[first], [second]] = [await forGood.notices(), await forNow.notices()];
+  expect(first.text).toContain("Your limits and features stay the same.");
+  expect(first.text).not.toContain("Members");
+  expect(second.text).toContain("Members: you keep 30 until January 1, 2029. After that, 10, instead of 15.");
+});
+
+test("an add-on that a move would have dropped stays when the move is called off", async () => {
+  const org = await owner("starter", { addon: "extra_seats", quantity: 2 });
+  const route = await publish("starter", (plan) => Object.assign(plan.entitlements, { seats: "unlimited" }));
+  const seats = await org.limit("seats");
+  const id = await route.start("renewal");
+  expect(await outcomes(id, org)).toEqual(["scheduled"]);
+  await callOffMove(id, by);
+  expect(await outcomes(id, org)).toEqual(["The move was called off."]);
+  expect([(await org.subscription()).schedule, await org.limit("seats")]).toEqual([null, seats]);
 });

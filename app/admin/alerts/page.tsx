@@ -31,7 +31,7 @@ export default async function AlertsPage({ searchParams }: PageProps<"/admin/ale
           </EmptyState>
         )}
         <ul aria-label="Open alerts" className="divide-y text-sm">
-          {items.map(({ id, kind, org_id, message, created_at }) => (
+          {items.map(({ id, kind, org, message, created_at }) => (
             <li key={id} className="flex flex-wrap items-center gap-4 px-5 py-3">
               <div className="min-w-0 flex-1 basis-64 space-y-1">
                 <p className="wrap-anywhere">{message}</p>
@@ -39,7 +39,7 @@ export default async function AlertsPage({ searchParams }: PageProps<"/admin/ale
                   <Badge>{kind.replaceAll("_", " ")}</Badge>
                   <span>#{id}</span>
                   <Utc at={created_at} />
-                  {org_id && <OrgLink id={org_id} name="Open the org" />}
+                  {org && <OrgLink {...org} />}
                 </p>
               </div>
               <Form action={acknowledgeAlert} values={{ alertId: String(id) }}>

@@ -7,7 +7,9 @@ import { PageHeader } from "@/components/ui/page-header";
 import { formatMoney, INTERVALS, type KeyedPlan, type Price, sortedPlans } from "@/lib/catalog";
 import { requireOperator } from "@/lib/entitlements";
 import { requirePublished } from "@/lib/operator/catalog-history";
+import { PendingMoves } from "../versions/pending-moves";
 import { reviewAddon, reviewPrompt } from "./actions";
+import { KeepTyped } from "./keep-typed";
 import { Listing } from "./listing";
 import { PriceFields } from "./price-fields";
 import { reviewPath } from "./proposal";
@@ -79,9 +81,11 @@ export default async function CatalogPage({
       </PageHeader>
       {(await searchParams).published === String(base) && (
         <Notice tone="success" title={`Version ${base} is published`}>
-          Checks follow within 30 seconds. Copy the change into your pricing file before its next push.
+          Checks follow within 30 seconds. Subscribers keep the limits and prices that they bought until you
+          move them, under Subscribers. Copy the change into your pricing file before its next push.
         </Notice>
       )}
+      <PendingMoves />
       <Listing title="Plans" items={sortedPlans(catalog).map(planItem)} />
       <Listing
         title="Retired plans"
@@ -103,6 +107,7 @@ export default async function CatalogPage({
               description="Whoever has it keeps their price."
             >
               <PriceFields price={price} currency={currency} />
+              <KeepTyped form={`addon.${key}`} />
             </FormDialog>
           ),
         }))}
@@ -122,6 +127,7 @@ export default async function CatalogPage({
               description="Shown to whoever is refused."
             >
               <Field name="prompt" label="Prompt" required maxLength={200} defaultValue={prompt} />
+              <KeepTyped form={`prompt.${key}`} />
             </FormDialog>
           ),
         }))}

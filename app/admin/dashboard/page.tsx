@@ -5,6 +5,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { findCapability, formatMoney } from "@/lib/catalog";
 import { currentCatalog, requireOperator } from "@/lib/entitlements";
 import { FIGURE_DAYS, type Figures, readFigures } from "@/lib/operator/figures";
+import { PendingMoves } from "../versions/pending-moves";
 import { FigureCard } from "./figure-card";
 
 export const metadata = { title: "Dashboard" };
@@ -37,6 +38,7 @@ export default async function DashboardPage() {
       <PageHeader title={metadata.title}>
         The last {FIGURE_DAYS} days, by UTC day. Revenue is as of now.
       </PageHeader>
+      <PendingMoves />
       <div className="grid grid-cols-1 gap-4 xl:grid-cols-2">
         <FigureCard
           title="Check latency"

@@ -4,7 +4,7 @@ import { refresh } from "next/cache";
 import { redirect } from "next/navigation";
 import { z } from "zod";
 import { guardOperatorAction } from "@/lib/entitlements";
-import { retryMove, startMove, TIMINGS } from "@/lib/operator/moves";
+import { callOffMove, retryMove, startMove, TIMINGS } from "@/lib/operator/moves";
 
 const id = z.coerce.number().int().positive();
 
@@ -15,5 +15,10 @@ export const beginMove = guardOperatorAction(
 
 export const retryFailedOrgs = guardOperatorAction({ input: z.object({ id }) }, async ({ input, by }) => {
   await retryMove(input.id, by);
+  refresh();
+});
+
+export const stopMove = guardOperatorAction({ input: z.object({ id }) }, async ({ input, by }) => {
+  await callOffMove(input.id, by);
   refresh();
 });

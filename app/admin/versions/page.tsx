@@ -1,4 +1,3 @@
-import { countOrgs } from "@/components/admin/impact";
 import { Badge } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
@@ -6,9 +5,10 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { requireOperator } from "@/lib/entitlements";
-import { listVersions } from "@/lib/operator/versions";
+import { countOrgs } from "@/lib/operator/catalog-impact";
+import { listVersions, priceOf } from "@/lib/operator/versions";
 import { MoveList } from "./move-list";
-import { priceOf } from "./wording";
+import { PendingMoves } from "./pending-moves";
 
 export const metadata = { title: "Subscribers" };
 
@@ -25,6 +25,7 @@ export default async function VersionsPage({ searchParams }: Props) {
       <PageHeader title={metadata.title}>
         A subscriber keeps the version that they bought until you move them. Free orgs follow the latest.
       </PageHeader>
+      <PendingMoves />
       <Card>
         <Table label="Subscribers by version">
           <thead>

@@ -1,6 +1,3 @@
-import { formatMoney } from "@/lib/catalog";
-import type { Version } from "@/lib/operator/versions";
-
 export const TIMING = {
   now: {
     label: "Now",
@@ -12,6 +9,3 @@ export const TIMING = {
     effect: "Limits and price both change when each org's period or trial ends.",
   },
 };
-
-export const priceOf = ({ monthly_price, yearly_price, currency }: Version) =>
-  `${formatMoney(monthly_price, currency)} / month${yearly_price ? `, ${formatMoney(yearly_price, currency)} / year` : ""}`;

@@ -15,7 +15,15 @@ export const termsChanged = eventType("tollgate/terms.changed", {
     name: z.string(),
     perUnit: z.boolean(),
     appliesAt: z.string(),
-    changes: z.array(z.object({ capability: z.string(), before: value, after: value })),
+    changes: z.array(
+      z.object({
+        capability: z.string(),
+        before: value,
+        after: value,
+        /** An override or a promotion that stands in for the new value until it ends. */
+        own: z.object({ value, until: z.string() }).optional(),
+      }),
+    ),
     price: z
       .object({
         before: z.number(),
@@ -26,4 +34,9 @@ export const termsChanged = eventType("tollgate/terms.changed", {
       })
       .nullable(),
   }),
+});
+
+/** An operator called off a move that the org had been told of. `wasDueAt` is the date that it had been given. */
+export const termsKept = eventType("tollgate/terms.kept", {
+  schema: z.object({ orgId: z.uuid(), name: z.string(), wasDueAt: z.string() }),
 });

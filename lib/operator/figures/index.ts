@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
+import { renamed } from "../versions";
 
 export const FIGURE_DAYS = 30;
 const DAY_MS = 86_400_000;
@@ -42,7 +43,7 @@ export async function readFigures() {
     access: byDay(found.access),
     refusals: byCapability(found.refusals),
     conversions: byCapability(found.conversions),
-    revenue: found.revenue,
+    revenue: await renamed(found.revenue),
     drift: days.map((day) => ({ day, total: found.drift.find((each) => each.day === day)?.count ?? 0 })),
   };
 }

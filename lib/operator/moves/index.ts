@@ -3,10 +3,11 @@ import { log } from "@/lib/clients/log";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/entitlements/problem";
 import { pageOf, pageRange } from "../page-range";
-import { mismatch, requireVersion } from "../versions";
+import { mismatch, renamed, requireVersion } from "../versions";
 import type { Timing } from "./obstacles";
 
 export { TIMINGS, type Timing } from "./obstacles";
+export { describePendingMove, type PendingMove, pendingMoves } from "./pending";
 export { previewMove } from "./preview";
 export { moveNextOrg } from "./run";
 
@@ -29,6 +30,12 @@ export async function retryMove(id: number, by: By) {
   await wakeJob();
 }
 
+/** Stops a move. The job takes it out of each schedule that holds it, and tells those orgs. Orgs that have moved stay. */
+export async function callOffMove(id: number, by: By) {
+  await rows(db().rpc("call_off_move", { move: id, ...by }));
+  await wakeJob();
+}
+
 /** If the event is lost, the job's schedule finds the work. */
 async function wakeJob() {
   await inngest
@@ -41,7 +48,9 @@ export async function listMoves(page: number) {
   const query = db().from("moves").select().order("id", { ascending: false });
   const { items, more } = pageOf(await rows(query.range(...pageRange(page))));
   const ids = items.flatMap((move) => [move.from_version_id, move.to_version_id]);
-  const versions = await rows(db().from("plan_versions").select("id, name, number").in("id", ids));
+  const versions = await renamed(
+    await rows(db().from("plan_versions").select("id, key, name, number").in("id", ids)),
+  );
   const version = (id: number) => versions.find((each) => each.id === id);
   return {
     items: items.map((move) => ({

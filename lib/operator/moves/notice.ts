@@ -1,40 +1,35 @@
-import { isDeepStrictEqual } from "node:util";
 import type { z } from "zod";
 import type { Contract } from "@/lib/billing/changes/contract";
 import { type Line, linesOf } from "@/lib/billing/changes/lines";
-import { type Catalog, findPlan } from "@/lib/catalog";
-import type { termsChanged } from "@/lib/clients/events";
+import { type CapabilityKey, type Catalog, rankOf, type Value } from "@/lib/catalog";
+import type { termsChanged, termsKept } from "@/lib/clients/events";
+import { explain } from "@/lib/entitlements/explain";
+import { changesBetween } from "../version-changes";
 import type { Route } from "./reprice";
 
 export type MoveNotice = Omit<z.output<typeof termsChanged.schema>, "orgId">;
+export type CallOffNotice = Omit<z.output<typeof termsKept.schema>, "orgId" | "wasDueAt">;
 
-/** What an org is told: every value that differs between the two versions, and what it will pay from when. */
-export function noticeOf(
-  { from, to, timing }: Route,
+/** What an org is told: every value that changes for it, and what it will pay from when. */
+export async function noticeOf(
+  route: Route,
   contract: Contract,
   line: Line,
   catalog: Catalog,
-): MoveNotice {
-  const { periodEnd, held, scheduled } = contract;
+): Promise<MoveNotice> {
+  const { from, to, timing } = route;
+  const { orgId, periodEnd, held, scheduled } = contract;
   const renewsAt = new Date(periodEnd * 1000).toISOString();
-  const changes = Object.entries(catalog.capabilities).flatMap(([capability, declared]) => {
-    const lacking = to.kind === "addon" ? 0 : declared.default;
-    const [before, after] = [
-      from.entitlements[capability] ?? lacking,
-      to.entitlements[capability] ?? lacking,
-    ];
-    return isDeepStrictEqual(before, after) ? [] : { capability, before, after };
-  });
+  const appliesAt = timing === "now" ? new Date().toISOString() : renewsAt;
   const priced = line.interval === "year" ? "yearly_price" : "monthly_price";
   const [before, after] = [from[priced], to[priced]];
   const seats = to.per_seat ? line.quantity : 1;
   const renews = linesOf(scheduled ?? held).some(({ key }) => key === to.key);
   return {
-    // A version keeps the name that it was first published under.
-    name: (findPlan(catalog, to.key) ?? catalog.addons[to.key] ?? to).name,
+    name: to.name,
     perUnit: to.kind === "addon",
-    appliesAt: timing === "now" ? new Date().toISOString() : renewsAt,
-    changes,
+    appliesAt,
+    changes: await changesFor(orgId, route, appliesAt, catalog),
     price:
       renews && before && after
         ? {
@@ -46,4 +41,24 @@ export function noticeOf(
           }
         : null,
   };
+}
+
+/** The differences between the two versions, as they reach an org that may have overrides and promotions. */
+async function changesFor(orgId: string, { from, to }: Route, at: string, catalog: Catalog) {
+  const changes: MoveNotice["changes"] = [];
+  for (const { key, capability, before, after } of await changesBetween(from, to, catalog)) {
+    const { chain } = await explain(orgId, key as CapabilityKey, { at });
+    const beats = (a: Value, b: Value) => rankOf(capability, a) > rankOf(capability, b);
+    // An override replaces every value. A promotion competes with the plan's, and add-ons add to the better.
+    const own =
+      chain.find(({ source }) => source === "override") ??
+      chain.find(({ source, value }) => source === "promotion" && to.kind === "plan" && beats(value, after));
+
+    if (!own) changes.push({ capability: key, before, after });
+    else if (own.until)
+      changes.push({ capability: key, before, after, own: { value: own.value, until: own.until } });
+    else if (own.source === "promotion" && beats(before, own.value))
+      changes.push({ capability: key, before, after: own.value });
+  }
+  return changes;
 }

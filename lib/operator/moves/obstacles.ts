@@ -13,7 +13,11 @@ type Facts = {
 };
 
 /** Why a subscriber has to stay where they are, if so. */
-export function obstacleTo(to: Version, timing: Timing, facts: Facts): string | undefined {
+export function obstacleTo(
+  to: Pick<Version, "yearly_price">,
+  timing: Timing,
+  facts: Facts,
+): string | undefined {
   if (facts.cancelling) return "The subscription is set to end.";
   if (facts.awaiting_payment) return "An upgrade is waiting for its payment.";
   if (!facts.paid_up) return "The subscription is not paid up.";

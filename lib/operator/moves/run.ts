@@ -8,13 +8,14 @@ import { type By, db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { ProblemError } from "@/lib/entitlements/problem";
 import { requireVersion } from "../versions";
-import { type MoveNotice, noticeOf } from "./notice";
+import { type CallOffNotice, type MoveNotice, noticeOf } from "./notice";
 import { reprice } from "./reprice";
+import { undoReprice } from "./undo-reprice";
 
 /** Two to read the subscription, two to change it and two to sync. */
 const REQUESTS_PER_ORG = 6;
 
-type Outcome = { outcome: Row<"move_items">["state"]; why?: string; notice?: MoveNotice };
+type Outcome = { outcome: Row<"move_items">["state"]; why?: string; notice?: MoveNotice | CallOffNotice };
 
 /** Moves the next org that is due, and returns whether there was one. Any number of runs can call it at once. */
 export async function moveNextOrg(): Promise<boolean> {
@@ -22,7 +23,7 @@ export async function moveNextOrg(): Promise<boolean> {
   if (!item) return false;
   const { move_id, org_id, tries } = item;
   const move = await rows(db().from("moves").select().eq("id", move_id).single());
-  const by = { actor: move.actor, cause: `move:${move_id}` };
+  const by = { actor: move.called_off_by ?? move.actor, cause: `move:${move_id}` };
   const result = await paced(REQUESTS_PER_ORG, () => moveOrg(move, item, by)).catch(
     (error: unknown): Outcome => {
       log("warn", "Could not move an org", { moveId: move_id, orgId: org_id, error });
@@ -47,9 +48,15 @@ async function moveOrg(move: Row<"moves">, { org_id, tries }: Row<"move_items">,
       if (!(error instanceof ProblemError)) throw error;
     });
     if (!contract) return { outcome: "skipped", why: "Its subscription has ended, or has custom terms." };
+    if (move.called_off_by) {
+      const undone = await undoReprice(contract, route, catalog);
+      if (undone === "moved") return { outcome: "moved" };
+      const notice = undone === "kept" ? { name: from.name } : undefined;
+      return { outcome: "skipped", why: "The move was called off.", notice };
+    }
     const done = await reprice(contract, route, tries > 1);
     return done.state === "skipped"
       ? { outcome: done.state, why: done.reason }
-      : { outcome: done.state, notice: noticeOf(route, contract, done.line, catalog) };
+      : { outcome: done.state, notice: await noticeOf(route, contract, done.line, catalog) };
   });
 }

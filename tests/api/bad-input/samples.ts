@@ -82,6 +82,7 @@ export async function makeWorld(stack: TestStack) {
     },
     bodies: {
       ...features.bodies,
+      "/api/locked-features": { capability: "support", tier: "sla" },
       "/api/v1/orgs/[orgId]/usage": usage,
       "/api/v1/orgs/[orgId]/holds": { ...usage, ttlSeconds: 600 },
       "/api/v1/orgs/[orgId]/holds/[holdId]/settle": { amount: 1 },
@@ -157,6 +158,7 @@ export async function makeWorld(stack: TestStack) {
       finishExperiment: { id: 1 },
       beginMove: { from, to, timing: "renewal" },
       retryFailedOrgs: { id: 1 },
+      stopMove: { id: 1 },
       reviewPlan: {
         ...{ base, type: "new-plan", key: "team", name, month: "5", trialDays: "7" },
         ...Object.fromEntries(values),

@@ -1,15 +1,17 @@
 import { ImpactReport } from "@/components/admin/impact";
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
-import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { requireOperator } from "@/lib/entitlements";
+import { forScreen } from "@/lib/entitlements/problem";
 import { toProblem } from "@/lib/entitlements/to-problem";
 import { impactOfDraft } from "@/lib/operator/catalog-draft";
 import { draftOfEdit, type Proposal } from "@/lib/operator/catalog-edit";
+import { PendingMoves } from "../../versions/pending-moves";
 import { publishPricing } from "../actions";
+import { BackButton } from "../back-button";
 import { Differences } from "../differences";
 import { fieldsOf, proposalFields } from "../proposal";
 
@@ -20,7 +22,7 @@ const PARTS = [
   [
     "ifMoved",
     "If every subscriber were moved",
-    "Of the plans and add-ons that change. Publishing moves nobody: you can do that later, under Subscribers.",
+    "Of the plans and add-ons that change, but for those whom a move skips, such as anyone who is cancelling. Publishing moves nobody: you can do that later, under Subscribers.",
   ],
 ] as const;
 
@@ -31,7 +33,7 @@ export default async function ReviewPage({ searchParams }: { searchParams: Promi
     <>
       <PageHeader title={metadata.title}>Nothing changes until you publish.</PageHeader>
       {proposal
-        ? await review(proposal).catch(async (error) => refusal((await toProblem(error)).detail))
+        ? await review(proposal).catch(async (error) => refusal(forScreen(await toProblem(error)).detail))
         : refusal("This address does not describe a change.")}
     </>
   );
@@ -46,6 +48,7 @@ async function review(proposal: Proposal) {
       <Card>
         <Differences differences={draft.differences} />
       </Card>
+      <PendingMoves />
       {impact ? (
         PARTS.map(([part, title, note]) => (
           <section key={part} aria-label={title} className="space-y-3">
@@ -62,17 +65,11 @@ async function review(proposal: Proposal) {
       <Form action={publishPricing} values={fieldsOf(proposal)}>
         <div className="flex gap-2">
           <Submit>Publish</Submit>
-          {BACK}
+          <BackButton />
         </div>
       </Form>
     </>
   );
 }
 
-const BACK = (
-  <ButtonLink href="/admin/catalog" variant="outline">
-    Back to the catalog
-  </ButtonLink>
-);
-
-const refusal = (title: string) => <Notice tone="warning" title={title} action={BACK} />;
+const refusal = (title: string) => <Notice tone="warning" title={title} action={<BackButton />} />;

@@ -8,6 +8,7 @@ import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { latestPacks, PACKS_SHOWN } from "@/lib/billing";
 import type { Catalog } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements";
+import { actorNames } from "@/lib/operator/customers/actors";
 import { grantCustomerPack } from "../actions";
 import { Utc } from "../list-parts";
 
@@ -15,6 +16,7 @@ const COLUMNS = ["Meter", "Amount", "Spent", "Withdrawn", "Left", "Expires", "Fr
 
 export async function Packs({ orgId }: { orgId: string }) {
   const [catalog, packs] = await Promise.all([currentCatalog(), latestPacks(orgId)]);
+  const nameOf = await actorNames(packs.map(({ actor }) => actor));
   return (
     <Card aria-label="Packs">
       <CardHeader title="Packs" action={<GrantPack orgId={orgId} catalog={catalog} />}>
@@ -50,7 +52,7 @@ export async function Packs({ orgId }: { orgId: string }) {
                   <Cell>{pack.expires_at ? <Utc at={pack.expires_at} /> : "Never"}</Cell>
                   <Cell className="wrap-anywhere min-w-48 whitespace-normal">
                     {pack.reason}
-                    <p className="text-subtle text-xs">{pack.stripe_payment_id ?? pack.actor}</p>
+                    <p className="text-subtle text-xs">{pack.stripe_payment_id ?? nameOf(pack.actor)}</p>
                   </Cell>
                 </tr>
               );

@@ -12,6 +12,7 @@ import { recentRefusals } from "@/lib/operator/refusals";
 import { GrantTable } from "../../overrides/grant-table";
 import { NewOverride } from "../../overrides/new-override";
 import { RefusalTable } from "../../refusals/refusal-table";
+import { PendingMoves } from "../../versions/pending-moves";
 import { Pages, Utc } from "../list-parts";
 import { Packs } from "./packs";
 import { StripeState } from "./stripe-state";
@@ -44,6 +45,7 @@ export default async function CustomerPage({ params, searchParams }: PageProps<"
           Every check is refused. Billing goes on. Its grants say who did it, and why.
         </Notice>
       )}
+      <PendingMoves orgId={id} />
       <StripeState orgId={id} />
       <Usage orgId={id} />
       <OverageStatements

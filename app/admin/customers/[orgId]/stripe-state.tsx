@@ -1,17 +1,19 @@
+import { describeChoice } from "@/components/billing/describe-choice";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
+import { currentCatalog } from "@/lib/entitlements";
 import { stripeStateOf } from "@/lib/operator/customers/customer";
 import { Utc } from "../list-parts";
 import { RefreshButton } from "./refresh-button";
 
 const time = (at: string | null | undefined) => at && <Utc at={at} />;
 
-const termsOf = (plan: string, interval: string, addons: Record<string, number>) =>
-  [`${plan}, each ${interval}`, ...Object.entries(addons).map(([key, count]) => `${count} × ${key}`)].join(
-    " + ",
-  );
-
 export async function StripeState({ orgId }: { orgId: string }) {
-  const { linked, subscription: held } = await stripeStateOf(orgId);
+  const [{ linked, subscription: held }, catalog] = await Promise.all([
+    stripeStateOf(orgId),
+    currentCatalog(),
+  ]);
+  const termsOf = (plan: string, interval: string, addons: Record<string, number>) =>
+    `${describeChoice(catalog, { plan, addons })}, each ${interval}`;
   const next = held?.next_change;
   const facts = {
     Customer: linked ? `${linked.stripe_customer_id}${linked.deleted ? " (deleted)" : ""}` : "None",

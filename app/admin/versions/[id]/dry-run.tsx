@@ -1,9 +1,10 @@
-import { countOrgs, ImpactReport } from "@/components/admin/impact";
+import { ImpactReport } from "@/components/admin/impact";
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { currentCatalog } from "@/lib/entitlements";
+import { countOrgs } from "@/lib/operator/catalog-impact";
 import { previewMove, type Timing } from "@/lib/operator/moves";
 import type { Version } from "@/lib/operator/versions";
 import { beginMove } from "../actions";
@@ -19,8 +20,8 @@ export async function DryRun({ from, to, timing }: { from: Version; to: Version;
       <ImpactReport impact={impact} catalog={catalog} />
       <Card>
         <CardHeader title={`${countOrgs(moving)} would move ${TIMING[timing].label.toLowerCase()}`}>
-          Nothing has changed yet. Once it starts, a move cannot be stopped, and each org that moves gets a
-          mail.
+          Nothing has changed yet. Each org that moves gets a mail. You can call the move off for those that
+          it has not reached.
         </CardHeader>
         <CardBody className="space-y-4">
           {skipped.map(({ reason, orgs }) => (

@@ -6,8 +6,9 @@ import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
 import { requireOperator } from "@/lib/entitlements";
 import { TIMINGS } from "@/lib/operator/moves";
-import { findVersion, mismatch, requireVersion } from "@/lib/operator/versions";
-import { priceOf, TIMING } from "../wording";
+import { findVersion, mismatch, priceOf, requireVersion } from "@/lib/operator/versions";
+import { PendingMoves } from "../pending-moves";
+import { TIMING } from "../wording";
 import { DryRun } from "./dry-run";
 
 export const metadata = { title: "Move subscribers" };
@@ -28,6 +29,7 @@ export default async function MovePage({ params, searchParams }: Props) {
       <PageHeader title={`Move ${from.name} v${from.number} to v${to.number}`}>
         From {priceOf(from)} to {priceOf(to)}. Each org keeps its interval, add-ons, trial and renewal date.
       </PageHeader>
+      <PendingMoves />
       <Card>
         <CardBody>
           {/* Once a timing is picked, a dry run of the other is hidden, so that it cannot be started by mistake. */}

@@ -1,10 +1,14 @@
 import { Badge } from "@/components/ui/badge";
 import { Card, CardHeader } from "@/components/ui/card";
-import { type Capability, formatValue } from "@/lib/catalog";
-import type { Explanation } from "@/lib/entitlements";
+import { type Capability, currentName, formatValue } from "@/lib/catalog";
+import { currentCatalog, type Explanation } from "@/lib/entitlements";
 import { actorNames } from "@/lib/operator/customers/actors";
 import { Utc } from "../../list-parts";
 import { formatResolved } from "../format-resolved";
+
+const ADDED = "This version was sold before the capability was added, so it gets";
+const ADDED_FOR_ALL = `${ADDED} the better of the default and the plan's first value for it.`;
+const ADDED_FOR_NEW = `${ADDED} the default: the capability is for new subscribers only.`;
 
 export async function Chain({
   capability,
@@ -14,7 +18,10 @@ export async function Chain({
   explanation: Explanation;
 }) {
   const { at, chain, catalogVersion } = explanation;
-  const nameOf = await actorNames(chain.map(({ actor }) => actor));
+  const [catalog, nameOf] = await Promise.all([
+    currentCatalog(),
+    actorNames(chain.map(({ actor }) => actor)),
+  ]);
 
   return (
     <Card aria-label="Explanation">
@@ -24,7 +31,20 @@ export async function Chain({
       </CardHeader>
       <ol aria-label="Chain" className="mt-4 divide-y border-t text-sm">
         {chain.map(
-          ({ source, grantId, value, quantity, terms, experiment, from, until, actor, reason, applied }) => (
+          ({
+            source,
+            grantId,
+            value,
+            quantity,
+            terms,
+            addedLater,
+            experiment,
+            from,
+            until,
+            actor,
+            reason,
+            applied,
+          }) => (
             <li key={`${source} ${grantId}`} className="wrap-anywhere space-y-1 px-5 py-3">
               <p className="flex flex-wrap items-center gap-2 font-medium">
                 {quantity > 1 && `${quantity} × `}
@@ -34,8 +54,9 @@ export async function Chain({
               <p className="first-letter:uppercase">
                 {source}
                 {experiment && ` ${experiment.key}, variant ${experiment.variant}`}
-                {terms && `: ${terms.name}, version ${terms.version}`}
+                {terms && `: ${currentName(catalog, terms)}, version ${terms.version}`}
               </p>
+              {addedLater && <p>{capability.newSubscribersOnly ? ADDED_FOR_NEW : ADDED_FOR_ALL}</p>}
               <p className="text-subtle">
                 {reason} · by {nameOf(actor)} · {from && <Utc at={from} />} →{" "}
                 {until ? <Utc at={until} /> : "no end"}

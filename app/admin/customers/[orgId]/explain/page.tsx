@@ -6,6 +6,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { type CapabilityKey, findCapability } from "@/lib/catalog";
 import { currentCatalog, explain, ProblemError, requireOperator } from "@/lib/entitlements";
+import { forScreen } from "@/lib/entitlements/problem";
 import { type Customer, findCustomer } from "@/lib/operator/customers/customer";
 import { OrgLink } from "../../list-parts";
 import { Chain } from "./chain";
@@ -78,7 +79,8 @@ async function Answer({
       </>
     );
   } catch (error) {
-    if (error instanceof ProblemError) return <Notice tone="danger">{error.message}</Notice>;
+    if (error instanceof ProblemError)
+      return <Notice tone="danger">{forScreen(error.problem).detail}</Notice>;
     throw error;
   }
 }

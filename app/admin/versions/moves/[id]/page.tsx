@@ -1,8 +1,5 @@
 import Link from "next/link";
 import { notFound } from "next/navigation";
-import { countOrgs } from "@/components/admin/impact";
-import { Form } from "@/components/forms/form";
-import { Submit } from "@/components/forms/submit";
 import { Badge } from "@/components/ui/badge";
 import { Bar } from "@/components/ui/bar";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
@@ -11,10 +8,11 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { requireOperator } from "@/lib/entitlements";
+import { countOrgs } from "@/lib/operator/catalog-impact";
 import { moveProgress } from "@/lib/operator/moves";
-import { retryFailedOrgs } from "../../actions";
 import { TIMING } from "../../wording";
 import { KeepFresh } from "./keep-fresh";
+import { MoveActions } from "./move-actions";
 
 export const metadata = { title: "Progress of a move" };
 
@@ -34,14 +32,16 @@ export default async function ProgressPage({ params, searchParams }: Props) {
   const move = (await moveProgress(position.parse((await params).id) ?? 0, page)) ?? notFound();
   const { id, from, to, timing, counts, items, more } = move;
   const total = counts.reduce((sum, { orgs }) => sum + orgs, 0);
-  const [waiting = 0, failed = 0] = ["waiting", "failed"].map(
+  const [waiting = 0, scheduled = 0, failed = 0] = ["waiting", "scheduled", "failed"].map(
     (state) => counts.find((each) => each.state === state)?.orgs,
   );
-  const retry = failed > 0 && (
-    <Form action={retryFailedOrgs} values={{ id: String(id) }}>
-      <Submit variant="outline">Retry failed orgs</Submit>
-    </Form>
-  );
+  const calledOff = move.called_off_at !== null;
+  function status() {
+    if (waiting > 0) return calledOff ? "Being called off" : "In progress";
+    if (failed > 0) return "Some orgs failed";
+    if (calledOff) return "Called off";
+    return scheduled > 0 ? "Waiting for renewals" : "Finished";
+  }
 
   return (
     <>
@@ -49,8 +49,14 @@ export default async function ProgressPage({ params, searchParams }: Props) {
       {waiting > 0 && <KeepFresh />}
       <Card>
         <CardHeader
-          title={waiting > 0 ? "In progress" : failed > 0 ? "Some orgs failed" : "Finished"}
-          action={retry}
+          title={status()}
+          action={
+            <MoveActions
+              id={id}
+              canRetry={failed > 0}
+              canCallOff={!calledOff && waiting + scheduled + failed > 0}
+            />
+          }
         >
           {`${countOrgs(total)}: ${counts.map(({ state, orgs }) => `${orgs.toLocaleString("en-US")} ${state}`).join(", ")}`}
         </CardHeader>

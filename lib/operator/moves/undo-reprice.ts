@@ -1,0 +1,45 @@
+import { isDeepStrictEqual } from "node:util";
+import { addsNothing } from "@/lib/billing/changes/addons";
+import type { Contract } from "@/lib/billing/changes/contract";
+import { type Basket, itemsOf, type Line, linesOf, offersAt, totalOf } from "@/lib/billing/changes/lines";
+import { scheduleChange, unschedule } from "@/lib/billing/changes/schedule";
+import type { Catalog } from "@/lib/catalog";
+import { pricesOf, type Route } from "./reprice";
+
+/**
+ * Takes a move out of a subscription's schedule, and keeps what the owner has scheduled. Safe to repeat.
+ * Gives "moved" if the move has already applied, and "left" if the org is on neither version.
+ */
+export async function undoReprice(contract: Contract, { from, to }: Route, catalog: Catalog) {
+  const { held, scheduled } = contract;
+  const [oldPrices, newPrices] = await Promise.all([pricesOf(from), pricesOf(to)]);
+  const isNew = ({ price }: Line) => newPrices.includes(price);
+  if (linesOf(held).some(isNew)) return "moved";
+  const current = linesOf(held).find(({ price }) => oldPrices.includes(price));
+  if (!current) return "left";
+  if (contract.hasForeignSchedule)
+    throw new Error("Its schedule was edited in Stripe. Take the new price out of it there.");
+  if (!scheduled || !linesOf(scheduled).some(isNew)) return "kept";
+
+  const oldOffers = [current, ...(await offersAt(oldPrices))];
+  function swapBack(line: Line): Line {
+    const old = isNew(line) && oldOffers.find(({ interval }) => interval === line.interval);
+    return old ? { ...old, quantity: line.quantity } : line;
+  }
+  const plan = swapBack(scheduled.plan);
+  // The move dropped any add-on that adds nothing to the new version.
+  const dropped = held.addons.filter(
+    ({ key, interval, entitlements }) =>
+      interval === plan.interval &&
+      !scheduled.addons.some((addon) => addon.key === key) &&
+      addsNothing(entitlements, scheduled.plan.entitlements, catalog) &&
+      !addsNothing(entitlements, plan.entitlements, catalog),
+  );
+  const restored: Basket = { plan, addons: [...scheduled.addons.map(swapBack), ...dropped] };
+
+  // An owner who chose another interval may have been shown the new price, and must not pay more than that.
+  if (plan.interval !== held.plan.interval && totalOf(restored) > totalOf(scheduled)) return "left";
+  if (isDeepStrictEqual(itemsOf(restored), itemsOf(held))) await unschedule(contract);
+  else await scheduleChange(contract, restored);
+  return "kept";
+}

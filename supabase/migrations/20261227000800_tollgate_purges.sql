@@ -1,5 +1,6 @@
 -- Deleting in batches. A statement behind Supabase's Data API stops at 8 seconds, which is too soon for a cascade
 -- over millions of rows. So a large deletion is hidden at once, and the `purge` job removes its rows.
+-- The functions that delete keep the Data API's search_path, which a trigger of yours inherits from them.
 
 -- Each row stands for: delete from <target> where <key_column> = <key>.
 create table public.purges (
@@ -17,7 +18,7 @@ grant select on public.purges to service_role;
 -- Deletes up to `batch` rows from one large table among `target` and those that cascade from it, children first.
 -- Returns false once none has more than 1,000 matching rows, which one cascade can delete.
 create function private.purge_large_table(target regclass, condition text, batch integer, parents regclass[] default '{}')
-returns boolean language plpgsql set search_path = '' set enable_seqscan = off set jit = off as $$
+returns boolean language plpgsql set search_path = public, extensions set enable_seqscan = off set jit = off as $$
 declare
   child record;
   deleted integer;
@@ -54,7 +55,7 @@ end $$;
 
 -- Deletes one batch or, once few rows are left, all of them and the purge itself.
 create function private.purge_batch(purge public.purges, batch integer) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = public, extensions as $$
 declare
   condition text := format('%I = %L', purge.key_column, purge.key);
 begin
@@ -126,7 +127,7 @@ create trigger delete_org_events after delete on public.orgs
 for each row execute function private.delete_org_events();
 
 create function private.delete_org(org uuid) returns void
-language sql security definer set search_path = '' as $$
+language sql security definer set search_path = public, extensions, pg_temp as $$
   select private.purge('public.orgs', 'id', org);
   -- If its row has to wait for the job, nobody can reach it meanwhile, and it counts against no one's free orgs.
   delete from public.invitations where org_id = org;

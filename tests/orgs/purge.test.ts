@@ -9,12 +9,16 @@ const stack = useStack();
 const service = serviceApi(stack);
 const count = async (from) => Number((await stack.sql(`select count(*) from ${from}`))[0].count);
 
-// A founder's tables, the large one two steps from the org.
+// A founder's tables, the large one two steps from the org, and triggers that name a table without its schema.
 beforeAll(() =>
   stack.sql(`
     create table purge_threads (id uuid primary key, org_id uuid not null references orgs on delete cascade);
     create table purge_replies (thread_id uuid not null references purge_threads on delete cascade);
-    create index on purge_replies (thread_id)`),
+    create index on purge_replies (thread_id);
+    create function count_threads() returns trigger language plpgsql security definer as $$
+      begin perform from purge_threads; return null; end $$;
+    create trigger count_threads after delete on purge_replies execute function count_threads();
+    create trigger count_threads after delete on members execute function count_threads()`),
 );
 
 async function orgWith(replies, plan = "free") {

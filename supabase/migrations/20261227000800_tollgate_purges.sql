@@ -44,13 +44,18 @@ begin
       return true;
     end if;
   end loop;
-  -- The condition is repeated because a ctid is unique only within one partition.
-  execute format(
-    'delete from %1$s where ctid = any (array(select ctid from %1$s where %2$s offset 1000 limit $1)) and %2$s',
-    target, condition
-  ) using batch;
-  get diagnostics deleted = row_count;
-  return deleted > 0;
+  begin
+    -- The condition is repeated because a ctid is unique only within one partition.
+    execute format(
+      'delete from %1$s where ctid = any (array(select ctid from %1$s where %2$s offset 1000 limit $1)) and %2$s',
+      target, condition
+    ) using batch;
+    get diagnostics deleted = row_count;
+    return deleted > 0;
+  exception when foreign_key_violation then
+    -- Another table points here without a cascade, so the two must go in one statement: the last.
+    return false;
+  end;
 end $$;
 
 -- Deletes one batch or, once few rows are left, all of them and the purge itself.
@@ -126,16 +131,23 @@ end $$;
 create trigger delete_org_events after delete on public.orgs
 for each row execute function private.delete_org_events();
 
-create function private.delete_org(org uuid) returns void
-language sql security definer set search_path = public, extensions, pg_temp as $$
-  select private.purge('public.orgs', 'id', org);
+create function private.purge_org(org uuid) returns void
+language plpgsql set search_path = public, extensions as $$
+begin
+  perform private.purge('public.orgs', 'id', org);
   -- If its row has to wait for the job, nobody can reach it meanwhile, and it counts against no one's free orgs.
   delete from public.invitations where org_id = org;
   delete from public.members where org_id = org;
   delete from public.api_keys where org_id = org;
   delete from public.org_events where org_id = org;
   update public.founders set org_id = null where org_id = org;
-$$;
+exception when foreign_key_violation then
+  -- A table points to members or keys without a cascade, so they cannot go first.
+  delete from public.orgs where id = org;
+end $$;
+
+create function private.delete_org(org uuid) returns void
+language sql security definer set search_path = '' as $$ select private.purge_org(org) $$;
 
 -- Refuses while Stripe would go on charging for it.
 create or replace function public.delete_org(org uuid, person uuid, cause text) returns void

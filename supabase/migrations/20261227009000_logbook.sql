@@ -1,5 +1,12 @@
 -- A project can hold more events than one statement can delete, so its events are purged instead of cascading.
 
+do $migration$ begin
+
+-- There is nothing to do if you have removed Logbook.
+if not exists (select from pg_constraint where conname = 'events_org_id_project_id_fkey') then
+  return;
+end if;
+
 alter table public.events
   drop constraint events_org_id_project_id_fkey,
   -- The rows that are there met the old constraint, so they are not read again.
@@ -13,6 +20,18 @@ begin
 end $$;
 create trigger purge_events after delete on public.projects
 for each row execute function private.purge_project_events();
+
+-- A new project with that id would lose its events to the same purge.
+create function private.refuse_purged_id() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  if exists (select from public.purges where key = new.id and target = 'public.events') then
+    raise unique_violation using message = 'A project with this id is still being deleted.';
+  end if;
+  return null;
+end $$;
+create trigger refuse_purged_id after insert on public.projects
+for each row execute function private.refuse_purged_id();
 
 -- The other half of a foreign key: an event needs its project, which cannot be deleted until the event is committed.
 create function private.require_project() returns trigger
@@ -28,26 +47,13 @@ begin
   end loop;
   return null;
 end $$;
-select private.on_write('public.events', operation, 'belongs_to_project', 'private.require_project()')
+perform private.on_write('public.events', operation, 'belongs_to_project', 'private.require_project()')
 from unnest('{insert,update}'::text[]) operation;
 
--- Events that are waiting to be purged have no project.
-alter policy "Members read their orgs' events" on public.events
-using (org_id = any ((select private.my_orgs())::uuid[]) and project_id in (select id from public.projects));
-
--- In a sub-select, the time is read once per statement instead of once per row.
-create or replace view public.event_days with (security_invoker = true) as
-select org_id, project_id, (created_at at time zone 'UTC')::date as day, count(*) as events
-from public.events
-where created_at >= (select date_trunc('day', private.now(), 'UTC') - interval '696 hours')
-group by 1, 2, 3;
-
-create or replace view public.event_breakdown with (security_invoker = true) as
-select org_id, project_id, name, count(*) as events, sum(size) as bytes, max(created_at) as last_seen_at
-from public.events
-where created_at >= (select date_trunc('day', private.now(), 'UTC') - interval '696 hours')
-  and org_id = any ((select private.orgs_with('analytics', 'advanced'))::uuid[])
-group by 1, 2, 3;
+create policy "Events that wait to be purged are hidden" on public.events as restrictive for select to authenticated
+using (project_id in (select id from public.projects));
 
 -- The rule of the app's forms, for a member who writes to Supabase directly. Names that are there already stay.
 alter table public.projects add constraint name_is_one_line check (name ~ '\S' and name !~ '[\n\r]') not valid;
+
+end $migration$;

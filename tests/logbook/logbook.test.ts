@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { db } from "@/lib/clients/supabase";
 import { excessOf } from "@/lib/entitlements";
@@ -134,6 +135,8 @@ describe("the API", () => {
     );
     expect((await service.has(org.orgId, "projects")).used).toBe(1);
     expect((await call(`/projects/${large}/events`, event("{}"))).status).toBe(404);
+    const again = await member.from("projects").insert({ id: large, org_id: org.orgId, name: "Again" });
+    expect(again.error.message).toBe("A project with this id is still being deleted.");
 
     await stack.job("purge");
     expect((await service.has(org.orgId, "storage")).used).toBe(2 * "e{}".length);
@@ -293,4 +296,13 @@ test("a member cannot add an event past the meter, even with ALL granted", async
     .from("events")
     .insert({ org_id: owner.orgId, project_id: id, name: "e" });
   expect(error.message).toContain("row-level security");
+});
+
+test("its later migration does nothing in a database that has dropped its tables", async () => {
+  const migration = readFileSync("supabase/migrations/20261227009000_logbook.sql", "utf8");
+  // The error rolls the drop back.
+  const run = stack.sql(
+    `drop table events, projects cascade; ${migration} do $$ begin raise 'It ran'; end $$`,
+  );
+  await expect(run).rejects.toThrow("It ran");
 });

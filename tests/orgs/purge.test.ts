@@ -70,3 +70,17 @@ test("deleting starts the job, and a small org does not need it", async () => {
   await small.remove();
   expect([await small.exists(), await count("purges")]).toEqual([false, 0]);
 });
+
+test.each(["purge_threads", "api_keys"])(
+  "a key to %s with no cascade does not stop a deletion",
+  async (table) => {
+    const org = await orgWith(2_000);
+    await stack.sql(`
+    insert into purge_threads select gen_random_uuid(), '${org.orgId}' from generate_series(1, 1500);
+    create table notes_on_${table} (org_id uuid references orgs on delete cascade, id uuid references ${table});
+    insert into notes_on_${table} select org_id, id from ${table} where org_id = '${org.orgId}'`);
+    await org.remove();
+    await stack.job("purge");
+    expect([await org.exists(), await count(`notes_on_${table}`)]).toEqual([false, 0]);
+  },
+);

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { NextRequest } from "next/server";
+import { clientAddress } from "@/lib/clients/client-address";
 import { REQUEST_ID } from "@/lib/clients/request-id";
 import { refreshSession } from "@/lib/clients/supabase-session";
 import { contentSecurityPolicy } from "@/lib/content-security";
-import { clientAddress } from "@/lib/entitlements/client-address";
 import { invalid, problemResponse } from "@/lib/entitlements/problem";
 
 /**

@@ -1,7 +1,8 @@
 // The one door to what an org may do. Server only; client components import ./types.
+
+export { clientAddress } from "@/lib/clients/client-address";
 export { currentCatalog } from "./catalog";
 export { can, catalogFor, getEntitlements, isReleased, limit } from "./checks";
-export { clientAddress } from "./client-address";
 export { type ConsumeOptions, consume, type Decision, refund } from "./consume";
 export { type Excess, excessOf, MAX_PICKS, pickActive, rankedRows, readOnlyIds } from "./excess";
 export { type Explanation, explain } from "./explain";

@@ -1,11 +1,11 @@
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
+import { clientAddress } from "@/lib/clients/client-address";
 import { unlessOut } from "@/lib/clients/outage";
 import { perProcess } from "@/lib/clients/per-process";
 import { db, rows } from "@/lib/clients/supabase";
 import type { Rate } from "@/lib/metering/rates";
 import { readState } from "@/lib/metering/state";
-import { clientAddress } from "./client-address";
 import { remembered } from "./snapshot";
 import { networkOf, overRate } from "./throttle";
 

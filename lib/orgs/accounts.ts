@@ -18,7 +18,10 @@ export async function isUncounted({ id, created_at }: User) {
   return (await rows(db().from("sign_ups").select("user_id").eq("user_id", id))).length === 0;
 }
 
-/** Deletes the account and erases its addresses. Refused while they are an org's only owner. What they made in an org stays there. */
+/**
+ * Deletes the account and erases its addresses. What they made in an org stays there.
+ * Refused while they are an org's only owner.
+ */
 export async function deleteAccount(userId: string, by: By) {
   const left = await rows(db().rpc("delete_account", { person: userId, cause: by.cause }));
   for (const orgId of z.array(z.string()).parse(left)) {

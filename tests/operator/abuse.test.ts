@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { Ratelimit } from "@upstash/ratelimit";
 import { describe, expect, test } from "vitest";
+import { addressIn } from "@/lib/clients/client-address";
 import { redis } from "@/lib/clients/redis";
 import { db } from "@/lib/clients/supabase";
 import { generateApiKey } from "@/lib/entitlements/api-key";
-import { addressIn } from "@/lib/entitlements/client-address";
 import { disguise, ENTITLEMENT_READS, networkOf } from "@/lib/entitlements/throttle";
 import { DEVICE_COOKIE, FORM_LIMITS } from "@/lib/entitlements/throttle-forms";
 import { BAD_TOKENS } from "@/lib/entitlements/throttle-tokens";

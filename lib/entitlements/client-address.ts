@@ -1,1 +1,0 @@
-export { addressIn, clientAddress } from "@/lib/clients/client-address";

@@ -122,8 +122,12 @@ test("a plain member reads every page, and can change only what is open to membe
   const browser = await signedIn(stack, await addMember(stack, owner.orgId));
   const before = await traces();
   const closed = features.closedToMembers.map(features.withSegments);
-  for (const page of pages)
-    expect((await browser.get(page)).status === 200, page).toBe(!closed.includes(page.split("?")[0]));
+  for (const page of pages) {
+    const [path, { status, location }] = [page.split("?")[0], await browser.get(page)];
+    // That page only redirects, and only an owner is led to the invoice.
+    if (path === "/billing/pay") expect(location).toBe("/billing");
+    else expect(status === 200, page).toBe(!closed.includes(path));
+  }
   const allowed = [...features.forMembers, ...features.forAnyUser, "readNotifications", "leaveOrg"];
   const codes = await outcomes(browser, fields, allowed);
   expect(new Set(Object.values(codes))).toEqual(new Set(["forbidden"]));

@@ -27,7 +27,7 @@ test("an org that is not one is not found", async () => {
 test.each([
   ["=1+1", "=1+1"],
   ["<b>x</b>", "&lt;b&gt;x&lt;/b&gt;"],
-  ['a "quote"\n</script>', "a &quot;quote&quot;\n&lt;/script&gt;"],
+  ['a "quote" </script>', "a &quot;quote&quot; &lt;/script&gt;"],
 ])("the name %j stays text in every page", async (name, escaped) => {
   const { orgId, browser, page } = await customer("pro");
   for (const action of ["saveOrg", "addKey"])

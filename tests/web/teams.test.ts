@@ -109,6 +109,12 @@ test("whoever leaves or hands over is told whose card pays, and which invitation
   expect(free).not.toMatch(/card on file|withdraws invitations/);
 });
 
+test("the dialogs that delete an org and an account say what is kept", async () => {
+  const { browser } = await team("free");
+  expect((await browser.visit("/settings")).body).toMatch(/What is kept.*Its audit log.*stay with Stripe/s);
+  expect((await browser.visit("/account")).body).toMatch(/What is kept.*address is erased.*one-way hash/s);
+});
+
 test("the page for a new org leads back to an org, or to the console, if there is one", async () => {
   const links = async (browser) =>
     (await browser.visit("/orgs/new")).body.match(/(?<=>)(Back to the dashboard|Open the console)(?=<)/g);

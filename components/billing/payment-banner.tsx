@@ -2,6 +2,7 @@ import { buttonStyle } from "@/components/ui/button";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import type { Subscription } from "@/lib/billing";
+import { paidUntil } from "@/lib/billing/subscription";
 import type { PaymentProblem } from "@/lib/clients/event-types/payment-problem";
 import { getEntitlements, type Org } from "@/lib/entitlements";
 import { PortalButton } from "./portal-button";
@@ -41,7 +42,11 @@ export async function PaymentBanner({ org, plan, subscription, problem, mayManag
   const { title, button, ask } = WORDING[problem.reason];
   const until = subscription.access_ends_at;
   const inGrace = until !== null && Date.parse(until) > Date.now();
-  const stillHeld = (await getEntitlements(org.id)).plan === subscription.plan;
+  const [entitlements, paidEnd] = await Promise.all([getEntitlements(org.id), paidUntil(org.id)]);
+  // Such as a yearly plan whose monthly usage invoice is unpaid.
+  const outlastsGrace =
+    entitlements.plan === subscription.plan && Date.parse(paidEnd ?? "") > Date.parse(until ?? "");
+  const graceEnd = inGrace && <LocalTime at={until} timeZone={org.timeZone} />;
   const paid = problem.payable ? "it is paid" : "the next renewal is paid";
   const canFix = problem.payable && button !== undefined;
   const action =
@@ -57,12 +62,15 @@ export async function PaymentBanner({ org, plan, subscription, problem, mayManag
 
   return (
     <Notice tone={inGrace ? "warning" : "danger"} title={title} action={mayManage && canFix && action}>
-      {inGrace ? (
+      {outlastsGrace ? (
         <>
-          You keep {plan} until <LocalTime at={until} timeZone={org.timeZone} />, and after that once {paid}.
+          You keep {plan}, which is paid for. Anything added to it since, and pay-as-you-go, is on hold{" "}
+          {graceEnd && <>from {graceEnd} </>}until {paid}.
         </>
-      ) : stillHeld ? (
-        `You keep ${plan}, which is paid for. Anything added to it since, and pay-as-you-go, is on hold until ${paid}.`
+      ) : graceEnd ? (
+        <>
+          You keep {plan} until {graceEnd}, and after that once {paid}.
+        </>
       ) : (
         `${plan} is on hold, and comes back as soon as ${paid}. Nothing was deleted.`
       )}

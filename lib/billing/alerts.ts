@@ -1,6 +1,6 @@
 import { formatMoney } from "@/lib/catalog";
 import { accessOf, invoicesOf, isLive, iso } from "./access";
-import { LATE_PAYMENT_DAYS } from "./cleanup";
+import { isRecent, toWithdraw } from "./cleanup";
 import { latePayments } from "./paid-time";
 import type { Invoice } from "./payments";
 import type { Reading } from "./state";
@@ -38,14 +38,36 @@ export function alertsFor({ customer, subscriptions, invoices }: Reading, prices
   const late = latePayments(subscriptions, invoices, prices).flatMap(({ invoice, credit, spans, at }) => {
     const until = Math.max(0, ...spans.map(({ to }) => to));
     const outcome =
-      credit && at > now - LATE_PAYMENT_DAYS * 86_400
+      credit && isRecent(at, now)
         ? "Another was running, so it goes on the customer's balance. Take it off again if you refund it."
         : until > now
           ? `It gives access until ${iso(until)}, unless you refund it.`
           : "The org got nothing for it. Refund it, unless you have already made up for it.";
     return alert("late_payment", invoice, `was paid after its subscription had ended. ${outcome}`);
   });
-  return [...troubled, ...dropped, ...late];
+  const bounced = subscriptions
+    .filter((each) => firstDebitFailed(each, invoices) && (isLive(each) || isRecent(each.created, now)))
+    .flatMap((subscription) => {
+      const outcome = isRecent(subscription.created, now)
+        ? "The subscription is cancelled."
+        : "The subscription gives no access, and will still renew. Cancel it or, if it was paid another way, move its trial_end.";
+      return invoicesOf(subscription, invoices)
+        .filter(({ billing_reason }) => billing_reason === "subscription_create")
+        .flatMap((invoice) =>
+          alert("debit_failed", invoice, `was a first bank debit, which bounced. ${outcome}`),
+        );
+    });
+  const leftPayable = subscriptions
+    .filter(({ ended_at }) => !isRecent(ended_at, now))
+    .flatMap((each) => invoicesOf(each, invoices).filter((invoice) => toWithdraw(each, invoice, prices) > 0))
+    .flatMap((invoice) =>
+      alert(
+        "invoice_left_payable",
+        invoice,
+        "can still be paid, though its subscription has ended. Void it, unless you are collecting it.",
+      ),
+    );
+  return [...troubled, ...dropped, ...late, ...bounced, ...leftPayable];
 }
 
 function troubleWith(invoice: Invoice) {

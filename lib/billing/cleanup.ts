@@ -10,8 +10,11 @@ import { firstDebitFailed } from "./unpaid";
 
 // What a sync changes in Stripe, so that nobody pays for nothing. Each change is safe to make twice.
 
-/** An older late payment may have been settled by hand, so it only raises an alert. */
+/** An older late payment, bounced debit or cancellation may have been settled by hand, so it only raises an alert. */
 export const LATE_PAYMENT_DAYS = 90;
+
+export const isRecent = (second: number | null, now: number) =>
+  second !== null && second > now - LATE_PAYMENT_DAYS * 86_400;
 
 type Fix = { detail: string; apply: () => Promise<unknown> };
 
@@ -24,20 +27,22 @@ export function toWithdraw(subscription: Stripe.Subscription, invoice: Invoice, 
 
 export function fixesFor({ customer, subscriptions, invoices }: Reading, prices: Prices, now: number): Fix[] {
   const cancellations = subscriptions
-    .filter((each) => isLive(each) && firstDebitFailed(each, invoices))
+    .filter((each) => isLive(each) && isRecent(each.created, now) && firstDebitFailed(each, invoices))
     .map(({ id }) => ({
       detail: `The first debit of ${id} failed, and it was left running.`,
       apply: () => stripe().subscriptions.cancel(id),
     }));
-  const withdrawals = subscriptions.flatMap((subscription) =>
-    invoicesOf(subscription, invoices).flatMap((invoice) => {
-      const amount = toWithdraw(subscription, invoice, prices);
-      const detail = `Invoice ${invoice.id} still charged for a subscription that has ended.`;
-      return amount > 0 ? { detail, apply: () => withdraw(invoice, amount) } : [];
-    }),
-  );
+  const withdrawals = subscriptions
+    .filter(({ ended_at }) => isRecent(ended_at, now))
+    .flatMap((subscription) =>
+      invoicesOf(subscription, invoices).flatMap((invoice) => {
+        const amount = toWithdraw(subscription, invoice, prices);
+        const detail = `Invoice ${invoice.id} still charged for a subscription that has ended.`;
+        return amount > 0 ? { detail, apply: () => withdraw(invoice, amount) } : [];
+      }),
+    );
   const credits = latePayments(subscriptions, invoices, prices)
-    .filter(({ credit, invoice, at }) => credit && !invoice.credited && at > now - LATE_PAYMENT_DAYS * 86_400)
+    .filter(({ credit, invoice, at }) => credit && !invoice.credited && isRecent(at, now))
     .map(({ invoice, amount }) => ({
       detail: `Invoice ${invoice.id} was paid after its subscription had been replaced, and was not credited.`,
       apply: () => creditBalance(customer.id, invoice, amount),

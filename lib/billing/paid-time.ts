@@ -93,6 +93,9 @@ export function latePayments(subscriptions: Stripe.Subscription[], invoices: Inv
 export function keptAfterEnd(subscription: Stripe.Subscription, all: Invoice[], prices: Prices): PaidSpan[] {
   const { cancellation_details, ended_at } = subscription;
   if (!ended_at || cancellation_details?.reason !== "payment_failed") return [];
-  const onTime = invoicesOf(subscription, all).filter((invoice) => !paidAfterEnd(subscription, invoice));
-  return paidSpans(onTime, prices).filter(({ to }) => to > ended_at);
+  // There is no subscription left to cancel, so a full refund is the way to end this time.
+  const kept = invoicesOf(subscription, all).filter(
+    (invoice) => !paidAfterEnd(subscription, invoice) && !invoice.payment?.refunded,
+  );
+  return paidSpans(kept, prices).filter(({ to }) => to > ended_at);
 }

@@ -1,15 +1,7 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { idOf } from "./access";
-
-const BANK_DEBITS = [
-  "acss_debit",
-  "au_becs_debit",
-  "bacs_debit",
-  "nz_bank_account",
-  "sepa_debit",
-  "us_bank_account",
-];
+import { BANK_DEBITS } from "./payments";
 
 const retrieve = (method: string | Stripe.PaymentMethod) => stripe().paymentMethods.retrieve(idOf(method));
 

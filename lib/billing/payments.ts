@@ -3,6 +3,15 @@ import { idOf } from "./stripe-objects";
 
 // An invoice says what was charged for. Only its payment says why it failed, or that the money went back.
 
+export const BANK_DEBITS = [
+  "acss_debit",
+  "au_becs_debit",
+  "bacs_debit",
+  "nz_bank_account",
+  "sepa_debit",
+  "us_bank_account",
+];
+
 export type Payment = ReturnType<typeof paymentOf>;
 
 export type Invoice = Stripe.Invoice & {
@@ -25,7 +34,7 @@ export function paymentOf(intent: Stripe.PaymentIntent, disputes: Stripe.Dispute
     needsAction:
       intent.status === "requires_action" || intent.last_payment_error?.code === "authentication_required",
     failed: charge?.status === "failed",
-    bankDebit: /_debit$|^us_bank_account$/.test(charge?.payment_method_details?.type ?? ""),
+    bankDebit: BANK_DEBITS.includes(charge?.payment_method_details?.type ?? ""),
     refunded: charge?.refunded === true,
     disputeOpen: disputes.some(isOpenDispute),
     disputeLost: disputes.some(({ status }) => status === "lost"),

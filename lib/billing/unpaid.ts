@@ -18,10 +18,12 @@ const dueAt = ({ due_date, period_end }: Invoice) => due_date ?? period_end;
 /** Why a live subscription is not paid up, and when its grace ends. Null if it is paid up. */
 export function paymentProblemOf(
   subscription: Stripe.Subscription,
-  invoices: Invoice[],
+  all: Invoice[],
   periodStart: number,
   graceSeconds: number,
 ) {
+  // A free month forgives what was unpaid before it.
+  const invoices = all.filter(({ created }) => created >= (subscription.trial_start ?? 0));
   const unpaid = currentInvoices(subscription, invoices).find((each) => isUnpaid(each, subscription));
   const collecting = subscription.status === "active" && !subscription.pause_collection;
   if (!isOverdue(subscription) && !(unpaid && collecting)) return null;

@@ -112,7 +112,8 @@ begin
   then
     perform private.announce_trial_end(earlier);
   end if;
-  if earlier.payment_problem is not null and latest.payment_problem is null
+  -- Until the deploy that follows this migration, the running code sends a grace with no payment_problem.
+  if earlier.payment_problem is not null and latest.payment_problem is null and latest.grace_ends_at is null
     and latest.stripe_subscription_id = earlier.stripe_subscription_id
     and coalesce(latest.access_ends_at > private.now(), true)
   then

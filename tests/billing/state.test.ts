@@ -1,5 +1,8 @@
 // States that are rare in Stripe, or that the stand-in never reaches.
 import { expect, test } from "vitest";
+import { alertsFor } from "@/lib/billing/alerts";
+import { fixesFor } from "@/lib/billing/cleanup";
+import { paymentOf } from "@/lib/billing/payments";
 import { billingState } from "@/lib/billing/state";
 import { UnmappedError } from "@/lib/billing/timeline";
 
@@ -22,6 +25,7 @@ function subscription(quantities = { pro: 1 }, more = {}) {
     start_date: on("01-01"),
     billing_cycle_anchor: on("01-01"),
     default_payment_method: "pm_1",
+    trial_start: null,
     trial_end: null,
     pending_update: null,
     items: {
@@ -150,4 +154,78 @@ test("the order of items and subscriptions changes nothing", () => {
   expect(state([other, subscription({ seat: 2, pro: 1 })])).toEqual(
     state([subscription({ pro: 1, seat: 2 }), other]),
   );
+});
+
+/** An invoice for Pro, from one day to another. */
+const charge = (status, from, to, more = {}) =>
+  invoice(status, from, {
+    id: "in_1",
+    currency: "usd",
+    total: 49_00,
+    attempt_count: 1,
+    pre_payment_credit_notes_amount: 0,
+    status_transitions: { paid_at: on(from) },
+    lines: {
+      data: [
+        {
+          amount: 49_00,
+          pricing: { price_details: { price: "pro" } },
+          period: { start: on(from), end: on(to) },
+        },
+      ],
+    },
+    ...more,
+  });
+
+const cancelledOn = (day) =>
+  subscription(
+    { pro: 1 },
+    { status: "canceled", ended_at: on(day), cancellation_details: { reason: "payment_failed" } },
+  );
+
+test("a renewal that a free month forgave does not shorten the next grace", () => {
+  const freeMonth = { trial_start: on("03-12"), trial_end: on("04-01") };
+  const forgiven = charge("void", "03-10", "04-10");
+  expect(spans([subscription({ pro: 1 }, freeMonth)], [charge("draft", "04-01", "05-01"), forgiven])).toEqual(
+    [["plan", 1, null, null]],
+  );
+  const pastDue = subscription({ pro: 1 }, { ...freeMonth, status: "past_due" });
+  expect(spans([pastDue], [charge("open", "04-01", "05-01"), forgiven])).toEqual([
+    ["plan", 1, null, iso("04-08")],
+  ]);
+});
+
+test("time that was paid for outlasts a cancellation for non-payment, unless it is refunded", () => {
+  const paid = (refunded) => [charge("paid", "01-01", "12-31", { payment: { refunded } })];
+  expect(spans([cancelledOn("04-22")], paid(false))).toEqual([["plan", 1, null, iso("12-31")]]);
+  expect(spans([cancelledOn("04-22")], paid(true))).toEqual([]);
+});
+
+/** How many changes a sync on `day` makes in Stripe, and the kinds of its alerts. */
+function followUp(day, held, unpaid) {
+  const reading = {
+    customer: { id: "cus_1", invoice_settings: {} },
+    subscriptions: [held],
+    invoices: [unpaid],
+  };
+  return [
+    fixesFor(reading, prices, on(day)).length,
+    alertsFor(reading, prices, on(day)).map(({ alert }) => alert.kind),
+  ];
+}
+
+test.each(["us_bank_account", "sepa_debit", "nz_bank_account"])(
+  "a first %s debit that bounced raises an alert, and is cancelled only while it is recent",
+  (type) => {
+    const payment = paymentOf({ latest_charge: { status: "failed", payment_method_details: { type } } }, []);
+    const bounced = charge("void", "01-01", "12-31", { billing_reason: "subscription_create", payment });
+    expect(followUp("01-05", subscription(), bounced)).toEqual([1, ["debit_failed"]]);
+    expect(followUp("04-15", subscription(), bounced)).toEqual([0, ["debit_failed"]]);
+  },
+);
+
+test("an invoice that a cancellation left payable is voided, or after 90 days left to a person", () => {
+  const unpaid = charge("uncollectible", "04-01", "05-01");
+  expect(followUp("04-23", cancelledOn("04-22"), unpaid)).toEqual([1, []]);
+  expect(followUp("08-01", cancelledOn("04-22"), unpaid)).toEqual([0, ["invoice_left_payable"]]);
 });

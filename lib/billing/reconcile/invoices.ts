@@ -21,14 +21,14 @@ type List = (params: { limit: number; starting_after?: string }) => Promise<Page
 const since = (days: number) => ({ gte: Math.floor(Date.now() / 1000) - days * 86_400 });
 
 const invoices =
-  (status: Stripe.InvoiceListParams.Status, days?: number): List =>
+  (status: Stripe.InvoiceListParams.Status, days: number): List =>
   async (params) => {
     const expand = ["data.parent.subscription_details.subscription"];
     const page = await stripe().invoices.list({
       ...params,
       status,
       expand,
-      ...(days && { created: since(days) }),
+      created: since(days),
     });
     const prices = await readPrices([], page.data);
     const suspects = page.data.filter((invoice) => isSuspect(invoice, prices));
@@ -61,8 +61,8 @@ const refunds: List = async (params) => {
 };
 
 const LISTS = [
-  invoices("open"),
-  invoices("uncollectible"),
+  invoices("open", INVOICE_DAYS),
+  invoices("uncollectible", INVOICE_DAYS),
   invoices("void", INVOICE_DAYS),
   invoices("draft", INVOICE_DAYS),
   invoices("paid", LATE_PAYMENT_DAYS),

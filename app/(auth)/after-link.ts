@@ -16,13 +16,10 @@ export async function finishSignUp(user: User, typed: string | undefined): Promi
   const password = typed ?? own?.password;
   const next = firstPath(own?.next, await nextAfterLink(user), user.user_metadata.next);
   if (own) await dropPendingSignUp();
-  if (password) {
-    const { error } = await (await sessionClient()).auth.updateUser({ password });
-    if (error) return askForPassword(user, next);
-  } else if (pending) {
-    // The page had no password field because this browser had signed up, but that was with another address.
-    return askForPassword(user, next);
-  }
+  // The page had no password field, but this browser's sign-up has expired since, or was for another address.
+  if (!password) return askForPassword(user, next);
+  const { error } = await (await sessionClient()).auth.updateUser({ password });
+  if (error) return askForPassword(user, next);
   redirect(next);
 }
 

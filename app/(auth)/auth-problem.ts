@@ -37,5 +37,7 @@ export function authProblem(error: AuthError) {
 export function throwUnlessRevealing(error: AuthError | null) {
   if (!error || error.code === "user_already_exists" || error.code === "email_exists") return;
   if (error.code !== "over_email_send_rate_limit") throw authProblem(error);
-  log("warn", "Supabase Auth held a mail back", { error });
+  // One code covers an address's wait of a minute, and the whole project's limit for the hour.
+  if (/after \d+ seconds/.test(error.message)) log("warn", "Supabase Auth held a mail back", { error });
+  else log("error", "Supabase Auth sends no mail: raise its limit of mails an hour", { error });
 }

@@ -25,6 +25,7 @@ export function MailMeALink({ title, lead, action, next }: Props) {
         done={
           <Notice tone="success" title="Check your email">
             If that address has an account that needs it, a link is on its way. We send at most one a minute.
+            If none comes, look in your spam folder, and ask again in an hour.
           </Notice>
         }
       >

@@ -128,6 +128,16 @@ describe("a stranger signs up with someone else's address", () => {
     expect(await working(email)).toEqual([true, false]);
   });
 
+  test("a browser whose sign-up expires while the page is open is asked for a password", async () => {
+    const [email, browser] = [newAddress(), visitor(stack)];
+    await browser.submit("signUp", { email, password });
+    browser.jar.delete("tollgate-sign-up");
+    const { location } = await browser.submit("confirmLink", (await mailedLink(email)).fields);
+    expect(location).toBe("/reset-password");
+    await browser.submit("setPassword", { password });
+    expect(await canSignIn({ email, password })).toBe(true);
+  });
+
   test("what a browser typed for one address is never set on another", async () => {
     const [email, browser] = [newAddress(), visitor(stack)];
     await ways.Supabase(email);
@@ -420,7 +430,7 @@ describe("redirects", () => {
     await visitor(stack).submit("signUp", { email, password, next: chosen });
 
     const phone = visitor(stack);
-    const confirmed = await phone.submit("confirmLink", (await mailedLink(email)).fields);
+    const confirmed = await phone.submit("confirmLink", { ...(await mailedLink(email)).fields, password });
     const newOrg = await phone.visit(confirmed.location);
     expect(newOrg.address).toBe(`/orgs/new?${new URLSearchParams({ next: chosen })}`);
     expect(newOrg.body).toContain(`name="next" value="${chosen.replace("&", "&amp;")}"`);

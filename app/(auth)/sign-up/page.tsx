@@ -36,7 +36,7 @@ export default async function SignUpPage({ searchParams }: PageProps<"/sign-up">
         done={
           <Notice tone="success" title="Check your email">
             Open the link that we sent to confirm your address. If you already have an account, sign in
-            instead.
+            instead. If no mail comes, look in your spam folder, and ask again in an hour.
           </Notice>
         }
       >

@@ -25,7 +25,7 @@ export async function identify(
   request: Request,
   accepted: Auth[],
   pathOrgId: unknown,
-  role: Role,
+  { role = "member", evenIfReadOnly }: { role?: Role; evenIfReadOnly?: boolean },
 ): Promise<Caller> {
   const header = request.headers.get("authorization");
   const token = header?.match(/^Bearer +([!-~]{1,4096})$/i)?.[1];
@@ -49,7 +49,7 @@ export async function identify(
     if (user) {
       const orgId = toOrgId(new URL(request.url).searchParams.get("org"), "org");
       await memberOf(db, user, orgId, role);
-      if (!isRead(request)) await requireActiveMember(orgId, user.id);
+      if (!isRead(request) && !evenIfReadOnly) await requireActiveMember(orgId, user.id);
       return { orgId, userId: user.id };
     }
   }

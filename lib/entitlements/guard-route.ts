@@ -20,6 +20,8 @@ export type RouteOptions<Input, Params> = Needs<Input> & {
   auth?: Auth | Auth[];
   /** The least role, when a member calls. */
   role?: Role;
+  /** Lets a member write who is read-only because the org is over its seats. */
+  evenIfReadOnly?: boolean;
   /** The query string of a GET or DELETE, and the JSON body of anything else. */
   input?: z.ZodType<Input>;
   /** Unknown fields of the input that get a 400. Any other is ignored, and named in `X-Ignored-Fields`. */
@@ -61,7 +63,7 @@ export function guardRoute<Input = undefined, Params = undefined>(
   const accepted = [options.auth ?? "key"].flat();
 
   async function serve(request: Request, segments: Awaited<Segments["params"]>, requestId: string) {
-    const caller = await identify(request, accepted, segments.orgId, options.role ?? "member");
+    const caller = await identify(request, accepted, segments.orgId, options);
     let params = undefined as Params;
     let ignored: string[] = [];
     const admission = await admit(caller, options, async () => {

@@ -89,7 +89,9 @@ const DEEDS: Record<string, (change: Change, names: Names) => Deeds> = {
     const what = `pay-as-you-go terms for ${nameOf(catalog, row.capability)}`;
     return { insert: `started ${what}`, update: `ended earlier ${what}` };
   },
-  move_items: () => ({ update: "moved the subscription to new terms" }),
+  move_items: ({ row }) => ({
+    update: `${row.state === "scheduled" ? "scheduled a move of" : "moved"} the subscription to new terms`,
+  }),
   active_picks: ({ row }, { catalog }) => {
     const deed = `chose what stays active of ${nameOf(catalog, row.capability)}`;
     return { insert: deed, update: deed };

@@ -129,6 +129,26 @@ from public.plan_versions version,
   (select capabilities, first_values from public.catalog_versions order by id desc limit 1) catalog;
 grant select on public.version_values to service_role;
 
+-- Audits what existing subscribers gain by this migration: a row for each version that had only the default.
+insert into public.audit_log (subject, action, old_value, new_value, actor, cause)
+select 'plan_versions', 'update',
+  named || jsonb_build_object('entitlements', gained.had), named || jsonb_build_object('entitlements', gained.has),
+  'system', 'migration:tollgate_catalog'
+from public.plan_versions version
+join public.version_values today using (id),
+  jsonb_build_object('id', version.id, 'key', version.key, 'number', version.number) named,
+  lateral (
+    select jsonb_object_agg(declared.key, declared.value -> 'default') as had,
+      jsonb_object_agg(declared.key, today.entitlements -> declared.key) as has
+    from jsonb_each((select capabilities from public.catalog_versions order by id desc limit 1)) declared
+    where private.rank_of(declared.value, version.entitlements -> declared.key) is null
+      and today.entitlements -> declared.key <> declared.value -> 'default'
+  ) gained
+where version.kind = 'plan' and gained.has is not null and exists (
+  select from public.grants
+  where plan_version_id = version.id and (select private.now()) < least(ends_at, revoked_at, 'infinity')
+);
+
 -- The resolver's answer for one capability, with every value that had a say, strongest first. Null if there is
 -- no such org, or if the capability did not exist then.
 create or replace function public.explain(org uuid, wanted text, at_time timestamptz) returns jsonb

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { stripe } from "@/lib/clients/stripe";
 import { can, consume, explain } from "@/lib/entitlements";
@@ -95,6 +96,18 @@ test("a gate that is added to Pro reaches those who already pay for Pro, and sta
   expect((await explain(pro.orgId, "insights")).chain).toMatchObject([
     { terms: { key: "pro" }, addedLater: true, applied: true },
     { terms: { key: "free" }, addedLater: false },
+  ]);
+
+  // The migration that brought this rule audits such a gain, for gates that were added before it ran.
+  const migration = readFileSync("supabase/migrations/20261227000500_tollgate_catalog.sql", "utf8");
+  await stack.sql(migration.match(/^insert into public\.audit_log[^;]+/m)[0]);
+  expect(
+    await stack.sql("select old_value, new_value from audit_log where cause like 'migration:%'"),
+  ).toMatchObject([
+    {
+      old_value: { key: "pro", entitlements: { insights: false } },
+      new_value: { key: "pro", entitlements: { insights: true } },
+    },
   ]);
 
   await stack.pushPricing((draft) => {

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { confirmChange, quoteChange } from "@/lib/billing";
 import { publishCatalog } from "@/lib/billing/publish";
 import { stripe } from "@/lib/clients/stripe";
+import { requireActiveMember } from "@/lib/entitlements/excess";
 import { publishEdit } from "@/lib/operator/catalog-edit";
 import { catalogHistory, requirePublished } from "@/lib/operator/catalog-history";
 import { planPush } from "@/lib/operator/catalog-push";
@@ -12,7 +13,9 @@ import { followPricingFile, runPricing } from "@/local/pricing";
 import { buyer, by } from "../billing/buyer";
 import { pricing, pricingFile } from "../support/example";
 import { operator } from "../support/operator";
+import { addMember, userId } from "../support/people";
 import { addProject } from "../support/projects";
+import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 
@@ -71,6 +74,20 @@ test("at the seat limit, a subscriber's refusal offers the add-on beside the nex
     ),
     upgradeUrl: expect.stringContaining("plan=pro"),
   });
+});
+
+test("a read-only member who sees a locked feature leaves a trace of that feature, and of no other", async () => {
+  const { orgId } = await stack.org("free");
+  const member = await addMember(stack, orgId);
+  await serviceApi(stack).override(orgId, "seats", 1);
+  await stack.advance(15 * 86_400);
+  const headers = { cookie: await stack.cookiesFor(member), origin: stack.state.appUrl };
+  const body = { capability: "audit_log" };
+  expect((await stack.api(`/api/locked-features?org=${orgId}`, { headers, body })).status).toBe(204);
+  await expect
+    .poll(() => stack.sql("select capability from refusals where org_id = $1", [orgId]), { timeout: 30_000 })
+    .toEqual([body]);
+  await expect(requireActiveMember(orgId, await userId(stack, member))).rejects.toThrow("only read");
 });
 
 test("neither a push nor the local stack undoes a console edit, until the file has caught up", async () => {

@@ -2,7 +2,10 @@ import { guardRoute } from "@/lib/entitlements";
 import { lockedFeature, noteLockedFeature } from "@/lib/entitlements/locked-features";
 
 /** `<Gate>` calls this when it shows an offer in place of a feature. */
-export const POST = guardRoute({ auth: "member", input: lockedFeature }, async ({ orgId, input }) => {
-  await noteLockedFeature(orgId, input);
-  return new Response(null, { status: 204 });
-});
+export const POST = guardRoute(
+  { auth: "member", evenIfReadOnly: true, input: lockedFeature },
+  async ({ orgId, input }) => {
+    await noteLockedFeature(orgId, input);
+    return new Response(null, { status: 204 });
+  },
+);

@@ -94,6 +94,21 @@ describe("a suspended org", () => {
     expect(settled.status).toBe(200);
     expect((await service.use(org.orgId, 1)).status).toBe(403);
   });
+
+  test("makes and changes nothing, but can stop paying, take access away and leave", async () => {
+    const org = await suspended("starter");
+    const browser = await signedIn(stack, org);
+    const refused = ["addKey", "saveOrg", "inviteTeammate", "changeRole", "keepActive", "buyPack"];
+    const open = `changePlan undoPlanChange visitPortal stopOverage readNotifications revokeKey
+      removeInvitation removeTeammate handOverOrg leaveOrg removeOrg`.split(/\s+/);
+    const stopped = [];
+    for (const name of [...refused, ...open]) {
+      const { problem } = await browser.submit(name, { orgId: org.orgId, name: "New" });
+      if (problem?.detail.includes("suspended")) stopped.push(name);
+    }
+    expect(stopped).toEqual(refused);
+    expect((await browser.get(`/usage/statements/1?org=${org.orgId}`)).body.code).toBe("not_found");
+  });
 });
 
 test("a body of 490,000 wrong items is refused at the first, and counted against the rate", async () => {
@@ -170,6 +185,26 @@ describe("a form", () => {
 
     await browser.submit("signIn", first);
     expect((await browser.submit("saveOrg", fields)).code).toBe("ok");
+  });
+
+  test("takes a cap of $10, and refuses a doubtful amount or name in plain words", async () => {
+    const org = await stack.org("starter");
+    const browser = await signedIn(stack, org);
+    const { orgId } = org;
+    const cap = (cap) => browser.submit("capOverage", { orgId, capability: "api_calls", cap });
+    expect((await cap("10,50")).problem).toMatchObject({
+      field: "cap",
+      detail: expect.stringMatching(/^This must be an amount from \$/),
+    });
+    // React doubles the "$" that starts a string.
+    expect((await cap("$$10")).code).toBe("ok");
+    expect(await stack.sql("select cap::int from overage_caps where org_id = $1", [orgId])).toEqual([
+      { cap: 1_000 },
+    ]);
+    for (const action of ["addKey", "saveOrg", "addOrg"]) {
+      const { problem } = await browser.submit(action, { orgId, name: "Two\nlines" });
+      expect(problem, action).toMatchObject({ field: "name", detail: "Keep the name on one line." });
+    }
   });
 
   test("can send a Map, and how large it may be is left to Next.js", async () => {

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { log } from "@/lib/clients/log";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { emptiedItemFixes } from "./changes/emptied-items";
 import { applyFixes, fixesFor } from "./cleanup";
 import { linkCustomer, linkedCustomer } from "./customer";
 import { announce, noticesFor } from "./notices";
@@ -37,7 +38,7 @@ export async function syncCustomer(customerId: string, by: By): Promise<SyncOutc
 
   const now = Date.now() / 1000;
   // In this order, so that a mail which says that nothing is owed is true when it is read.
-  await applyFixes(fixesFor(reading, prices, now));
+  await applyFixes([...fixesFor(reading, prices, now), ...emptiedItemFixes(reading.subscriptions, prices)]);
   await announce(orgId, noticesFor(reading, prices, now, checkouts));
   return outcome;
 }

@@ -179,6 +179,16 @@ describe("an add-on that adds nothing", () => {
     expect(await org.page("/billing")).not.toContain("Change Extra member");
   });
 
+  test("is deleted once an upgrade that was declined at first has been paid", async () => {
+    const org = await owner("starter");
+    await org.change(seats(1));
+    await org.useCard("4000 0000 0000 0341");
+    expect(await org.change(to("enterprise", "year"))).toBe("declined");
+    await submit((await org.invoices())[0].hosted_invoice_url);
+    await stack.settle();
+    expect((await org.subscription()).items.data).toMatchObject([{ price: { unit_amount: 4_990_00 } }]);
+  });
+
   test("that is already held goes with the next change", async () => {
     const org = await owner("enterprise");
     const [{ price }] = await stack.sql(
@@ -205,18 +215,23 @@ describe("during a free month that support gave", () => {
     }
 
     const review = await addon.page("/billing/change?addon=extra_seats&quantity=1");
-    expect(review).toMatch(/Due today.*\$0<.*Added to your next invoice.*\$2\.50/s);
+    expect(review).toMatch(/Due today.*\$2\.50</s);
     expect(review).not.toMatch(/your trial|first pa/);
     await addon.change(seats(1));
+    await upgraded.useCard("4000 0000 0000 0341");
+    await expect(upgraded.change(to("pro"))).rejects.toMatchObject(refusal("Nothing has changed"));
+    expect([await upgraded.plan(), (await upgraded.invoices())[0].status]).toEqual(["starter", "void"]);
+    await upgraded.useCard();
     await upgraded.change(to("pro"));
     await credited.change(seats(1));
     for (const org of orgs) expect((await org.subscription()).trial_end).toBe(trial_end);
     expect([await addon.limit("seats"), await upgraded.plan()]).toEqual([6, "pro"]);
+    const newest = () => Promise.all(orgs.map(async (org) => (await org.invoices())[0]));
+    expect(await newest()).toMatchObject([2_50, 15_00, 2_50].map((total) => ({ total, status: "paid" })));
 
     await stack.clearFaults();
     await stack.advanceTo(new Date((trial_end + 2 * 3_600) * 1000).toISOString());
-    const totals = await Promise.all(orgs.map(async (org) => (await org.invoices())[0].total / 100));
-    expect(totals).toEqual([24 + 2.5, 49 + 15, 24].map((total) => expect.closeTo(total, 1)));
+    expect((await newest()).map(({ total }) => total)).toEqual([24_00, 49_00, 24_00]);
   });
 });
 
@@ -290,6 +305,31 @@ describe("at the period's end", { timeout: 300_000 }, () => {
     expect(await org.grants()).toEqual(grants);
     await org.confirm(quote);
     expect((await org.shown()).next_change).toMatchObject({ plan: "starter" });
+  });
+
+  test("a cancellation that Stripe fails keeps the downgrade that was scheduled", async () => {
+    const org = await owner("pro");
+    await org.change(to("starter"));
+    vi.spyOn(stripe().subscriptions, "update").mockRejectedValueOnce(new Error("down"));
+    await expect(org.change(to("free"))).rejects.toThrow("down");
+    expect(await org.shown()).toMatchObject({ cancel_at: null, next_change: { plan: "starter" } });
+  });
+
+  test("a cancellation keeps a year that was paid for, though an add-on's debit failed", async () => {
+    const org = await owner("starter");
+    await org.change(to("starter", "year"));
+    await org.useCard("000222222227");
+    await org.change(seats(1));
+    await stack.advance(5 * DAY);
+    await stripe().invoices.voidInvoice((await org.invoices())[0].id);
+    await stack.settle();
+    expect(await org.page("/billing/change?plan=free&interval=month")).toContain(
+      "time that you have paid for",
+    );
+    await org.change(to("free"));
+    const { cancel_at, period_end } = await org.shown();
+    expect([await org.plan(), cancel_at]).toEqual(["starter", period_end]);
+    expect(await org.page("/billing")).toMatch(RegExp(`runs until.{0,200}${period_end.slice(0, 4)}`, "s"));
   });
 
   test("monthly to yearly starts today with its add-ons, and back waits for the year to end", async () => {
@@ -378,5 +418,16 @@ describe("after the pricing changes", () => {
     await org.useCard();
     await stack.advance(3 * DAY);
     expect(await org.shown()).toMatchObject({ plan: "pro", status: "active" });
+  });
+
+  test("the review knows of a capability that was added to the plan after it was bought", async () => {
+    const org = await owner("pro");
+    await stack.pushPricing(({ capabilities, plans }) => {
+      capabilities.sso = { kind: "gate", name: "Single sign-on", default: false, prompt: "Upgrade." };
+      plans.pro.entitlements.sso = plans.enterprise.entitlements.sso = true;
+    });
+    await stack.advance(31);
+    const { losses } = await readImpact(org.orgId, await org.quote(to("starter")));
+    expect(losses.map(({ key }) => key)).toContain("sso");
   });
 });

@@ -119,3 +119,16 @@ test.each([
     .toMatchObject({ status: "active", pending_update: null, latest_invoice: { status: "void" } });
   expect(await pricesOf(id)).toEqual([price]);
 });
+
+test("a pending update cannot delete an item, but can empty it", async () => {
+  const { id } = await account.subscribe();
+  const price = await account.price(500);
+  const { items } = await update(id, { items: [{ price }], proration_behavior: "none" });
+  const item = items.data.find((each) => each.price.id === price).id;
+  const pending = { payment_behavior: "pending_if_incomplete", proration_behavior: "always_invoice" };
+  await expect(update(id, { ...pending, items: [{ id: item, deleted: true }] })).rejects.toMatchObject({
+    statusCode: 400,
+  });
+  const emptied = await update(id, { ...pending, items: [{ id: item, quantity: 0 }] });
+  expect(emptied.items.data.find((each) => each.id === item).quantity).toBe(0);
+});

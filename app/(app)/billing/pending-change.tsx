@@ -4,6 +4,7 @@ import { buttonStyle } from "@/components/ui/button";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import { type Subscription, unpaidUpgrade } from "@/lib/billing";
+import { paidUntil } from "@/lib/billing/subscription";
 import type { Catalog } from "@/lib/catalog";
 import { log } from "@/lib/clients/log";
 import type { Org } from "@/lib/entitlements";
@@ -12,7 +13,7 @@ import { UndoButton } from "./undo-button";
 type Props = { org: Org; catalog: Catalog; subscription: Subscription; mayManage: boolean };
 
 /** What is waiting to happen to a subscription, and the way to call it off. */
-export function PendingChange({ org, catalog, subscription, mayManage }: Props) {
+export async function PendingChange({ org, catalog, subscription, mayManage }: Props) {
   const { awaiting_payment, cancel_at, next_change } = subscription;
   const undo = mayManage && <UndoButton orgId={org.id} />;
   if (awaiting_payment) {
@@ -26,14 +27,15 @@ export function PendingChange({ org, catalog, subscription, mayManage }: Props) 
   }
   if (cancel_at) {
     const isThisPeriod = Date.parse(cancel_at) <= Date.parse(subscription.period_end);
+    const paidTo = subscription.payment_problem ? await paidUntil(org.id) : null;
     return (
       <Notice
         title={isThisPeriod ? "Your subscription is cancelled" : "Your subscription has an end date"}
         action={isThisPeriod && undo}
       >
         Paid access runs until{" "}
-        <LocalTime at={subscription.access_ends_at ?? cancel_at} timeZone={org.timeZone} />. Nothing is
-        deleted when it ends.
+        <LocalTime at={paidTo ?? subscription.access_ends_at ?? cancel_at} timeZone={org.timeZone} />. Nothing
+        is deleted when it ends.
       </Notice>
     );
   }

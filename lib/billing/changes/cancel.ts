@@ -2,10 +2,9 @@ import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { runningSchedule } from "../access";
 import { endNow } from "../end";
-import type { Contract } from "./contract";
-
-/** A key in a subscription's metadata: the id of someone else's schedule that its cancellation released. */
-export const RELEASED_SCHEDULE = "tollgate_released_schedule";
+import { type Contract, readContract } from "./contract";
+import { RELEASED_SCHEDULE } from "./own-schedule";
+import { scheduleChange } from "./schedule";
 
 /** Ends the subscription when its period does, whatever is scheduled. With no paid time to wait out, it ends at once. */
 export async function cancel(contract: Contract): Promise<void> {
@@ -26,9 +25,18 @@ export async function cancel(contract: Contract): Promise<void> {
   }
   // Stripe refuses to set a subscription to cancel while it has a schedule.
   if (schedule) await stripe().subscriptionSchedules.release(schedule.id, { preserve_cancel_date: true });
-  await stripe().subscriptions.update(subscription.id, {
-    // "The period's end" would be a metered item's, which comes first in a yearly plan.
-    ...(metered.length > 0 || cancelAt !== null ? { cancel_at: periodEnd } : { cancel_at_period_end: true }),
-    metadata: { [RELEASED_SCHEDULE]: released ?? "" },
-  });
+  try {
+    await stripe().subscriptions.update(subscription.id, {
+      // "The period's end" would be a metered item's, which comes first in a yearly plan.
+      ...(metered.length > 0 || cancelAt !== null
+        ? { cancel_at: periodEnd }
+        : { cancel_at_period_end: true }),
+      metadata: { [RELEASED_SCHEDULE]: released ?? "" },
+    });
+  } catch (error) {
+    // Put back the change that was scheduled, unless Stripe did cancel and only its reply was lost.
+    const now = contract.scheduled && (await readContract(orgId));
+    if (contract.scheduled && now?.cancelAt === null) await scheduleChange(now, contract.scheduled);
+    throw error;
+  }
 }

@@ -45,9 +45,7 @@ export async function confirmChange({ orgId, request, quotedAt, token, by }: Con
       await (change.target ? scheduleChange(contract, change.target) : cancel(contract));
       return "scheduled";
     }
-    if (!contract.isFreeMonth) return upgrade(contract, change.target, quote);
-    await upgradeInFreeMonth(contract, change.target, quote.dueLater);
-    return "paid";
+    return (contract.isFreeMonth ? upgradeInFreeMonth : upgrade)(contract, change.target, quote);
   });
 }
 

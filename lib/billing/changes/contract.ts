@@ -4,7 +4,7 @@ import { db } from "@/lib/clients/supabase";
 import { conflict } from "@/lib/entitlements/problem";
 import { accessOf, givesAccess, idOf, isLive } from "../access";
 import { meteredItems, prepaid, type Rate } from "../overage/item";
-import { currentSubscription, teamSize } from "../subscription";
+import { currentSubscription, paidUntil, teamSize } from "../subscription";
 import { futurePhases, type Item, priceIdsOf } from "../timeline";
 import { type Basket, itemsOf, type Line, linesOf, type Offer, offerOf, offersAt } from "./lines";
 import { foreignSchedule } from "./own-schedule";
@@ -53,6 +53,9 @@ export async function readContract(orgId: string, { allowCustomTerms = false } =
   // Such as a bounced debit or a lost dispute, after which Stripe still says `active`.
   const { payment_problem, access_ends_at } = stored;
   const hasLapsed = payment_problem && access_ends_at && Date.parse(access_ends_at) <= Date.now();
+  // Such as the rest of a year that was paid for, when only an invoice for usage is not.
+  const paidTo = payment_problem && access_ends_at ? await paidUntil(orgId) : null;
+  const isPaidPastGrace = Date.parse(paidTo ?? "") > Date.parse(access_ends_at ?? "");
   const metered: Metered[] = meteredItems(subscription);
   return {
     orgId,
@@ -72,7 +75,8 @@ export async function readContract(orgId: string, { allowCustomTerms = false } =
     isTrial: inTrial,
     isFreeMonth: status === "trialing" && !inTrial,
     isPaidUp: (status === "active" || status === "trialing") && !pause_collection && !payment_problem,
-    hasPaidTime: givesAccess(subscription) && !(hasLapsed && status === "active"),
+    isPaidPastGrace,
+    hasPaidTime: isPaidPastGrace || (givesAccess(subscription) && !(hasLapsed && status === "active")),
   };
 }
 
@@ -86,7 +90,7 @@ function basketOf(items: Item[], offers: Offer[]): Basket | undefined {
   });
   const [plan, ...otherPlans] = lines.filter(({ kind }) => kind === "plan");
   if (!plan || otherPlans.length > 0 || lines.length < items.length) return undefined;
-  return { plan, addons: lines.filter(({ kind }) => kind === "addon") };
+  return { plan, addons: lines.filter(({ kind, quantity }) => kind === "addon" && quantity > 0) };
 }
 
 /** The item that `line` continues: the plan's, whichever plan that is, or the same add-on's. */

@@ -1,6 +1,6 @@
 import { stripe } from "@/lib/clients/stripe";
-import { idOf } from "../access";
-import { type Contract, itemFor } from "./contract";
+import { chargeNow } from "./charge";
+import type { Contract } from "./contract";
 import { type Basket, totalOf } from "./lines";
 import { releaseSpentSchedule } from "./schedule";
 import { itemChanges } from "./upgrade";
@@ -9,11 +9,9 @@ import { itemChanges } from "./upgrade";
 // would forfeit both the gift and the time that was paid for.
 
 /** The difference in price for what is left of the time that was paid for. The gift after it stays free. */
-export function priceInFreeMonth(contract: Contract, target: Basket, from: number): number {
-  const { subscription, held, periodEnd, paidInvoices } = contract;
+function difference(contract: Contract, target: Basket, from: number): number {
+  const { held, periodEnd, paidInvoices } = contract;
   const lines = paidInvoices.flatMap((invoice) => invoice.lines.data);
-  // Unless support turned proration off, Stripe credited that time when the gift began.
-  if (lines.some(({ amount, period }) => amount < 0 && period.start === subscription.trial_start)) return 0;
   const paidUntil = Math.max(
     from,
     ...lines.filter(({ amount }) => amount > 0).map(({ period }) => period.end),
@@ -26,22 +24,39 @@ export function priceInFreeMonth(contract: Contract, target: Basket, from: numbe
   return Math.max(0, Math.round((totalOf(target, interval) - totalOf(held)) * Math.min(1, share)));
 }
 
-/** Applies the change at once, keeps `trial_end`, and adds `amount` to the next invoice. */
-export async function upgradeInFreeMonth(contract: Contract, target: Basket, amount: number): Promise<void> {
-  const { subscription, customer, held } = contract;
-  await releaseSpentSchedule(contract);
-  await stripe().subscriptions.update(subscription.id, {
-    items: itemChanges(contract, target),
-    proration_behavior: "none",
-  });
-  if (amount === 0) return;
-  const taxRates = itemFor(contract, held.plan)?.tax_rates ?? [];
-  await stripe().invoiceItems.create({
-    customer: customer.id,
-    subscription: subscription.id,
-    amount,
-    currency: subscription.currency,
-    description: "Your change, for the rest of the time that you had paid for",
-    ...(taxRates.length > 0 && { tax_rates: taxRates.map(idOf) }),
-  });
+/** The most that an upgrade charges: the difference, with tax at the rate of the last payment. */
+export function priceInFreeMonth(contract: Contract, target: Basket, from: number) {
+  const amount = difference(contract, target, from);
+  const last = contract.paidInvoices.find(({ total_excluding_tax }) => (total_excluding_tax ?? 0) > 0);
+  const dueNow = Math.ceil((amount * (last?.total ?? 1)) / (last?.total_excluding_tax ?? 1));
+  // Tax is rounded on each invoice, so its rate is not known to the cent.
+  const most = dueNow > amount ? Math.ceil(dueNow * 1.001) + 1 : dueNow;
+  return { dueNow: most, ifConfirmedNow: most, isUpperBound: most > amount };
+}
+
+type Payment = { prorationDate: number; dueNow: number };
+
+/** Charges the difference, then applies the change and keeps `trial_end`. Throws a conflict if the card does not pay. */
+export async function upgradeInFreeMonth(contract: Contract, target: Basket, payment: Payment) {
+  const { subscription, customer } = contract;
+  const amount = difference(contract, target, payment.prorationDate);
+  const description = "Your change, for the rest of the time that you had paid for";
+  const invoice =
+    amount > 0 ? await chargeNow(contract, { amount, description, atMost: payment.dueNow }) : undefined;
+  try {
+    await releaseSpentSchedule(contract);
+    await stripe().subscriptions.update(subscription.id, {
+      items: itemChanges(contract, target),
+      proration_behavior: "none",
+    });
+  } catch (error) {
+    // The payment goes on their balance, where it pays for the next attempt.
+    if (invoice)
+      await stripe().customers.createBalanceTransaction(customer.id, {
+        amount: -invoice.total,
+        currency: invoice.currency,
+      });
+    throw error;
+  }
+  return invoice?.status === "open" ? "processing" : "paid";
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { INTERVALS, type Interval, type Value } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
+import { withNewCapabilities } from "@/lib/entitlements/new-capabilities";
 import { rates } from "../overage/item";
 import type { Subscription } from "../subscription";
 
@@ -47,12 +48,13 @@ export async function offersAt(priceIds: string[]) {
     db()
       .from("stripe_prices")
       .select(
-        "id, billing_interval, plan_versions (kind, key, name, currency, monthly_price, yearly_price, per_seat, entitlements, overage)",
+        "id, billing_interval, plan_versions (id, kind, key, name, currency, monthly_price, yearly_price, per_seat, overage)",
       )
       .in("id", priceIds),
   );
-  return prices.map(({ id, billing_interval, plan_versions }) => ({
-    ...version.parse(plan_versions),
+  const versions = await withNewCapabilities(prices.map(({ plan_versions }) => plan_versions));
+  return prices.map(({ id, billing_interval }, index) => ({
+    ...version.parse(versions[index]),
     price: id,
     interval: z.enum(INTERVALS).parse(billing_interval),
   }));

@@ -9,6 +9,9 @@ type Phase = Stripe.SubscriptionSchedule.Phase;
 /** The metadata of a schedule that the app wrote. */
 export const SCHEDULE_MARK = { made_by: "tollgate" };
 
+/** A key in a subscription's metadata: the id of someone else's schedule that its cancellation released. */
+export const RELEASED_SCHEDULE = "tollgate_released_schedule";
+
 /** The subscription's schedule if someone else made it, such as for a fixed term. The app must not rewrite it. */
 export function foreignSchedule(subscription: Stripe.Subscription): Stripe.SubscriptionSchedule | undefined {
   const schedule = runningSchedule(subscription);

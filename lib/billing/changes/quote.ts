@@ -40,7 +40,7 @@ export async function priceChange(contract: Contract, change: Change, quotedAt: 
   const price = await priceOf(contract, change, prorationDate);
 
   const baskets = [held, scheduled, change.target].map((basket) => basket && itemsOf(basket));
-  const shown = JSON.stringify([subscription.id, subscription.status, periodEnd, baskets, price.dueLater]);
+  const shown = JSON.stringify([subscription.id, subscription.status, periodEnd, baskets]);
   const terms = createHash("sha256").update(shown).digest("hex").slice(0, 40);
   const atOnce = change.when === "now" || !hasPaidTime;
   return {
@@ -61,10 +61,9 @@ export function honours({ token, ifConfirmedNow }: Quote, shownToken: string): b
   return token.startsWith(`${terms}-`) && ifConfirmedNow <= Number(amount);
 }
 
-/** `dueLater` is added to the next invoice. */
 async function priceOf(contract: Contract, { when, target }: Change, prorationDate: number) {
-  const free = { dueNow: 0, ifConfirmedNow: 0, dueLater: 0, isUpperBound: false, byBankDebit: false };
+  const free = { dueNow: 0, ifConfirmedNow: 0, isUpperBound: false, byBankDebit: false };
   if (when !== "now") return free;
-  if (contract.isFreeMonth) return { ...free, dueLater: priceInFreeMonth(contract, target, prorationDate) };
+  if (contract.isFreeMonth) return { ...free, ...priceInFreeMonth(contract, target, prorationDate) };
   return { ...free, ...(await priceUpgrade(contract, target, prorationDate)) };
 }

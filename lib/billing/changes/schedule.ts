@@ -4,10 +4,9 @@ import { conflict } from "@/lib/entitlements/problem";
 import { runningSchedule } from "../access";
 import { moveCardToCustomer } from "../payment-method";
 import { retryWithPricesActive } from "./archived-prices";
-import { RELEASED_SCHEDULE } from "./cancel";
 import { type Contract, refuseForeignSchedule } from "./contract";
 import type { Basket } from "./lines";
-import { SCHEDULE_MARK } from "./own-schedule";
+import { RELEASED_SCHEDULE, SCHEDULE_MARK } from "./own-schedule";
 import { phaseOf } from "./phases";
 
 /** Of what the contract holds now, if that differs from what Stripe has. */

@@ -1,6 +1,8 @@
+import { log } from "@/lib/clients/log";
 import { stripe } from "@/lib/clients/stripe";
 import { prepaid } from "../overage/item";
 import { type Contract, itemFor } from "./contract";
+import { deleteItems } from "./emptied-items";
 import { type Basket, linesOf } from "./lines";
 import { releaseSpentSchedule } from "./schedule";
 import { readUnpaidInvoice } from "./unpaid";
@@ -29,7 +31,11 @@ export function itemChanges(contract: Contract, target: Basket) {
 
 /** The parameters of both the preview and the update. */
 export function amendment(contract: Contract, target: Basket, prorationDate: number) {
-  const changes = { items: itemChanges(contract, target), proration_behavior: "always_invoice" };
+  // A pending update cannot delete an item. It is emptied, and deleted once the update has applied.
+  const items = itemChanges(contract, target).map((item) =>
+    "deleted" in item ? { id: item.id, quantity: 0 } : item,
+  );
+  const changes = { items, proration_behavior: "always_invoice" };
   // A trial is of one plan. Anything more ends it, or the dearest plan could be had for nothing.
   if (contract.isTrial) return { ...changes, trial_end: "now" as const };
   // Stripe refuses a proration date when a new period starts.
@@ -53,6 +59,11 @@ export async function upgrade(contract: Contract, target: Basket, { prorationDat
   });
   if (updated.pending_update)
     return (await readUnpaidInvoice(updated))?.needsConfirmation ? "needs_confirmation" : "declined";
+  const emptied = updated.items.data.filter(({ quantity }) => quantity === 0);
+  // If this fails, the sync that follows every change does it.
+  await deleteItems(updated, prepaid(updated, emptied)).catch((error: unknown) =>
+    log("warn", "Could not delete an emptied item", { orgId: contract.orgId, error }),
+  );
   const invoice = updated.latest_invoice;
   return typeof invoice === "object" && invoice?.status === "open" ? "processing" : "paid";
 }

@@ -10,12 +10,13 @@ import { addInvoiceItem, deleteInvoiceItem, lineOf, pendingItems } from "../bill
 import { newInvoice } from "../billing/invoices";
 import { ownMethod } from "../billing/payment-methods";
 import { namedTaxRates } from "../billing/tax-rates";
-import { discountAndTax } from "../billing/totals";
+import { discountAndTax, totalsOf } from "../billing/totals";
 import type { Invoice, InvoiceItem, Line } from "../objects";
 import { type Account, newId } from "../store/account";
 
 const create = options({
   description: text,
+  invoice: text,
   metadata,
   period: z
     .strictObject({ start: timestamp, end: timestamp })
@@ -55,7 +56,16 @@ function createItem(account: Account, params: z.infer<typeof create>): InvoiceIt
   };
   const rates = namedTaxRates(account, params.tax_rates).map(({ id }) => id);
   discountAndTax(account, line, [], rates);
-  return addInvoiceItem(account, customer.id, line, mergeMetadata({}, params.metadata));
+  const invoice = params.invoice ? account.invoices.get(params.invoice, "invoice") : undefined;
+  if (invoice && (invoice.status !== "draft" || invoice.customer !== customer.id))
+    throw invalid("An item can be added only to a draft invoice of its customer.", "invoice");
+  const item = addInvoiceItem(account, customer.id, line, mergeMetadata({}, params.metadata));
+  if (invoice) {
+    item.invoice = invoice.id;
+    invoice.lines.data.push(structuredClone(line));
+    Object.assign(invoice, totalsOf(invoice.lines.data));
+  }
+  return item;
 }
 
 const oneOff = options({
@@ -65,14 +75,15 @@ const oneOff = options({
   default_tax_rates: listOf(text),
 }).extend({
   customer: text,
-  pending_invoice_items_behavior: z.literal("include", "the stand-in only invoices pending items"),
+  pending_invoice_items_behavior: z.enum(["exclude", "include"]).default("exclude"),
 });
 
 function invoicePendingItems(account: Account, params: z.infer<typeof oneOff>): Invoice {
   const { id: customer, currency } = liveCustomer(account, params.customer, "customer");
   const { auto_advance = false, default_payment_method: method } = params;
   const rates = namedTaxRates(account, params.default_tax_rates);
-  const lines = pendingItems(account, customer).map((item) => lineOf(account, item, [], rates));
+  const pending = params.pending_invoice_items_behavior === "include" ? pendingItems(account, customer) : [];
+  const lines = pending.map((item) => lineOf(account, item, [], rates));
   return newInvoice(account, lines, {
     auto_advance,
     automatic_tax: { enabled: params.automatic_tax?.enabled ?? false, status: null },

@@ -60,6 +60,8 @@ function refuseWhatCannotChange(subscription: Subscription, params: z.infer<type
     only(["default_payment_method", "description", "metadata"], "An incomplete subscription");
   }
   if (params.payment_behavior === "pending_if_incomplete") only(PENDING_PARAMS, "pending_if_incomplete");
+  if (params.payment_behavior === "pending_if_incomplete" && params.items?.some(({ deleted }) => deleted))
+    throw invalid("pending_if_incomplete cannot delete an item.", "items");
 }
 
 export function updateSubscription(

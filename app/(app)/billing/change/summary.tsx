@@ -15,11 +15,11 @@ function describe(basket: Basket) {
 
 /** What changes, when, and what it costs. */
 export function Summary({ quote, timeZone }: { quote: Quote; timeZone: string }) {
-  const { contract, change, dueNow, dueLater, isUpperBound, byBankDebit, appliesAt } = quote;
-  const { held, scheduled, hasCustomTerms, isFreeMonth } = contract;
+  const { contract, change, dueNow, isUpperBound, byBankDebit, appliesAt } = quote;
+  const { held, scheduled, hasCustomTerms } = contract;
   const money = (amount: number) => formatMoney(amount, held.plan.currency);
   const dropped = change.target ? change.dropped : [];
-  const soon = isFreeMonth || byBankDebit ? "At once" : "As soon as it is paid";
+  const soon = byBankDebit ? "At once" : "As soon as it is paid";
   return (
     <Card aria-label="Summary">
       <CardHeader title={change.target ? "Change your subscription" : "Cancel your subscription"}>
@@ -42,15 +42,16 @@ export function Summary({ quote, timeZone }: { quote: Quote; timeZone: string })
           <b className="text-base text-foreground">{money(dueNow)}</b>
           {isUpperBound && " at most"}
         </Row>
-        {dueLater > 0 && <Row term="Added to your next invoice">{money(dueLater)}, before any tax</Row>}
       </dl>
     </Card>
   );
 }
 
-function explanation({ change, contract, dueLater, byBankDebit }: Quote) {
+function explanation({ change, contract, dueNow, byBankDebit }: Quote) {
   const { subscription, held } = contract;
   if (!contract.hasPaidTime) return "It ends at once, and this cannot be undone.";
+  if (contract.isPaidPastGrace)
+    return "The subscription will not renew, and you keep the time that you have paid for. Any unpaid invoice is still due.";
   if (subscription.status === "past_due")
     return "The subscription will not renew. Its unpaid invoice is still due, and paid access ends with the grace period unless you pay it.";
   if (contract.hasForeignSchedule)
@@ -58,7 +59,7 @@ function explanation({ change, contract, dueLater, byBankDebit }: Quote) {
   if (change.when !== "now") return "You keep what you have until it applies, and can undo this until then.";
   if (contract.isTrial) return "This ends your trial, and your first paid period starts today.";
   if (contract.isFreeMonth)
-    return `Your next payment keeps its date, and the new price starts then.${dueLater > 0 ? " The difference for the time that you have already paid for is added to it." : ""}`;
+    return `Your next payment keeps its date, and the new price starts then.${dueNow > 0 ? " Today you pay the difference for the time that you had already paid for." : ""}`;
   return change.target.plan.interval === held.plan.interval
     ? `Your ${byBankDebit ? "bank account" : "card"} is charged the difference for the rest of this period.`
     : "A new period starts today. What is left of this one when you confirm is taken off its price.";

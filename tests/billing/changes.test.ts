@@ -323,6 +323,7 @@ describe("at the period's end", { timeout: 300_000 }, () => {
     await stack.advance(5 * DAY);
     await stripe().invoices.voidInvoice((await org.invoices())[0].id);
     await stack.settle();
+    expect(await org.page("/usage")).toContain(", which is paid for.");
     expect(await org.page("/billing/change?plan=free&interval=month")).toContain(
       "time that you have paid for",
     );

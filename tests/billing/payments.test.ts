@@ -102,6 +102,18 @@ describe("a renewal that is never paid", () => {
     expect([await org.alerts(), await reconciled(org)]).toEqual([[], []]);
   });
 
+  test("a sync by release 1's code, which runs until the deploy, does not call it paid", async () => {
+    const org = await pastDue();
+    await stack.sql(
+      `select private.announce_change(held, jsonb_populate_record(held, '{"payment_problem": null}'))
+       from subscriptions held where org_id = $1`,
+      [org.orgId],
+    );
+    const events = await stack.sql("select name from org_events where org_id = $1", [org.orgId]);
+    expect(events).toContainEqual({ name: "tollgate/payment.failed" });
+    expect(events).not.toContainEqual({ name: "tollgate/subscription.restored" });
+  });
+
   test("the usage on it stays owed, and paying that buys no plan", async () => {
     const org = await customer("starter");
     await setOverage({ orgId: org.orgId, capability: "api_calls", cap: 50_00, by });

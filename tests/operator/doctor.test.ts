@@ -295,6 +295,8 @@ describe("the catalog and Stripe", () => {
     expect(await amiss()).toMatchObject([finding("fault", "Customers", /made in live mode/)]);
     vi.spyOn(stripe().disputes, "list").mockRejectedValue(new Stripe.errors.StripePermissionError({}));
     expect((await amiss())[0]).toMatchObject(finding("fault", "Stripe", /may not read Disputes\./));
+    vi.spyOn(stripe().paymentMethods, "list").mockRejectedValue(new Stripe.errors.StripePermissionError({}));
+    expect((await amiss())[0]).toMatchObject(finding("fault", "Stripe", /Disputes.* Payment Methods\./));
   });
 
   test("an endpoint that is disabled, lacks events, has another version, or is not there", async () => {

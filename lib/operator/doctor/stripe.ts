@@ -31,7 +31,7 @@ export function absence(error: unknown): string {
 }
 
 export async function checkStripeKey(): Promise<Finding[]> {
-  const { customers, subscriptions, invoices, checkout, disputes, billing } = stripe();
+  const { customers, subscriptions, invoices, checkout, disputes, billing, paymentIntents, paymentMethods } = stripe();
   const refused = [];
   for (const [name, resource] of Object.entries({
     Customers: customers,
@@ -39,6 +39,8 @@ export async function checkStripeKey(): Promise<Finding[]> {
     Invoices: invoices,
     "Checkout Sessions": checkout.sessions,
     Disputes: disputes,
+    "Payment Intents": paymentIntents,
+    "Payment Methods": paymentMethods,
     "Billing Meters": billing.meters,
   })) {
     try {

@@ -54,9 +54,9 @@ export const paymentMethodRoutes = [
     card.local.attaches = false;
     return emit(account, "payment_method.detached", card, { customer });
   }),
-  route("GET /v1/payment_methods", list.extend({ customer: text }), (account, params) =>
+  route("GET /v1/payment_methods", list.extend({ customer: text.optional() }), (account, params) =>
     page(
-      account.paymentMethods.all(liveCustomer(account, params.customer, "customer").id),
+      account.paymentMethods.all(params.customer && liveCustomer(account, params.customer, "customer").id),
       params,
       ({ type }) => matches(params.type, type),
     ),

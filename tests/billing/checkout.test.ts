@@ -1,4 +1,4 @@
-import { afterEach, expect, test, vi } from "vitest";
+import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { openPortal, startCheckout, startPackCheckout, syncOrg } from "@/lib/billing";
 import { ensureCustomer } from "@/lib/billing/customer";
 import { priceIdFor } from "@/lib/billing/prices";
@@ -16,6 +16,26 @@ afterEach(() => vi.restoreAllMocks());
 const payable = async (org) =>
   (await stripe().checkout.sessions.list({ customer: await org.customer(), status: "open" })).data;
 const conflict = { problem: { code: "conflict" } };
+
+// First, because the currency can change only while nobody subscribes.
+test("a price of 1,500 yen reaches Stripe as 1500 and shows as ¥1,500", async () => {
+  onTestFinished(async () => {
+    await stack.pushPricing();
+    await stack.advance(60);
+  });
+  const org = await buyer(stack, "free");
+  await stack.pushPricing((draft) => {
+    draft.currency = "jpy";
+    draft.plans.starter.price.month = 1_500;
+  });
+  await stack.advance(60);
+
+  const page = await fetch(await org.checkout("starter"));
+
+  expect(await page.text()).toContain("¥1,500 per month");
+  expect(await payable(org)).toMatchObject([{ currency: "jpy", amount_total: 1500 }]);
+  expect((await stack.api("/pricing")).body).toContain("¥1,500");
+});
 
 test("whoever has paid has the plan on the page they return to, with no webhook", async () => {
   const org = await buyer(stack, "free");
@@ -183,23 +203,4 @@ test.each([
   await end(org);
   await submit(await org.checkout("pro"));
   expect(await org.subscription()).toMatchObject({ status: "active", trial_end: null });
-});
-
-test("a price of 1,500 yen reaches Stripe as 1500 and shows as ¥1,500", async () => {
-  // The currency can change only while nobody subscribes.
-  for (const { id } of await stripe().subscriptions.list().autoPagingToArray({ limit: 1_000 }))
-    await stripe().subscriptions.cancel(id);
-  await stack.settle();
-  const org = await buyer(stack, "free");
-  await stack.pushPricing((draft) => {
-    draft.currency = "jpy";
-    draft.plans.starter.price.month = 1_500;
-  });
-  await stack.advance(60);
-
-  const page = await fetch(await org.checkout("starter"));
-
-  expect(await page.text()).toContain("¥1,500 per month");
-  expect(await payable(org)).toMatchObject([{ currency: "jpy", amount_total: 1500 }]);
-  expect((await stack.api("/pricing")).body).toContain("¥1,500");
 });

@@ -92,7 +92,7 @@ test("going yearly bills the month so far, and cancelling then waits for the yea
 
   expect(await org.change(to("starter", "year"))).toBe("paid");
   expect(await usageBilled(org, price)).toEqual([4_00]);
-  expect(await org.remaining()).toBe(5_000);
+  expect(await org.remaining()).toBe(10_000 + 5_000);
 
   await org.change(to("free"));
   const { cancel_at, period_end } = await currentSubscription(db(), org.orgId);
@@ -274,11 +274,11 @@ test("a new rate needs a new opt-in, and a trial has none", async () => {
   await publishCatalog(catalog, by);
   await org.use(10_001);
   await org.change(to("starter", "year"));
-  expect([await org.capped(), await org.remaining()]).toEqual([undefined, 0]);
+  expect([await org.capped(), await org.remaining()]).toEqual([undefined, 10_000]);
 
   await org.cap(6_00);
   expect(await org.metered()).toMatchObject([{ rate: { price: 3_00 } }]);
-  expect(await org.remaining()).toBe(2_000);
+  expect(await org.remaining()).toBe(10_000 + 2_000);
 
   const trying = await owner("free");
   await submit(await trying.checkout("starter"));

@@ -175,8 +175,12 @@ describe("Auth", () => {
     expect((await client().auth.signInWithPassword(login)).error?.code).toBe("email_not_confirmed");
     const link = linkSentTo(login.email);
     expect(link.type).toBe("signup");
-    expect((await client().auth.verifyOtp(link)).data.user.email).toBe(login.email);
+    const browser = client();
+    expect((await browser.auth.verifyOtp(link)).data.user.email).toBe(login.email);
     expect((await client().auth.verifyOtp(link)).error).not.toBeNull();
+    // Confirming drops the first password, which anyone could have chosen.
+    expect((await client().auth.signInWithPassword(login)).error?.code).toBe("invalid_credentials");
+    await browser.auth.updateUser({ password: login.password });
     expect((await client().auth.signInWithPassword(login)).error).toBeNull();
   });
 

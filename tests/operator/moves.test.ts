@@ -136,6 +136,7 @@ test("a move now keeps a trial and a pending downgrade", async () => {
 });
 
 test("a move at renewal waits for it, lets an owner buy more, and comes back if it is undone", async () => {
+  await publish("enterprise", (plan) => Object.assign(plan.entitlements, { storage: 1e12 }));
   const [plain, growing, undoing] = [
     await owner("enterprise"),
     await owner("enterprise"),

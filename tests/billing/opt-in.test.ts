@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { currentSubscription, openPortal, overageCaps, setOverage, undoChange } from "@/lib/billing";
+import { currentSubscription, openPortal, overageCaps, setOverage, syncOrg, undoChange } from "@/lib/billing";
 import { meteredItems } from "@/lib/billing/overage/item";
 import { reportOverage } from "@/lib/billing/overage/report";
 import { closePeriod } from "@/lib/billing/overage/report-close";
@@ -153,11 +153,11 @@ test("opting in keeps a scheduled change, and ends at that second with no webhoo
 });
 
 /** An org with 1,500 calls of overage that Stripe has counted, which come to $4. */
-async function overAllowance() {
+async function overAllowance({ report = true } = {}) {
   const org = await owner();
   await org.cap(20_00);
   await org.use(11_500);
-  await reportOverage(org.orgId);
+  await (report ? reportOverage(org.orgId) : stack.settle());
   const customer = await org.customer();
   return {
     ...org,
@@ -197,6 +197,7 @@ describe("usage is billed exactly once", { timeout: 300_000 }, () => {
       // Stripe counts these 1,000 between the review and the confirmation, or for the next org not at all.
       const quote = await yearly.quote(to("starter", "year"));
       const hasty = await overAllowance();
+      await stack.advance(1);
       await hasty.use(1_000);
       await hasty.change(to("starter", "year"));
       await stack.advance(120);
@@ -211,6 +212,24 @@ describe("usage is billed exactly once", { timeout: 300_000 }, () => {
         expect([await org.charged(), await org.alerts()]).toEqual([6_00, []]);
     },
   );
+
+  test("when it is reported with the very second in which a new period starts", async () => {
+    const org = await overAllowance({ report: false });
+    await stack.advance(60);
+    await stack.fault("webhooks", "down");
+    const { billing_cycle_anchor } = await stripe().subscriptions.update((await org.subscription()).id, {
+      billing_cycle_anchor: { type: "now" },
+      proration_behavior: "always_invoice",
+    });
+    await stack.sql(
+      `update overage_periods set stamp = to_timestamp(${billing_cycle_anchor}) where org_id = '${org.orgId}'`,
+    );
+    await reportOverage(org.orgId);
+    await syncOrg(org.orgId, by);
+    await stack.advance(5 * DAY);
+    await stack.advance(27 * DAY);
+    expect(await org.charged()).toBe(4_00);
+  });
 
   test("in a free month that support gave, and when the subscription ends after an unpaid upgrade", async () => {
     const [gifted, leaving] = [await overAllowance(), await overAllowance()];

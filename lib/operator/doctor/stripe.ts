@@ -31,7 +31,8 @@ export function absence(error: unknown): string {
 }
 
 export async function checkStripeKey(): Promise<Finding[]> {
-  const { customers, subscriptions, invoices, checkout, disputes, billing, paymentIntents, paymentMethods } = stripe();
+  const { customers, subscriptions, invoices, checkout, disputes, billing, paymentIntents, paymentMethods } =
+    stripe();
   const refused = [];
   for (const [name, resource] of Object.entries({
     Customers: customers,

@@ -235,12 +235,16 @@ describe("usage is billed exactly once", { timeout: 300_000 }, () => {
     const [gifted, leaving] = [await overAllowance(), await overAllowance()];
     await stack.advance(2 * 3_600);
     const trial_end = Math.floor(Date.now() / 1000) + 20 * DAY;
-    await stripe().subscriptions.update((await gifted.subscription()).id, {
+    const { trial_start } = await stripe().subscriptions.update((await gifted.subscription()).id, {
       trial_end,
       proration_behavior: "none",
     });
     await stack.settle();
     expect(await gifted.use((await gifted.remaining()) - 9_000)).toBe(200);
+    await stack.settle();
+    // As if that call came in the very second of the gift.
+    await stack.sql(`update overage_periods set stamp = to_timestamp(${trial_start})
+      where id = (select max(id) from overage_periods where org_id = '${gifted.orgId}')`);
     await leaving.useCard("4000 0000 0000 0341");
     await leaving.change(to("starter", "year"));
     await leaving.useCard();

@@ -35,7 +35,9 @@ const isForChange = ({ billing_reason }: Stripe.Invoice) => billing_reason === "
 async function billsFor(period: Period, invoice: Stripe.Invoice, line: Stripe.InvoiceLineItem) {
   const { start, end } = line.period;
   const [stamp, periodEnd] = [seconds(period.stamp), seconds(period.period_end)];
-  const looksBack = stamp <= end && seconds(period.period_start) < end && end <= invoice.created;
+  // Events dated in the second of a change are on the invoice after it.
+  const reachesStamp = isForChange(invoice) ? stamp < end : stamp <= end;
+  const looksBack = reachesStamp && seconds(period.period_start) < end && end <= invoice.created;
   // After a change of plan, the next line starts where that invoice's ended.
   const isInside = start <= stamp || (start < periodEnd && end < periodEnd + DAY);
   const price = line.pricing?.price_details?.price;

@@ -1,13 +1,14 @@
 import { formatMoney } from "@/lib/catalog";
 import { accessOf, invoicesOf, isLive, iso } from "./access";
+import { RELEASED_SCHEDULE } from "./changes/own-schedule";
 import { isRecent, toWithdraw } from "./cleanup";
 import { latePayments } from "./paid-time";
-import type { Invoice } from "./payments";
+import { type Invoice, UPGRADE_OF } from "./payments";
 import type { Reading } from "./state";
 import type { Prices } from "./timeline";
 import { cannotBeFinalised, firstDebitFailed } from "./unpaid";
 
-// What an operator is told about a customer's invoices.
+// What an operator is told about a customer's invoices and subscriptions.
 
 /** No period is longer than a year, so an older invoice has no bearing on access. */
 export const INVOICE_DAYS = 400;
@@ -27,6 +28,12 @@ export function alertsFor({ customer, subscriptions, invoices }: Reading, prices
       const trouble = troubleWith(invoice);
       return trouble ? alert(trouble.kind, invoice, trouble.text) : [];
     });
+  const takenBack = invoices.flatMap((invoice) => {
+    const trouble = invoice.metadata?.[UPGRADE_OF] && troubleWith(invoice);
+    const text =
+      "paid for an upgrade in a free month, and was disputed or refunded. The upgrade stays until you change the subscription.";
+    return trouble ? alert(trouble.kind, invoice, text) : [];
+  });
   const dropped = subscriptions
     .filter((each) => isLive(each) && !firstDebitFailed(each, invoices))
     .flatMap((subscription) => {
@@ -67,7 +74,17 @@ export function alertsFor({ customer, subscriptions, invoices }: Reading, prices
         "can still be paid, though its subscription has ended. Void it, unless you are collecting it.",
       ),
     );
-  return [...troubled, ...dropped, ...late, ...bounced, ...leftPayable];
+  // The app refuses to undo such a cancellation, but Stripe's portal does it.
+  const resumed = subscriptions
+    .filter((each) => isLive(each) && !each.schedule && !each.cancel_at && !each.cancel_at_period_end)
+    .flatMap(({ id, metadata }) => {
+      const schedule = metadata?.[RELEASED_SCHEDULE];
+      const message = `Subscription ${id} was resumed without your schedule ${schedule}, so its present price and discounts have no end. Make the schedule again in Stripe.`;
+      return schedule
+        ? { key: `schedule_missing:${schedule}`, alert: { kind: "schedule_missing", message } }
+        : [];
+    });
+  return [...troubled, ...takenBack, ...dropped, ...late, ...bounced, ...leftPayable, ...resumed];
 }
 
 function troubleWith(invoice: Invoice) {

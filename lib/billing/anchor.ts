@@ -3,13 +3,22 @@ import { iso } from "./access";
 import { futurePhases } from "./timeline";
 
 /**
- * What `private.follow_anchor` needs to start an org's meters afresh. `current` is the subscription that gives access.
+ * What `private.follow_anchor` needs to start an org's meters afresh. `current` is the subscription that gives access,
+ * and `unpaid` is the invoice that it is behind with.
  *
  * - `anchor`: where its paid periods are counted from. During a trial or a free month, that is still ahead.
  * - `nextAnchor`: where a scheduled change of interval will move that to.
  * - `unpaidTrials`: the subscriptions that have had a trial, and no payment since.
  */
-export function anchorOf(current: Stripe.Subscription | undefined, all: Stripe.Subscription[]) {
+export function anchorOf(
+  current: Stripe.Subscription | undefined,
+  all: Stripe.Subscription[],
+  unpaid?: Stripe.Invoice,
+) {
+  // Stripe's status stays `active` if a renewal is voided, written off or cannot be finalised.
+  const owesRenewal = unpaid?.billing_reason === "subscription_cycle" && unpaid.status !== "paid";
+  const firstPaymentFailed = (each: Stripe.Subscription) =>
+    (isBehind(each) || (each === current && owesRenewal)) && periodStartOf(each) === each.trial_end;
   const paying = current && !firstPaymentFailed(current) ? current : undefined;
   const next = paying && futurePhases(paying).find((phase) => phase.billing_cycle_anchor === "phase_start");
   const unpaidTrials = all.filter((each) => isInTrialPeriod(each) || firstPaymentFailed(each));
@@ -27,9 +36,5 @@ const periodStartOf = ({ items }: Stripe.Subscription) =>
 const isInTrialPeriod = (subscription: Stripe.Subscription) =>
   periodStartOf(subscription) < (subscription.trial_end ?? 0);
 
-function firstPaymentFailed(subscription: Stripe.Subscription) {
-  const { status, cancellation_details } = subscription;
-  const failed =
-    status === "past_due" || status === "unpaid" || cancellation_details?.reason === "payment_failed";
-  return failed && periodStartOf(subscription) === subscription.trial_end;
-}
+const isBehind = ({ status, cancellation_details }: Stripe.Subscription) =>
+  status === "past_due" || status === "unpaid" || cancellation_details?.reason === "payment_failed";

@@ -12,6 +12,9 @@ export const BANK_DEBITS = [
   "us_bank_account",
 ];
 
+/** A key in the metadata of an invoice that pays for an upgrade in a free month: the subscription's id. */
+export const UPGRADE_OF = "tollgate_upgrade_of";
+
 export type Payment = ReturnType<typeof paymentOf>;
 
 export type Invoice = Stripe.Invoice & {

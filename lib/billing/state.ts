@@ -42,7 +42,7 @@ export function billingState(reading: Reading, prices: Prices) {
         .map((span) => grantOf(subscription, span)),
     ),
     subscription: best ? summaryOf(best) : null,
-    ...anchorOf(current, subscriptions),
+    ...anchorOf(current, subscriptions, best?.access.problem?.invoice),
   };
 }
 

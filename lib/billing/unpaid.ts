@@ -22,11 +22,13 @@ export function paymentProblemOf(
   periodStart: number,
   graceSeconds: number,
 ) {
-  // A free month forgives what was unpaid before it.
-  const invoices = all.filter(({ created }) => created >= (subscription.trial_start ?? 0));
+  // A free month forgives what was unpaid before it, but not a chargeback.
+  const invoices = all.filter(
+    ({ created, payment }) => created >= (subscription.trial_start ?? 0) || payment?.disputeLost,
+  );
   const unpaid = currentInvoices(subscription, invoices).find((each) => isUnpaid(each, subscription));
   const collecting = subscription.status === "active" && !subscription.pause_collection;
-  if (!isOverdue(subscription) && !(unpaid && collecting)) return null;
+  if (!isOverdue(subscription) && !(unpaid && (collecting || unpaid.payment?.disputeLost))) return null;
 
   const since = earliest([unpaidSince(subscription, invoices), unpaid && dueAt(unpaid)]) ?? periodStart;
   // Grace is time to mend a renewal, or to pay an invoice that was sent. An upgrade or a chargeback gets none.

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { setOverage } from "@/lib/billing";
+import { openPortal, setOverage } from "@/lib/billing";
 import { publishCatalog } from "@/lib/billing/publish";
 import { parseCatalog } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
@@ -8,7 +8,7 @@ import { listVersions } from "@/lib/operator/versions";
 import { pricing } from "../support/example";
 import { addMember } from "../support/people";
 import { useStack } from "../support/stack";
-import { by } from "./buyer";
+import { by, submit } from "./buyer";
 import { changer, DAY, refusal, seats, stripeBehaves, to } from "./changer";
 
 const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
@@ -118,6 +118,11 @@ describe("a schedule that the founder made", () => {
       await expect(org.undo()).rejects.toMatchObject(refusal("Contact us"));
     }
     expect((await custom.subscription()).cancel_at).toBe(current_period_end);
+
+    expect(await cheap.alerts()).not.toContain("schedule_missing");
+    await submit(await openPortal(cheap.orgId), { action: "resume" });
+    await stack.settle();
+    expect(await cheap.alerts()).toContain("schedule_missing");
   });
 });
 
@@ -149,6 +154,17 @@ describe("a schedule of the app's", () => {
       phases: [{ ...now, start_date: phases[0].start_date, duration: months(3) }, next],
     });
     await expect(org.change(to("starter", "year"))).rejects.toMatchObject(refusal("Contact us"));
+  });
+
+  test("becomes the founder's once it ends a discount of theirs, also in its last period", async () => {
+    const org = await owner("pro");
+    await org.change(to("starter"));
+    const { id, phases } = await org.schedule();
+    const items = [{ price: phases[0].items[0].price }];
+    await stripe().subscriptionSchedules.update(id, {
+      phases: [{ items, start_date: phases[0].start_date, ...(await discounted(1)) }, { items }],
+    });
+    await expect(org.change(seats(1))).rejects.toMatchObject(refusal("Contact us"));
   });
 
   test("keeps coupons, tax and all else through a downgrade", async () => {

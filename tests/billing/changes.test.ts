@@ -1,3 +1,4 @@
+import Stripe from "stripe";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { changeRequest, openPortal, quoteChange, readImpact } from "@/lib/billing";
 import { stripe } from "@/lib/clients/stripe";
@@ -232,6 +233,67 @@ describe("during a free month that support gave", () => {
     await stack.clearFaults();
     await stack.advanceTo(new Date((trial_end + 2 * 3_600) * 1000).toISOString());
     expect((await newest()).map(({ total }) => total)).toEqual([24_00, 49_00, 24_00]);
+  });
+
+  async function gifted() {
+    const org = await owner("starter");
+    const { id, items } = await org.subscription();
+    const trial_end = items.data[0].current_period_end + 10 * DAY;
+    await stack.advance(60);
+    await stripe().subscriptions.update(id, { trial_end, proration_behavior: "none" });
+    await stack.settle();
+    return {
+      ...org,
+      alerts: async () =>
+        (await stack.sql("select kind from alerts where org_id = $1 order by id", [org.orgId])).map(
+          ({ kind }) => kind,
+        ),
+      async chargeBack() {
+        const [charge] = (await stripe().charges.list({ customer: await org.customer() })).data;
+        for (const action of ["dispute", "lost"]) {
+          await submit(`${stack.env.STRIPE_API_URL}/payment/${charge.id}`, { action });
+          await stack.settle();
+        }
+      },
+    };
+  }
+
+  test("an upgrade is paid by card, and a chargeback of that payment raises an alert", async () => {
+    const org = await gifted();
+    await org.useCard("000222222227");
+    expect(await org.page("/billing/change?plan=pro&interval=month")).toContain("only be paid by card");
+    await expect(org.change(to("pro"))).rejects.toMatchObject(refusal("only be paid by card"));
+
+    await org.useCard();
+    expect(await org.change(to("pro"))).toBe("paid");
+    await org.chargeBack();
+    expect(await org.alerts()).toEqual(["plan_disputed", "plan_dispute_lost"]);
+  });
+
+  test("an upgrade whose payment's reply is lost is given, or raises an alert if Stripe stays down", async () => {
+    const [answered, silent] = [await gifted(), await gifted()];
+    const { invoices } = stripe();
+    const pay = invoices.pay.bind(invoices);
+    const lost = new Stripe.errors.StripeConnectionError({ message: "no reply" });
+    vi.spyOn(invoices, "pay").mockImplementation((id) => pay(id).then(() => Promise.reject(lost)));
+
+    expect(await answered.change(to("pro"))).toBe("paid");
+    expect([await answered.plan(), await answered.alerts()]).toEqual(["pro", []]);
+
+    vi.spyOn(invoices, "retrieve").mockRejectedValueOnce(lost);
+    await expect(silent.change(to("pro"))).rejects.toThrow("no reply");
+    expect([await silent.plan(), await silent.alerts()]).toEqual(["starter", ["upgrade_in_doubt"]]);
+  });
+
+  test("a chargeback of the plan's own payment ends the plan, and cancelling then is at once", async () => {
+    const org = await gifted();
+    await org.chargeBack();
+    expect(await org.plan()).toBe("free");
+    const page = await org.page("/billing");
+    expect(page).toContain("Your payment was disputed");
+    expect(page).not.toContain("free of charge");
+    await org.change(to("free"));
+    expect(await org.subscription()).toBeUndefined();
   });
 });
 

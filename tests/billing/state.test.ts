@@ -195,6 +195,18 @@ test("a renewal that a free month forgave does not shorten the next grace", () =
   ]);
 });
 
+test.each([
+  ["in a free month", { status: "trialing", trial_start: on("04-01"), trial_end: on("05-01") }],
+  ["while collection is paused", { pause_collection: { resumes_at: null } }],
+])("a lost dispute ends what it paid for %s", (_, state) => {
+  const year = (disputeLost) => [
+    charge("paid", "01-01", "12-31", { subtotal: 49_00, payment: { disputeLost } }),
+  ];
+  const endOf = (invoices) => spans([subscription({ pro: 1 }, state)], invoices)[0][3];
+  expect(endOf(year(true))).toBe(iso("01-01"));
+  expect(endOf(year(false))).not.toBe(iso("01-01"));
+});
+
 test("time that was paid for outlasts a cancellation for non-payment, unless it is refunded", () => {
   const paid = (refunded) => [charge("paid", "01-01", "12-31", { payment: { refunded } })];
   expect(spans([cancelledOn("04-22")], paid(false))).toEqual([["plan", 1, null, iso("12-31")]]);
@@ -223,6 +235,13 @@ test.each(["us_bank_account", "sepa_debit", "nz_bank_account"])(
     expect(followUp("04-15", subscription(), bounced)).toEqual([0, ["debit_failed"]]);
   },
 );
+
+test.each(["void", "uncollectible"])("a failed renewal that is made %s raises an alert", (status) => {
+  expect(followUp("04-05", subscription(), charge(status, "04-01", "05-01"))).toEqual([
+    0,
+    ["invoice_unpaid"],
+  ]);
+});
 
 test("an invoice that a cancellation left payable is voided, or after 90 days left to a person", () => {
   const unpaid = charge("uncollectible", "04-01", "05-01");

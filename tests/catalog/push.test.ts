@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { stripe } from "@/lib/clients/stripe";
 import { can, consume, explain } from "@/lib/entitlements";
 import { admit } from "@/lib/entitlements/admit";
+import { draftOfEdit } from "@/lib/operator/catalog-edit";
 import { toVariables } from "@/local/environment";
 import { runPricing } from "@/local/pricing";
 import { pricingFile } from "../support/example";
@@ -151,7 +152,7 @@ test("a push says who keeps their limits and price, and where to move them", asy
     Price: $499 / month, $4,990 / year (on sale: $599 / month)`);
 });
 
-test("a new currency is refused while anyone subscribes, even with force", async () => {
+test("a new currency is refused while anyone subscribes, even with force or by a rollback", async () => {
   const inEuros = pricingFile(stack.dataDir, (draft) => Object.assign(draft, { currency: "eur" }));
   const push = () => runPricing(toVariables(stack.env), ["push", "--force", inEuros]);
   expect(await push()).toMatchObject({
@@ -164,4 +165,11 @@ test("a new currency is refused while anyone subscribes, even with force", async
     await subscriptions.cancel(id);
   await stack.settle();
   expect((await push()).exitCode).toBe(0);
+
+  await stack.advance(31);
+  await stack.org("starter");
+  const [{ base }] = await stack.sql("select max(id)::int as base from catalog_versions");
+  await expect(draftOfEdit({ edit: { type: "rollback", version: base - 1 }, base })).rejects.toThrow(
+    "cannot change to USD while there are subscribers in EUR",
+  );
 });

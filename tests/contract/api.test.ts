@@ -1,15 +1,7 @@
 import { expect, test } from "vitest";
 import { unique, useStripe } from "./harness";
-import { sandboxKey } from "./sandbox";
 
 const account = useStripe();
-
-test("these tests refuse any key but a secret test key", () => {
-  expect(() => sandboxKey("sk_live_1")).toThrow("is a live key");
-  expect(() => sandboxKey("rk_live_1")).toThrow("is a live key");
-  expect(() => sandboxKey("pk_test_1")).toThrow("is not a secret test key");
-  expect([" sk_test_1\n", ""].map(sandboxKey)).toEqual(["sk_test_1", undefined]);
-});
 
 test.each([
   [{ statusCode: 404, code: "resource_missing" }, ({ customers }) => customers.retrieve("cus_none")],

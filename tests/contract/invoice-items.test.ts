@@ -56,6 +56,22 @@ test("an item added to a subscription is on its next invoice, once", async () =>
   expect([(await read(id)).latest_invoice.amount_paid, await pending(customer)]).toEqual([2250, []]);
 });
 
+test("an invoice of its own charges the saved card for its one item, and once paid cannot be voided", async () => {
+  const { invoiceItems, invoices } = account.stripe;
+  const { customer } = await afterLeaver();
+  const metadata = { order: "17" };
+  const { id } = await invoices.create({
+    customer,
+    auto_advance: false,
+    pending_invoice_items_behavior: "exclude",
+    metadata,
+  });
+  await invoiceItems.create({ customer, invoice: id, amount: 250, currency: "usd" });
+  expect(await invoices.finalizeInvoice(id)).toMatchObject({ status: "open", amount_due: 250 });
+  expect(await invoices.pay(id)).toMatchObject({ status: "paid", amount_paid: 250, parent: null, metadata });
+  await expect(invoices.voidInvoice(id)).rejects.toMatchObject({ statusCode: 400 });
+});
+
 test("cancelling at once removes pending prorations, and other items can get an invoice of their own", async () => {
   const { invoiceItems, invoices, subscriptions } = account.stripe;
   const { id, customer } = await afterLeaver();

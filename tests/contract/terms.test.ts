@@ -56,6 +56,11 @@ test("a schedule is made with no metadata, and takes it in an update", async () 
 test.each([
   ["ends with its phase", async () => {}, [1000, 1000, 2000, 2000]],
   [
+    "still ends after the subscription's own quantity is changed",
+    (_, { id, item }) => update(id, { items: [{ id: item, quantity: 3 }], proration_behavior: "none" }),
+    [3000, 3000, 2000, 2000],
+  ],
+  [
     "lasts for ever once the schedule is released",
     (id) => account.stripe.subscriptionSchedules.release(id),
     [1000, 1000, 1000, 1000],
@@ -63,7 +68,8 @@ test.each([
 ])("a discount for three months by schedule %s", async (_, act, totals) => {
   const subscription = await account.subscribe();
   const discounts = [await coupon({ percent_off: 50, duration: "forever" })];
-  await act((await schedule(subscription, [{ duration: months(3), discounts }, { duration: months(1) }])).id);
+  const { id } = await schedule(subscription, [{ duration: months(3), discounts }, { duration: months(1) }]);
+  await act(id, subscription);
   expect(await renewals(subscription)).toEqual(totals);
 });
 

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { sandboxKey } from "../contract/sandbox";
 import { removeFolder, temporaryFolder } from "../support/folders";
 
 function runSample() {
@@ -16,6 +17,13 @@ function runSample() {
     encoding: "utf8",
   });
 }
+
+test("the contract tests refuse any key but a secret test key", () => {
+  expect(() => sandboxKey("sk_live_1")).toThrow("is a live key");
+  expect(() => sandboxKey("rk_live_1")).toThrow("is a live key");
+  expect(() => sandboxKey("pk_test_1")).toThrow("is not a secret test key");
+  expect([" sk_test_1\n", ""].map(sandboxKey)).toEqual(["sk_test_1", undefined]);
+});
 
 test("the contract report tells what was confirmed, answered, refuted and not tried, and why", () => {
   const { stdout, status } = runSample();

@@ -273,17 +273,24 @@ describe("a trial", () => {
     expect(await org.meter()).toMatchObject({ remaining: 900, resetsAt: org.firstReset });
   });
 
-  test("whose first payment fails ends unbought when its grace does", async () => {
-    const org = await customer("free");
-    const { trial_end } = await org.buy("pro");
-    await submit(await openPortal(org.orgId), { card: "4000 0000 0000 0341" });
-    await stack.advanceTo(iso(trial_end + DAY));
-    await org.use(3_000);
+  test.each(["open", "void"])(
+    "whose first invoice is left %s ends unbought when its grace does",
+    async (status) => {
+      const org = await customer("free");
+      const { id, trial_end } = await org.buy("pro");
+      await submit(await openPortal(org.orgId), { card: "4000 0000 0000 0341" });
+      await stack.advanceTo(iso(trial_end + DAY));
+      if (status === "void") {
+        await stripe().invoices.voidInvoice((await stripe().subscriptions.retrieve(id)).latest_invoice);
+        await stack.settle();
+      }
+      await org.use(3_000);
 
-    await unattended();
-    await stack.advanceTo(iso(trial_end + 8 * DAY));
-    expect(await org.meter()).toMatchObject({ limit: 1_000, remaining: 1_000, resetsAt: org.firstReset });
-  });
+      await unattended();
+      await stack.advanceTo(iso(trial_end + 8 * DAY));
+      expect(await org.meter()).toMatchObject({ limit: 1_000, remaining: 1_000, resetsAt: org.firstReset });
+    },
+  );
 });
 
 test("a period that was stretched before cycles had a kind keeps its usage through a sync", async () => {

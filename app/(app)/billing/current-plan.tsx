@@ -33,7 +33,8 @@ export async function CurrentPlan({ org, name, subscription, mayManage, children
               <>
                 {until && (
                   <>
-                    It is paid for until <LocalTime at={until} timeZone={org.timeZone} />, and does not renew.{" "}
+                    It is paid for until <LocalTime at={until} timeZone={org.timeZone} />, and does not renew.
+                    A new subscription is charged from the day that it is bought.{" "}
                   </>
                 )}
                 {mayManage ? (

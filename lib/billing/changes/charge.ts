@@ -2,6 +2,7 @@ import Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { conflict } from "@/lib/entitlements/problem";
 import { idOf } from "../access";
+import { UPGRADE_OF } from "../payments";
 import { type Contract, itemFor } from "./contract";
 
 type Charge = { amount: number; description: string; atMost: number };
@@ -19,6 +20,7 @@ export async function chargeNow(contract: Contract, { amount, description, atMos
   const { id } = await invoices.create({
     customer,
     auto_advance: false,
+    metadata: { [UPGRADE_OF]: contract.subscription.id },
     pending_invoice_items_behavior: "exclude",
     ...(default_payment_method && { default_payment_method: idOf(default_payment_method) }),
     ...(automatic_tax.enabled && { automatic_tax: { enabled: true } }),
@@ -32,6 +34,9 @@ export async function chargeNow(contract: Contract, { amount, description, atMos
       throw conflict("This would cost more than was shown, so nothing was charged. Contact us to change it.");
     return await invoices.pay(id);
   } catch (error) {
+    // The payment may have gone through, and only its reply been lost.
+    const latest = await invoices.retrieve(id);
+    if (latest.status === "paid") return latest;
     await invoices.voidInvoice(id);
     if (!(error instanceof Stripe.errors.StripeCardError)) throw error;
     throw conflict(`${error.message} Nothing has changed. Save another card under Manage billing.`);

@@ -76,7 +76,7 @@ export async function readContract(orgId: string, { allowCustomTerms = false } =
     isFreeMonth: status === "trialing" && !inTrial,
     isPaidUp: (status === "active" || status === "trialing") && !pause_collection && !payment_problem,
     isPaidPastGrace,
-    hasPaidTime: isPaidPastGrace || (givesAccess(subscription) && !(hasLapsed && status === "active")),
+    hasPaidTime: isPaidPastGrace || (givesAccess(subscription) && !(hasLapsed && status !== "past_due")),
   };
 }
 

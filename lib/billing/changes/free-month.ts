@@ -1,4 +1,7 @@
-import { stripe } from "@/lib/clients/stripe";
+import { isStripeOut, stripe } from "@/lib/clients/stripe";
+import { db, rows } from "@/lib/clients/supabase";
+import { conflict } from "@/lib/entitlements/problem";
+import { paysByBankDebit } from "../payment-method";
 import { chargeNow } from "./charge";
 import type { Contract } from "./contract";
 import { type Basket, totalOf } from "./lines";
@@ -24,9 +27,16 @@ function difference(contract: Contract, target: Basket, from: number): number {
   return Math.max(0, Math.round((totalOf(target, interval) - totalOf(held)) * Math.min(1, share)));
 }
 
-/** The most that an upgrade charges: the difference, with tax at the rate of the last payment. */
-export function priceInFreeMonth(contract: Contract, target: Basket, from: number) {
+/**
+ * The most that an upgrade charges: the difference, with tax at the rate of the last payment.
+ * Throws a conflict if a bank debit would pay it. That invoice is not the subscription's, so a bounce would end nothing.
+ */
+export async function priceInFreeMonth(contract: Contract, target: Basket, from: number) {
   const amount = difference(contract, target, from);
+  if (amount > 0 && (await paysByBankDebit(contract.subscription, contract.customer)))
+    throw conflict(
+      "Until your plan renews, this change can only be paid by card. Save one under Manage billing, or contact us.",
+    );
   const last = contract.paidInvoices.find(({ total_excluding_tax }) => (total_excluding_tax ?? 0) > 0);
   const dueNow = Math.ceil((amount * (last?.total ?? 1)) / (last?.total_excluding_tax ?? 1));
   // Tax is rounded on each invoice, so its rate is not known to the cent.
@@ -38,6 +48,26 @@ type Payment = { prorationDate: number; dueNow: number };
 
 /** Charges the difference, then applies the change and keeps `trial_end`. Throws a conflict if the card does not pay. */
 export async function upgradeInFreeMonth(contract: Contract, target: Basket, payment: Payment) {
+  try {
+    return await chargeAndApply(contract, target, payment);
+  } catch (error) {
+    if (payment.dueNow > 0 && isStripeOut(error)) await alertInDoubt(contract, payment);
+    throw error;
+  }
+}
+
+function alertInDoubt({ orgId, subscription }: Contract, { prorationDate }: Payment) {
+  return rows(
+    db().rpc("raise_alert", {
+      alert_key: `upgrade_in_doubt:${subscription.id}:${prorationDate}`,
+      alert_kind: "upgrade_in_doubt",
+      alert_message: `Stripe failed during an upgrade of ${subscription.id} in a free month. If its invoice was paid, the customer should have either the upgrade or that amount on their balance.`,
+      org: orgId,
+    }),
+  );
+}
+
+async function chargeAndApply(contract: Contract, target: Basket, payment: Payment) {
   const { subscription, customer } = contract;
   const amount = difference(contract, target, payment.prorationDate);
   const description = "Your change, for the rest of the time that you had paid for";

@@ -32,18 +32,14 @@ function isOurs(subscription: Stripe.Subscription, schedule: Stripe.Subscription
   const periodEnd = Math.min(...items.map((item) => item.current_period_end));
   if (!current || later.length > 0) return false;
   // Even a marked one may have been edited in Stripe's dashboard.
-  if (next && (cancels || next.start_date > periodEnd || addsTerms(current, next))) return false;
+  if (next && (cancels || next.start_date > periodEnd || !changesOnlyItems(current, next))) return false;
   if (metadata.made_by === SCHEDULE_MARK.made_by && !cancels) return true;
   if (Object.entries(metadata).some(([key, value]) => key !== "made_by" || value !== SCHEDULE_MARK.made_by))
     return false;
 
   if (current.start_date < periodStart || current.end_date > periodEnd) return false;
-  if ((next || cancels) && current.end_date !== periodEnd) return false;
-  return !next || changesOnlyItems(current, next);
+  return !(next || cancels) || current.end_date === periodEnd;
 }
-
-const addsTerms = (current: Phase, next: Phase) =>
-  next.add_invoice_items.length > 0 || next.discounts.length > current.discounts.length;
 
 function changesOnlyItems(current: Phase, next: Phase): boolean {
   const kept = current.items.filter((item) =>
@@ -55,5 +51,9 @@ function changesOnlyItems(current: Phase, next: Phase): boolean {
     collection_method,
     kept.map((item) => items.find(({ price }) => idOf(price) === idOf(item.price))?.discounts),
   ];
-  return !next.trial_end && isDeepStrictEqual(termsOf(current), termsOf(next));
+  return (
+    !next.trial_end &&
+    next.add_invoice_items.length === 0 &&
+    isDeepStrictEqual(termsOf(current), termsOf(next))
+  );
 }

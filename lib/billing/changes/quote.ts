@@ -64,6 +64,6 @@ export function honours({ token, ifConfirmedNow }: Quote, shownToken: string): b
 async function priceOf(contract: Contract, { when, target }: Change, prorationDate: number) {
   const free = { dueNow: 0, ifConfirmedNow: 0, isUpperBound: false, byBankDebit: false };
   if (when !== "now") return free;
-  if (contract.isFreeMonth) return { ...free, ...priceInFreeMonth(contract, target, prorationDate) };
+  if (contract.isFreeMonth) return { ...free, ...(await priceInFreeMonth(contract, target, prorationDate)) };
   return { ...free, ...(await priceUpgrade(contract, target, prorationDate)) };
 }

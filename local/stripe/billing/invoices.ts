@@ -49,7 +49,8 @@ type Heading = Pick<
   | "default_payment_method"
   | "parent"
   | "period_start"
->;
+> &
+  Partial<Pick<Invoice, "metadata">>;
 
 export function newInvoice(account: Account, lines: Line[], heading: Heading): Invoice {
   const customer = account.customers.get(heading.customer);
@@ -78,7 +79,7 @@ export function newInvoice(account: Account, lines: Line[], heading: Heading): I
     invoice_pdf: null,
     last_finalization_error: null,
     lines: wholeList(`/v1/invoices/${stamp.id}/lines`, lines),
-    metadata: {},
+    metadata: heading.metadata ?? {},
     next_payment_attempt: finalizesAt,
     number: null,
     // As at Stripe, this looks back at the period that ended. The period being paid for is on the lines.

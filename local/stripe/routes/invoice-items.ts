@@ -73,6 +73,7 @@ const oneOff = options({
   automatic_tax: automaticTax,
   default_payment_method: text,
   default_tax_rates: listOf(text),
+  metadata,
 }).extend({
   customer: text,
   pending_invoice_items_behavior: z.enum(["exclude", "include"]).default("exclude"),
@@ -91,6 +92,7 @@ function invoicePendingItems(account: Account, params: z.infer<typeof oneOff>): 
     currency: currency ?? "usd",
     customer,
     default_payment_method: method ? ownMethod(account, method, customer, "default_payment_method").id : null,
+    metadata: mergeMetadata({}, params.metadata),
     parent: null,
     period_start: account.now,
   });

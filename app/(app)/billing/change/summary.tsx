@@ -55,7 +55,7 @@ function explanation({ change, contract, dueNow, byBankDebit }: Quote) {
   if (subscription.status === "past_due")
     return "The subscription will not renew. Its unpaid invoice is still due, and paid access ends with the grace period unless you pay it.";
   if (contract.hasForeignSchedule)
-    return "You keep what you have until it applies. It also ends the terms that we arranged with you, so only we can undo it.";
+    return "You keep what you have until it applies. It also ends the terms that we arranged with you. Contact us if you change your mind.";
   if (change.when !== "now") return "You keep what you have until it applies, and can undo this until then.";
   if (contract.isTrial) return "This ends your trial, and your first paid period starts today.";
   if (contract.isFreeMonth)

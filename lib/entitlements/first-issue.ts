@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { definitionOf, entriesOf, type Schema, schemaAt } from "./schema-parts";
+import { entriesOf, type Schema, schemaAt, unwrap } from "./schema-parts";
 
 // Zod reports every mistake, so 490,000 wrong items cost seconds of CPU that all other requests wait for.
 // A guard names only the first. So a large input is tried piece by piece, and the first wrong piece ends it.
@@ -10,10 +10,12 @@ const LARGE = 1_000;
 /** The first mistake in a piece of a large input. An input that has none must still be parsed whole. */
 export function firstIssueIfLarge(schema: Schema, value: unknown): z.core.$ZodIssue | undefined {
   if (countUpTo(LARGE, value) < LARGE) return undefined;
-  const def = definitionOf(schema);
+  const def = unwrap(schema);
   if (def.type === "intersection")
     return firstIssueIfLarge(def.left, value) ?? firstIssueIfLarge(def.right, value);
   if (def.type === "pipe") {
+    const issue = firstIssueIfLarge(def.in, value);
+    if (issue || def.out instanceof z.core.$ZodTransform) return issue;
     const prepared = z.safeParse(def.in, value);
     return prepared.success ? firstIssueIfLarge(def.out, prepared.data) : undefined;
   }

@@ -1,24 +1,26 @@
-import { z } from "zod";
+import type { z } from "zod";
 
 // For walking a request's input beside its Zod schema.
 
 export type Schema = z.core.$ZodType;
 
-/** The definition of the schema that first sees a value, inside any `.optional()`, `.transform()` and the like. */
-export function definitionOf(schema: Schema) {
-  let { def } = (schema as z.core.$ZodTypes)._zod;
-  while (true) {
-    // What `.catch()` wraps may fail, and `z.preprocess()` hands its schema another value.
-    if (def.type === "catch" || (def.type === "pipe" && def.in instanceof z.core.$ZodTransform)) return def;
-    const inner =
-      "innerType" in def ? def.innerType : def.type === "pipe" ? def.in : def.type === "lazy" && def.getter();
-    if (!inner) return def;
-    def = (inner as z.core.$ZodTypes)._zod.def;
-  }
+type Definition = z.core.$ZodTypes["_zod"]["def"];
+
+/** The definition inside any `.optional()`, `.default()` and the like. What `.catch()` wraps may fail, so that stays. */
+export function unwrap(schema: Schema): Definition {
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  if (def.type === "lazy") return unwrap(def.getter());
+  return "innerType" in def && def.type !== "catch" ? unwrap(def.innerType) : def;
+}
+
+/** The definition of the schema that first sees a value, also before a `.transform()` or a `.pipe()`. */
+export function definitionOf(schema: Schema): Definition {
+  const def = unwrap(schema);
+  return def.type === "pipe" ? definitionOf(def.in) : def;
 }
 
 /** The schema for one item or field of a container, if the container's schema has one. */
-export function schemaAt(def: ReturnType<typeof definitionOf>, key: string | number): Schema | undefined {
+export function schemaAt(def: Definition, key: string | number): Schema | undefined {
   if (typeof key === "number") {
     if (def.type === "array") return def.element;
     if (def.type === "tuple") return def.items[key] ?? def.rest ?? undefined;

@@ -58,6 +58,15 @@ describe("a large input", () => {
     ["an intersection", z.object({}).and(z.object({ a: list })), { a: zeros }, "a.0"],
     ["a transformed list", list.transform((items) => items.length), zeros, "0"],
     ["a prepared list", z.preprocess((items) => [items].flat(), list), zeros, "0"],
+    [
+      "a piped list",
+      z
+        .unknown()
+        .transform((items) => [items].flat())
+        .pipe(list),
+      zeros,
+      "0",
+    ],
     ["a recursive schema", tree, { items: [], child: { items: zeros } }, "child.items.0"],
   ])("in %s is refused at its first wrong item", (_, schema, given, field) => {
     tried = 0;

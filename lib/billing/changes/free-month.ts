@@ -4,7 +4,7 @@ import { conflict } from "@/lib/entitlements/problem";
 import { paysByBankDebit } from "../payment-method";
 import { chargeNow } from "./charge";
 import type { Contract } from "./contract";
-import { type Basket, totalOf } from "./lines";
+import { type Basket, totalOf, totalPer } from "./lines";
 import { releaseSpentSchedule } from "./schedule";
 import { itemChanges } from "./upgrade";
 
@@ -24,7 +24,7 @@ function difference(contract: Contract, target: Basket, from: number): number {
   const start = new Date(paidUntil * 1000);
   start.setUTCMonth(start.getUTCMonth() - (interval === "year" ? 12 : 1));
   const share = (Math.min(paidUntil, periodEnd) - from) / (paidUntil - start.getTime() / 1000);
-  return Math.max(0, Math.round((totalOf(target, interval) - totalOf(held)) * Math.min(1, share)));
+  return Math.max(0, Math.round((totalPer(interval, target) - totalOf(held)) * Math.min(1, share)));
 }
 
 /**

@@ -34,8 +34,10 @@ export const linesOf = ({ plan, addons }: Basket) => [plan, ...addons];
 const unitPrice = ({ monthly_price, yearly_price }: Offer, interval: Interval) =>
   interval === "year" ? (yearly_price ?? 0) : monthly_price;
 
-export const totalOf = (basket: Basket, interval = basket.plan.interval) =>
+export const totalPer = (interval: Interval, basket: Basket) =>
   linesOf(basket).reduce((sum, line) => sum + unitPrice(line, interval) * line.quantity, 0);
+
+export const totalOf = (basket: Basket) => totalPer(basket.plan.interval, basket);
 
 /** In Stripe's terms, and in an order that makes two baskets comparable. */
 export const itemsOf = (basket: Basket) =>

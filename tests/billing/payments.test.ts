@@ -410,6 +410,16 @@ describe("the page that Checkout returns to", () => {
     }
   });
 
+  test("it confirms a lesser plan that is bought while a late payment's time runs", async () => {
+    const org = await pastDue("pro");
+    await paysLate(org, 23);
+    await syncOrg(org.orgId, by);
+    expect(await org.page()).toContain("A new subscription is charged from the day that it is bought");
+    const page = await org.page(pathOf(await submit(await org.checkout("starter"))));
+    expect(page).toMatch(/You have subscribed to Starter.*Thank you/);
+    expect(await org.plan()).toBe("pro");
+  });
+
   test("it confirms a plan that left the catalog during Checkout", async () => {
     const org = await customer("free");
     const version = async () => (await stack.sql("select max(id)::int as id from catalog_versions"))[0].id;

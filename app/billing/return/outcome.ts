@@ -34,12 +34,13 @@ export async function outcomeOf({ org, db }: Member, checkout: unknown, askStrip
     currentCatalog(),
   ]);
   const purchase = purchases?.find(({ id, subscriptionId }) => (checkout ? id === checkout : subscriptionId));
-  const isHeld = !checkout && subscription?.plan === entitlements.plan;
+  const hasLapsed = Date.parse(subscription?.access_ends_at ?? "") <= Date.now();
+  const isHeld = !checkout && subscription !== null && !hasLapsed;
+  const plan = isHeld ? subscription.plan : entitlements.plan;
   // A plan can leave the catalog during Checkout, and is theirs all the same.
-  const name =
-    findPlan(catalog, entitlements.plan)?.name ??
-    (isHeld ? (await boughtTerms(subscription)).name : entitlements.plan);
-  const title = `You are on ${name}`;
+  const name = findPlan(catalog, plan)?.name ?? (isHeld ? (await boughtTerms(subscription)).name : plan);
+  // The org may still have time on a better plan.
+  const title = plan === entitlements.plan ? `You are on ${name}` : `You have subscribed to ${name}`;
   const unlocked = `Everything in it is unlocked for ${org.name}, in the app and in the API.`;
 
   if (!purchases) return isHeld ? success(title, unlocked) : WAITING;

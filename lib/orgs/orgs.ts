@@ -10,6 +10,10 @@ export const orgFields = z.object({
   timeZone: z.string().max(64).refine(isTimeZone, "Choose a time zone from the list.").default("UTC"),
 });
 
+/** What a form sends back to say which settings it showed. */
+export const settingsOf = ({ name, timeZone }: z.output<typeof orgFields>) =>
+  JSON.stringify([name, timeZone]);
+
 function isTimeZone(timeZone: string) {
   try {
     // Newer runtimes also take an offset such as "+01:00", which older ones could not read back.

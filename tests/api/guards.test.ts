@@ -187,6 +187,24 @@ describe("a form", () => {
     expect((await browser.submit("saveOrg", fields)).code).toBe("ok");
   });
 
+  test("of an org's settings does not undo a change that was made since it was drawn", async () => {
+    const { orgId, ...owner } = await stack.org("free");
+    const browser = await signedIn(stack, owner);
+    const draw = async () =>
+      (await browser.visit("/settings")).body
+        .match(/name="shown" value="([^"]*)"/)[1]
+        .replaceAll("&quot;", '"');
+    const save = async (fields) => (await browser.submit("saveOrg", { orgId, ...fields })).code;
+
+    const shown = await draw();
+    expect(await save({ shown, name: "Acme", timeZone: "Asia/Tokyo" })).toBe("ok");
+    expect(await save({ shown, name: "Renamed", timeZone: "UTC" })).toBe("conflict");
+    expect(await stack.sql("select name, time_zone from orgs where id = $1", [orgId])).toEqual([
+      { name: "Acme", time_zone: "Asia/Tokyo" },
+    ]);
+    expect(await save({ shown: await draw(), name: "Renamed", timeZone: "Asia/Tokyo" })).toBe("ok");
+  });
+
   test("takes a cap of $10, and refuses a doubtful amount or name in plain words", async () => {
     const org = await stack.org("starter");
     const browser = await signedIn(stack, org);

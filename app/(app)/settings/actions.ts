@@ -7,12 +7,21 @@ import { z } from "zod";
 import { guardAction, ORG_COOKIE, ProblemError } from "@/lib/entitlements";
 import { deleteOrg } from "@/lib/orgs/delete";
 import { removeMember } from "@/lib/orgs/members";
-import { orgFields, updateOrg } from "@/lib/orgs/orgs";
+import { orgFields, settingsOf, updateOrg } from "@/lib/orgs/orgs";
 
-export const saveOrg = guardAction({ role: "admin", input: orgFields }, async ({ input, org, by }) => {
-  await updateOrg({ ...input, orgId: org.id, by });
-  refresh();
-});
+export const saveOrg = guardAction(
+  { role: "admin", input: orgFields.extend({ shown: z.string().max(1_000).optional() }) },
+  async ({ input: { shown, ...input }, org, by }) => {
+    // The form posts every field, so an old one would undo another admin's change.
+    if (shown !== undefined && shown !== settingsOf(org))
+      throw new ProblemError(
+        "conflict",
+        "These settings have changed since the page was loaded. Reload it and try again.",
+      );
+    await updateOrg({ ...input, orgId: org.id, by });
+    refresh();
+  },
+);
 
 export const leaveOrg = guardAction(
   { evenIfReadOnly: true, evenIfSuspended: true, input: z.object({}) },

@@ -7,6 +7,7 @@ import { CopyBlock } from "@/components/ui/copy-block";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { hasRole } from "@/lib/entitlements";
+import { settingsOf } from "@/lib/orgs/orgs";
 import { saveOrg } from "./actions";
 import { WaysOut } from "./ways-out";
 
@@ -24,7 +25,11 @@ export default async function SettingsPage({ searchParams }: PageProps<"/setting
           {!mayEdit && "Only an admin or an owner can change this."}
         </CardHeader>
         <CardBody>
-          <Form action={saveOrg} values={{ orgId: org.id }} done={<Notice tone="success" title="Saved" />}>
+          <Form
+            action={saveOrg}
+            values={{ orgId: org.id, shown: settingsOf(org) }}
+            done={<Notice tone="success" title="Saved" />}
+          >
             <fieldset disabled={!mayEdit} className="grid min-w-0 grid-cols-1 gap-4">
               <OrgFields org={org} zones={Intl.supportedValuesOf("timeZone")} />
               <Submit className="justify-self-start">Save</Submit>

@@ -153,6 +153,7 @@ test("a push says who keeps their limits and price, and where to move them", asy
 });
 
 test("a new currency is refused while anyone subscribes, even with force or by a rollback", async () => {
+  await stack.org("starter");
   const inEuros = pricingFile(stack.dataDir, (draft) => Object.assign(draft, { currency: "eur" }));
   const push = () => runPricing(toVariables(stack.env), ["push", "--force", inEuros]);
   expect(await push()).toMatchObject({

@@ -415,6 +415,8 @@ describe("the page that Checkout returns to", () => {
     await paysLate(org, 23);
     await syncOrg(org.orgId, by);
     expect(await org.page()).toContain("A new subscription is charged from the day that it is bought");
+    // A payment in the very second that a subscription starts is credited to it instead.
+    await stack.advance(60);
     const page = await org.page(pathOf(await submit(await org.checkout("starter"))));
     expect(page).toMatch(/You have subscribed to Starter.*Thank you/);
     expect(await org.plan()).toBe("pro");

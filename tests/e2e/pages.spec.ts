@@ -29,8 +29,8 @@ test.use({ viewport: DESKTOP, trace: "off" });
 
 const PAGES = productFiles(["app"])
   .filter(({ file }) => file.endsWith("/page.tsx"))
-  // That one only redirects.
-  .filter(({ file }) => file !== "app/admin/page.tsx")
+  // These only redirect.
+  .filter(({ file }) => !["app/admin/page.tsx", "app/(app)/billing/pay/page.tsx"].includes(file))
   .map(({ file, text }) => ({ route: addressOf(file), isPublic: !/await require[A-Z]/.test(text) }));
 
 /** Gives a function that opens an address, then each kind of dialog and menu on it, and says what is wrong. */

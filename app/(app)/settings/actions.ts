@@ -5,6 +5,7 @@ import { cookies } from "next/headers";
 import { redirect } from "next/navigation";
 import { z } from "zod";
 import { guardAction, ORG_COOKIE, ProblemError } from "@/lib/entitlements";
+import { conflict } from "@/lib/entitlements/problem";
 import { deleteOrg } from "@/lib/orgs/delete";
 import { removeMember } from "@/lib/orgs/members";
 import { orgFields, settingsOf, updateOrg } from "@/lib/orgs/orgs";
@@ -14,10 +15,7 @@ export const saveOrg = guardAction(
   async ({ input: { shown, ...input }, org, by }) => {
     // The form posts every field, so an old one would undo another admin's change.
     if (shown !== undefined && shown !== settingsOf(org))
-      throw new ProblemError(
-        "conflict",
-        "These settings have changed since the page was loaded. Reload it and try again.",
-      );
+      throw conflict("These settings have changed since the page was loaded. Reload it and try again.");
     await updateOrg({ ...input, orgId: org.id, by });
     refresh();
   },

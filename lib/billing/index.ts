@@ -19,6 +19,7 @@ export {
   type BoughtTerms,
   boughtTerms,
   currentSubscription,
+  hasLapsed,
   type Subscription,
   teamSize,
 } from "./subscription";

@@ -25,6 +25,10 @@ export async function currentSubscription(client: Db, orgId: string) {
   return { ...row, ...details.parse(row) };
 }
 
+/** Whether it still exists in Stripe, but no longer gives its plan. */
+export const hasLapsed = ({ access_ends_at }: Subscription) =>
+  access_ends_at !== null && Date.parse(access_ends_at) <= Date.now();
+
 /** The plan as it was bought. `outdated` is whether it is now sold on other terms, or not at all. */
 export async function boughtTerms({ plan_version_id: id }: Subscription) {
   const [version, onSale] = await Promise.all([

@@ -1,12 +1,12 @@
 import { LocalTime } from "@/components/ui/local-time";
-import type { Subscription } from "@/lib/billing";
+import { hasLapsed, type Subscription } from "@/lib/billing";
 
 type Props = { subscription: Subscription; paidUntil: string | null; timeZone: string };
 
 /** What happens to a subscription next, and when. */
 export function Outlook({ subscription, paidUntil, timeZone }: Props) {
-  const { seats, access_ends_at, billing_interval } = subscription;
-  const lapsed = access_ends_at !== null && Date.parse(access_ends_at) <= Date.now();
+  const { seats, billing_interval } = subscription;
+  const lapsed = hasLapsed(subscription);
   const [lead, at] = nextStep(subscription, paidUntil, lapsed);
   const team = seats === null ? "" : ` for ${seats} ${seats === 1 ? "member" : "members"}`;
   return (

@@ -1,5 +1,5 @@
 import { Button, type ButtonProps } from "@/components/ui/button";
-import type { Subscription } from "@/lib/billing";
+import { hasLapsed, type Subscription } from "@/lib/billing";
 import { type Catalog, findPlan, type Interval, type KeyedPlan, monthlyCost } from "@/lib/catalog";
 import { ChangeForm } from "./change-form";
 
@@ -33,8 +33,8 @@ export function PlanButton({
   members,
   variant,
 }: Props) {
-  const { next_change: next, cancel_at, billing_interval, access_ends_at, period_end } = subscription;
-  const lapsed = access_ends_at !== null && Date.parse(access_ends_at) <= Date.now();
+  const { next_change: next, cancel_at, billing_interval, period_end } = subscription;
+  const lapsed = hasLapsed(subscription);
   const step = (label: string, look: Props["variant"] = "outline") => (
     <ChangeForm values={{ org: orgId, plan: plan.key, interval }}>
       <Button type="submit" variant={look} className="w-full">

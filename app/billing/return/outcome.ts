@@ -1,5 +1,5 @@
 import { CircleAlert, CircleCheck, Hourglass, Info } from "lucide-react";
-import { boughtTerms, currentSubscription, packBoughtIn } from "@/lib/billing";
+import { boughtTerms, currentSubscription, hasLapsed, packBoughtIn } from "@/lib/billing";
 import { recentPurchases } from "@/lib/billing/purchases";
 import { findPlan } from "@/lib/catalog";
 import { currentCatalog, getEntitlements, type Member } from "@/lib/entitlements";
@@ -34,8 +34,7 @@ export async function outcomeOf({ org, db }: Member, checkout: unknown, askStrip
     currentCatalog(),
   ]);
   const purchase = purchases?.find(({ id, subscriptionId }) => (checkout ? id === checkout : subscriptionId));
-  const hasLapsed = Date.parse(subscription?.access_ends_at ?? "") <= Date.now();
-  const isHeld = !checkout && subscription !== null && !hasLapsed;
+  const isHeld = !checkout && subscription !== null && !hasLapsed(subscription);
   const plan = isHeld ? subscription.plan : entitlements.plan;
   // A plan can leave the catalog during Checkout, and is theirs all the same.
   const name = findPlan(catalog, plan)?.name ?? (isHeld ? (await boughtTerms(subscription)).name : plan);

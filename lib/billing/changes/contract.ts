@@ -4,7 +4,7 @@ import { db } from "@/lib/clients/supabase";
 import { conflict } from "@/lib/entitlements/problem";
 import { accessOf, givesAccess, idOf, isLive } from "../access";
 import { meteredItems, prepaid, type Rate } from "../overage/item";
-import { currentSubscription, paidUntil, teamSize } from "../subscription";
+import { currentSubscription, hasLapsed, paidUntil, teamSize } from "../subscription";
 import { futurePhases, type Item, priceIdsOf } from "../timeline";
 import { type Basket, itemsOf, type Line, linesOf, type Offer, offerOf, offersAt } from "./lines";
 import { foreignSchedule } from "./own-schedule";
@@ -52,7 +52,7 @@ export async function readContract(orgId: string, { allowCustomTerms = false } =
   const { inTrial, periodEnd, hasCard, cancelAt } = accessOf(subscription, customer, paidInvoices);
   // Such as a bounced debit or a lost dispute, after which Stripe still says `active`.
   const { payment_problem, access_ends_at } = stored;
-  const hasLapsed = payment_problem && access_ends_at && Date.parse(access_ends_at) <= Date.now();
+  const lapsed = payment_problem && hasLapsed(stored);
   // Such as the rest of a year that was paid for, when only an invoice for usage is not.
   const paidTo = payment_problem && access_ends_at ? await paidUntil(orgId) : null;
   const isPaidPastGrace = Date.parse(paidTo ?? "") > Date.parse(access_ends_at ?? "");
@@ -76,7 +76,7 @@ export async function readContract(orgId: string, { allowCustomTerms = false } =
     isFreeMonth: status === "trialing" && !inTrial,
     isPaidUp: (status === "active" || status === "trialing") && !pause_collection && !payment_problem,
     isPaidPastGrace,
-    hasPaidTime: isPaidPastGrace || (givesAccess(subscription) && !(hasLapsed && status !== "past_due")),
+    hasPaidTime: isPaidPastGrace || (givesAccess(subscription) && !(lapsed && status !== "past_due")),
   };
 }
 

@@ -5,7 +5,7 @@ export async function register() {
   if (process.env.NEXT_RUNTIME !== "nodejs") return;
   const { envOrExit } = await import("@/lib/env");
   if (!envOrExit().OTEL_EXPORTER_OTLP_ENDPOINT) return;
-  const { startMetrics } = await import("@/lib/clients/metrics");
+  const { startMetrics } = await import("@/lib/runtime/metrics");
   const { observeFigures } = await import("@/lib/operator/figures/gauges");
   observeFigures(startMetrics());
 }
@@ -13,6 +13,6 @@ export async function register() {
 /** What no guard caught, such as a page that failed. Its route is logged, since its address may hold a token. */
 export const onRequestError: Instrumentation.onRequestError = async (error, request, { routePath }) => {
   if (process.env.NEXT_RUNTIME !== "nodejs") return;
-  const { log } = await import("@/lib/clients/log");
+  const { log } = await import("@/lib/runtime/log");
   log("error", "A request failed", { requestId: request.headers["x-request-id"], route: routePath, error });
 };

@@ -8,8 +8,8 @@ const executablePath = process.env.PATH?.split(path.delimiter)
   .find((file) => existsSync(file));
 
 export default defineConfig({
-  testDir: "tests",
-  testMatch: "*.spec.ts",
+  testMatch: ["tests/**/*.spec.ts", "features/**/*.spec.ts"],
+  testIgnore: ".next*/**",
   // Each worker starts a whole stack.
   workers: 1,
   forbidOnly: Boolean(process.env.CI),

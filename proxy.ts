@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { NextRequest } from "next/server";
-import { clientAddress } from "@/lib/clients/client-address";
-import { REQUEST_ID } from "@/lib/clients/request-id";
 import { refreshSession } from "@/lib/clients/supabase-session";
 import { contentSecurityPolicy } from "@/lib/content-security";
-import { invalid, problemResponse } from "@/lib/entitlements/problem";
+import { clientAddress } from "@/lib/http/client-address";
+import { invalid, problemResponse } from "@/lib/http/problem";
+import { REQUEST_ID } from "@/lib/runtime/request-id";
 
 /**
  * Refuses a path that cannot be decoded, gives a page its request id and nonce, and keeps the session cookie fresh.

@@ -5,7 +5,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   resolve: { alias: { "@": fileURLToPath(new URL(".", import.meta.url)) } },
   test: {
-    include: ["tests/**/*.test.{ts,tsx}"],
+    include: ["{tests,features}/**/*.test.{ts,tsx}"],
     globalSetup: "tests/support/run.ts",
     // A test file runs a database, Redis and the app, which together keep a little over one core busy.
     maxWorkers: Math.ceil(availableParallelism() * 0.75),

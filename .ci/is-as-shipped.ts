@@ -4,4 +4,4 @@ import { isDeepStrictEqual } from "node:util";
 import own from "../pricing.config";
 import { pricing } from "../tests/support/example";
 
-console.log(String(existsSync("lib/logbook") && isDeepStrictEqual(own, pricing)));
+console.log(String(existsSync("features/logbook") && isDeepStrictEqual(own, pricing)));

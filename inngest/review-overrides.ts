@@ -1,4 +1,4 @@
-import { mailOverrideReview } from "@/lib/operator/overrides-mail";
+import { mailOverrideReview } from "@/lib/operator/overrides/mail";
 import { sweep } from "./sweep";
 
 /** Monday's later runs send only what an earlier one could not. */

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { sortedPlans } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { setOperator } from "@/lib/operator/role";
@@ -8,6 +9,7 @@ import { type Account, createAccount } from "./accounts";
 import { callApp } from "./call-app";
 import { readJson, writeJson } from "./json-file";
 import type { Services } from "./services";
+import { ROOT } from "./settings";
 import { createUser } from "./supabase/client";
 
 /** `call` takes a path under /api/v1, and a body to POST. */
@@ -52,9 +54,16 @@ export async function seedDemo(services: Services) {
   }
 }
 
-/** Each file in local/seeds fills a new demo account, through the API. */
+/** Each `features/<name>/seed.ts`, and each file in `local/seeds`, fills a new demo account through the API. */
 async function featureSeeds(): Promise<Seed[]> {
-  const folder = new URL("seeds/", import.meta.url);
-  const files = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith(".ts")) : [];
-  return Promise.all(files.map(async (name) => (await import(new URL(name, folder).href)).default));
+  const within = (folder: string) =>
+    existsSync(path.join(ROOT, folder))
+      ? readdirSync(path.join(ROOT, folder)).map((name) => path.join(ROOT, folder, name))
+      : [];
+  const files = [
+    ...within("features").map((folder) => path.join(folder, "seed.ts")),
+    ...within("local/seeds"),
+  ];
+  const seeds = files.filter((file) => file.endsWith(".ts") && existsSync(file));
+  return Promise.all(seeds.map(async (file) => (await import(pathToFileURL(file).href)).default));
 }

@@ -2,7 +2,7 @@ import { unwatchFile, watch, watchFile } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseCatalog } from "@/lib/catalog";
-import { pushCatalog } from "@/lib/operator/catalog-push";
+import { pushCatalog } from "@/lib/operator/catalog/push";
 import pricing from "@/pricing.config";
 import { startApp } from "./app";
 import { productionBuild } from "./build";

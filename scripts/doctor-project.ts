@@ -1,6 +1,6 @@
 import { jobs } from "@/inngest";
-import type { Project } from "@/lib/operator/doctor";
-import { type SchemaReport, schemaReport } from "@/lib/operator/doctor/schema";
+import type { Project } from "@/lib/doctor";
+import { type SchemaReport, schemaReport } from "@/lib/doctor/schema";
 import { readPricing } from "./pricing-file";
 import { migrationFiles, rehearseMigrations } from "./rehearse-migrations";
 

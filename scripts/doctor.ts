@@ -1,4 +1,4 @@
-import { examine } from "@/lib/operator/doctor";
+import { examine } from "@/lib/doctor";
 import { readProject } from "./doctor-project";
 import { runScript } from "./run-script";
 

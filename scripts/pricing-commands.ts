@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { writeFile } from "node:fs/promises";
 import { pricingJsonSchema } from "@/lib/catalog";
-import { type Draft, impactOfDraft } from "@/lib/operator/catalog-draft";
-import { requirePublished } from "@/lib/operator/catalog-history";
-import { planPush, pushCatalog } from "@/lib/operator/catalog-push";
+import { type Draft, impactOfDraft } from "@/lib/operator/catalog/draft";
+import { requirePublished } from "@/lib/operator/catalog/history";
+import { planPush, pushCatalog } from "@/lib/operator/catalog/push";
 import type { Impact } from "@/lib/operator/impact";
 import { callOffMove } from "@/lib/operator/moves";
 import { checkMigrationKeys } from "./migration-keys";

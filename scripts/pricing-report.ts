@@ -1,8 +1,8 @@
 import { type Catalog, type Difference, describeDifference } from "@/lib/catalog";
-import { countOrgs, formatRevenueChange, impactGroups } from "@/lib/operator/catalog-impact";
 import type { Impact } from "@/lib/operator/impact";
+import { countOrgs, formatRevenueChange, impactGroups } from "@/lib/operator/impact/catalog";
 import { describePendingMove, pendingMoves } from "@/lib/operator/moves/pending";
-import { grandfatheredVersions } from "@/lib/operator/version-changes";
+import { grandfatheredVersions } from "@/lib/operator/versions/changes";
 
 const MAX_LISTED = 20;
 

@@ -3,9 +3,10 @@
 import { headers } from "next/headers";
 import { redirect } from "next/navigation";
 import { z } from "zod";
+import { authProblem, throwUnlessRevealing } from "@/lib/auth/auth-problem";
+import { savePassword, tryPassword } from "@/lib/auth/sign-in";
+import { enabledProviders, PROVIDER_NAMES, PROVIDERS } from "@/lib/auth/sign-in-providers";
 import { followOwnersContactSoon } from "@/lib/billing/billing-contact";
-import { emailAddress as email } from "@/lib/clients/email-address";
-import { enabledProviders, PROVIDER_NAMES, PROVIDERS } from "@/lib/clients/sign-in-providers";
 import { visitorAuth } from "@/lib/clients/supabase-session";
 import {
   clientAddress,
@@ -16,15 +17,13 @@ import {
   throttleForm,
 } from "@/lib/entitlements";
 import { env } from "@/lib/env";
+import { emailAddress as email } from "@/lib/http/email-address";
 import { askForPassword, finishSignUp } from "./after-link";
-import { authProblem, throwUnlessRevealing } from "./auth-problem";
 import { confirmationLink, newPassword, next, password } from "./fields";
 import { keepNextForLink, nextAfterLink } from "./next-after-link";
-import { withNext } from "./next-path";
+import { keepNext } from "./oauth";
 import { keepPendingSignUp } from "./pending-sign-up";
-import { keepNext } from "./provider-trip";
 import { dropResetPass, holdsResetPass } from "./reset-pass";
-import { endSession, savePassword, tryPassword } from "./session";
 
 export const signUp = publicAction(
   { input: z.object({ email, password: newPassword, next }) },
@@ -64,11 +63,6 @@ export const continueWith = publicAction(
     redirect(data.url);
   },
 );
-
-export const signOut = publicAction({ input: z.object({ next }) }, async ({ input }) => {
-  await endSession("local");
-  redirect(withNext("/sign-in", input.next));
-});
 
 export const confirmLink = publicAction(
   { input: confirmationLink.extend({ password: newPassword.optional() }) },

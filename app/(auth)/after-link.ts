@@ -1,8 +1,8 @@
 import type { User } from "@supabase/supabase-js";
 import { redirect } from "next/navigation";
 import { sessionClient } from "@/lib/clients/supabase-session";
+import { firstPath, withNext } from "@/lib/http/next-path";
 import { nextAfterLink } from "./next-after-link";
-import { firstPath, withNext } from "./next-path";
 import { dropPendingSignUp, pendingSignUp } from "./pending-sign-up";
 import { giveResetPass } from "./reset-pass";
 

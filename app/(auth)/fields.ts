@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { nextPath } from "./next-path";
+import { nextPath } from "@/lib/http/next-path";
 
 export const MIN_PASSWORD_LENGTH = 8;
 

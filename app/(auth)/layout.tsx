@@ -1,8 +1,8 @@
 import type { ReactNode } from "react";
 import { SignedInAs } from "@/components/forms/signed-in-as";
 import { Logo } from "@/components/shell/logo";
-import { unlessOut } from "@/lib/clients/outage";
 import { currentUser } from "@/lib/entitlements";
+import { unlessOut } from "@/lib/runtime/outage";
 
 export default async function AuthLayout({ children }: { children: ReactNode }) {
   // A page that needs the user meets the outage itself, and the others still open.

@@ -3,8 +3,8 @@ import { Form, type FormAction } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { Notice } from "@/components/ui/notice";
+import { withNext } from "@/lib/http/next-path";
 import { EmailField } from "./credential-fields";
-import { withNext } from "./next-path";
 
 type Props = { title: string; lead: string; action: FormAction<void>; next: string };
 

@@ -1,7 +1,7 @@
-import { unlessOut } from "@/lib/clients/outage";
+import { disguise } from "@/lib/auth/throttle";
 import { onRedis } from "@/lib/clients/redis";
-import { disguise } from "@/lib/entitlements/throttle";
-import { HOME, nextPath } from "./next-path";
+import { HOME, nextPath } from "@/lib/http/next-path";
+import { unlessOut } from "@/lib/runtime/outage";
 
 // Where someone was heading, such as an invitation, when they asked for a link by mail. It is kept on the server
 // because the mail may be opened on another device. If Redis loses it, they arrive at the dashboard.

@@ -1,6 +1,6 @@
 import { cookies } from "next/headers";
 import { cookieOptions } from "@/lib/clients/supabase-session";
-import { nextPath } from "./next-path";
+import { nextPath } from "@/lib/http/next-path";
 
 const NEXT_COOKIE = "tollgate-next";
 const TRIP_SECONDS = 3_600;

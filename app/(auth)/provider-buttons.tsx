@@ -1,6 +1,6 @@
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
-import { enabledProviders, PROVIDER_NAMES } from "@/lib/clients/sign-in-providers";
+import { enabledProviders, PROVIDER_NAMES } from "@/lib/auth/sign-in-providers";
 import { continueWith } from "./actions";
 
 /** One for each provider that is turned on in Supabase. It signs in and signs up alike. */

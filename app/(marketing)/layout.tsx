@@ -3,8 +3,8 @@ import type { ReactNode } from "react";
 import { Logo } from "@/components/shell/logo";
 import { ButtonLink } from "@/components/ui/button";
 import { brand } from "@/lib/brand";
-import { unlessOut } from "@/lib/clients/outage";
 import { currentUser } from "@/lib/entitlements";
+import { unlessOut } from "@/lib/runtime/outage";
 
 export default async function MarketingLayout({ children }: { children: ReactNode }) {
   // These pages stay up while accounts are unavailable.

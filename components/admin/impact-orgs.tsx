@@ -5,7 +5,7 @@ import { useState } from "react";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
-import type { ImpactGroup } from "@/lib/operator/catalog-impact";
+import type { ImpactGroup } from "@/lib/operator/impact/catalog";
 
 const PAGE_SIZE = 20;
 

@@ -1,7 +1,7 @@
 import { Card } from "@/components/ui/card";
 import type { Catalog } from "@/lib/catalog";
-import { countOrgs, formatRevenueChange, impactGroups } from "@/lib/operator/catalog-impact";
 import type { Impact } from "@/lib/operator/impact";
+import { countOrgs, formatRevenueChange, impactGroups } from "@/lib/operator/impact/catalog";
 import { ImpactOrgs } from "./impact-orgs";
 
 /** The most orgs of one group that go to the browser. The totals count them all. */

@@ -1,7 +1,7 @@
-import { BILLING_ROLE } from "@/app/(app)/billing/role";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import { currentSubscription } from "@/lib/billing";
+import { BILLING_ROLE } from "@/lib/billing/role";
 import { currentCatalog, hasRole, type Member } from "@/lib/entitlements";
 import { PaymentBanner } from "./payment-banner";
 import { PortalButton } from "./portal-button";

@@ -3,8 +3,8 @@ import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import type { Subscription } from "@/lib/billing";
 import { paidUntil } from "@/lib/billing/subscription";
-import type { PaymentProblem } from "@/lib/clients/event-types/payment-problem";
 import { getEntitlements, type Org } from "@/lib/entitlements";
+import type { PaymentProblem } from "@/lib/runtime/events/payment-problem";
 import { PortalButton } from "./portal-button";
 
 type Props = {

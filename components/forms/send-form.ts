@@ -1,7 +1,7 @@
 import { unstable_isUnrecognizedActionError, unstable_rethrow } from "next/navigation";
 import { restoreTabOrg } from "@/components/shell/other-tabs";
-import { problem } from "@/lib/entitlements/problem";
 import type { ActionResult } from "@/lib/entitlements/types";
+import { problem } from "@/lib/http/problem";
 
 /** Calls an action. A call that gets no answer becomes a problem: thrown, it would replace the form with the error page. */
 export async function sendForm<Data>(call: () => Promise<ActionResult<Data>>): Promise<ActionResult<Data>> {

@@ -12,7 +12,10 @@ export type Extension = {
   Showcase?: ComponentType;
 };
 
-/** The default export of each `components/<feature>/extension.tsx`. */
+/** The default export of each `features/<name>/extension.tsx` and `components/<name>/extension.tsx`. */
 export const extensions = Object.entries(
-  import.meta.glob<Extension>("../*/extension.tsx", { eager: true, import: "default" }),
+  import.meta.glob<Extension>(["../../features/*/extension.tsx", "../*/extension.tsx"], {
+    eager: true,
+    import: "default",
+  }),
 ).map(([key, extension]) => ({ key, ...extension }));

@@ -1,8 +1,8 @@
 import { CircleUser, LogOut } from "lucide-react";
 import Link from "next/link";
-import { signOut } from "@/app/(auth)/actions";
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
+import { signOut } from "./actions";
 
 /** Who is signed in, as a link to their account, and the way out. `next` is where the next account to sign in is led. */
 export function SignOut({ email, next = "" }: { email: string; next?: string }) {

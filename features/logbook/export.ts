@@ -1,6 +1,6 @@
-import { csvDownload } from "@/lib/clients/csv";
 import type { Row } from "@/lib/clients/database.types";
 import { db, MAX_ROWS, pages } from "@/lib/clients/supabase";
+import { csvDownload } from "@/lib/http/csv";
 import { getProject, type ProjectRef } from "./projects";
 
 /** Every event of a project as a CSV download, oldest first, read a page at a time. */

@@ -1,7 +1,7 @@
 import { FolderOpen } from "lucide-react";
 import type { Extension } from "@/components/shell/extensions";
-import { Overview } from "./overview";
-import { Showcase } from "./showcase";
+import { Overview } from "./components/overview";
+import { Showcase } from "./components/showcase";
 
 export default {
   links: [{ href: "/projects", label: "Projects", icon: <FolderOpen /> }],

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
-import { nameField } from "@/lib/entitlements/fields";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { nameField, ProblemError } from "@/lib/entitlements";
 import { purgeSoon } from "@/lib/orgs/purge";
 
 export const projectName = nameField();

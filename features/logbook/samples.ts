@@ -1,4 +1,4 @@
-import type { Samples } from "../support/feature-samples";
+import type { Samples } from "@/tests/support/feature-samples";
 
 export default async function samples(stack, { orgId, apiKey: token }, name): Promise<Samples> {
   const events = [{ name, data: "Text" }];

@@ -1,7 +1,7 @@
 import type { AuthError } from "@supabase/supabase-js";
-import { log } from "@/lib/clients/log";
 import { isAuthOutage } from "@/lib/clients/session-renewal";
-import { ProblemError } from "@/lib/entitlements";
+import { ProblemError } from "@/lib/http/problem";
+import { log } from "@/lib/runtime/log";
 
 /** Says in our words what Supabase Auth refused. An outage never reads as a wrong password. */
 export function authProblem(error: AuthError) {

@@ -1,15 +1,14 @@
 import { timingSafeEqual } from "node:crypto";
 import { tokenClient } from "@/lib/clients/supabase";
 import { sessionClient } from "@/lib/clients/supabase-session";
+import { requireActiveMember } from "@/lib/entitlements/excess";
+import type { Role } from "@/lib/entitlements/types";
 import { env } from "@/lib/env";
-import type { Caller } from "./admit";
+import { toOrgId } from "@/lib/http/input";
+import { ProblemError } from "@/lib/http/problem";
 import { hashSecret, orgOfApiKey } from "./api-key";
-import { requireActiveMember } from "./excess";
-import { toOrgId } from "./input";
-import { ProblemError } from "./problem";
 import { memberOf, userOf } from "./session";
 import { isMadeUp } from "./throttle-tokens";
-import type { Role } from "./types";
 
 /**
  * key      an org's API key
@@ -17,6 +16,8 @@ import type { Role } from "./types";
  * service  SERVICE_TOKEN, with the org in the path's `[orgId]`
  */
 export type Auth = "key" | "member" | "service";
+
+export type Caller = { orgId: string; keyHash?: string; userId?: string };
 
 const WANTED = { key: "an API key", member: "a Supabase access token", service: "the service token" };
 

@@ -1,6 +1,6 @@
 import { notFound, redirect } from "next/navigation";
-import { type Member, requireMember } from "@/lib/entitlements";
-import { withNext } from "../next-path";
+import { withNext } from "@/lib/http/next-path";
+import { type Member, requireMember } from "./session";
 
 /** requireMember for a page whose links name an org, as in `/billing?org=…`. It switches to that org first. */
 export async function requireLinkedMember(

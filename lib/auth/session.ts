@@ -1,12 +1,12 @@
 import { cookies, headers } from "next/headers";
 import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
-import { Outage } from "@/lib/clients/outage";
 import { isAuthOutage } from "@/lib/clients/session-renewal";
 import { type Db, MAX_ROWS, rows } from "@/lib/clients/supabase";
 import { ADDRESS_HEADER, sessionClient } from "@/lib/clients/supabase-session";
-import { ProblemError } from "./problem";
-import { ROLES, type Role } from "./types";
+import { ROLES, type Role } from "@/lib/entitlements/types";
+import { ProblemError } from "@/lib/http/problem";
+import { Outage } from "@/lib/runtime/outage";
 
 /** Which org the pages show. It is only a preference: membership is checked on every request. */
 export const ORG_COOKIE = "tollgate-org";

@@ -1,8 +1,8 @@
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { env } from "@/lib/env";
-import { log } from "./log";
-import { perProcess } from "./per-process";
+import { log } from "@/lib/runtime/log";
+import { perProcess } from "@/lib/runtime/per-process";
 
 /** By Supabase's name for each. To offer another, add it here. */
 export const PROVIDER_NAMES = { github: "GitHub", google: "Google" };

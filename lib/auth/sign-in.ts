@@ -1,7 +1,8 @@
 import { cookies } from "next/headers";
 import { sessionClient, visitorAuth } from "@/lib/clients/supabase-session";
-import { ORG_COOKIE, throttleForm } from "@/lib/entitlements";
 import { authProblem } from "./auth-problem";
+import { ORG_COOKIE } from "./session";
+import { throttleForm } from "./throttle-forms";
 
 /** Signs in, or gives Supabase's error. Wherever a password is asked for, guesses count against one limit. */
 export async function tryPassword(email: string, password: string) {

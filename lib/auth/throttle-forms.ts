@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { cookies, headers } from "next/headers";
 import { z } from "zod";
-import { clientAddress } from "@/lib/clients/client-address";
-import { unlessOut } from "@/lib/clients/outage";
 import { db, rows } from "@/lib/clients/supabase";
 import { cookieOptions } from "@/lib/clients/supabase-session";
+import { clientAddress } from "@/lib/http/client-address";
 import { type Rate, refundRate } from "@/lib/metering/rates";
+import { unlessOut } from "@/lib/runtime/outage";
 import { disguise, networkOf, overRate } from "./throttle";
 
 export const DEVICE_COOKIE = "tollgate-device";

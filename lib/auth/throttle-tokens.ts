@@ -1,12 +1,12 @@
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
-import { clientAddress } from "@/lib/clients/client-address";
-import { unlessOut } from "@/lib/clients/outage";
-import { perProcess } from "@/lib/clients/per-process";
 import { db, rows } from "@/lib/clients/supabase";
+import { remembered } from "@/lib/entitlements/snapshot-cache";
+import { clientAddress } from "@/lib/http/client-address";
 import type { Rate } from "@/lib/metering/rates";
 import { readState } from "@/lib/metering/state";
-import { remembered } from "./snapshot";
+import { unlessOut } from "@/lib/runtime/outage";
+import { perProcess } from "@/lib/runtime/per-process";
 import { networkOf, overRate } from "./throttle";
 
 export const BAD_TOKENS: Rate = { capability: "bad-tokens", limit: 100, window: "minute" };

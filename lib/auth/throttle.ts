@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { env } from "@/lib/env";
+import { ProblemError } from "@/lib/http/problem";
 import { type Rate, spendRate } from "@/lib/metering/rates";
-import { ProblemError } from "./problem";
 
 // Fixed rates that guard the service. They are not for sale, so they are not in the catalog.
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { inBackground } from "@/lib/clients/background";
-import { log } from "@/lib/clients/log";
 import { stripe } from "@/lib/clients/stripe";
 import { db, MAX_ROWS, rows } from "@/lib/clients/supabase";
+import { inBackground } from "@/lib/runtime/background";
+import { log } from "@/lib/runtime/log";
 import { paced } from "./pace";
 
 // Keeps a Stripe customer's name and email in step with its org's name and its owner's address. Triggers put each

@@ -1,6 +1,6 @@
 import Stripe from "stripe";
-import { log } from "@/lib/clients/log";
 import { stripe } from "@/lib/clients/stripe";
+import { log } from "@/lib/runtime/log";
 import { invoicesOf, isLive } from "./access";
 import { latePayments, planCharge } from "./paid-time";
 import { type Invoice, isPayable } from "./payments";

@@ -1,6 +1,6 @@
 import { stripe } from "@/lib/clients/stripe";
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
 import { billingContact } from "./billing-contact";
 
 const HOUR_MS = 3_600_000;

@@ -1,6 +1,6 @@
 import { cache } from "react";
-import { log } from "@/lib/clients/log";
 import { stripe } from "@/lib/clients/stripe";
+import { log } from "@/lib/runtime/log";
 import { linkedCustomer } from "./customer";
 
 /** Older ones are in Stripe's portal. */

@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
-import { sendEventsSoon } from "@/lib/clients/event-outbox";
-import { debitFailed, paymentLate, subscriptionCancelled } from "@/lib/clients/events";
 import { db, rows } from "@/lib/clients/supabase";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
+import { debitFailed, paymentLate, subscriptionCancelled } from "@/lib/runtime/events";
 import { invoicesOf, isLive, iso } from "./access";
 import { alertsFor } from "./alerts";
 import { toWithdraw } from "./cleanup";

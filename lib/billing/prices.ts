@@ -1,6 +1,6 @@
 import type { Interval } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
 
 /** The Stripe price at which a plan or an add-on is on sale now. */
 export async function priceIdFor(key: string, interval: Interval): Promise<string> {

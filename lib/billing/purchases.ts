@@ -1,6 +1,6 @@
 import type Stripe from "stripe";
-import { log } from "@/lib/clients/log";
 import { stripe } from "@/lib/clients/stripe";
+import { log } from "@/lib/runtime/log";
 import { idOf } from "./access";
 import { linkedCustomer } from "./customer";
 import { IMPATIENT, INVOICES_SHOWN } from "./invoices";

@@ -1,9 +1,9 @@
-import { inBackground } from "@/lib/clients/background";
-import { log } from "@/lib/clients/log";
 import { type By, db, rows } from "@/lib/clients/supabase";
+import { inBackground } from "@/lib/runtime/background";
+import { log } from "@/lib/runtime/log";
 import { changing } from "./changes/confirm";
-import { readContract } from "./changes/contract";
 import { type Basket, planLine } from "./changes/lines";
+import { readContract } from "./changes/live-subscription";
 import { amendItems } from "./changes/schedule";
 import { paced } from "./pace";
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { INTERVALS } from "@/lib/catalog";
-import { paymentProblem } from "@/lib/clients/event-types/payment-problem";
 import { type Db, db, rows } from "@/lib/clients/supabase";
+import { paymentProblem } from "@/lib/runtime/events/payment-problem";
 import { rates } from "./overage/item";
 
 const interval = z.enum(INTERVALS);

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { log } from "@/lib/clients/log";
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
+import { log } from "@/lib/runtime/log";
 import { emptiedItemFixes } from "./changes/emptied-items";
 import { applyFixes, fixesFor } from "./cleanup";
 import { linkCustomer, linkedCustomer } from "./customer";

@@ -1,10 +1,10 @@
 import type Stripe from "stripe";
 import { z } from "zod";
-import { log } from "@/lib/clients/log";
 import { hasCode, stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
-import { invalid, ProblemError } from "@/lib/entitlements/problem";
 import { env } from "@/lib/env";
+import { invalid, ProblemError } from "@/lib/http/problem";
+import { log } from "@/lib/runtime/log";
 import { syncCustomer } from "./sync";
 
 /** The events to choose for your endpoint in Stripe. Any other is accepted and ignored. */

@@ -1,6 +1,6 @@
 import { createTransport, type Transporter } from "nodemailer";
 import { env } from "@/lib/env";
-import { Outage } from "./outage";
+import { Outage } from "@/lib/runtime/outage";
 
 const DEADLINE_MS = 10_000;
 

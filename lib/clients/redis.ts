@@ -1,8 +1,8 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { Redis } from "@upstash/redis";
 import { env } from "@/lib/env";
-import { log } from "./log";
-import { Outage } from "./outage";
+import { log } from "@/lib/runtime/log";
+import { Outage } from "@/lib/runtime/outage";
 
 /** How long one call such as `consume`, or one guard's checks, may wait for Redis in all. */
 const BUDGET_MS = 1_200;

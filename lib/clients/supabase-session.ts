@@ -2,9 +2,9 @@ import { type CookieMethodsServer, createServerClient } from "@supabase/ssr";
 import { cookies, headers } from "next/headers";
 import { type NextRequest, NextResponse } from "next/server";
 import { env } from "@/lib/env";
-import { clientAddress } from "./client-address";
+import { clientAddress } from "@/lib/http/client-address";
+import { Outage } from "@/lib/runtime/outage";
 import type { Database } from "./database.types";
-import { Outage } from "./outage";
 import { sessionRenewal } from "./session-renewal";
 import { CLIENT_OPTIONS, type Db } from "./supabase";
 

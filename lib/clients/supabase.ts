@@ -7,8 +7,8 @@ import {
 } from "@supabase/supabase-js";
 import WebSocket from "ws";
 import { env } from "@/lib/env";
+import { Outage } from "@/lib/runtime/outage";
 import type { Database } from "./database.types";
-import { Outage } from "./outage";
 
 export type Db = SupabaseClient<Database>;
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { env } from "@/lib/env";
-import { operatorAddresses } from "../role";
+import { operatorAddresses } from "@/lib/operator/role";
 import { ask, type Finding, fault, sameAddress, unknown, unlessFound, warning } from "./finding";
 
 const PROVIDERS = "Authentication > Sign In / Providers";

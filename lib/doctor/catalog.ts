@@ -2,8 +2,8 @@ import type Stripe from "stripe";
 import { type Catalog, describeDifference, formatMoney, INTERVALS, termsOf } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
-import { latestPublished } from "../catalog-history";
-import { planPush } from "../catalog-push";
+import { latestPublished } from "@/lib/operator/catalog/history";
+import { planPush } from "@/lib/operator/catalog/push";
 import { type Finding, fault, named, unknown, unlessFound, warning } from "./finding";
 import { absence } from "./stripe";
 

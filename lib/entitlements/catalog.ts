@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
 import { cache } from "react";
 import { type Catalog, CatalogError, parseCatalog } from "@/lib/catalog";
-import { unlessOut } from "@/lib/clients/outage";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
+import { unlessOut } from "@/lib/runtime/outage";
 import pricing from "../../pricing.config";
 
 // A published version never changes, so it can be kept for as long as there is room.

@@ -1,11 +1,11 @@
-import { isOutage, Outage, unlessOut } from "@/lib/clients/outage";
+import { ProblemError } from "@/lib/http/problem";
 import { type Call, type Charge, debit } from "@/lib/metering/calls";
 import { correct } from "@/lib/metering/corrections";
 import { drainSoon } from "@/lib/metering/drain-soon";
 import { recall, record } from "@/lib/metering/ledger";
+import { isOutage, Outage, unlessOut } from "@/lib/runtime/outage";
 import { loadSnapshot } from "./load-snapshot";
-import { ProblemError } from "./problem";
-import { currentView, isBehind, markBehind, remembered, renew, toView, type View } from "./snapshot";
+import { currentView, isBehind, markBehind, remembered, renew, toView, type View } from "./snapshot-cache";
 
 /** `changed` means that nothing was tried, because the snapshot is no longer the one that the caller checked. */
 export type Attempt = {

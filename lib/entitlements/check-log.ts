@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { metrics } from "@opentelemetry/api";
-import { inBackground } from "@/lib/clients/background";
-import { log } from "@/lib/clients/log";
-import { perProcess } from "@/lib/clients/per-process";
 import { db, rows } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
-import type { Standing } from "./standing";
+import { inBackground } from "@/lib/runtime/background";
+import { log } from "@/lib/runtime/log";
+import { perProcess } from "@/lib/runtime/per-process";
+import type { Standing } from "./evaluate";
 import type { Problem } from "./types";
 
 // Checks are summed in memory and written after a response, so logging adds no request to one.

@@ -1,17 +1,17 @@
 import { cache } from "react";
 import { z } from "zod";
 import type { Catalog, GateKey, LimitKey, TierKey, TierOf } from "@/lib/catalog";
-import { unlessOut } from "@/lib/clients/outage";
 import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
+import { toOrgId } from "@/lib/http/input";
 import { checkDeadline } from "@/lib/metering/ledger";
+import { unlessOut } from "@/lib/runtime/outage";
 import { currentCatalog } from "./catalog";
 import { noteCheck, noteExposures } from "./check-log";
-import { toOrgId } from "./input";
+import { capabilityOf, entitlementOf, standingOf } from "./evaluate";
 import { snapshotShape } from "./load-snapshot";
 import { gateRefusal } from "./refusals";
-import { currentState, toView } from "./snapshot";
-import { capabilityOf, entitlementOf, standingOf } from "./standing";
+import { currentState, toView } from "./snapshot-cache";
 import { type Entitlement, type Entitlements, WARN_FROM } from "./types";
 import { withVariants } from "./variants";
 

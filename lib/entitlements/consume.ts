@@ -1,18 +1,18 @@
 import { createHash, randomUUID } from "node:crypto";
 import { type Limit, limitOf, MAX_UNITS, type MeterKey } from "@/lib/catalog";
-import { unlessOut } from "@/lib/clients/outage";
 import { withRedisBudget } from "@/lib/clients/redis";
+import { isUuid, toOrgId } from "@/lib/http/input";
+import { invalid } from "@/lib/http/problem";
 import { type Call, type Charge, credit } from "@/lib/metering/calls";
 import { correct } from "@/lib/metering/corrections";
 import { drain } from "@/lib/metering/drain";
 import { record } from "@/lib/metering/ledger";
+import { unlessOut } from "@/lib/runtime/outage";
 import { type Attempt, charge } from "./charge";
 import { noteCheck } from "./check-log";
-import { isUuid, toOrgId } from "./input";
-import { invalid } from "./problem";
+import { capabilityOf, remainingFor, resolvedOf, type Standing, standingOf, toIso } from "./evaluate";
 import { limitRefusal, usageWarning } from "./refusals";
-import { markBehind } from "./snapshot";
-import { capabilityOf, remainingFor, resolvedOf, type Standing, standingOf, toIso } from "./standing";
+import { markBehind } from "./snapshot-cache";
 import type { Problem } from "./types";
 
 export const MAX_KEY_LENGTH = 255;

@@ -1,8 +1,8 @@
 import { type Capability, type Catalog, findCapability, type Kind, type Limit, limitOf } from "@/lib/catalog";
+import { ProblemError } from "@/lib/http/problem";
 import { catalogOrBundled } from "./catalog";
 import { defaultOf, type Resolved, type Snapshot } from "./load-snapshot";
-import { ProblemError } from "./problem";
-import type { View } from "./snapshot";
+import type { View } from "./snapshot-cache";
 import type { Entitlement } from "./types";
 import { withVariants } from "./variants";
 

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { CapabilityKey } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
-import { toOrgId } from "./input";
-import { invalid, ProblemError } from "./problem";
-import { toIso } from "./standing";
+import { toOrgId } from "@/lib/http/input";
+import { invalid, ProblemError } from "@/lib/http/problem";
+import { toIso } from "./evaluate";
 import { SOURCES } from "./types";
 
 const time = z.number().nullable().transform(toIso);

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { findCapability, valueSchema } from "@/lib/catalog";
 import { type By, db, rows } from "@/lib/clients/supabase";
+import { invalid, ProblemError } from "@/lib/http/problem";
 import { currentCatalog } from "./catalog";
-import { invalid, ProblemError } from "./problem";
-import { refreshOrg } from "./snapshot";
+import { refreshOrg } from "./snapshot-cache";
 
 const instant = z.iso
   .datetime({ offset: true, error: "must be an ISO 8601 time, such as 2030-01-31T09:30:00Z." })

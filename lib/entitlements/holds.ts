@@ -1,14 +1,14 @@
 import { MAX_UNITS, type MeterKey } from "@/lib/catalog";
-import { unlessOut } from "@/lib/clients/outage";
 import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
+import { isUuid, toOrgId } from "@/lib/http/input";
+import { invalid, ProblemError } from "@/lib/http/problem";
 import { KEY_MEMORY_MS } from "@/lib/metering/calls";
 import { drain } from "@/lib/metering/drain";
+import { unlessOut } from "@/lib/runtime/outage";
 import { type ConsumeOptions, consume, type Decision, newCall, spend } from "./consume";
-import { isUuid, toOrgId } from "./input";
 import { FRESH_MS } from "./load-snapshot";
-import { invalid, ProblemError } from "./problem";
-import { refreshOrg } from "./snapshot";
+import { refreshOrg } from "./snapshot-cache";
 
 export const MAX_HOLD_SECONDS = 86_400;
 

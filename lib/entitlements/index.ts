@@ -1,21 +1,7 @@
 // The one door to what an org may do. Server only; client components import ./types.
 
-export { clientAddress } from "@/lib/clients/client-address";
-export { currentCatalog } from "./catalog";
-export { can, catalogFor, getEntitlements, isReleased, limit } from "./checks";
-export { type ConsumeOptions, consume, type Decision, refund } from "./consume";
-export { type Excess, excessOf, MAX_PICKS, pickActive, rankedRows, readOnlyIds } from "./excess";
-export { type Explanation, explain } from "./explain";
-export { nameField, readMoney } from "./fields";
-export { addGrant, grantFields, revokeGrant, setSuspended } from "./grants";
-export { type Action, guardAction, guardOperatorAction, guardUserAction, publicAction } from "./guard-action";
-export { guardRoute } from "./guard-route";
-export { MAX_HOLD_SECONDS, type Reservation, release, reserve, type Settlement, settle } from "./holds";
-export { isOperator, requireOperator } from "./operators";
-export { grantPack } from "./packs";
-export { ProblemError, problemResponse } from "./problem";
-export { entitlementsReply, usageReply } from "./replies";
-export * from "./service-api";
+export { requireLinkedMember, switchOrg } from "@/lib/auth/linked-member";
+export { isOperator, requireOperator } from "@/lib/auth/operators";
 export {
   currentUser,
   hasRole,
@@ -25,8 +11,29 @@ export {
   requireMember,
   requireUser,
   type User,
-} from "./session";
-export { refreshOrg } from "./snapshot";
-export { throttleEntitlementReads } from "./throttle";
-export { noteSignUp, throttleForm } from "./throttle-forms";
+} from "@/lib/auth/session";
+export { throttleEntitlementReads } from "@/lib/auth/throttle";
+export { noteSignUp, throttleForm } from "@/lib/auth/throttle-forms";
+export {
+  type Action,
+  guardAction,
+  guardOperatorAction,
+  guardUserAction,
+  publicAction,
+} from "@/lib/guards/guard-action";
+export { guardRoute } from "@/lib/guards/guard-route";
+export { entitlementsReply, usageReply } from "@/lib/guards/replies";
+export * from "@/lib/guards/service-api";
+export { clientAddress } from "@/lib/http/client-address";
+export { nameField, readMoney } from "@/lib/http/fields";
+export { ProblemError, problemResponse } from "@/lib/http/problem";
+export { currentCatalog } from "./catalog";
+export { can, catalogFor, getEntitlements, isReleased, limit } from "./checks";
+export { type ConsumeOptions, consume, type Decision, refund } from "./consume";
+export { type Excess, excessOf, MAX_PICKS, pickActive, rankedRows, readOnlyIds } from "./excess";
+export { type Explanation, explain } from "./explain";
+export { addGrant, grantFields, revokeGrant, setSuspended } from "./grants";
+export { MAX_HOLD_SECONDS, type Reservation, release, reserve, type Settlement, settle } from "./holds";
+export { grantPack } from "./packs";
+export { refreshOrg } from "./snapshot-cache";
 export type * from "./types";

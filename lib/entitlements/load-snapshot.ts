@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
 import { type Capability, limitOf } from "@/lib/catalog";
-import { sendEventsSoon } from "@/lib/clients/event-outbox";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
 import { cycleShape, periodAt } from "@/lib/metering/periods";
 import { type LoadedState, NEVER } from "@/lib/metering/state";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { catalogVersion } from "./catalog";
 import { SOURCES } from "./types";
 

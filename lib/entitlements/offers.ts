@@ -1,5 +1,5 @@
 import { type Need, upgradesFor } from "@/lib/catalog";
-import { resolvedOf, type Standing } from "./standing";
+import { resolvedOf, type Standing } from "./evaluate";
 
 /** What an org can buy to meet a need, on the server. Components have `useUpgrades`. */
 export function offersTo(standing: Standing, key: string, need: Need) {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { MeterKey } from "@/lib/catalog";
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { refreshOrg } from "./snapshot";
+import { refreshOrg } from "./snapshot-cache";
 
 type NewPack = {
   orgId: string;

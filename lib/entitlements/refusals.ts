@@ -8,9 +8,9 @@ import {
   satisfies,
 } from "@/lib/catalog";
 import { env } from "@/lib/env";
+import { problem } from "@/lib/http/problem";
+import { capabilityOf, isSuspended, remainingOf, resolvedOf, type Standing, toIso } from "./evaluate";
 import { offersTo } from "./offers";
-import { problem } from "./problem";
-import { capabilityOf, isSuspended, remainingOf, resolvedOf, type Standing, toIso } from "./standing";
 import { type Problem, WARN_FROM } from "./types";
 
 /** No plan would help, so it offers none. */

@@ -1,5 +1,5 @@
-import { sendEvents } from "@/lib/clients/event-outbox";
 import { db, rows } from "@/lib/clients/supabase";
+import { sendEvents } from "@/lib/runtime/event-outbox";
 
 const BATCH = 200;
 

@@ -1,10 +1,10 @@
 import { LRUCache } from "lru-cache";
-import { backgroundRetry } from "@/lib/clients/background";
-import { isOutage, Outage, unlessOut } from "@/lib/clients/outage";
-import { perProcess } from "@/lib/clients/per-process";
 import { sharingRedisBudget, withRedisBudget } from "@/lib/clients/redis";
 import { drain } from "@/lib/metering/drain";
 import { extendState, readState, type StoredState, storeState } from "@/lib/metering/state";
+import { backgroundRetry } from "@/lib/runtime/background";
+import { isOutage, Outage, unlessOut } from "@/lib/runtime/outage";
+import { perProcess } from "@/lib/runtime/per-process";
 import { loadSnapshot, type Snapshot, snapshotShape } from "./load-snapshot";
 
 /** `snapshot` is null if there is no such org. `used` has the meters' counters, and is unknown from memory. */

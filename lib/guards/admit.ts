@@ -1,14 +1,15 @@
+import type { Caller } from "@/lib/auth/credentials";
 import { limitOf, type MeterKey, type PerRequestKey, type RateKey, type Requirement } from "@/lib/catalog";
-import { Outage } from "@/lib/clients/outage";
+import { charge } from "@/lib/entitlements/charge";
+import { noteCheck } from "@/lib/entitlements/check-log";
+import { type Decision, decide, newCall } from "@/lib/entitlements/consume";
+import { capabilityOf, resolvedOf, type Standing, standingOf } from "@/lib/entitlements/evaluate";
+import { gateRefusal, rateRefusal, sizeRefusal, suspensionRefusal } from "@/lib/entitlements/refusals";
+import { currentView, remembered, type View } from "@/lib/entitlements/snapshot-cache";
+import type { Problem } from "@/lib/entitlements/types";
+import { ProblemError, problem } from "@/lib/http/problem";
 import { peekRate, type RateReading, spendRate } from "@/lib/metering/rates";
-import { charge } from "./charge";
-import { noteCheck } from "./check-log";
-import { type Decision, decide, newCall } from "./consume";
-import { ProblemError, problem } from "./problem";
-import { gateRefusal, rateRefusal, sizeRefusal, suspensionRefusal } from "./refusals";
-import { currentView, remembered, type View } from "./snapshot";
-import { capabilityOf, resolvedOf, type Standing, standingOf } from "./standing";
-import type { Problem } from "./types";
+import { Outage } from "@/lib/runtime/outage";
 
 /** What a route or an action needs. docs/enforcing.md gives the order of the checks. */
 export type Needs<Input> = {
@@ -24,8 +25,6 @@ export type Needs<Input> = {
   /** The default is 1. */
   amount?: (input: Input) => number;
 };
-
-export type Caller = { orgId: string; keyHash?: string; userId?: string };
 
 export type Admission<Input> = {
   /** Missing when the credentials were refused. */

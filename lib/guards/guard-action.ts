@@ -1,20 +1,20 @@
 import { randomUUID } from "node:crypto";
 import { unstable_rethrow } from "next/navigation";
 import type { z } from "zod";
-import { sendEventsSoon } from "@/lib/clients/event-outbox";
+import { isOperator } from "@/lib/auth/operators";
+import { type Member, memberOf, type User, userOf } from "@/lib/auth/session";
 import { withRedisBudget } from "@/lib/clients/redis";
-import { requestId } from "@/lib/clients/request-id";
 import type { By } from "@/lib/clients/supabase";
 import { sessionClient } from "@/lib/clients/supabase-session";
+import { type Decision, refund } from "@/lib/entitlements/consume";
+import { requireActiveMember } from "@/lib/entitlements/excess";
+import type { ActionResult, Role } from "@/lib/entitlements/types";
+import { parseInput, toOrgId } from "@/lib/http/input";
+import { conflict, forScreen, ProblemError } from "@/lib/http/problem";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
+import { requestId } from "@/lib/runtime/request-id";
 import { admit, type Needs } from "./admit";
-import { type Decision, refund } from "./consume";
-import { requireActiveMember } from "./excess";
-import { parseInput, toOrgId } from "./input";
-import { isOperator } from "./operators";
-import { conflict, forScreen, ProblemError } from "./problem";
-import { type Member, memberOf, type User, userOf } from "./session";
 import { toProblem } from "./to-problem";
-import type { ActionResult, Role } from "./types";
 
 type Fields = Record<string, unknown>;
 

@@ -1,19 +1,19 @@
 import { unstable_rethrow } from "next/navigation";
 import type { z } from "zod";
+import { type Auth, identify } from "@/lib/auth/credentials";
+import { countBadToken } from "@/lib/auth/throttle-tokens";
 import { withRedisBudget } from "@/lib/clients/redis";
-import { withRequestId } from "@/lib/clients/request-id";
 import type { By } from "@/lib/clients/supabase";
+import { type Decision, refund } from "@/lib/entitlements/consume";
+import type { Role } from "@/lib/entitlements/types";
+import { hasBody, parseInput, readJson } from "@/lib/http/input";
+import { problem, problemResponse } from "@/lib/http/problem";
+import { checkRefusedFields, ignoredFields, type RefusedFields } from "@/lib/http/unknown-fields";
+import { watchBody } from "@/lib/http/watch-body";
+import { withRequestId } from "@/lib/runtime/request-id";
 import { admit, type Needs } from "./admit";
-import { type Decision, refund } from "./consume";
-import { type Auth, identify } from "./credentials";
-import { hasBody, parseInput, readJson } from "./input";
 import { setLimitHeaders } from "./limit-headers";
-import { problem, problemResponse } from "./problem";
-import { countBadToken } from "./throttle-tokens";
 import { toProblem } from "./to-problem";
-import type { Role } from "./types";
-import { checkRefusedFields, ignoredFields, type RefusedFields } from "./unknown-fields";
-import { watchBody } from "./watch-body";
 
 export type RouteOptions<Input, Params> = Needs<Input> & {
   /** The default is "key". */

@@ -1,8 +1,8 @@
 import type { MeterKey, RateKey } from "@/lib/catalog";
+import { entitlementOf, remainingOf, toIso } from "@/lib/entitlements/evaluate";
+import { usageWarning } from "@/lib/entitlements/refusals";
+import type { Entitlement } from "@/lib/entitlements/types";
 import type { Admission } from "./admit";
-import { usageWarning } from "./refusals";
-import { entitlementOf, remainingOf, toIso } from "./standing";
-import type { Entitlement } from "./types";
 
 /** Tells the caller where they stand. A header whose value is unknown or does not apply is left out. */
 export function setLimitHeaders(

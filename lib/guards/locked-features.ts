@@ -1,12 +1,12 @@
 import { z } from "zod";
+import { overRate } from "@/lib/auth/throttle";
 import { findCapability, valueSchema } from "@/lib/catalog";
+import { noteRefusal } from "@/lib/entitlements/check-log";
+import { standingOf } from "@/lib/entitlements/evaluate";
+import { gateRefusal } from "@/lib/entitlements/refusals";
+import { currentView } from "@/lib/entitlements/snapshot-cache";
+import { invalid } from "@/lib/http/problem";
 import type { Rate } from "@/lib/metering/rates";
-import { noteRefusal } from "./check-log";
-import { invalid } from "./problem";
-import { gateRefusal } from "./refusals";
-import { currentView } from "./snapshot";
-import { standingOf } from "./standing";
-import { overRate } from "./throttle";
 
 const REPORTS: Rate = { capability: "locked-features", limit: 60, window: "minute" };
 

@@ -1,11 +1,11 @@
 import { z } from "zod";
+import type { Auth } from "@/lib/auth/credentials";
 import { brand } from "@/lib/brand";
-import { MAX_KEY_LENGTH } from "./consume";
-import type { Auth } from "./credentials";
+import { MAX_KEY_LENGTH } from "@/lib/entitlements/consume";
+import { PROBLEMS } from "@/lib/entitlements/types";
+import { hasBody } from "@/lib/http/input";
 import type { RouteOptions } from "./guard-route";
-import { hasBody } from "./input";
 import { problemReply } from "./replies";
-import { PROBLEMS } from "./types";
 
 export type Schema = z.core.JSONSchema.JSONSchema;
 type Options = RouteOptions<unknown, unknown>;

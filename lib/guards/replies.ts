@@ -1,6 +1,12 @@
 import { z } from "zod";
 import { KINDS } from "@/lib/catalog";
-import { type Entitlement, PROBLEMS, type Problem, type ProblemCode, SOURCES } from "./types";
+import {
+  type Entitlement,
+  PROBLEMS,
+  type Problem,
+  type ProblemCode,
+  SOURCES,
+} from "@/lib/entitlements/types";
 
 // What the API answers, for the OpenAPI document. A test holds real replies to it.
 

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { MAX_UNITS, type MeterKey } from "@/lib/catalog";
+import { type Decision, MAX_KEY_LENGTH } from "@/lib/entitlements/consume";
+import { nameField } from "@/lib/http/fields";
+import { invalid, problemResponse } from "@/lib/http/problem";
 import pricing from "../../pricing.config";
-import { type Decision, MAX_KEY_LENGTH } from "./consume";
-import { nameField } from "./fields";
 import { setUsageHeaders } from "./limit-headers";
-import { invalid, problemResponse } from "./problem";
 
 // What the routes for your other back ends have in common.
 

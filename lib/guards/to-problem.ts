@@ -1,15 +1,15 @@
 import { z } from "zod";
-import { log } from "@/lib/clients/log";
-import { Outage } from "@/lib/clients/outage";
-import { requestId } from "@/lib/clients/request-id";
 import { isStripeOut } from "@/lib/clients/stripe";
 import { DatabaseError } from "@/lib/clients/supabase";
-import { noteRefusal } from "./check-log";
-import { ProblemError, problem } from "./problem";
-import { limitRefusal } from "./refusals";
-import { currentView } from "./snapshot";
-import { standingOf } from "./standing";
-import type { Problem, ProblemCode } from "./types";
+import { noteRefusal } from "@/lib/entitlements/check-log";
+import { standingOf } from "@/lib/entitlements/evaluate";
+import { limitRefusal } from "@/lib/entitlements/refusals";
+import { currentView } from "@/lib/entitlements/snapshot-cache";
+import type { Problem, ProblemCode } from "@/lib/entitlements/types";
+import { ProblemError, problem } from "@/lib/http/problem";
+import { log } from "@/lib/runtime/log";
+import { Outage } from "@/lib/runtime/outage";
+import { requestId } from "@/lib/runtime/request-id";
 
 /** What our SQL raises, with a message meant for the caller. The hint names the field. */
 const RAISED: Record<string, ProblemCode> = {

@@ -1,4 +1,38 @@
-import { PROBLEMS, type Problem, type ProblemCode } from "./types";
+import type { Limit } from "@/lib/catalog";
+
+/** Every error's `code`, with its HTTP status and title. */
+export const PROBLEMS = {
+  invalid_request: [400, "Invalid request"],
+  unauthenticated: [401, "Not authenticated"],
+  limit_reached: [402, "Limit reached"],
+  not_entitled: [403, "Not in your plan"],
+  forbidden: [403, "Not allowed"],
+  not_found: [404, "Not found"],
+  conflict: [409, "Conflict"],
+  too_large: [413, "Request too large"],
+  rate_limited: [429, "Too many requests"],
+  internal: [500, "Internal error"],
+  unavailable: [503, "Temporarily unavailable"],
+} as const;
+
+export type ProblemCode = keyof typeof PROBLEMS;
+
+/** The body of an error, as in RFC 9457. A field that does not apply is null. */
+export type Problem = {
+  code: ProblemCode;
+  status: number;
+  title: string;
+  detail: string;
+  field: string | null;
+  capability: string | null;
+  limit: Limit | null;
+  used: number | null;
+  remaining: Limit | null;
+  resetsAt: string | null;
+  prompt: string | null;
+  /** Leads to the cheapest higher plan that would allow the request, if any would. */
+  upgradeUrl: string | null;
+};
 
 type Extras = Partial<Omit<Problem, "code" | "status" | "title" | "detail">>;
 

@@ -1,7 +1,7 @@
-import { backgroundRetry } from "@/lib/clients/background";
-import { log } from "@/lib/clients/log";
-import { isOutage } from "@/lib/clients/outage";
-import { perProcess } from "@/lib/clients/per-process";
+import { backgroundRetry } from "@/lib/runtime/background";
+import { log } from "@/lib/runtime/log";
+import { isOutage } from "@/lib/runtime/outage";
+import { perProcess } from "@/lib/runtime/per-process";
 import { type Entry, record } from "./ledger";
 
 const MAX_WAITING = 10_000;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { inBackground } from "@/lib/clients/background";
-import { perProcess } from "@/lib/clients/per-process";
+import { inBackground } from "@/lib/runtime/background";
+import { perProcess } from "@/lib/runtime/per-process";
 import { drainMany } from "./drain";
 
 // Drains run in rounds, one at a time. So however many orgs are busy, a process asks Postgres for one

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { log } from "@/lib/clients/log";
-import { Outage } from "@/lib/clients/outage";
 import { onRedis } from "@/lib/clients/redis";
 import { script } from "@/lib/clients/redis-script";
+import { log } from "@/lib/runtime/log";
+import { Outage } from "@/lib/runtime/outage";
 import { callShape } from "./calls";
 import { flushCorrections } from "./corrections";
 import { orgOfKey, outboxKey, STATE_TTL_SECONDS, stateKey } from "./keys";

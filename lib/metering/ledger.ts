@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Row } from "@/lib/clients/database.types";
-import { sendEventsSoon } from "@/lib/clients/event-outbox";
 import { db, rows } from "@/lib/clients/supabase";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { type Charge, KEY_MEMORY_MS } from "./calls";
 
 /** Short, because a check may be waiting. */

@@ -1,6 +1,6 @@
 import { Ratelimit } from "@upstash/ratelimit";
-import { unlessOut } from "@/lib/clients/outage";
 import { onRedis, redis } from "@/lib/clients/redis";
+import { unlessOut } from "@/lib/runtime/outage";
 import { rateKey } from "./keys";
 
 const WINDOWS = { second: "1 s", minute: "1 m", hour: "1 h" } as const;

@@ -1,8 +1,8 @@
 import { brand } from "@/lib/brand";
-import { log } from "@/lib/clients/log";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { type By, db, pages, rows } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
+import { log } from "@/lib/runtime/log";
 
 const MOST_LISTED = 50;
 

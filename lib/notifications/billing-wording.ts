@@ -1,4 +1,4 @@
-import { trialEnded, trialEnding } from "@/lib/clients/events";
+import { trialEnded, trialEnding } from "@/lib/runtime/events";
 import { PAYMENT_WORDINGS } from "./payment-wording";
 import { on, SEE_PLANS } from "./words";
 

@@ -1,11 +1,11 @@
 import { brand } from "@/lib/brand";
-import { log } from "@/lib/clients/log";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { currentView } from "@/lib/entitlements/snapshot";
-import { standingOf } from "@/lib/entitlements/standing";
+import { standingOf } from "@/lib/entitlements/evaluate";
+import { currentView } from "@/lib/entitlements/snapshot-cache";
 import { env } from "@/lib/env";
+import { log } from "@/lib/runtime/log";
 import { wordingOf } from "./wording";
 
 /** Few enough that even a slow mail server finishes them before their claim runs out. */

@@ -1,4 +1,3 @@
-import type { PaymentProblem } from "@/lib/clients/event-types/payment-problem";
 import {
   debitFailed,
   paymentFailed,
@@ -6,7 +5,8 @@ import {
   subscriptionCancelled,
   subscriptionLapsed,
   subscriptionRestored,
-} from "@/lib/clients/events";
+} from "@/lib/runtime/events";
+import type { PaymentProblem } from "@/lib/runtime/events/payment-problem";
 import { on, SEE_PLANS } from "./words";
 
 const SEE_BILLING = { action: "See your billing", path: "/billing" };

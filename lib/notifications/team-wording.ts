@@ -1,4 +1,4 @@
-import { ownerAdded, ownerRemoved } from "@/lib/clients/events";
+import { ownerAdded, ownerRemoved } from "@/lib/runtime/events";
 import { on } from "./words";
 
 const who = (email: string) => (email === "[erased]" ? "Someone who has deleted their account" : email);

@@ -1,5 +1,5 @@
 import { formatMoney } from "@/lib/catalog";
-import { termsChanged, termsKept } from "@/lib/clients/events";
+import { termsChanged, termsKept } from "@/lib/runtime/events";
 import { on } from "./words";
 
 export const TERMS_WORDINGS = [

@@ -4,7 +4,7 @@ import {
   limitApproaching,
   limitExceeded,
   overageApproaching,
-} from "@/lib/clients/events";
+} from "@/lib/runtime/events";
 import { on, SEE_PLANS, SEE_USAGE } from "./words";
 
 const COVERED = "your packs or pay-as-you-go cover";

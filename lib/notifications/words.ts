@@ -8,8 +8,8 @@ import {
   formatValue,
   type Value,
 } from "@/lib/catalog";
+import type { Standing } from "@/lib/entitlements/evaluate";
 import { offersTo } from "@/lib/entitlements/offers";
-import type { Standing } from "@/lib/entitlements/standing";
 
 /** What the app shows and the mail says. `path` is where the reader can act on it. */
 export type Wording = {

@@ -3,8 +3,8 @@ import { z } from "zod";
 import { catalogShape } from "@/lib/catalog";
 import type { Row } from "@/lib/clients/database.types";
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { isUuid } from "@/lib/entitlements/input";
-import { conflict } from "@/lib/entitlements/problem";
+import { isUuid } from "@/lib/http/input";
+import { conflict } from "@/lib/http/problem";
 import { pageOf, pageRange } from "./page-range";
 
 export const FLAG_MODES = ["off", "listed", "percentage", "on"] as const;

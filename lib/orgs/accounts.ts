@@ -2,8 +2,8 @@ import type { User } from "@supabase/supabase-js";
 import { z } from "zod";
 import { followContactSoon } from "@/lib/billing/billing-contact";
 import { followSeatsSoon } from "@/lib/billing/seats";
-import { sendEventsSoon } from "@/lib/clients/event-outbox";
 import { type By, db, rows } from "@/lib/clients/supabase";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 
 /** How long `sign_ups` keeps a row. */
 const NOTED_MS = 30 * 86_400_000;

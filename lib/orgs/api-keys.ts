@@ -1,7 +1,7 @@
+import { generateApiKey, hashSecret } from "@/lib/auth/api-key";
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { generateApiKey, hashSecret } from "@/lib/entitlements/api-key";
-import { nameField } from "@/lib/entitlements/fields";
-import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
+import { nameField } from "@/lib/http/fields";
 
 export const keyName = nameField();
 

@@ -1,6 +1,6 @@
 import { closeAccount } from "@/lib/billing/close";
 import { db, rows } from "@/lib/clients/supabase";
-import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { actedBy, type TeamChange } from "./members";
 import { purgeSoon } from "./purge";
 

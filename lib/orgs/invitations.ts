@@ -1,15 +1,15 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
+import { hashSecret } from "@/lib/auth/api-key";
 import { followSeatsSoon } from "@/lib/billing/seats";
 import { brand } from "@/lib/brand";
-import { emailAddress } from "@/lib/clients/email-address";
-import { log } from "@/lib/clients/log";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { type By, db, MAX_ROWS, rows } from "@/lib/clients/supabase";
-import { hashSecret } from "@/lib/entitlements/api-key";
-import { ProblemError } from "@/lib/entitlements/problem";
 import type { Role } from "@/lib/entitlements/types";
 import { env } from "@/lib/env";
+import { emailAddress } from "@/lib/http/email-address";
+import { ProblemError } from "@/lib/http/problem";
+import { log } from "@/lib/runtime/log";
 import { actedBy, roleField, type TeamChange } from "./members";
 
 export const invitationFields = z.object({

@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { followContactSoon } from "@/lib/billing/billing-contact";
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { nameField } from "@/lib/entitlements/fields";
-import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
+import { nameField } from "@/lib/http/fields";
 
 export const orgFields = z.object({
   name: nameField(),

@@ -1,6 +1,6 @@
-import { inBackground } from "@/lib/clients/background";
 import { inngest } from "@/lib/clients/inngest";
 import { db, rows } from "@/lib/clients/supabase";
+import { inBackground } from "@/lib/runtime/background";
 
 const BATCH = 10_000;
 

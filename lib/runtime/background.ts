@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { after } from "next/server";
+import { outsideRedisBudget } from "@/lib/clients/redis";
 import { log } from "./log";
-import { outsideRedisBudget } from "./redis";
 
 const RETRY_MS = 2_000;
 const TRIES_KEPT_ALIVE = 30;

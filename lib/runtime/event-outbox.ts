@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { inngest } from "@/lib/clients/inngest";
+import { db, rows } from "@/lib/clients/supabase";
 import { inBackground } from "./background";
-import { inngest } from "./inngest";
-import { db, rows } from "./supabase";
 
 const BATCH = 100;
 const payload = z.record(z.string(), z.unknown());

@@ -3,7 +3,7 @@ import path from "node:path";
 import { App, type EmailMessage, type IAppConfig } from "@supabase/lite";
 import { createTransport } from "nodemailer";
 import { parse } from "smol-toml";
-import { PROVIDERS } from "@/lib/clients/sign-in-providers";
+import { PROVIDERS } from "@/lib/auth/sign-in-providers";
 import type { Env } from "@/lib/env";
 import type { Handler } from "../door";
 import { ROOT, variable } from "../settings";

@@ -1,8 +1,8 @@
 import { NextRequest } from "next/server";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
-import { csvDownload } from "@/lib/clients/csv";
 import { guardRoute, reserve, setSuspended } from "@/lib/entitlements";
+import { csvDownload } from "@/lib/http/csv";
 import { proxy } from "@/proxy";
 import { userId } from "../support/people";
 import { serviceApi } from "../support/service-api";

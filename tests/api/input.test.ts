@@ -1,9 +1,9 @@
 import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
-import { csvDownload } from "@/lib/clients/csv";
-import { nameField, readMoney } from "@/lib/entitlements/fields";
-import { parseInput } from "@/lib/entitlements/input";
-import { ignoredFields } from "@/lib/entitlements/unknown-fields";
+import { csvDownload } from "@/lib/http/csv";
+import { nameField, readMoney } from "@/lib/http/fields";
+import { parseInput } from "@/lib/http/input";
+import { ignoredFields } from "@/lib/http/unknown-fields";
 
 const sent = vi.hoisted(() => ({ headers: {} }));
 vi.mock("next/headers", () => ({ headers: async () => new Headers(sent.headers) }));

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { describe, expect, test } from "vitest";
-import { openApiDocument } from "@/lib/entitlements/openapi";
+import { openApiDocument } from "@/lib/guards/openapi";
 import { startApp } from "@/local/app";
 import { toVariables } from "@/local/environment";
 import { freePortPair } from "@/local/ports";

@@ -1,7 +1,7 @@
 // What we are measured against. But for one, they use the product's own Redis client, with its deadlines.
 import { Redis } from "@upstash/redis";
+import { hashSecret } from "@/lib/auth/api-key";
 import { onRedis } from "@/lib/clients/redis";
-import { hashSecret } from "@/lib/entitlements/api-key";
 import { spendRate } from "@/lib/metering/rates";
 
 export const HIGH = 1e12;

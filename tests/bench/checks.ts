@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { redis } from "@/lib/clients/redis";
 import { can, consume, refreshOrg } from "@/lib/entitlements";
 import { newCall } from "@/lib/entitlements/consume";
-import { remembered } from "@/lib/entitlements/snapshot";
+import { remembered } from "@/lib/entitlements/snapshot-cache";
 import { debit } from "@/lib/metering/calls";
 import { outboxKey } from "@/lib/metering/keys";
 import type { TestStack } from "../support/test-stack";

@@ -3,8 +3,8 @@ import { openPortal, startCheckout, startPackCheckout, syncOrg } from "@/lib/bil
 import { ensureCustomer } from "@/lib/billing/customer";
 import { priceIdFor } from "@/lib/billing/prices";
 import { stripe } from "@/lib/clients/stripe";
+import { checkCheckout } from "@/lib/doctor/checkout";
 import { getEntitlements } from "@/lib/entitlements/checks";
-import { checkCheckout } from "@/lib/operator/doctor/checkout";
 import { createOrg } from "@/lib/orgs/orgs";
 import { useStack } from "../support/stack";
 import { buyer, by, submit } from "./buyer";

@@ -4,7 +4,7 @@ import { openPortal, setOverage, startPackCheckout, syncOrg } from "@/lib/billin
 import { priceIdFor } from "@/lib/billing/prices";
 import { reconcile } from "@/lib/billing/reconcile";
 import { stripe } from "@/lib/clients/stripe";
-import { publishEdit } from "@/lib/operator/catalog-edit";
+import { publishEdit } from "@/lib/operator/catalog/edit";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";

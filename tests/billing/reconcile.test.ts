@@ -11,7 +11,7 @@ import { directionOf } from "@/lib/billing/reconcile/difference";
 import { brake } from "@/lib/billing/reconcile/repair";
 import { redis } from "@/lib/clients/redis";
 import { stripe } from "@/lib/clients/stripe";
-import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { debit } from "@/lib/metering/calls";
 import { stateKey } from "@/lib/metering/keys";
 import { mailAlerts } from "@/lib/notifications/alerts";

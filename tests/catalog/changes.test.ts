@@ -9,7 +9,7 @@ import {
   pricingJsonSchema,
   redefines,
 } from "@/lib/catalog";
-import { priceText, readPlanForm, readPrice } from "@/lib/operator/catalog-form";
+import { priceText, readPlanForm, readPrice } from "@/lib/operator/catalog/form";
 import { runPricing } from "@/local/pricing";
 import { readPricing } from "@/scripts/pricing-file";
 import { pricing } from "../support/example";

@@ -43,7 +43,7 @@ test("npm run preview starts from nothing, serves its demo accounts, and stops w
     const reply = await fetch(`http://localhost:${port}/api/v1/entitlements`, { headers });
     const { plan, capabilities } = await reply.json();
     plans.push(plan);
-    if (existsSync("local/seeds/logbook.ts")) expect(capabilities.projects.used).toBe(1);
+    if (existsSync("features/logbook/seed.ts")) expect(capabilities.projects.used).toBe(1);
   }
   expect(plans.sort()).toEqual(
     sortedPlans(parseCatalog(pricing))

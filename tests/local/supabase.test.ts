@@ -1,7 +1,7 @@
 import { createClient } from "@supabase/supabase-js";
 import { beforeAll, describe, expect, test } from "vitest";
-import { Outage } from "@/lib/clients/outage";
 import { DatabaseError, rows } from "@/lib/clients/supabase";
+import { Outage } from "@/lib/runtime/outage";
 import { createUser, NODE_CLIENT } from "@/local/supabase/client";
 import { migrate, readMigrations } from "@/local/supabase/migrations";
 import { useServices } from "./services";

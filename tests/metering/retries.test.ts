@@ -4,7 +4,7 @@ import { can, consume, grantPack, guardRoute, refreshOrg, refund } from "@/lib/e
 import { flushChecks } from "@/lib/entitlements/check-log";
 import { newCall } from "@/lib/entitlements/consume";
 import { loadSnapshot } from "@/lib/entitlements/load-snapshot";
-import { renew } from "@/lib/entitlements/snapshot";
+import { renew } from "@/lib/entitlements/snapshot-cache";
 import { debit } from "@/lib/metering/calls";
 import { drain } from "@/lib/metering/drain";
 import { record } from "@/lib/metering/ledger";

@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { Ratelimit } from "@upstash/ratelimit";
 import { describe, expect, test } from "vitest";
-import { addressIn } from "@/lib/clients/client-address";
+import { generateApiKey } from "@/lib/auth/api-key";
+import { disguise, ENTITLEMENT_READS, networkOf } from "@/lib/auth/throttle";
+import { DEVICE_COOKIE, FORM_LIMITS } from "@/lib/auth/throttle-forms";
+import { BAD_TOKENS } from "@/lib/auth/throttle-tokens";
 import { redis } from "@/lib/clients/redis";
 import { db } from "@/lib/clients/supabase";
-import { generateApiKey } from "@/lib/entitlements/api-key";
-import { disguise, ENTITLEMENT_READS, networkOf } from "@/lib/entitlements/throttle";
-import { DEVICE_COOKIE, FORM_LIMITS } from "@/lib/entitlements/throttle-forms";
-import { BAD_TOKENS } from "@/lib/entitlements/throttle-tokens";
+import { addressIn } from "@/lib/http/client-address";
 import { rateKey } from "@/lib/metering/keys";
 import { peekRate, type Rate } from "@/lib/metering/rates";
 import { abuseFlags } from "@/lib/operator/abuse";

@@ -5,7 +5,7 @@ import { parseCatalog } from "@/lib/catalog";
 import { getEntitlements, isReleased, refreshOrg } from "@/lib/entitlements";
 import { flushChecks } from "@/lib/entitlements/check-log";
 import { experimentResults, wilson } from "@/lib/operator/experiments";
-import { designExperiment } from "@/lib/operator/experiments-design";
+import { designExperiment } from "@/lib/operator/experiments/design";
 import { buyer, submit } from "../billing/buyer";
 import { pricing } from "../support/example";
 import { operator } from "../support/operator";

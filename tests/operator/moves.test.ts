@@ -3,7 +3,7 @@ import { confirmChange, quoteChange, undoChange } from "@/lib/billing";
 import { publishCatalog } from "@/lib/billing/publish";
 import { parseCatalog } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
-import { requirePublished } from "@/lib/operator/catalog-history";
+import { requirePublished } from "@/lib/operator/catalog/history";
 import {
   callOffMove,
   moveNextOrg,

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 const guide = readFileSync("docs/going-live.md", "utf8");
 
 test("the doctor advises only Supabase commands that the guide has", () => {
-  const advised = readFileSync("lib/operator/doctor/schema.ts", "utf8").match(/npx supabase [^`<]+/g);
+  const advised = readFileSync("lib/doctor/schema.ts", "utf8").match(/npx supabase [^`<]+/g);
   expect(advised).not.toBeNull();
   for (const command of advised) expect(guide).toContain(command);
 });

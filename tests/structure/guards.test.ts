@@ -22,8 +22,8 @@ const PUBLIC = [
   "app/(auth)/actions.ts: requestPasswordReset",
   "app/(auth)/actions.ts: resendConfirmation",
   "app/(auth)/actions.ts: signIn",
-  "app/(auth)/actions.ts: signOut",
   "app/(auth)/actions.ts: signUp",
+  "components/shell/actions.ts: signOut",
 ];
 
 const GUARDED = /^export const \w+ =\s+guard(Route|\w*Action)\(/;

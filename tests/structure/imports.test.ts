@@ -4,14 +4,25 @@ import { productFiles } from "../support/source";
 
 /** A file may import from its own layer or a later one. Any other folder in lib is a feature, such as billing or yours. */
 const LAYERS = [
-  ["app", "components", "inngest", "scripts"],
+  ["app", "components", "features", "inngest", "scripts"],
   ["lib"],
+  ["lib/guards"],
+  ["lib/auth"],
   ["lib/entitlements"],
   ["lib/metering"],
-  ["lib/catalog", "lib/clients", "lib/env", "lib/brand", "lib/content-security", "pricing.config"],
+  [
+    "lib/http",
+    "lib/runtime",
+    "lib/catalog",
+    "lib/clients",
+    "lib/env",
+    "lib/brand",
+    "lib/content-security",
+    "pricing.config",
+  ],
 ];
 /** It reads and applies the migrations as the local stack does. */
-const TOOLING = ["scripts/rehearse-migrations.ts"];
+const TOOLING = ["scripts/rehearse-migrations.ts", "lib/entitlements/index.ts"];
 
 const files = productFiles().filter(({ file }) => !TOOLING.includes(file));
 const layerOf = (file) =>

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync } from "node:fs";
+import path from "node:path";
 import own from "@/pricing.config";
 import { pricing } from "./example";
 import type { TestStack } from "./test-stack";
@@ -23,7 +24,7 @@ export type Samples = {
   closedToMembers?: string[];
 };
 
-/** From each `tests/<feature>/samples.ts`. Whatever they make for the org, they call `name`. */
+/** From each `features/<name>/samples.ts` and `tests/<name>/samples.ts`. Whatever they make for the org, they call `name`. */
 export async function featureSamples(stack: TestStack, org, name: string) {
   const all = {
     segments: {},
@@ -34,8 +35,11 @@ export async function featureSamples(stack: TestStack, org, name: string) {
     forAnyUser: [],
     closedToMembers: [],
   };
-  for (const folder of readdirSync("tests").filter((each) => existsSync(`tests/${each}/samples.ts`))) {
-    const samples: Samples = await (await import(`../${folder}/samples.ts`)).default(stack, org, name);
+  const files = ["features", "tests"]
+    .filter(existsSync)
+    .flatMap((root) => readdirSync(root).map((folder) => path.resolve(root, folder, "samples.ts")));
+  for (const file of files.filter(existsSync)) {
+    const samples: Samples = await (await import(file)).default(stack, org, name);
     for (const [kind, given] of Object.entries(samples))
       all[kind] = Array.isArray(given) ? [...all[kind], ...given] : { ...all[kind], ...given };
   }

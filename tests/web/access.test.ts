@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { ORG_COOKIE } from "@/lib/entitlements/session";
+import { ORG_COOKIE } from "@/lib/auth/session";
 import { capabilities, featureSamples } from "../support/feature-samples";
 import { operator } from "../support/operator";
 import { addMember, userId } from "../support/people";

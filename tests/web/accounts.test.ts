@@ -1,8 +1,8 @@
 import { createClient } from "@supabase/supabase-js";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { emailAddress } from "@/lib/clients/email-address";
-import { networkOf, overRate } from "@/lib/entitlements/throttle";
-import { FORM_LIMITS } from "@/lib/entitlements/throttle-forms";
+import { networkOf, overRate } from "@/lib/auth/throttle";
+import { FORM_LIMITS } from "@/lib/auth/throttle-forms";
+import { emailAddress } from "@/lib/http/email-address";
 import { closeServer, httpServer } from "@/local/door";
 import { LOOPBACK, listenNear } from "@/local/ports";
 import { NODE_CLIENT } from "@/local/supabase/client";

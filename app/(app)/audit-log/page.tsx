@@ -1,11 +1,11 @@
 import { ScrollText } from "lucide-react";
-import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { AuditEntries } from "@/components/audit-entries";
 import { Gate } from "@/components/entitlements/gate";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
+import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { auditPage } from "@/lib/orgs/audit-log";
 
 export const metadata = { title: "Audit log" };

@@ -8,26 +8,18 @@ import {
   changeRequest,
   confirmChange,
   currentSubscription,
-  openPortal,
   setOverage,
   startCheckout,
   undoChange,
   unpaidUpgrade,
 } from "@/lib/billing";
+import { PAYER } from "@/lib/billing/role";
 import { INTERVALS } from "@/lib/catalog";
 import { guardAction, readMoney } from "@/lib/entitlements";
-import { BILLING_ROLE } from "./role";
-
-// Paying is how a read-only owner gets their access back. A suspended org can still cancel: only buying refuses it.
-const PAYER = { role: BILLING_ROLE, evenIfReadOnly: true, evenIfSuspended: true } as const;
 
 export const checkOut = guardAction(
   { ...PAYER, input: z.object({ plan: z.string().max(40), interval: z.enum(INTERVALS) }) },
   async ({ input, org, user, by }) => redirect(await startCheckout({ ...input, org, user, by })),
-);
-
-export const visitPortal = guardAction({ ...PAYER, input: z.object({}) }, async ({ org, by }) =>
-  redirect(await openPortal(org.id, by)),
 );
 
 const quoted = z.object({ quotedAt: z.coerce.number().int(), token: z.string().max(64) });

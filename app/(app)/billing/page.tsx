@@ -1,12 +1,13 @@
 import { Suspense } from "react";
-import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { IntervalSwitch, intervalOf } from "@/components/pricing/interval-switch";
 import { PlanCards } from "@/components/pricing/plan-cards";
 import { PlanComparison } from "@/components/pricing/plan-comparison";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Skeleton } from "@/components/ui/skeleton";
+import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { boughtTerms, currentSubscription, teamSize, trialAvailable } from "@/lib/billing";
+import { BILLING_ROLE } from "@/lib/billing/role";
 import { findPlan, formatMoney, type Interval, type KeyedPlan, sortedPlans } from "@/lib/catalog";
 import { catalogFor, getEntitlements, hasRole } from "@/lib/entitlements";
 import { Addons } from "./addons";
@@ -17,7 +18,6 @@ import { Packs } from "./packs";
 import { PayAsYouGo } from "./pay-as-you-go";
 import { PendingChange } from "./pending-change";
 import { PlanButton, Unavailable } from "./plan-button";
-import { BILLING_ROLE } from "./role";
 
 export const metadata = { title: "Billing" };
 

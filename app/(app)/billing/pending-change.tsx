@@ -6,8 +6,8 @@ import { Notice } from "@/components/ui/notice";
 import { type Subscription, unpaidUpgrade } from "@/lib/billing";
 import { paidUntil } from "@/lib/billing/subscription";
 import type { Catalog } from "@/lib/catalog";
-import { log } from "@/lib/clients/log";
 import type { Org } from "@/lib/entitlements";
+import { log } from "@/lib/runtime/log";
 import { UndoButton } from "./undo-button";
 
 type Props = { org: Org; catalog: Catalog; subscription: Subscription; mayManage: boolean };

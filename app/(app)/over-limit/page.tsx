@@ -1,16 +1,16 @@
 import { CircleCheck } from "lucide-react";
 import { changeQuery } from "@/app/(app)/billing/change/query";
-import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { ButtonLink } from "@/components/ui/button";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
+import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { changeRequest } from "@/lib/billing";
 import { formatAmount } from "@/lib/catalog";
 import { MAX_PICKS } from "@/lib/entitlements";
-import { toProblem } from "@/lib/entitlements/to-problem";
+import { toProblem } from "@/lib/guards/to-problem";
 import { choicesOf, overAfter } from "./choices";
 import { Picker } from "./picker";
 

@@ -3,14 +3,14 @@
 import { refresh } from "next/cache";
 import { redirect } from "next/navigation";
 import { z } from "zod";
-import { guardAction } from "@/lib/entitlements";
 import {
   createProject,
   deleteProject,
   projectName,
   projectParams,
   renameProject,
-} from "@/lib/logbook/projects";
+} from "@/features/logbook/projects";
+import { guardAction } from "@/lib/entitlements";
 
 // Postgres enforces the limit on projects. The guard turns its refusal into a problem with a way to upgrade.
 export const addProject = guardAction({ input: z.object({ name: projectName }) }, async ({ input, org }) => {

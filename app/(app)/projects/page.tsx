@@ -2,14 +2,14 @@ import { FolderOpen, Plus } from "lucide-react";
 import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
 import { Field } from "@/components/forms/field";
 import { FormDialog } from "@/components/forms/form-dialog";
-import { ProjectList } from "@/components/logbook/project-list";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
+import { ProjectList } from "@/features/logbook/components/project-list";
+import { projectsPage } from "@/features/logbook/queries";
 import { requireMember } from "@/lib/entitlements";
-import { projectsPage } from "@/lib/logbook/queries";
 import { addProject } from "./actions";
 
 export const metadata = { title: "Projects" };

@@ -5,7 +5,7 @@ import { cookies } from "next/headers";
 import { redirect } from "next/navigation";
 import { z } from "zod";
 import { guardAction, ORG_COOKIE, ProblemError } from "@/lib/entitlements";
-import { conflict } from "@/lib/entitlements/problem";
+import { conflict } from "@/lib/http/problem";
 import { deleteOrg } from "@/lib/orgs/delete";
 import { removeMember } from "@/lib/orgs/members";
 import { orgFields, settingsOf, updateOrg } from "@/lib/orgs/orgs";

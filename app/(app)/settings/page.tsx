@@ -1,4 +1,3 @@
-import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { Form } from "@/components/forms/form";
 import { OrgFields } from "@/components/forms/org-fields";
 import { Submit } from "@/components/forms/submit";
@@ -6,10 +5,11 @@ import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { CopyBlock } from "@/components/ui/copy-block";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
+import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { hasRole } from "@/lib/entitlements";
 import { settingsOf } from "@/lib/orgs/orgs";
 import { saveOrg } from "./actions";
-import { WaysOut } from "./ways-out";
+import { WaysOut } from "./danger-zone";
 
 export const metadata = { title: "Settings" };
 

@@ -1,5 +1,4 @@
 import { UserPlus } from "lucide-react";
-import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
 import { UsageMeter } from "@/components/entitlements/usage-meter";
 import { Field } from "@/components/forms/field";
@@ -8,6 +7,7 @@ import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
+import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { hasRole } from "@/lib/entitlements";
 import { inviteTeammate } from "./actions";
 import { Invitations } from "./invitations";

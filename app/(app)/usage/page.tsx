@@ -1,11 +1,11 @@
 import { Suspense } from "react";
-import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { OverageStatements } from "@/components/billing/overage-statements";
 import { keysOf } from "@/components/entitlements/keys-of";
 import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
 import { UsageMeters } from "@/components/entitlements/usage-meters";
 import { PageHeader } from "@/components/ui/page-header";
 import { Skeleton } from "@/components/ui/skeleton";
+import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { getEntitlements, hasRole } from "@/lib/entitlements";
 import { Included } from "./included";
 import { MeterHistory } from "./meter-history";

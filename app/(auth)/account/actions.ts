@@ -3,13 +3,13 @@
 import { refresh } from "next/cache";
 import { redirect } from "next/navigation";
 import { z } from "zod";
-import { emailAddress as email } from "@/lib/clients/email-address";
+import { authProblem, throwUnlessRevealing } from "@/lib/auth/auth-problem";
+import { endSession, savePassword, tryPassword } from "@/lib/auth/sign-in";
 import { visitorAuth } from "@/lib/clients/supabase-session";
 import { guardUserAction, ProblemError, throttleForm } from "@/lib/entitlements";
+import { emailAddress as email } from "@/lib/http/email-address";
 import { deleteAccount, hasPassword } from "@/lib/orgs/accounts";
-import { authProblem, throwUnlessRevealing } from "../auth-problem";
 import { newPassword, password } from "../fields";
-import { endSession, savePassword, tryPassword } from "../session";
 
 export const changePassword = guardUserAction(
   { input: z.object({ current: password.optional(), password: newPassword }) },

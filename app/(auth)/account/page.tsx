@@ -10,8 +10,8 @@ import { requireUser } from "@/lib/entitlements";
 import { hasPassword } from "@/lib/orgs/accounts";
 import { CurrentPasswordField, EmailField, NewPasswordField } from "../credential-fields";
 import { changeEmail, changePassword } from "./actions";
+import { WaysOut } from "./danger-zone";
 import { SignInMethods } from "./sign-in-methods";
-import { WaysOut } from "./ways-out";
 
 export const metadata = { title: "Your account" };
 

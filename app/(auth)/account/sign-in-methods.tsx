@@ -1,7 +1,7 @@
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
-import { Outage } from "@/lib/clients/outage";
-import { PROVIDER_NAMES } from "@/lib/clients/sign-in-providers";
+import { PROVIDER_NAMES } from "@/lib/auth/sign-in-providers";
 import { sessionClient } from "@/lib/clients/supabase-session";
+import { Outage } from "@/lib/runtime/outage";
 
 const NAMES = new Map(Object.entries(PROVIDER_NAMES));
 

@@ -1,6 +1,6 @@
+import { nextPath } from "@/lib/http/next-path";
 import { requestPasswordReset } from "../actions";
 import { MailMeALink } from "../mail-me-a-link";
-import { nextPath } from "../next-path";
 
 export const metadata = { title: "Reset your password" };
 

@@ -3,9 +3,9 @@ import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { requireUser } from "@/lib/entitlements";
+import { nextPath, withNext } from "@/lib/http/next-path";
 import { setPassword } from "../actions";
 import { NewPasswordField } from "../credential-fields";
-import { nextPath, withNext } from "../next-path";
 import { holdsResetPass } from "../reset-pass";
 
 export const metadata = { title: "Choose a new password" };

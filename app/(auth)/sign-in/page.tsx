@@ -5,11 +5,11 @@ import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { Notice } from "@/components/ui/notice";
 import { currentUser } from "@/lib/entitlements";
+import { nextPath, withNext } from "@/lib/http/next-path";
 import { signIn } from "../actions";
 import { CurrentPasswordField, EmailField } from "../credential-fields";
-import { nextPath, withNext } from "../next-path";
+import { explainSetback } from "../oauth";
 import { ProviderButtons } from "../provider-buttons";
-import { explainSetback } from "../provider-trip";
 
 export const metadata = { title: "Sign in" };
 

@@ -5,9 +5,9 @@ import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { Notice } from "@/components/ui/notice";
 import { currentUser } from "@/lib/entitlements";
+import { nextPath, withNext } from "@/lib/http/next-path";
 import { signUp } from "../actions";
 import { EmailField, NewPasswordField } from "../credential-fields";
-import { nextPath, withNext } from "../next-path";
 import { ProviderButtons } from "../provider-buttons";
 
 export const metadata = { title: "Create your account" };

@@ -3,9 +3,9 @@
 import { redirect } from "next/navigation";
 import { z } from "zod";
 import { guardOperatorAction } from "@/lib/entitlements";
-import { draftOfEdit, type Proposal, publishEdit } from "@/lib/operator/catalog-edit";
-import { readPlanForm, readPrice } from "@/lib/operator/catalog-form";
-import { requirePublished } from "@/lib/operator/catalog-history";
+import { draftOfEdit, type Proposal, publishEdit } from "@/lib/operator/catalog/edit";
+import { readPlanForm, readPrice } from "@/lib/operator/catalog/form";
+import { requirePublished } from "@/lib/operator/catalog/history";
 import { baseVersion, proposalFields, reviewPath } from "./proposal";
 
 const typed = z.string().max(200, "Use at most 200 characters.");

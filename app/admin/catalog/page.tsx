@@ -6,7 +6,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { formatMoney, INTERVALS, type KeyedPlan, type Price, sortedPlans } from "@/lib/catalog";
 import { requireOperator } from "@/lib/entitlements";
-import { requirePublished } from "@/lib/operator/catalog-history";
+import { requirePublished } from "@/lib/operator/catalog/history";
 import { PendingMoves } from "../versions/pending-moves";
 import { reviewAddon, reviewPrompt } from "./actions";
 import { KeepTyped } from "./keep-typed";

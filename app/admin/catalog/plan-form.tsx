@@ -4,7 +4,7 @@ import { Submit } from "@/components/forms/submit";
 import { ButtonLink } from "@/components/ui/button";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { type Capability, formatValue, type KeyedPlan, limitOf, limitText, type Value } from "@/lib/catalog";
-import type { Published } from "@/lib/operator/catalog-history";
+import type { Published } from "@/lib/operator/catalog/history";
 import { reviewPlan } from "./actions";
 import { KeepTyped } from "./keep-typed";
 import { PriceFields } from "./price-fields";

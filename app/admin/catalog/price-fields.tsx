@@ -1,6 +1,6 @@
 import { Field } from "@/components/forms/field";
 import type { Price } from "@/lib/catalog";
-import { priceText } from "@/lib/operator/catalog-form";
+import { priceText } from "@/lib/operator/catalog/form";
 
 export function PriceFields({ price, currency }: { price?: Price; currency: string }) {
   const unit = currency.toUpperCase();

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { catalogEdit, type Proposal } from "@/lib/operator/catalog-edit";
+import { catalogEdit, type Proposal } from "@/lib/operator/catalog/edit";
 
 // An edit travels in the address of its review, so that there is no draft to store and a colleague can be sent the link.
 

@@ -10,7 +10,7 @@ import {
   meterField,
   setSuspended,
 } from "@/lib/entitlements";
-import { conflict } from "@/lib/entitlements/problem";
+import { conflict } from "@/lib/http/problem";
 import { suspensionOf } from "@/lib/operator/customers/customer";
 import { refreshCache, refreshFromStripe } from "@/lib/operator/customers/refresh";
 

@@ -5,7 +5,7 @@ import { redirect } from "next/navigation";
 import { z } from "zod";
 import { guardOperatorAction } from "@/lib/entitlements";
 import { endExperiment, startExperiment } from "@/lib/operator/experiments";
-import { experimentFields, VARIANT_KEYS } from "@/lib/operator/experiments-design";
+import { experimentFields, VARIANT_KEYS } from "@/lib/operator/experiments/design";
 
 /** A form is flat, and names a variant's fields by their path, which is also how a mistake finds its field. */
 function nested(form: Record<string, unknown>) {

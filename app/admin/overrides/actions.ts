@@ -3,7 +3,7 @@
 import { refresh } from "next/cache";
 import { z } from "zod";
 import { addGrant, guardOperatorAction, revokeGrant } from "@/lib/entitlements";
-import { grantFrom, overrideForm } from "@/lib/operator/overrides-form";
+import { grantFrom, overrideForm } from "@/lib/operator/overrides/form";
 
 export const addOverride = guardOperatorAction({ input: overrideForm }, async ({ input, by }) => {
   const added = await addGrant(input.source, { ...(await grantFrom(input)), by });

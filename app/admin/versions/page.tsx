@@ -5,7 +5,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { requireOperator } from "@/lib/entitlements";
-import { countOrgs } from "@/lib/operator/catalog-impact";
+import { countOrgs } from "@/lib/operator/impact/catalog";
 import { listVersions, priceOf } from "@/lib/operator/versions";
 import { MoveList } from "./move-list";
 import { PendingMoves } from "./pending-moves";

@@ -1,5 +1,5 @@
-import { withRequestId } from "@/lib/clients/request-id";
 import { health } from "@/lib/operator/health";
+import { withRequestId } from "@/lib/runtime/request-id";
 
 export const GET = withRequestId(async () => {
   const found = await health();

@@ -2,9 +2,9 @@ import { serve } from "inngest/next";
 import { NextRequest } from "next/server";
 import { jobs } from "@/inngest";
 import { inngest } from "@/lib/clients/inngest";
-import { withRequestId } from "@/lib/clients/request-id";
-import { readText, toJson } from "@/lib/entitlements/input";
-import { ProblemError, problemResponse } from "@/lib/entitlements/problem";
+import { readText, toJson } from "@/lib/http/input";
+import { ProblemError, problemResponse } from "@/lib/http/problem";
+import { withRequestId } from "@/lib/runtime/request-id";
 
 /** A call carries what a job's steps have returned so far. This is as much as Vercel lets through. */
 const MAX_BYTES = 4_500_000;

@@ -1,5 +1,5 @@
 import { guardRoute } from "@/lib/entitlements";
-import { lockedFeature, noteLockedFeature } from "@/lib/entitlements/locked-features";
+import { lockedFeature, noteLockedFeature } from "@/lib/guards/locked-features";
 
 /** `<Gate>` calls this when it shows an offer in place of a feature. */
 export const POST = guardRoute(

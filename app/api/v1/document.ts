@@ -1,5 +1,5 @@
-import { openApiDocument, type Route } from "@/lib/entitlements/openapi";
 import { env } from "@/lib/env";
+import { openApiDocument, type Route } from "@/lib/guards/openapi";
 
 const files = import.meta.glob<Record<string, Partial<Pick<Route, "options">>>>(
   ["./**/route.ts", "!./openapi.json/route.ts"],

@@ -1,15 +1,15 @@
-import { BILLING_ROLE } from "@/app/(app)/billing/role";
-import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
 import { UsageMeters } from "@/components/entitlements/usage-meters";
 import { AppShell } from "@/components/shell/app-shell";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
+import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { syncOrg } from "@/lib/billing";
-import { log } from "@/lib/clients/log";
-import { requestId } from "@/lib/clients/request-id";
+import { BILLING_ROLE } from "@/lib/billing/role";
 import { getEntitlements, hasRole } from "@/lib/entitlements";
+import { log } from "@/lib/runtime/log";
+import { requestId } from "@/lib/runtime/request-id";
 import { outcomeOf } from "./outcome";
 
 export const metadata = { title: "Checkout" };

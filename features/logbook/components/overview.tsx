@@ -2,8 +2,8 @@ import { Check } from "lucide-react";
 import { ButtonLink } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import type { Member } from "@/lib/entitlements";
-import { hasEvents, projectsPage } from "@/lib/logbook/queries";
 import { listApiKeys } from "@/lib/orgs/queries";
+import { hasEvents, projectsPage } from "../queries";
 import { ProjectList } from "./project-list";
 
 const PROJECTS_SHOWN = 5;

@@ -3,7 +3,7 @@ import Link from "next/link";
 import { ReadOnlyBadge } from "@/components/entitlements/read-only-badge";
 import { LocalTime } from "@/components/ui/local-time";
 import { type Org, readOnlyIds } from "@/lib/entitlements";
-import type { Project } from "@/lib/logbook/queries";
+import type { Project } from "../queries";
 
 export async function ProjectList({ projects, org }: { projects: Project[]; org: Org }) {
   const readOnly = await readOnlyIds(org.id, "projects");

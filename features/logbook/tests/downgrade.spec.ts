@@ -1,5 +1,5 @@
-import { expect, follow, heading, open, press, signInTo, test } from "../e2e/fixtures";
-import { addMember } from "../support/people";
+import { expect, follow, heading, open, press, signInTo, test } from "@/tests/e2e/fixtures";
+import { addMember } from "@/tests/support/people";
 import { submitProject } from "./submit-project";
 
 const DAY = 86_400;

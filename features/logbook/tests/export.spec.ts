@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { expect, follow, signInTo, test } from "../e2e/fixtures";
+import { expect, follow, signInTo, test } from "@/tests/e2e/fixtures";
 
 test("the CSV of Café 東京 is saved under that name, and only the browser's is marked for Excel", async ({
   page,

@@ -2,11 +2,11 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { db } from "@/lib/clients/supabase";
 import { excessOf } from "@/lib/entitlements";
-import { documented } from "../api/documented";
-import { signedInOwner } from "../support/owner";
-import { addMember } from "../support/people";
-import { serviceApi } from "../support/service-api";
-import { useStack } from "../support/stack";
+import { documented } from "@/tests/api/documented";
+import { signedInOwner } from "@/tests/support/owner";
+import { addMember } from "@/tests/support/people";
+import { serviceApi } from "@/tests/support/service-api";
+import { useStack } from "@/tests/support/stack";
 
 const stack = useStack();
 const service = serviceApi(stack);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { addGrant, can, consume, getEntitlements, limit, refreshOrg } from "@/lib/entitlements";
-import { useStack } from "../support/stack";
+import { useStack } from "@/tests/support/stack";
 
 // Every plan under every source of grant. The expected values are written out here, apart from the catalog
 // and the resolver, and TypeScript, the API and Postgres must each arrive at them.

@@ -1,5 +1,5 @@
-import { expect, follow, heading, open, pay, press, signInTo, test } from "../e2e/fixtures";
-import { addMember } from "../support/people";
+import { expect, follow, heading, open, pay, press, signInTo, test } from "@/tests/e2e/fixtures";
+import { addMember } from "@/tests/support/people";
 
 test("a teammate's open tab unlocks by itself after a payment", async ({ page, browser, stack }) => {
   const owner = await stack.org("free");

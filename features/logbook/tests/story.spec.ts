@@ -1,7 +1,7 @@
 import { exec } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { promisify } from "node:util";
-import { expect, follow, heading, open, pay, press, test } from "../e2e/fixtures";
+import { expect, follow, heading, open, pay, press, test } from "@/tests/e2e/fixtures";
 import { submitProject } from "./submit-project";
 
 test("a visitor signs up, hits three limits, pays, and is unlocked", async ({ page, context, stack }) => {

@@ -1,5 +1,5 @@
 import type { Page } from "@playwright/test";
-import { open, press } from "../e2e/fixtures";
+import { open, press } from "@/tests/e2e/fixtures";
 
 export async function submitProject(page: Page, name: string) {
   const dialog = await open(page, "New project");

@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
 import { type By, DatabaseError, db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
 import { pacedBy, type Wait } from "../pace";
 import { readCustomerPage, readPrices } from "../read";
 import { billingState } from "../state";

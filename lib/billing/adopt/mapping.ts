@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Mistake } from "@/lib/catalog";
-import { emailAddress } from "@/lib/clients/email-address";
+import { emailAddress } from "@/lib/http/email-address";
 
 const MAX_PRICES = 500;
 const MAX_MEMBERS = 1_000;

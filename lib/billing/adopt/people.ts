@@ -1,5 +1,5 @@
 import { db, rows } from "@/lib/clients/supabase";
-import { conflict } from "@/lib/entitlements/problem";
+import { conflict } from "@/lib/http/problem";
 
 /** The accounts that these addresses already have. */
 export async function existingAccounts(addresses: string[]): Promise<Map<string, string>> {

@@ -6,8 +6,8 @@ import { chargeFor } from "../overage/item";
 import { readTally, unbilledPeriods } from "../overage/report-meter";
 import { paysByBankDebit } from "../payment-method";
 import { pendingItems } from "../pending-items";
-import type { Contract } from "./contract";
 import type { Basket } from "./lines";
+import type { Contract } from "./live-subscription";
 import { amendment, startsNewPeriod } from "./upgrade";
 
 /** How long a quote holds. */

@@ -2,7 +2,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { runningSchedule } from "../access";
 import { endNow } from "../end";
-import { type Contract, readContract } from "./contract";
+import { type Contract, readContract } from "./live-subscription";
 import { RELEASED_SCHEDULE } from "./own-schedule";
 import { scheduleChange } from "./schedule";
 

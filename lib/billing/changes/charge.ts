@@ -1,9 +1,9 @@
 import Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
-import { conflict } from "@/lib/entitlements/problem";
+import { conflict } from "@/lib/http/problem";
 import { idOf } from "../access";
 import { UPGRADE_OF } from "../payments";
-import { type Contract, itemFor } from "./contract";
+import { type Contract, itemFor } from "./live-subscription";
 
 type Charge = { amount: number; description: string; atMost: number };
 

@@ -1,15 +1,15 @@
-import { log } from "@/lib/clients/log";
 import { stripe } from "@/lib/clients/stripe";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refuseIfSuspended } from "@/lib/entitlements/grants";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
+import { log } from "@/lib/runtime/log";
 import { idOf } from "../access";
 import { linkedCustomer } from "../customer";
 import { syncOrg } from "../sync";
 import { QUOTE_SECONDS } from "./amount";
 import { cancel } from "./cancel";
-import { type Contract, readContract } from "./contract";
 import { upgradeInFreeMonth } from "./free-month";
+import { type Contract, readContract } from "./live-subscription";
 import { honours, priceChange, readChange, thisSecond } from "./quote";
 import type { ChangeRequest } from "./request";
 import { scheduleChange, unschedule } from "./schedule";

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Catalog, findPlan, monthlyCost } from "@/lib/catalog";
-import { conflict, ProblemError } from "@/lib/entitlements/problem";
+import { conflict, ProblemError } from "@/lib/http/problem";
 import { addsNothing, withoutUselessAddons } from "./addons";
-import { type Contract, refuseForeignSchedule } from "./contract";
 import { type Basket, itemsOf, type Line, linesOf } from "./lines";
+import { type Contract, refuseForeignSchedule } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 import { type Shop, targetOf } from "./target";
 

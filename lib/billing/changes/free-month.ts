@@ -1,10 +1,10 @@
 import { isStripeOut, stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
-import { conflict } from "@/lib/entitlements/problem";
+import { conflict } from "@/lib/http/problem";
 import { paysByBankDebit } from "../payment-method";
 import { chargeNow } from "./charge";
-import type { Contract } from "./contract";
 import { type Basket, totalOf, totalPer } from "./lines";
+import type { Contract } from "./live-subscription";
 import { releaseSpentSchedule } from "./schedule";
 import { itemChanges } from "./upgrade";
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { stripe } from "@/lib/clients/stripe";
 import { db } from "@/lib/clients/supabase";
-import { conflict } from "@/lib/entitlements/problem";
+import { conflict } from "@/lib/http/problem";
 import { accessOf, givesAccess, idOf, isLive } from "../access";
 import { meteredItems, prepaid, type Rate } from "../overage/item";
 import { currentSubscription, hasLapsed, paidUntil, teamSize } from "../subscription";

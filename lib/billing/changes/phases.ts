@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
 import { idOf } from "../access";
-import { type Contract, itemFor } from "./contract";
 import { type Basket, linesOf } from "./lines";
+import { type Contract, itemFor } from "./live-subscription";
 
 // Stripe unsets whatever a phase leaves out, so each phase repeats all that was set on the subscription.
 

@@ -3,10 +3,10 @@ import { currentCatalog } from "@/lib/entitlements/catalog";
 import { runningSchedule } from "../access";
 import { reportOverage } from "../overage/report";
 import { priceUpgrade } from "./amount";
-import { type Contract, readContract } from "./contract";
 import { type Change, decide, isCancellation } from "./decide";
 import { priceInFreeMonth } from "./free-month";
 import { itemsOf, offersOnSale } from "./lines";
+import { type Contract, readContract } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 import { startsNewPeriod } from "./upgrade";
 

@@ -1,11 +1,11 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
-import { conflict } from "@/lib/entitlements/problem";
+import { conflict } from "@/lib/http/problem";
 import { runningSchedule } from "../access";
 import { moveCardToCustomer } from "../payment-method";
 import { retryWithPricesActive } from "./archived-prices";
-import { type Contract, refuseForeignSchedule } from "./contract";
 import type { Basket } from "./lines";
+import { type Contract, refuseForeignSchedule } from "./live-subscription";
 import { RELEASED_SCHEDULE, SCHEDULE_MARK } from "./own-schedule";
 import { phaseOf } from "./phases";
 

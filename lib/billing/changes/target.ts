@@ -1,8 +1,8 @@
 import type { Catalog, Interval } from "@/lib/catalog";
-import { conflict, ProblemError } from "@/lib/entitlements/problem";
+import { conflict, ProblemError } from "@/lib/http/problem";
 import { addsNothing, withoutUselessAddons } from "./addons";
-import type { Contract } from "./contract";
 import { type Basket, type Offer, planLine } from "./lines";
+import type { Contract } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 
 export type Shop = { catalog: Catalog; offers: Offer[] };

@@ -1,9 +1,9 @@
-import { log } from "@/lib/clients/log";
 import { stripe } from "@/lib/clients/stripe";
+import { log } from "@/lib/runtime/log";
 import { prepaid } from "../overage/item";
-import { type Contract, itemFor } from "./contract";
 import { deleteItems } from "./emptied-items";
 import { type Basket, linesOf } from "./lines";
+import { type Contract, itemFor } from "./live-subscription";
 import { releaseSpentSchedule } from "./schedule";
 import { readUnpaidInvoice } from "./unpaid";
 

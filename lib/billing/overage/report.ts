@@ -1,9 +1,9 @@
 import type Stripe from "stripe";
-import { log } from "@/lib/clients/log";
-import { isOutage, Outage } from "@/lib/clients/outage";
 import { isStripeOut } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { drain, drainStretch } from "@/lib/metering/drain";
+import { log } from "@/lib/runtime/log";
+import { isOutage, Outage } from "@/lib/runtime/outage";
 import { sendBatches } from "./report-batches";
 import { closePeriod, closePeriodNow } from "./report-close";
 import { alertAbout, type Period, seconds, unbilledPeriods, unsettledPeriods } from "./report-meter";

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { csvDownload } from "@/lib/clients/csv";
 import { db, MAX_ROWS, pages, rows } from "@/lib/clients/supabase";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { csvDownload } from "@/lib/http/csv";
+import { ProblemError } from "@/lib/http/problem";
 
 const STATEMENTS_SHOWN = 24;
 

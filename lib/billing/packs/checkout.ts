@@ -1,8 +1,8 @@
 import type { By } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { refuseIfSuspended } from "@/lib/entitlements/grants";
-import { ProblemError } from "@/lib/entitlements/problem";
 import { env } from "@/lib/env";
+import { ProblemError } from "@/lib/http/problem";
 import { createSession } from "../checkout";
 import { ensureCustomer } from "../customer";
 import { syncOrg } from "../sync";

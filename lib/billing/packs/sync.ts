@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
 import { stripe, unlessMissing } from "@/lib/clients/stripe";
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { COMPLETED, type PackPayment, paymentsOf } from "./payments";
 
 /** A customer's completed checkouts are read up to this many, newest first. */

@@ -1,6 +1,6 @@
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { ProblemError } from "@/lib/entitlements/problem";
-import { refreshOrg } from "@/lib/entitlements/snapshot";
+import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
+import { ProblemError } from "@/lib/http/problem";
 import type { Paced } from "../pace";
 import { READ_REQUESTS, readBilling } from "../read";
 import { followSeats, SEAT_REQUESTS, seatsAreStale } from "../seats";

@@ -11,10 +11,10 @@ import {
   valueSchema,
 } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
-import type { Published } from "./catalog-history";
-import { countOrgs } from "./catalog-impact";
-import { impactOfPublishing } from "./impact";
-import { subscribedVersions } from "./versions";
+import { impactOfPublishing } from "../impact";
+import { countOrgs } from "../impact/catalog";
+import { subscribedVersions } from "../versions";
+import type { Published } from "./history";
 
 export type Draft = Awaited<ReturnType<typeof draftOf>>;
 

@@ -2,9 +2,9 @@ import { z } from "zod";
 import { publishCatalog } from "@/lib/billing/publish";
 import { type Catalog, CatalogError, findCapability, findPlan, parseCatalog } from "@/lib/catalog";
 import type { By } from "@/lib/clients/supabase";
-import { ProblemError } from "@/lib/entitlements/problem";
-import { draftOf, fittedTo } from "./catalog-draft";
-import { requirePublished } from "./catalog-history";
+import { ProblemError } from "@/lib/http/problem";
+import { draftOf, fittedTo } from "./draft";
+import { requirePublished } from "./history";
 
 // Only the outline: parseCatalog checks the values, once they are in their place.
 const key = z.string().max(100);

@@ -13,9 +13,9 @@ import {
   scaled,
   type Value,
 } from "@/lib/catalog";
-import { readMoney } from "@/lib/entitlements/fields";
-import { ProblemError } from "@/lib/entitlements/problem";
-import type { CatalogEdit } from "./catalog-edit";
+import { readMoney } from "@/lib/http/fields";
+import { ProblemError } from "@/lib/http/problem";
+import type { CatalogEdit } from "./edit";
 
 // Between the catalog and the forms of the console.
 

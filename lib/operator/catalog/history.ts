@@ -1,7 +1,7 @@
 import { type Catalog, diffCatalogs, parseCatalog } from "@/lib/catalog";
 import type { Row } from "@/lib/clients/database.types";
 import { db, rows } from "@/lib/clients/supabase";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
 
 const PAGE_SIZE = 10;
 

@@ -1,8 +1,8 @@
 import { publishCatalog } from "@/lib/billing/publish";
 import { type Catalog, diffCatalogs, redefines, undoing } from "@/lib/catalog";
 import type { By } from "@/lib/clients/supabase";
-import { draftOf } from "./catalog-draft";
-import { lastPushed, latestPublished } from "./catalog-history";
+import { draftOf } from "./draft";
+import { lastPushed, latestPublished } from "./history";
 
 /** What a push of this file would change, and the differences that need leave. */
 export async function planPush(wanted: Catalog) {

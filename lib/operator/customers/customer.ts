@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { currentSubscription } from "@/lib/billing";
 import { db, rows } from "@/lib/clients/supabase";
-import { isUuid } from "@/lib/entitlements/input";
-import { currentState, toView } from "@/lib/entitlements/snapshot";
-import { entitlementOf, standingOf } from "@/lib/entitlements/standing";
+import { entitlementOf, standingOf } from "@/lib/entitlements/evaluate";
+import { currentState, toView } from "@/lib/entitlements/snapshot-cache";
+import { isUuid } from "@/lib/http/input";
 import { auditPage } from "@/lib/orgs/audit-log";
 
 export type Customer = NonNullable<Awaited<ReturnType<typeof findCustomer>>>;

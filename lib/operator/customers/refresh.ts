@@ -1,7 +1,7 @@
 import { syncOrg } from "@/lib/billing";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/entitlements";
-import { renew } from "@/lib/entitlements/snapshot";
+import { renew } from "@/lib/entitlements/snapshot-cache";
 
 // Each is logged before it runs, so the log also shows one that failed or changed nothing.
 

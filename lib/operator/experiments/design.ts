@@ -15,7 +15,7 @@ import {
   type Value,
   valueSchema,
 } from "@/lib/catalog";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
 
 // Pure, and safe to import in the browser.
 

@@ -2,8 +2,8 @@ import { z } from "zod";
 import type { Value } from "@/lib/catalog";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { designExperiment, type ExperimentFields } from "./experiments-design";
-import { pageOf, pageRange } from "./page-range";
+import { pageOf, pageRange } from "../page-range";
+import { designExperiment, type ExperimentFields } from "./design";
 
 const storedVariants = z.array(
   z.object({

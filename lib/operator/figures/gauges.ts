@@ -1,6 +1,6 @@
 import type { Attributes, Meter } from "@opentelemetry/api";
 import { LRUCache } from "lru-cache";
-import { log } from "@/lib/clients/log";
+import { log } from "@/lib/runtime/log";
 import { type Figures, readFigures } from ".";
 
 /** Every process exports the figures, and a month's sums move slowly. */

@@ -1,6 +1,6 @@
 import { type Catalog, formatAmount, formatMoney, formatValue } from "@/lib/catalog";
-import type { Impact } from "./impact";
-import type { Change, OrgImpact } from "./impact-orgs";
+import type { Impact } from ".";
+import type { Change, OrgImpact } from "./orgs";
 
 export type ImpactGroup = { title: string; orgs: { orgId: string; name: string; lines: string[] }[] };
 

@@ -1,10 +1,10 @@
 import { type Catalog, newTerms } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { changedOrgs, type OrgImpact, type Swaps } from "./impact-orgs";
-import type { Timing } from "./moves/obstacles";
-import { whoWouldMove } from "./moves/subscribers";
-import { requireVersion, subscribedVersions } from "./versions";
+import type { Timing } from "../moves/obstacles";
+import { whoWouldMove } from "../moves/subscribers";
+import { requireVersion, subscribedVersions } from "../versions";
+import { changedOrgs, type OrgImpact, type Swaps } from "./orgs";
 
 /** Only orgs whose values change are listed. Revenue is at list prices, a twelfth for a yearly one. */
 export type Impact = { orgs: OrgImpact[]; monthlyRevenueChange: number; currency: string };

@@ -1,7 +1,7 @@
 import { inngest } from "@/lib/clients/inngest";
-import { log } from "@/lib/clients/log";
 import { type By, db, rows } from "@/lib/clients/supabase";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
+import { log } from "@/lib/runtime/log";
 import { pageOf, pageRange } from "../page-range";
 import { mismatch, renamed, requireVersion } from "../versions";
 import type { Timing } from "./obstacles";

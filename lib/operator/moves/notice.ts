@@ -1,10 +1,10 @@
 import type { z } from "zod";
-import type { Contract } from "@/lib/billing/changes/contract";
 import { type Line, linesOf } from "@/lib/billing/changes/lines";
+import type { Contract } from "@/lib/billing/changes/live-subscription";
 import { type CapabilityKey, type Catalog, rankOf, type Value } from "@/lib/catalog";
-import type { termsChanged, termsKept } from "@/lib/clients/events";
 import { explain } from "@/lib/entitlements/explain";
-import { changesBetween } from "../version-changes";
+import type { termsChanged, termsKept } from "@/lib/runtime/events";
+import { changesBetween } from "../versions/changes";
 import type { Route } from "./reprice";
 
 export type MoveNotice = Omit<z.output<typeof termsChanged.schema>, "orgId">;

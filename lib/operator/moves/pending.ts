@@ -1,5 +1,5 @@
 import { db, rows } from "@/lib/clients/supabase";
-import { countOrgs } from "../catalog-impact";
+import { countOrgs } from "../impact/catalog";
 import { priceOf, requireVersion } from "../versions";
 
 export type PendingMove = Awaited<ReturnType<typeof pendingMoves>>[number];

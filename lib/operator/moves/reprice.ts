@@ -1,6 +1,6 @@
 import { withoutUselessAddons } from "@/lib/billing/changes/addons";
-import type { Contract } from "@/lib/billing/changes/contract";
 import { type Basket, type Line, linesOf, offersAt } from "@/lib/billing/changes/lines";
+import type { Contract } from "@/lib/billing/changes/live-subscription";
 import { amendItems, scheduleChange } from "@/lib/billing/changes/schedule";
 import { itemChanges } from "@/lib/billing/changes/upgrade";
 import { db, rows } from "@/lib/clients/supabase";

@@ -1,12 +1,12 @@
 import { changing } from "@/lib/billing/changes/confirm";
-import { readContract } from "@/lib/billing/changes/contract";
+import { readContract } from "@/lib/billing/changes/live-subscription";
 import { paced } from "@/lib/billing/pace";
 import type { Row } from "@/lib/clients/database.types";
-import { sendEventsSoon } from "@/lib/clients/event-outbox";
-import { log } from "@/lib/clients/log";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
+import { log } from "@/lib/runtime/log";
 import { requireVersion } from "../versions";
 import { type CallOffNotice, type MoveNotice, noticeOf } from "./notice";
 import { reprice } from "./reprice";

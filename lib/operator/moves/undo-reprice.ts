@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { addsNothing } from "@/lib/billing/changes/addons";
-import type { Contract } from "@/lib/billing/changes/contract";
 import { type Basket, itemsOf, type Line, linesOf, offersAt, totalOf } from "@/lib/billing/changes/lines";
+import type { Contract } from "@/lib/billing/changes/live-subscription";
 import { scheduleChange, unschedule } from "@/lib/billing/changes/schedule";
 import type { Catalog } from "@/lib/catalog";
 import { pricesOf, type Route } from "./reprice";

@@ -1,8 +1,8 @@
 import { currentName, findCapability, formatValue, valueSchema } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements";
-import { actorNames } from "./customers/actors";
-import { pageOf, pageRange } from "./page-range";
+import { actorNames } from "../customers/actors";
+import { pageOf, pageRange } from "../page-range";
 
 export const SOON_DAYS = 14;
 

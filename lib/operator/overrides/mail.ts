@@ -1,9 +1,9 @@
 import { brand } from "@/lib/brand";
-import { log } from "@/lib/clients/log";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { db, rows } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
-import { overridesToReview, REVIEW_LISTS, type ReviewList } from "./overrides";
+import { log } from "@/lib/runtime/log";
+import { overridesToReview, REVIEW_LISTS, type ReviewList } from ".";
 
 async function paragraphsOf(list: ReviewList) {
   const { items, more } = await overridesToReview(list);

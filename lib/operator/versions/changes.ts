@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Catalog, formatValue } from "@/lib/catalog";
 import { withNewCapabilities } from "@/lib/entitlements/new-capabilities";
-import { priceOf, requireVersion, subscribedVersions, type Version } from "./versions";
+import { priceOf, requireVersion, subscribedVersions, type Version } from ".";
 
 /** Each value that a subscriber would have differently on another version of the same plan or add-on. */
 export async function changesBetween(from: Version, to: Version, { capabilities }: Catalog) {

@@ -2,8 +2,8 @@ import { z } from "zod";
 import { currentName, formatMoney, type Value } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { ProblemError } from "@/lib/entitlements/problem";
-import { pageOf, pageRange } from "./page-range";
+import { ProblemError } from "@/lib/http/problem";
+import { pageOf, pageRange } from "../page-range";
 
 const version = z.object({
   id: z.number(),

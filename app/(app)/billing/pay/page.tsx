@@ -1,8 +1,8 @@
 import { redirect } from "next/navigation";
-import { requireLinkedMember } from "@/app/(auth)/orgs/linked-member";
+import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { recentInvoices } from "@/lib/billing";
+import { BILLING_ROLE } from "@/lib/billing/role";
 import { hasRole } from "@/lib/entitlements";
-import { BILLING_ROLE } from "../role";
 
 /** Leads an owner to Stripe's page for the open invoice. Mails link here, because that page's address expires. */
 export default async function PayPage({ searchParams }: PageProps<"/billing/pay">) {

@@ -2,8 +2,8 @@ import { DailyChartCard } from "@/components/charts/daily-chart-card";
 import { Gate } from "@/components/entitlements/gate";
 import { Bar } from "@/components/ui/bar";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
+import { eventsByName, eventsPerDay, NAMES_SHOWN } from "@/features/logbook/queries";
 import type { Member } from "@/lib/entitlements";
-import { eventsByName, eventsPerDay, NAMES_SHOWN } from "@/lib/logbook/queries";
 
 export async function Analytics({ member, projectId }: { member: Member; projectId: string }) {
   const [days, names] = await Promise.all([eventsPerDay(member, projectId), eventsByName(member, projectId)]);

@@ -4,8 +4,8 @@ import { Card, CardHeader } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { LocalTime } from "@/components/ui/local-time";
 import { Pager } from "@/components/ui/pager";
+import { eventsPage } from "@/features/logbook/queries";
 import type { Member } from "@/lib/entitlements";
-import { eventsPage } from "@/lib/logbook/queries";
 import { ExportButton } from "./export-button";
 
 type Props = { member: Member; projectId: string; before?: number };

@@ -1,7 +1,7 @@
 import { Field } from "@/components/forms/field";
 import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
-import type { Project } from "@/lib/logbook/queries";
+import type { Project } from "@/features/logbook/queries";
 import { editProject, removeProject } from "../actions";
 
 type Props = { orgId: string; project: Project; readOnly: boolean };

@@ -1,12 +1,11 @@
 import { Suspense } from "react";
-import { switchOrg } from "@/app/(auth)/orgs/linked-member";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
 import { Skeleton } from "@/components/ui/skeleton";
-import { readOnlyIds, requireMember } from "@/lib/entitlements";
-import { orgOfProject } from "@/lib/logbook/org-of-project";
-import { findProject } from "@/lib/logbook/queries";
+import { orgOfProject } from "@/features/logbook/org-of-project";
+import { findProject } from "@/features/logbook/queries";
+import { readOnlyIds, requireMember, switchOrg } from "@/lib/entitlements";
 import { Analytics } from "./analytics";
 import { Events } from "./events";
 import { Manage } from "./manage";

@@ -1,12 +1,12 @@
 import type { NextRequest } from "next/server";
+import { authProblem } from "@/lib/auth/auth-problem";
 import { withRedisBudget } from "@/lib/clients/redis";
 import { sessionClient, visitorAuth } from "@/lib/clients/supabase-session";
 import { noteSignUp, throttleForm } from "@/lib/entitlements";
-import { toProblem } from "@/lib/entitlements/to-problem";
+import { toProblem } from "@/lib/guards/to-problem";
+import { privateRedirect } from "@/lib/http/next-path";
 import { isUncounted } from "@/lib/orgs/accounts";
-import { authProblem } from "../../auth-problem";
-import { privateRedirect } from "../../next-path";
-import { type Setback, setbackOf, takeNext } from "../../provider-trip";
+import { type Setback, setbackOf, takeNext } from "../../oauth";
 
 /** Where Supabase Auth sends a visitor who has been to GitHub or Google. */
 export async function GET({ nextUrl: { searchParams: query } }: NextRequest) {

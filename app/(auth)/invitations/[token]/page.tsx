@@ -5,8 +5,8 @@ import { AuthCard } from "@/components/shell/auth-card";
 import { SignOut } from "@/components/shell/sign-out";
 import { ButtonLink } from "@/components/ui/button";
 import { currentUser } from "@/lib/entitlements";
+import { withNext } from "@/lib/http/next-path";
 import { findInvitation } from "@/lib/orgs/invitations";
-import { withNext } from "../../next-path";
 import { joinOrg } from "../actions";
 
 export const metadata = { title: "Invitation", robots: { index: false } };

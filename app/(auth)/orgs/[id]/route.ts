@@ -1,6 +1,6 @@
 import type { NextRequest } from "next/server";
 import { requireMember } from "@/lib/entitlements";
-import { nextPath, privateRedirect } from "../../next-path";
+import { nextPath, privateRedirect } from "@/lib/http/next-path";
 import { rememberOrg } from "../remember-org";
 
 /**

@@ -5,8 +5,8 @@ import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { SignOut } from "@/components/shell/sign-out";
 import { isOperator, requireUser } from "@/lib/entitlements";
+import { nextPath } from "@/lib/http/next-path";
 import { isInAnOrg } from "@/lib/orgs/members";
-import { nextPath } from "../../next-path";
 import { addOrg } from "../actions";
 
 export const metadata = { title: "Create an organization" };

@@ -1,4 +1,4 @@
-import type { Schema } from "@/lib/entitlements/openapi";
+import type { Schema } from "@/lib/guards/openapi";
 
 export type Field = { name: string; schema: Schema; note?: string };
 

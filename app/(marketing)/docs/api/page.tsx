@@ -3,7 +3,7 @@ import { apiDocument } from "@/app/api/v1/document";
 import { Badge } from "@/components/ui/badge";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
-import { CREDENTIALS, type Operation } from "@/lib/entitlements/openapi";
+import { CREDENTIALS, type Operation } from "@/lib/guards/openapi";
 import { Fields, fieldsOf } from "./fields";
 
 export const metadata = { title: "API reference" };

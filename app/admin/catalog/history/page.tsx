@@ -5,7 +5,7 @@ import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import { requireOperator } from "@/lib/entitlements";
-import { catalogHistory, requirePublished } from "@/lib/operator/catalog-history";
+import { catalogHistory, requirePublished } from "@/lib/operator/catalog/history";
 import { Differences } from "../differences";
 import { reviewPath } from "../proposal";
 

@@ -1,6 +1,6 @@
 import { PageHeader } from "@/components/ui/page-header";
 import { requireOperator } from "@/lib/entitlements";
-import { requirePublished } from "@/lib/operator/catalog-history";
+import { requirePublished } from "@/lib/operator/catalog/history";
 import { PlanForm } from "../plan-form";
 
 export const metadata = { title: "Add a tier" };

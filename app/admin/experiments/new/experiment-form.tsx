@@ -6,7 +6,7 @@ import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { Button } from "@/components/ui/button";
 import { type Catalog, limitHint, sortedPlans } from "@/lib/catalog";
-import { VARIANT_KEYS } from "@/lib/operator/experiments-design";
+import { VARIANT_KEYS } from "@/lib/operator/experiments/design";
 import { beginExperiment } from "../actions";
 import { KINDS } from "../wording";
 

@@ -4,7 +4,7 @@ import { Submit } from "@/components/forms/submit";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { currentCatalog } from "@/lib/entitlements";
-import { countOrgs } from "@/lib/operator/catalog-impact";
+import { countOrgs } from "@/lib/operator/impact/catalog";
 import { previewMove, type Timing } from "@/lib/operator/moves";
 import type { Version } from "@/lib/operator/versions";
 import { beginMove } from "../actions";

@@ -1,4 +1,4 @@
-import { problem, problemResponse } from "@/lib/entitlements/problem";
+import { problem, problemResponse } from "@/lib/http/problem";
 
 // Without this, a mistyped path would answer a program with an HTML page.
 const unknown = () => problemResponse(problem("not_found", "There is no such API route."));

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { createProject, listProjects, projectName } from "@/features/logbook/projects";
 import { guardRoute } from "@/lib/entitlements";
-import { createProject, listProjects, projectName } from "@/lib/logbook/projects";
 
 const page = z.object({
   after: z.guid().optional(),

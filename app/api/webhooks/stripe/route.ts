@@ -1,8 +1,8 @@
 import { receiveWebhook } from "@/lib/billing/webhook";
-import { withRequestId } from "@/lib/clients/request-id";
-import { readText } from "@/lib/entitlements/input";
-import { problemResponse } from "@/lib/entitlements/problem";
-import { toProblem } from "@/lib/entitlements/to-problem";
+import { toProblem } from "@/lib/guards/to-problem";
+import { readText } from "@/lib/http/input";
+import { problemResponse } from "@/lib/http/problem";
+import { withRequestId } from "@/lib/runtime/request-id";
 
 // Stripe's signature is the only credential here. Stripe sends a webhook again after any error.
 export const POST = withRequestId(async (request) => {

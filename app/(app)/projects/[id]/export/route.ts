@@ -1,6 +1,6 @@
+import { exportEvents } from "@/features/logbook/export";
+import { projectParams } from "@/features/logbook/projects";
 import { guardRoute } from "@/lib/entitlements";
-import { exportEvents } from "@/lib/logbook/export";
-import { projectParams } from "@/lib/logbook/projects";
 
 // A member's download is gated like the API's, but is not an API call, so it is not metered.
 export const GET = guardRoute(

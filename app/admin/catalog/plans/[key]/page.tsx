@@ -2,7 +2,7 @@ import { notFound } from "next/navigation";
 import { PageHeader } from "@/components/ui/page-header";
 import { findPlan } from "@/lib/catalog";
 import { requireOperator } from "@/lib/entitlements";
-import { requirePublished } from "@/lib/operator/catalog-history";
+import { requirePublished } from "@/lib/operator/catalog/history";
 import { PlanForm } from "../../plan-form";
 
 export const metadata = { title: "Edit a plan" };

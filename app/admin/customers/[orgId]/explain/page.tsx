@@ -6,7 +6,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { type CapabilityKey, findCapability } from "@/lib/catalog";
 import { currentCatalog, explain, ProblemError, requireOperator } from "@/lib/entitlements";
-import { forScreen } from "@/lib/entitlements/problem";
+import { forScreen } from "@/lib/http/problem";
 import { type Customer, findCustomer } from "@/lib/operator/customers/customer";
 import { OrgLink } from "../../list-parts";
 import { Chain } from "./chain";

@@ -8,7 +8,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { requireOperator } from "@/lib/entitlements";
-import { countOrgs } from "@/lib/operator/catalog-impact";
+import { countOrgs } from "@/lib/operator/impact/catalog";
 import { moveProgress } from "@/lib/operator/moves";
 import { TIMING } from "../../wording";
 import { KeepFresh } from "./keep-fresh";

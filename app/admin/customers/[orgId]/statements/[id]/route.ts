@@ -2,7 +2,7 @@ import { notFound } from "next/navigation";
 import { z } from "zod";
 import { exportStatement, statementParams } from "@/lib/billing/overage/statement";
 import { requireOperator } from "@/lib/entitlements";
-import { ProblemError } from "@/lib/entitlements/problem";
+import { ProblemError } from "@/lib/http/problem";
 
 const segments = statementParams.extend({ orgId: z.guid() });
 

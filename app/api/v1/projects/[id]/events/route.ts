@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { addEvents, eventBatch } from "@/features/logbook/events";
+import { projectParams } from "@/features/logbook/projects";
 import { guardRoute } from "@/lib/entitlements";
-import { addEvents, eventBatch } from "@/lib/logbook/events";
-import { projectParams } from "@/lib/logbook/projects";
 
 export const POST = guardRoute(
   {

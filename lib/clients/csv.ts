@@ -1,0 +1,2 @@
+/** @deprecated Import it from "@/lib/http/csv". */
+export { csvDownload } from "@/lib/http/csv";

@@ -1,0 +1,2 @@
+/** @deprecated Import them from "@/lib/runtime/events". */
+export * from "@/lib/runtime/events";

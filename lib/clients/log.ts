@@ -1,0 +1,2 @@
+/** @deprecated Import it from "@/lib/runtime/log". */
+export { log } from "@/lib/runtime/log";

@@ -2,11 +2,11 @@ import type { ReactNode } from "react";
 import { SignedInAs } from "@/components/forms/signed-in-as";
 import { Logo } from "@/components/shell/logo";
 import { currentUser } from "@/lib/entitlements";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 
 export default async function AuthLayout({ children }: { children: ReactNode }) {
   // A page that needs the user meets the outage itself, and the others still open.
-  const user = await unlessOut("Postgres", currentUser());
+  const user = await ignoreOutage("Postgres", currentUser());
   return (
     <main className="mx-auto flex min-h-dvh max-w-md flex-col items-center justify-center gap-6 px-4 py-10 has-data-wide:max-w-2xl">
       <Logo />

@@ -1,7 +1,7 @@
-import { disguise } from "@/lib/auth/throttle";
+import { hmacIdentifier } from "@/lib/auth/throttle";
 import { onRedis } from "@/lib/clients/redis";
 import { HOME, nextPath } from "@/lib/http/next-path";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 
 // Where someone was heading, such as an invitation, when they asked for a link by mail. It is kept on the server
 // because the mail may be opened on another device. If Redis loses it, they arrive at the dashboard.
@@ -9,11 +9,11 @@ import { unlessOut } from "@/lib/runtime/outage";
 /** A link lasts an hour. This is longer, for someone who finds theirs expired and asks for another. */
 const SECONDS = 86_400;
 
-const keyOf = (email = "") => `tg:next:${disguise(email)}`;
+const keyOf = (email = "") => `tg:next:${hmacIdentifier(email)}`;
 
 export async function keepNextForLink(email: string, next: string) {
   if (next === HOME) return;
-  await unlessOut(
+  await ignoreOutage(
     "Redis",
     onRedis((redis) => redis.set(keyOf(email), next, { ex: SECONDS })),
   );
@@ -22,5 +22,5 @@ export async function keepNextForLink(email: string, next: string) {
 /** Gives the path once. */
 export async function nextAfterLink({ email }: { email?: string }) {
   const taken = onRedis((redis) => redis.getdel(keyOf(email)));
-  return nextPath(await unlessOut("Redis", taken));
+  return nextPath(await ignoreOutage("Redis", taken));
 }

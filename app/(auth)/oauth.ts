@@ -18,7 +18,7 @@ export async function takeNext() {
 }
 
 /** Only the key travels in the address, so a link cannot put words of its own on the sign-in page. */
-const SETBACKS = {
+const OAUTH_ERRORS = {
   declined: "Access was not granted, so you are not signed in. Try again, or use your email.",
   unverified:
     "That account's email address is not verified. Open the link that we sent to it, or verify it there and try again.",
@@ -29,12 +29,13 @@ const SETBACKS = {
   failed: "The other site could not sign you in. Try again, or use your email.",
 };
 
-export type Setback = keyof typeof SETBACKS;
+export type OAuthError = keyof typeof OAUTH_ERRORS;
 
-export const explainSetback = (key: unknown) => Object.entries(SETBACKS).find(([each]) => each === key)?.[1];
+export const explainSetback = (key: unknown) =>
+  Object.entries(OAUTH_ERRORS).find(([each]) => each === key)?.[1];
 
 /** From the `error_code` and `error` that Supabase Auth sends a visitor back with. */
-export function setbackOf(code: string | null, error: string | null): Setback {
+export function oauthErrorOf(code: string | null, error: string | null): OAuthError {
   if (code === "provider_email_needs_verification") return "unverified";
   if (code === "signup_disabled" || code === "user_banned") return "closed";
   if (code?.includes("state")) return "expired";

@@ -4,11 +4,11 @@ import { Logo } from "@/components/shell/logo";
 import { ButtonLink } from "@/components/ui/button";
 import { brand } from "@/lib/brand";
 import { currentUser } from "@/lib/entitlements";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 
 export default async function MarketingLayout({ children }: { children: ReactNode }) {
   // These pages stay up while accounts are unavailable.
-  const user = await unlessOut("Postgres", currentUser());
+  const user = await ignoreOutage("Postgres", currentUser());
   return (
     <div className="mx-auto flex min-h-dvh max-w-6xl flex-col px-4 sm:px-6">
       <header className="flex h-16 items-center justify-between">

@@ -5,8 +5,8 @@ import { db, rows } from "@/lib/clients/supabase";
 import { cookieOptions } from "@/lib/clients/supabase-session";
 import { clientAddress } from "@/lib/http/client-address";
 import { type Rate, refundRate } from "@/lib/metering/rates";
-import { unlessOut } from "@/lib/runtime/outage";
-import { disguise, networkOf, overRate } from "./throttle";
+import { ignoreOutage } from "@/lib/runtime/outage";
+import { hmacIdentifier, networkOf, overRate } from "./throttle";
 
 export const DEVICE_COOKIE = "tollgate-device";
 const DEVICE_SECONDS = 30 * 86_400;
@@ -34,7 +34,7 @@ export async function throttleForm<Result>(
   const jar = await cookies();
   const known = z.uuid().safeParse(jar.get(DEVICE_COOKIE)?.value).data;
   const origin = { address: clientAddress(await headers()), device: known ?? randomUUID() };
-  const subjects = { device: disguise(origin.device), network: networkOf(origin.address) };
+  const subjects = { device: hmacIdentifier(origin.device), network: networkOf(origin.address) };
 
   const spent: [string, Rate][] = [];
   const giveBack = () => Promise.all(spent.map(([subject, rate]) => refundRate(subject, rate)));
@@ -56,6 +56,6 @@ export async function throttleForm<Result>(
 
 /** For the job that looks for clusters of accounts. The account exists by now, so an outage only loses the note. */
 export async function noteSignUp(userId: string, { address, device }: Origin) {
-  const origin = { device: disguise(device), network: address && disguise(address) };
-  await unlessOut("Postgres", rows(db().rpc("note_sign_up", { person: userId, ...origin })));
+  const origin = { device: hmacIdentifier(device), network: address && hmacIdentifier(address) };
+  await ignoreOutage("Postgres", rows(db().rpc("note_sign_up", { person: userId, ...origin })));
 }

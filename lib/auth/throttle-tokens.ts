@@ -1,11 +1,11 @@
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
-import { remembered } from "@/lib/entitlements/snapshot-cache";
+import { getCached } from "@/lib/entitlements/snapshot-cache";
 import { clientAddress } from "@/lib/http/client-address";
 import type { Rate } from "@/lib/metering/rates";
 import { readState } from "@/lib/metering/state";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
 import { networkOf, overRate } from "./throttle";
 
@@ -41,10 +41,10 @@ export async function countBadToken({ headers }: Request) {
  * Postgres the look-up. An org whose first key is newer than the list is in Redis: making a key puts it there.
  */
 export async function isMadeUp({ headers }: Request, orgId: string) {
-  if (remembered(orgId)?.snapshot || !flooding.has(clientAddress(headers) ?? "")) return false;
-  const listed = await unlessOut("Postgres", orgsWithKeys.fetch("all"));
+  if (getCached(orgId)?.snapshot || !flooding.has(clientAddress(headers) ?? "")) return false;
+  const listed = await ignoreOutage("Postgres", orgsWithKeys.fetch("all"));
   // A list that was cut short rules nobody out.
   if (listed && (listed.has(orgId) || listed.size === MAX_LISTED)) return false;
-  const stored = await unlessOut("Redis", readState(orgId));
+  const stored = await ignoreOutage("Redis", readState(orgId));
   return !stored || stored.json === "null";
 }

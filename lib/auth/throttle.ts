@@ -8,12 +8,12 @@ import { type Rate, spendRate } from "@/lib/metering/rates";
 export const ENTITLEMENT_READS: Rate = { capability: "entitlement-reads", limit: 6_000, window: "minute" };
 
 /** Keyed, because there are few enough IP addresses to try them all against a plain hash. */
-export function disguise(origin: string) {
+export function hmacIdentifier(origin: string) {
   return createHmac("sha256", env().SUPABASE_SECRET_KEY).update(`origin:${origin}`).digest("base64url");
 }
 
 /** Callers whose address is unknown share one allowance, so hiding it gains nothing. */
-export const networkOf = (address: string | undefined) => disguise(address ?? "unknown");
+export const networkOf = (address: string | undefined) => hmacIdentifier(address ?? "unknown");
 
 /** Counts one of `what`, and gives a refusal if that is too many. While Redis is out nothing is refused. */
 export async function overRate(subject: string, rate: Rate, what: string) {

@@ -4,7 +4,7 @@ import { RELEASED_SCHEDULE } from "./changes/own-schedule";
 import { isRecent, toWithdraw } from "./cleanup";
 import { latePayments } from "./paid-time";
 import { type Invoice, UPGRADE_OF } from "./payments";
-import type { Reading } from "./state";
+import type { StripeCustomerState } from "./state";
 import type { Prices } from "./timeline";
 import { cannotBeFinalised, firstDebitFailed } from "./unpaid";
 
@@ -13,7 +13,11 @@ import { cannotBeFinalised, firstDebitFailed } from "./unpaid";
 /** No period is longer than a year, so an older invoice has no bearing on access. */
 export const INVOICE_DAYS = 400;
 
-export function alertsFor({ customer, subscriptions, invoices }: Reading, prices: Prices, now: number) {
+export function alertsFor(
+  { customer, subscriptions, invoices }: StripeCustomerState,
+  prices: Prices,
+  now: number,
+) {
   if (customer.deleted) return [];
   const alert = (kind: string, invoice: Invoice, text: string) => {
     if (invoice.created < now - INVOICE_DAYS * 86_400) return [];

@@ -4,7 +4,7 @@ import { log } from "@/lib/runtime/log";
 import { invoicesOf, isLive } from "./access";
 import { latePayments, planCharge } from "./paid-time";
 import { type Invoice, isPayable } from "./payments";
-import type { Reading } from "./state";
+import type { StripeCustomerState } from "./state";
 import type { Prices } from "./timeline";
 import { firstDebitFailed } from "./unpaid";
 
@@ -25,7 +25,11 @@ export function toWithdraw(subscription: Stripe.Subscription, invoice: Invoice, 
   return leave ? 0 : planCharge(subscription, invoice, prices);
 }
 
-export function fixesFor({ customer, subscriptions, invoices }: Reading, prices: Prices, now: number): Fix[] {
+export function fixesFor(
+  { customer, subscriptions, invoices }: StripeCustomerState,
+  prices: Prices,
+  now: number,
+): Fix[] {
   const cancellations = subscriptions
     .filter((each) => isLive(each) && isRecent(each.created, now) && firstDebitFailed(each, invoices))
     .map(({ id }) => ({

@@ -2,7 +2,12 @@ export { uselessAddons } from "./changes/addons";
 export { confirmChange, undoChange } from "./changes/confirm";
 export { UndoFirst } from "./changes/decide";
 export type { Impact } from "./changes/impact";
-export { type Basket, totalOf } from "./changes/lines";
+export {
+  type LineItems,
+  /** @deprecated Use `LineItems`. */
+  type LineItems as Basket,
+  totalOf,
+} from "./changes/lines";
 export { type Quote, quoteChange } from "./changes/quote";
 export { readImpact } from "./changes/read-impact";
 export { readOverageImpact } from "./changes/read-overage";

@@ -8,7 +8,7 @@ import { toWithdraw } from "./cleanup";
 import { failedDebits } from "./packs/payments";
 import { keptAfterEnd, latePayments } from "./paid-time";
 import { isPayable } from "./payments";
-import type { Reading } from "./state";
+import type { StripeCustomerState } from "./state";
 import type { Prices } from "./timeline";
 import { firstDebitFailed } from "./unpaid";
 
@@ -21,7 +21,7 @@ const NEWS_DAYS = 21;
 type Notices = ReturnType<typeof noticesFor>;
 
 export function noticesFor(
-  reading: Reading,
+  reading: StripeCustomerState,
   prices: Prices,
   now: number,
   checkouts: Stripe.Checkout.Session[] = [],
@@ -56,7 +56,7 @@ export function noticesFor(
 }
 
 /** What the org still owes, and what it still has, once the subscription has ended. */
-function leftBy(subscription: Stripe.Subscription, { invoices }: Reading, prices: Prices) {
+function leftBy(subscription: Stripe.Subscription, { invoices }: StripeCustomerState, prices: Prices) {
   const owed = invoicesOf(subscription, invoices)
     .filter((invoice) => isPayable(invoice) && !invoice.payment?.processing)
     .map((invoice) => Math.max(0, invoice.amount_remaining - toWithdraw(subscription, invoice, prices)))

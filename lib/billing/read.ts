@@ -4,7 +4,7 @@ import { db, rows } from "@/lib/clients/supabase";
 import { rates } from "./overage/item";
 import { prepaidLines } from "./payments";
 import { readInvoices } from "./read-invoices";
-import type { Reading } from "./state";
+import type { StripeCustomerState } from "./state";
 import { type Prices, priceIdsOf } from "./timeline";
 
 /** A customer's subscriptions are read up to this many, newest first. */
@@ -12,7 +12,7 @@ const MOST = { limit: 1_000 };
 const PAGE = 100;
 
 /** Throws if Stripe has never had this customer: that means a key from another account or mode, not a lapse. */
-export async function readCustomer(id: string): Promise<Omit<Reading, "invoices">> {
+export async function readCustomer(id: string): Promise<Omit<StripeCustomerState, "invoices">> {
   const customer = await stripe().customers.retrieve(id);
   if (customer.deleted) return { customer, subscriptions: [] };
   const subscriptions = await stripe()
@@ -25,7 +25,7 @@ export async function readCustomer(id: string): Promise<Omit<Reading, "invoices"
 export const READ_REQUESTS = 4;
 
 /** The customer with its invoices too. Throws as `readCustomer` does. */
-export async function readBilling(id: string): Promise<Reading> {
+export async function readBilling(id: string): Promise<StripeCustomerState> {
   const { customer, subscriptions } = await readCustomer(id);
   const invoices = subscriptions.length > 0 ? await readInvoices(id, subscriptions) : [];
   return { customer, subscriptions, invoices };

@@ -1,9 +1,9 @@
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { inBackground } from "@/lib/runtime/background";
 import { log } from "@/lib/runtime/log";
-import { changing } from "./changes/confirm";
-import { type Basket, planLine } from "./changes/lines";
-import { readContract } from "./changes/live-subscription";
+import { withSubscriptionLock } from "./changes/confirm";
+import { type LineItems, planLine } from "./changes/lines";
+import { readLiveSubscription } from "./changes/live-subscription";
 import { amendItems } from "./changes/schedule";
 import { paced } from "./pace";
 
@@ -19,12 +19,12 @@ export async function seatsAreStale(org: string): Promise<boolean> {
 
 /** The difference for the rest of the period is charged or credited on the next invoice. */
 export function followSeats(orgId: string, by: By): Promise<void> {
-  return changing(orgId, by, async () => {
-    const contract = await readContract(orgId);
+  return withSubscriptionLock(orgId, by, async () => {
+    const contract = await readLiveSubscription(orgId);
     const { subscription, members } = contract;
     // Any change to its items would discard an upgrade that is waiting to be paid.
     if (subscription.pending_update) return;
-    const resized = ({ plan, addons }: Basket) => ({ plan: planLine(plan, members), addons });
+    const resized = ({ plan, addons }: LineItems) => ({ plan: planLine(plan, members), addons });
     const [held, scheduled] = [resized(contract.held), contract.scheduled && resized(contract.scheduled)];
     const id = subscription.items.data.find(({ price }) => price.id === held.plan.price)?.id;
     const items = [{ id, quantity: held.plan.quantity }];

@@ -8,7 +8,7 @@ import { type Prices, type Span, spansOf, stagesOf } from "./timeline";
 import { firstDebitFailed } from "./unpaid";
 
 /** All that Stripe knows about a customer that bears on access. */
-export type Reading = {
+export type StripeCustomerState = {
   customer: Stripe.Customer | Stripe.DeletedCustomer;
   /** Of every status, each with its `schedule` expanded. */
   subscriptions: Stripe.Subscription[];
@@ -22,7 +22,7 @@ export type Candidate = ReturnType<typeof liveSubscriptions>[number];
  * What `apply_billing` should write. It does not depend on the time, so it stays the same until
  * Stripe's state changes. Throws UnmappedError for a live subscription that the catalog cannot express.
  */
-export function billingState(reading: Reading, prices: Prices) {
+export function billingState(reading: StripeCustomerState, prices: Prices) {
   const { subscriptions, invoices } = reading;
   const live = liveSubscriptions(reading, prices);
   const [best] = live;
@@ -47,7 +47,10 @@ export function billingState(reading: Reading, prices: Prices) {
 }
 
 /** The ids of the subscriptions that give access at `second`. That takes no prices to tell. */
-export function givingAccess({ customer, subscriptions, invoices }: Reading, second: number): string[] {
+export function givingAccess(
+  { customer, subscriptions, invoices }: StripeCustomerState,
+  second: number,
+): string[] {
   if (customer.deleted) return [];
   return subscriptions
     .filter((each) => givesAccess(each) && (accessOf(each, customer, invoices).endsAt ?? Infinity) > second)
@@ -55,7 +58,7 @@ export function givingAccess({ customer, subscriptions, invoices }: Reading, sec
 }
 
 /** Best first: one that is being paid for, then the dearer plan, then the older. */
-function liveSubscriptions({ customer, subscriptions, invoices }: Reading, prices: Prices) {
+function liveSubscriptions({ customer, subscriptions, invoices }: StripeCustomerState, prices: Prices) {
   if (customer.deleted) return [];
   const standing = ({
     subscription,

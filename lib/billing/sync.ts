@@ -8,7 +8,7 @@ import { linkCustomer, linkedCustomer } from "./customer";
 import { announce, noticesFor } from "./notices";
 import { packPaymentsIn, readCheckouts, writePackPayments } from "./packs/sync";
 import { READ_REQUESTS, readBilling, readPrices } from "./read";
-import { billingState, givingAccess, type Reading } from "./state";
+import { billingState, givingAccess, type StripeCustomerState } from "./state";
 import { type Prices, UnmappedError } from "./timeline";
 
 /**
@@ -49,7 +49,10 @@ export async function syncOrg(orgId: string, by: By): Promise<SyncOutcome> {
 }
 
 /** An event can arrive before the link to its org is written, so the customer's metadata names the org too. */
-async function linkByMetadata(customer: Reading["customer"], by: By): Promise<string | undefined> {
+async function linkByMetadata(
+  customer: StripeCustomerState["customer"],
+  by: By,
+): Promise<string | undefined> {
   const orgId = customer.deleted ? undefined : z.guid().safeParse(customer.metadata.org_id).data;
   return orgId && (await linkCustomer(orgId, customer.id, by)) === customer.id ? orgId : undefined;
 }
@@ -57,7 +60,7 @@ async function linkByMetadata(customer: Reading["customer"], by: By): Promise<st
 async function write(
   org: string,
   ticket: number,
-  reading: Reading,
+  reading: StripeCustomerState,
   prices: Prices,
   by: By,
 ): Promise<SyncOutcome> {

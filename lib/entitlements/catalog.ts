@@ -3,7 +3,7 @@ import { cache } from "react";
 import { type Catalog, CatalogError, parseCatalog } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 import pricing from "../../pricing.config";
 
 // A published version never changes, so it can be kept for as long as there is room.
@@ -13,7 +13,7 @@ let latestSeen: number | undefined;
 /** The catalog in force. It follows a new version at once, and outlasts a Postgres outage. */
 export const currentCatalog = cache(async (): Promise<Catalog> => {
   const newest = db().from("catalog_versions").select("id").order("id", { ascending: false }).limit(1);
-  const found = await unlessOut("Postgres", rows(newest.abortSignal(checkDeadline())));
+  const found = await ignoreOutage("Postgres", rows(newest.abortSignal(checkDeadline())));
   latestSeen = found?.[0]?.id ?? latestSeen;
   return latestSeen === undefined ? parseCatalog(pricing) : catalogOrBundled(latestSeen);
 });
@@ -31,7 +31,9 @@ export async function catalogVersion(version: number): Promise<Catalog> {
 /** A process that starts during a Postgres outage takes names and prompts from the file that it was built with. */
 export async function catalogOrBundled(version: number): Promise<Catalog> {
   return (
-    versions.get(version) ?? (await unlessOut("Postgres", catalogVersion(version))) ?? parseCatalog(pricing)
+    versions.get(version) ??
+    (await ignoreOutage("Postgres", catalogVersion(version))) ??
+    parseCatalog(pricing)
   );
 }
 

@@ -2,10 +2,10 @@ import { ProblemError } from "@/lib/http/problem";
 import { type Call, type Charge, debit } from "@/lib/metering/calls";
 import { correct } from "@/lib/metering/corrections";
 import { drainSoon } from "@/lib/metering/drain-soon";
-import { recall, record } from "@/lib/metering/ledger";
-import { isOutage, Outage, unlessOut } from "@/lib/runtime/outage";
+import { findByIdempotencyKey, record } from "@/lib/metering/ledger";
+import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { loadSnapshot } from "./load-snapshot";
-import { currentView, isBehind, markBehind, remembered, renew, toView, type View } from "./snapshot-cache";
+import { currentView, getCached, invalidate, isStale, renew, toView, type View } from "./snapshot-cache";
 
 /** `changed` means that nothing was tried, because the snapshot is no longer the one that the caller checked. */
 export type Attempt = {
@@ -27,7 +27,7 @@ export async function charge(orgId: string, call: Call, checked?: View): Promise
 
 async function chargeInRedis(orgId: string, call: Call, checked?: View): Promise<Attempt> {
   let voidedIds: string[] | "unknown" | undefined;
-  let stale = isBehind(orgId);
+  let stale = isStale(orgId);
   for (let tries = 0; tries < 5; tries++) {
     if (stale) {
       const view = toView(orgId, await renew(orgId));
@@ -36,7 +36,7 @@ async function chargeInRedis(orgId: string, call: Call, checked?: View): Promise
       // An old snapshot is serving, and only Postgres can start the next period.
       if (period.end !== null && period.end <= call.at) break;
     }
-    const known = checked ?? remembered(orgId);
+    const known = checked ?? getCached(orgId);
     const { outcome, used, charge, ...sent } = await debit(orgId, call, {
       digest: known?.digest,
       mustMatch: Boolean(checked),
@@ -52,7 +52,7 @@ async function chargeInRedis(orgId: string, call: Call, checked?: View): Promise
       throw new Outage("Postgres", "An earlier try with this key may have been voided");
 
     // If Postgres is out, a key that is new to Redis goes ahead: the ledger never charges one key twice.
-    const earlier = await unlessOut("Postgres", earlierTry(orgId, call));
+    const earlier = await ignoreOutage("Postgres", earlierTry(orgId, call));
     if (earlier?.charge) return { outcome: "replayed", view, used, charge: earlier.charge };
     voidedIds = earlier?.voidedIds ?? "unknown";
   }
@@ -81,13 +81,13 @@ async function chargePastRedis(orgId: string, call: Call, checked: View | undefi
     return attempt;
   } finally {
     if (!attempt) await correct(orgId, { call, periodStart: call.at, status: "void" });
-    markBehind(orgId);
+    invalidate(orgId);
   }
 }
 
 async function earlierTry(orgId: string, call: Call) {
   if (!call.keyHash) return undefined;
-  const earlier = await recall(orgId, call.keyHash, call.at);
+  const earlier = await findByIdempotencyKey(orgId, call.keyHash, call.at);
   const first = earlier.charge?.call ?? call;
   if (first.capability !== call.capability || first.amount !== call.amount) throw keyConflict();
   // A drain may already have brought this very call to the ledger, and it is about to be settled by its id.

@@ -5,7 +5,7 @@ import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
 import { toOrgId } from "@/lib/http/input";
 import { checkDeadline } from "@/lib/metering/ledger";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 import { currentCatalog } from "./catalog";
 import { noteCheck, noteExposures } from "./check-log";
 import { capabilityOf, entitlementOf, standingOf } from "./evaluate";
@@ -24,7 +24,7 @@ const read = cache(async (givenId: string) => {
 
 /** Counts live in Postgres, beside the rows. While it is out, the snapshot's older figures stand in. */
 const readCounts = cache(async (orgId: string) => {
-  const live = await unlessOut(
+  const live = await ignoreOutage(
     "Postgres",
     rows(db().rpc("org_counts", { org: orgId }).abortSignal(checkDeadline())),
   );

@@ -7,12 +7,12 @@ import { type Call, type Charge, credit } from "@/lib/metering/calls";
 import { correct } from "@/lib/metering/corrections";
 import { drain } from "@/lib/metering/drain";
 import { record } from "@/lib/metering/ledger";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 import { type Attempt, charge } from "./charge";
 import { noteCheck } from "./check-log";
 import { capabilityOf, remainingFor, resolvedOf, type Standing, standingOf, toIso } from "./evaluate";
 import { limitRefusal, usageWarning } from "./refusals";
-import { markBehind } from "./snapshot-cache";
+import { invalidate } from "./snapshot-cache";
 import type { Problem } from "./types";
 
 export const MAX_KEY_LENGTH = 255;
@@ -69,22 +69,22 @@ export function spend(givenId: string, call: Call): Promise<Decision> {
  */
 export async function refund({ orgId, charge, replayed }: Decision): Promise<void> {
   if (!charge || replayed) return;
-  const credited = await unlessOut(
+  const credited = await ignoreOutage(
     "Redis",
     withRedisBudget(async () => {
       await credit(orgId, charge);
       // First, or a recount could subtract the refund from both the outbox and the ledger.
-      await unlessOut("Postgres", drain(orgId, 4));
+      await ignoreOutage("Postgres", drain(orgId, 4));
       return true;
     }),
   );
   const entry = { ...charge, status: "refunded" } as const;
   if (credited) {
     // A wipe just before that drain would leave the call charged.
-    await unlessOut("Postgres", record(orgId, [entry]));
+    await ignoreOutage("Postgres", record(orgId, [entry]));
   } else {
     await correct(orgId, entry);
-    markBehind(orgId);
+    invalidate(orgId);
   }
 }
 

@@ -5,7 +5,7 @@ import { isUuid, toOrgId } from "@/lib/http/input";
 import { invalid, ProblemError } from "@/lib/http/problem";
 import { KEY_MEMORY_MS } from "@/lib/metering/calls";
 import { drain } from "@/lib/metering/drain";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 import { type ConsumeOptions, consume, type Decision, newCall, spend } from "./consume";
 import { FRESH_MS } from "./load-snapshot";
 import { refreshOrg } from "./snapshot-cache";
@@ -34,9 +34,9 @@ export async function reserve(
     if (!decision.allowed) return { ...decision, id: null };
     // A longer hold is seen by a later refresh before it ends.
     if (ttlSeconds * 1_000 <= FRESH_MS) await refreshOrg(decision.orgId);
-    else await unlessOut("Postgres", toLedger(decision.orgId));
+    else await ignoreOutage("Postgres", toLedger(decision.orgId));
     const { id } = decision.charge.call;
-    if (decision.replayed) await unlessOut("Postgres", refuseIfFreed(decision.orgId, id));
+    if (decision.replayed) await ignoreOutage("Postgres", refuseIfFreed(decision.orgId, id));
     return { ...decision, id };
   });
 }
@@ -88,5 +88,5 @@ async function refuseIfFreed(org_id: string, id: string) {
 
 /** A hold is settled in Postgres, and outlives a wipe of Redis once it is there. */
 function toLedger(orgId: string) {
-  return unlessOut("Redis", drain(orgId, 4));
+  return ignoreOutage("Redis", drain(orgId, 4));
 }

@@ -3,7 +3,7 @@ import { sharingRedisBudget, withRedisBudget } from "@/lib/clients/redis";
 import { drain } from "@/lib/metering/drain";
 import { extendState, readState, type StoredState, storeState } from "@/lib/metering/state";
 import { backgroundRetry } from "@/lib/runtime/background";
-import { isOutage, Outage, unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
 import { loadSnapshot, type Snapshot, snapshotShape } from "./load-snapshot";
 
@@ -17,11 +17,11 @@ const memory = perProcess("snapshots", () => new LRUCache<string, View>({ max: M
 const behind = perProcess("behind", () => new LRUCache<string, true>({ max: MAX_ORGS }));
 const renewals = new Map<string, Promise<StoredState>>();
 
-export const remembered = (orgId: string) => memory.get(orgId);
-export const isBehind = (orgId: string) => behind.has(orgId);
+export const getCached = (orgId: string) => memory.get(orgId);
+export const isStale = (orgId: string) => behind.has(orgId);
 
 /** The org is refreshed at its next check in this process, or in a moment if none comes. */
-export function markBehind(orgId: string) {
+export function invalidate(orgId: string) {
   behind.set(orgId, true);
   refreshLater();
 }
@@ -53,7 +53,7 @@ export function toView(
 export function currentState(orgId: string): Promise<StoredState> {
   return sharingRedisBudget(async () => {
     try {
-      const stored = isBehind(orgId) ? undefined : await readState(orgId);
+      const stored = isStale(orgId) ? undefined : await readState(orgId);
       return stored && Date.now() < stored.fresh ? stored : await renew(orgId);
     } catch (error) {
       if (!isOutage(error, "Redis")) throw error;
@@ -70,12 +70,12 @@ export async function currentView(orgId: string): Promise<View> {
 export async function refreshOrg(orgId: string): Promise<void> {
   behind.set(orgId, true);
   const reloading = withRedisBudget(() => reload(orgId));
-  await unlessOut("Postgres", unlessOut("Redis", reloading));
+  await ignoreOutage("Postgres", ignoreOutage("Redis", reloading));
 }
 
 /** Replaces a stale snapshot, once for all who are waiting. While Postgres is out the old one serves. */
 export async function renew(orgId: string): Promise<StoredState> {
-  const running = isBehind(orgId) ? undefined : renewals.get(orgId);
+  const running = isStale(orgId) ? undefined : renewals.get(orgId);
   // Awaiting nothing would also let the next caller in, to start a renewal of its own.
   const joined = running && (await running);
   if (joined && Date.now() < joined.fresh) return joined;
@@ -95,7 +95,7 @@ async function reload(orgId: string): Promise<StoredState> {
   try {
     return await rebuild(orgId);
   } catch (error) {
-    if (wasBehind) markBehind(orgId);
+    if (wasBehind) invalidate(orgId);
     throw error;
   }
 }

@@ -5,7 +5,7 @@ import { noteCheck } from "@/lib/entitlements/check-log";
 import { type Decision, decide, newCall } from "@/lib/entitlements/consume";
 import { capabilityOf, resolvedOf, type Standing, standingOf } from "@/lib/entitlements/evaluate";
 import { gateRefusal, rateRefusal, sizeRefusal, suspensionRefusal } from "@/lib/entitlements/refusals";
-import { currentView, remembered, type View } from "@/lib/entitlements/snapshot-cache";
+import { currentView, getCached, type View } from "@/lib/entitlements/snapshot-cache";
 import type { Problem } from "@/lib/entitlements/types";
 import { ProblemError, problem } from "@/lib/http/problem";
 import { peekRate, type RateReading, spendRate } from "@/lib/metering/rates";
@@ -70,7 +70,7 @@ async function runChecks<Input>(
 ): Promise<Admission<Input>> {
   const { orgId, userId } = caller;
   const check = checker(caller, needs, readInput);
-  let view = (needs.meter && remembered(orgId)) || (await currentView(orgId));
+  let view = (needs.meter && getCached(orgId)) || (await currentView(orgId));
 
   for (let tries = 0; tries < 6; tries++) {
     const checked = await check(view);

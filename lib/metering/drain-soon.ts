@@ -26,7 +26,7 @@ export function drainSoon(orgId: string) {
 
 async function round() {
   await Promise.all([sleep(DELAY_MS), rounds.last]);
-  const draining = insist([...rounds.waiting]);
+  const draining = drainWithRetry([...rounds.waiting]);
   rounds.waiting.clear();
   rounds.next = undefined;
   rounds.last = draining.catch(() => {});
@@ -34,7 +34,7 @@ async function round() {
 }
 
 /** One lost request must not leave a whole round's usage to the five-minute job. */
-async function insist(orgIds: string[]) {
+async function drainWithRetry(orgIds: string[]) {
   for (let tries = 1; ; tries++) {
     try {
       return await drainMany(orgIds);

@@ -44,7 +44,7 @@ function toRows(entries: Entry[]) {
 }
 
 /** What the ledger knows of a caller's key: the call that was charged under it, and the tries that were not. */
-export async function recall(orgId: string, keyHash: string, now: number) {
+export async function findByIdempotencyKey(orgId: string, keyHash: string, now: number) {
   const tries = await rows(
     db()
       .from("usage_ledger")

@@ -1,6 +1,6 @@
 import { Ratelimit } from "@upstash/ratelimit";
 import { onRedis, redis } from "@/lib/clients/redis";
-import { unlessOut } from "@/lib/runtime/outage";
+import { ignoreOutage } from "@/lib/runtime/outage";
 import { rateKey } from "./keys";
 
 const WINDOWS = { second: "1 s", minute: "1 m", hour: "1 h" } as const;
@@ -23,20 +23,20 @@ function limiter({ limit, window }: Rate) {
 /** Counts one request, unless it is refused. Gives nothing while Redis is out: rates then let through. */
 export async function spendRate(subject: string, rate: Rate): Promise<RateReading | undefined> {
   const spend = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability)));
-  const result = await unlessOut("Redis", spend);
+  const result = await ignoreOutage("Redis", spend);
   return result && { allowed: result.success, used: rate.limit - result.remaining, resetsAt: result.reset };
 }
 
 /** Gives back one request that was counted. */
 export async function refundRate(subject: string, rate: Rate) {
   const refund = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability), { rate: -1 }));
-  await unlessOut("Redis", refund);
+  await ignoreOutage("Redis", refund);
 }
 
 /** Reads a rate without counting. */
 export async function peekRate(subject: string, rate: Rate): Promise<RateReading | undefined> {
   const peek = onRedis(() => limiter(rate).getRemaining(rateKey(subject, rate.capability)));
-  const result = await unlessOut("Redis", peek);
+  const result = await ignoreOutage("Redis", peek);
   return (
     result && { allowed: result.remaining > 0, used: rate.limit - result.remaining, resetsAt: result.reset }
   );

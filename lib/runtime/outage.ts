@@ -17,7 +17,7 @@ export function isOutage(error: unknown, service: Service): error is Outage {
 }
 
 /** Gives `undefined` if that service is out. Any other error is still thrown. */
-export async function unlessOut<T>(service: Service, work: Promise<T>): Promise<T | undefined> {
+export async function ignoreOutage<T>(service: Service, work: Promise<T>): Promise<T | undefined> {
   try {
     return await work;
   } catch (error) {

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { redis } from "@/lib/clients/redis";
 import { can, consume, refreshOrg } from "@/lib/entitlements";
 import { newCall } from "@/lib/entitlements/consume";
-import { remembered } from "@/lib/entitlements/snapshot-cache";
+import { getCached } from "@/lib/entitlements/snapshot-cache";
 import { debit } from "@/lib/metering/calls";
 import { outboxKey } from "@/lib/metering/keys";
 import type { TestStack } from "../support/test-stack";
@@ -26,7 +26,7 @@ export async function latency(stack: TestStack) {
     "consume()": () => use(orgId),
     // What Redis and the trip cost, with none of the product's own work around them.
     "its script alone": () =>
-      debit(orgId, newCall("api_calls"), { digest: remembered(orgId)?.digest, mustMatch: false }),
+      debit(orgId, newCall("api_calls"), { digest: getCached(orgId)?.digest, mustMatch: false }),
     "read-increment-expire": () => readIncrementExpire(orgId),
   };
   const times = await latencies(rivals, 3_000);

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { boughtTerms, confirmChange, currentSubscription, quoteChange, setOverage } from "@/lib/billing";
 import { adoptSubscribers, parseMapping } from "@/lib/billing/adopt";
 import { decide } from "@/lib/billing/changes/decide";
-import { readContract } from "@/lib/billing/changes/live-subscription";
+import { readLiveSubscription } from "@/lib/billing/changes/live-subscription";
 import { priceIdFor } from "@/lib/billing/prices";
 import { publishCatalog } from "@/lib/billing/publish";
 import { reconcile } from "@/lib/billing/reconcile";
@@ -118,7 +118,7 @@ test("a yearly subscriber in classic mode can turn on pay-as-you-go, and today's
 });
 
 test("one who pays by invoice is told that they cannot upgrade in the app", async () => {
-  const contract = await readContract((await stack.org("starter")).orgId);
+  const contract = await readLiveSubscription((await stack.org("starter")).orgId);
   // The stand-in sends no invoices.
   contract.subscription.collection_method = "send_invoice";
   const shop = { catalog: await currentCatalog(), offers: [] };

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { Ratelimit } from "@upstash/ratelimit";
 import { describe, expect, test } from "vitest";
 import { generateApiKey } from "@/lib/auth/api-key";
-import { disguise, ENTITLEMENT_READS, networkOf } from "@/lib/auth/throttle";
+import { ENTITLEMENT_READS, hmacIdentifier, networkOf } from "@/lib/auth/throttle";
 import { DEVICE_COOKIE, FORM_LIMITS } from "@/lib/auth/throttle-forms";
 import { BAD_TOKENS } from "@/lib/auth/throttle-tokens";
 import { redis } from "@/lib/clients/redis";
@@ -131,7 +131,7 @@ describe("rates", () => {
     const [first, moved] = [browserAt("192.0.2.1"), browserAt("192.0.2.2")];
     expect((await first.submit(action, fields())).code).toBe("ok");
     const device = first.jar.get(DEVICE_COOKIE);
-    await spend(disguise(device), formRate(form, "device"));
+    await spend(hmacIdentifier(device), formRate(form, "device"));
     moved.jar.set(DEVICE_COOKIE, device);
     expect((await moved.submit(action, fields())).problem.detail).toContain("from your device");
 

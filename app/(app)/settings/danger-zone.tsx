@@ -7,7 +7,7 @@ import type { Member } from "@/lib/entitlements";
 import { Consequences, readCommitments } from "../team/consequences";
 import { leaveOrg, removeOrg } from "./actions";
 
-export async function WaysOut({ member }: { member: Member }) {
+export async function DangerZone({ member }: { member: Member }) {
   const { org, user, role } = member;
   const commitments = await readCommitments(member);
   const values = { orgId: org.id };

@@ -9,7 +9,7 @@ import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { hasRole } from "@/lib/entitlements";
 import { settingsOf } from "@/lib/orgs/orgs";
 import { saveOrg } from "./actions";
-import { WaysOut } from "./danger-zone";
+import { DangerZone } from "./danger-zone";
 
 export const metadata = { title: "Settings" };
 
@@ -40,7 +40,7 @@ export default async function SettingsPage({ searchParams }: PageProps<"/setting
       <div className="max-w-2xl">
         <CopyBlock label="Organization ID">{org.id}</CopyBlock>
       </div>
-      <WaysOut member={member} />
+      <DangerZone member={member} />
     </>
   );
 }

@@ -5,7 +5,7 @@ import { Card, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { removeAccount, signOutEverywhere } from "./actions";
 
-export function WaysOut() {
+export function DangerZone() {
   const signOut = (
     <FormDialog
       trigger={<Button variant="outline">Sign out everywhere</Button>}

@@ -10,7 +10,7 @@ import { requireUser } from "@/lib/entitlements";
 import { hasPassword } from "@/lib/orgs/accounts";
 import { CurrentPasswordField, EmailField, NewPasswordField } from "../credential-fields";
 import { changeEmail, changePassword } from "./actions";
-import { WaysOut } from "./danger-zone";
+import { DangerZone } from "./danger-zone";
 import { SignInMethods } from "./sign-in-methods";
 
 export const metadata = { title: "Your account" };
@@ -71,7 +71,7 @@ export default async function AccountPage() {
           </Form>
         </CardBody>
       </Card>
-      <WaysOut />
+      <DangerZone />
     </div>
   );
 }

@@ -1,6 +1,6 @@
 import { type Catalog, planValue, sortedPlans, type Value } from "@/lib/catalog";
 import type { Subscription } from "../subscription";
-import { type Basket, offerOf } from "./lines";
+import { type LineItems, offerOf } from "./lines";
 
 type Values = Record<string, Value>;
 
@@ -12,7 +12,7 @@ export function addsNothing(adds: Values, plan: Values, catalog: Catalog): boole
     .every((key) => plan[key] === "unlimited" || planValue(catalog, free, key) === "unlimited");
 }
 
-export const withoutUselessAddons = ({ plan, addons }: Basket, catalog: Catalog): Basket => ({
+export const withoutUselessAddons = ({ plan, addons }: LineItems, catalog: Catalog): LineItems => ({
   plan,
   addons: addons.filter(({ entitlements }) => !addsNothing(entitlements, plan.entitlements, catalog)),
 });

@@ -6,8 +6,8 @@ import { chargeFor } from "../overage/item";
 import { readTally, unbilledPeriods } from "../overage/report-meter";
 import { paysByBankDebit } from "../payment-method";
 import { pendingItems } from "../pending-items";
-import type { Basket } from "./lines";
-import type { Contract } from "./live-subscription";
+import type { LineItems } from "./lines";
+import type { LiveSubscription } from "./live-subscription";
 import { amendment, startsNewPeriod } from "./upgrade";
 
 /** How long a quote holds. */
@@ -21,7 +21,7 @@ type Line = Stripe.InvoiceLineItem;
  * What an upgrade charges at most: `ifConfirmedNow`, and `dueNow` at any time until its quote expires.
  * `isUpperBound` is false if both are the exact amount.
  */
-export async function priceUpgrade(contract: Contract, target: Basket, prorationDate: number) {
+export async function priceUpgrade(contract: LiveSubscription, target: LineItems, prorationDate: number) {
   const { subscription, customer } = contract;
   const [preview, pending, byBankDebit] = await Promise.all([
     stripe().invoices.createPreview({
@@ -71,7 +71,7 @@ function creditLost(line: Line): number {
 }
 
 /** Stripe sums meter events in the background, so the latest can be on the invoice though not in the preview. */
-async function uncountedUsage({ orgId, metered }: Contract, lines: Line[]): Promise<number> {
+async function uncountedUsage({ orgId, metered }: LiveSubscription, lines: Line[]): Promise<number> {
   if (metered.length === 0) return 0;
   const amounts = (await unbilledPeriods(orgId)).map(async (period) => {
     const item = metered.find(({ capability }) => capability === period.capability);

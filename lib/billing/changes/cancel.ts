@@ -2,12 +2,12 @@ import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { runningSchedule } from "../access";
 import { endNow } from "../end";
-import { type Contract, readContract } from "./live-subscription";
+import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
 import { RELEASED_SCHEDULE } from "./own-schedule";
 import { scheduleChange } from "./schedule";
 
 /** Ends the subscription when its period does, whatever is scheduled. With no paid time to wait out, it ends at once. */
-export async function cancel(contract: Contract): Promise<void> {
+export async function cancel(contract: LiveSubscription): Promise<void> {
   const { orgId, subscription, periodEnd, cancelAt, metered, hasForeignSchedule } = contract;
   if (!contract.hasPaidTime) return endNow(orgId, subscription);
 
@@ -35,7 +35,7 @@ export async function cancel(contract: Contract): Promise<void> {
     });
   } catch (error) {
     // Put back the change that was scheduled, unless Stripe did cancel and only its reply was lost.
-    const now = contract.scheduled && (await readContract(orgId));
+    const now = contract.scheduled && (await readLiveSubscription(orgId));
     if (contract.scheduled && now?.cancelAt === null) await scheduleChange(now, contract.scheduled);
     throw error;
   }

@@ -3,7 +3,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { conflict } from "@/lib/http/problem";
 import { idOf } from "../access";
 import { UPGRADE_OF } from "../payments";
-import { type Contract, itemFor } from "./live-subscription";
+import { itemFor, type LiveSubscription } from "./live-subscription";
 
 type Charge = { amount: number; description: string; atMost: number };
 
@@ -11,7 +11,7 @@ type Charge = { amount: number; description: string; atMost: number };
  * Charges `amount`, with the plan's tax, on an invoice of its own, and returns that invoice.
  * Voids it and throws a conflict if it comes to more than `atMost`, or if the card does not pay it.
  */
-export async function chargeNow(contract: Contract, { amount, description, atMost }: Charge) {
+export async function chargeNow(contract: LiveSubscription, { amount, description, atMost }: Charge) {
   const { invoices, invoiceItems } = stripe();
   const { currency, automatic_tax, default_payment_method, default_tax_rates } = contract.subscription;
   const customer = contract.customer.id;

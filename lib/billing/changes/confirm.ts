@@ -9,7 +9,7 @@ import { syncOrg } from "../sync";
 import { QUOTE_SECONDS } from "./amount";
 import { cancel } from "./cancel";
 import { upgradeInFreeMonth } from "./free-month";
-import { type Contract, readContract } from "./live-subscription";
+import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
 import { honours, priceChange, readChange, thisSecond } from "./quote";
 import type { ChangeRequest } from "./request";
 import { scheduleChange, unschedule } from "./schedule";
@@ -30,7 +30,7 @@ export async function confirmChange({ orgId, request, quotedAt, token, by }: Con
   if (!(age >= -SKEW_SECONDS && age <= QUOTE_SECONDS))
     throw new ProblemError("conflict", "This offer has expired. Reload the page for a new one.");
 
-  return changing(orgId, by, async () => {
+  return withSubscriptionLock(orgId, by, async () => {
     const { contract, change } = await readChange(orgId, request);
     const quote = await priceChange(contract, change, quotedAt);
     if (!honours(quote, token)) {
@@ -51,20 +51,20 @@ export async function confirmChange({ orgId, request, quotedAt, token, by }: Con
 
 /** Drops whatever is waiting: a scheduled change, a cancellation, or an upgrade that was not paid. */
 export function undoChange(orgId: string, by: By): Promise<void> {
-  return changing(orgId, by, async () => {
-    const contract = await readContract(orgId, { allowCustomTerms: true });
+  return withSubscriptionLock(orgId, by, async () => {
+    const contract = await readLiveSubscription(orgId, { allowCustomTerms: true });
     await dropUnpaidUpgrade(contract);
     await unschedule(contract);
   });
 }
 
 /** Left open, its invoice could still be paid, and would then overrule what the owner chose later. */
-async function dropUnpaidUpgrade({ subscription: { pending_update, latest_invoice } }: Contract) {
+async function dropUnpaidUpgrade({ subscription: { pending_update, latest_invoice } }: LiveSubscription) {
   if (pending_update && latest_invoice) await stripe().invoices.voidInvoice(idOf(latest_invoice));
 }
 
 /** Stripe cannot check and write in one step, so an org makes one change at a time. */
-export async function changing<T>(org: string, by: By, work: () => Promise<T>): Promise<T> {
+export async function withSubscriptionLock<T>(org: string, by: By, work: () => Promise<T>): Promise<T> {
   if (!(await linkedCustomer(org)))
     throw new ProblemError("conflict", "This org has no subscription to change.");
   const lease = await rows(db().rpc("start_plan_change", { org }));

@@ -2,16 +2,16 @@ import { isDeepStrictEqual } from "node:util";
 import { type Catalog, findPlan, monthlyCost } from "@/lib/catalog";
 import { conflict, ProblemError } from "@/lib/http/problem";
 import { addsNothing, withoutUselessAddons } from "./addons";
-import { type Basket, itemsOf, type Line, linesOf } from "./lines";
-import { type Contract, refuseForeignSchedule } from "./live-subscription";
+import { itemsOf, type Line, type LineItems, linesOf } from "./lines";
+import { type LiveSubscription, refuseForeignSchedule } from "./live-subscription";
 import type { ChangeRequest } from "./request";
-import { type Shop, targetOf } from "./target";
+import { type PriceList, targetOf } from "./target";
 
 /** `now` is charged at once and applies when paid. `later` and `cancel` wait for the period's end. */
 export type Change =
   | {
       when: "now" | "later";
-      target: Basket;
+      target: LineItems;
       /** The add-ons that `target` leaves out because they would add nothing. */
       dropped: Line[];
     }
@@ -30,7 +30,7 @@ export function isCancellation(request: ChangeRequest, catalog: Catalog): boolea
 }
 
 /** What a request does to a subscription, and when. Throws the reason if it cannot be done. */
-export function decide(request: ChangeRequest, contract: Contract, shop: Shop): Change {
+export function decide(request: ChangeRequest, contract: LiveSubscription, shop: PriceList): Change {
   const { subscription, held, scheduled, cancelAt, periodEnd } = contract;
   // One that is set to end in a later period, as with a fixed term, can still be cancelled sooner.
   if (isCancellation(request, shop.catalog) && (cancelAt ?? Infinity) > periodEnd)
@@ -47,12 +47,12 @@ export function decide(request: ChangeRequest, contract: Contract, shop: Shop): 
   if (now) refuseIfUnchargeable(subscription);
   // Dropping it for them would lose it if the card were then declined.
   // A move to another version is not theirs to undo, and is scheduled again if it still applies.
-  const choiceIn = (basket: Basket) => choiceOf(withoutUselessAddons(basket, shop.catalog));
+  const choiceIn = (basket: LineItems) => choiceOf(withoutUselessAddons(basket, shop.catalog));
   if (now && scheduled && !isDeepStrictEqual(choiceIn(scheduled), choiceIn(held)))
     throw new UndoFirst("Another change is scheduled. Undo that first.");
   const base = now ? held : (scheduled ?? held);
   const target = targetOf(request, base, contract, shop);
-  const same = (basket: Basket) => isDeepStrictEqual(itemsOf(basket), itemsOf(target));
+  const same = (basket: LineItems) => isDeepStrictEqual(itemsOf(basket), itemsOf(target));
   if (same(base)) throw conflict(scheduled ? "That is already scheduled." : "You already have that.");
   if (same(held)) throw new UndoFirst("That is what you have now. To keep it, undo the scheduled change.");
   const dropped = base.addons.filter((addon) =>
@@ -65,7 +65,7 @@ function refuseIfUnchargeable({
   collection_method,
   pending_update,
   latest_invoice,
-}: Contract["subscription"]) {
+}: LiveSubscription["subscription"]) {
   // Stripe can hold a change until it is paid only when it is the one who charges.
   if (collection_method === "send_invoice")
     throw conflict("This subscription is paid by invoice. Contact us to add to it.");
@@ -80,12 +80,12 @@ function refuseIfUnchargeable({
 }
 
 /** What the owner chose, whichever versions it is billed at. */
-const choiceOf = (basket: Basket) =>
+const choiceOf = (basket: LineItems) =>
   new Set(linesOf(basket).map(({ key, interval, quantity }) => `${key} ${interval} ${quantity}`));
 
 function givesMore(
   request: ChangeRequest,
-  { held, subscription, members }: Contract,
+  { held, subscription, members }: LiveSubscription,
   catalog: Catalog,
 ): boolean {
   if ("addon" in request)

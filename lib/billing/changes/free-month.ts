@@ -3,8 +3,8 @@ import { db, rows } from "@/lib/clients/supabase";
 import { conflict } from "@/lib/http/problem";
 import { paysByBankDebit } from "../payment-method";
 import { chargeNow } from "./charge";
-import { type Basket, totalOf, totalPer } from "./lines";
-import type { Contract } from "./live-subscription";
+import { type LineItems, totalOf, totalPer } from "./lines";
+import type { LiveSubscription } from "./live-subscription";
 import { releaseSpentSchedule } from "./schedule";
 import { itemChanges } from "./upgrade";
 
@@ -12,7 +12,7 @@ import { itemChanges } from "./upgrade";
 // would forfeit both the gift and the time that was paid for.
 
 /** The difference in price for what is left of the time that was paid for. The gift after it stays free. */
-function difference(contract: Contract, target: Basket, from: number): number {
+function difference(contract: LiveSubscription, target: LineItems, from: number): number {
   const { held, periodEnd, paidInvoices } = contract;
   const lines = paidInvoices.flatMap((invoice) => invoice.lines.data);
   const paidUntil = Math.max(
@@ -31,7 +31,7 @@ function difference(contract: Contract, target: Basket, from: number): number {
  * The most that an upgrade charges: the difference, with tax at the rate of the last payment.
  * Throws a conflict if a bank debit would pay it. That invoice is not the subscription's, so a bounce would end nothing.
  */
-export async function priceInFreeMonth(contract: Contract, target: Basket, from: number) {
+export async function priceInFreeMonth(contract: LiveSubscription, target: LineItems, from: number) {
   const amount = difference(contract, target, from);
   if (amount > 0 && (await paysByBankDebit(contract.subscription, contract.customer)))
     throw conflict(
@@ -47,7 +47,7 @@ export async function priceInFreeMonth(contract: Contract, target: Basket, from:
 type Payment = { prorationDate: number; dueNow: number };
 
 /** Charges the difference, then applies the change and keeps `trial_end`. Throws a conflict if the card does not pay. */
-export async function upgradeInFreeMonth(contract: Contract, target: Basket, payment: Payment) {
+export async function upgradeInFreeMonth(contract: LiveSubscription, target: LineItems, payment: Payment) {
   try {
     return await chargeAndApply(contract, target, payment);
   } catch (error) {
@@ -56,7 +56,7 @@ export async function upgradeInFreeMonth(contract: Contract, target: Basket, pay
   }
 }
 
-function alertInDoubt({ orgId, subscription }: Contract, { prorationDate }: Payment) {
+function alertInDoubt({ orgId, subscription }: LiveSubscription, { prorationDate }: Payment) {
   return rows(
     db().rpc("raise_alert", {
       alert_key: `upgrade_in_doubt:${subscription.id}:${prorationDate}`,
@@ -67,7 +67,7 @@ function alertInDoubt({ orgId, subscription }: Contract, { prorationDate }: Paym
   );
 }
 
-async function chargeAndApply(contract: Contract, target: Basket, payment: Payment) {
+async function chargeAndApply(contract: LiveSubscription, target: LineItems, payment: Payment) {
   const { subscription, customer } = contract;
   const amount = difference(contract, target, payment.prorationDate);
   const description = "Your change, for the rest of the time that you had paid for";

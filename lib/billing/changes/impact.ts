@@ -9,7 +9,7 @@ import {
   type Value,
   valueSchema,
 } from "@/lib/catalog";
-import type { Basket } from "./lines";
+import type { LineItems } from "./lines";
 
 // A forecast for the owner to read. What an org may do is only ever decided by private.resolve, whose rules this follows.
 
@@ -18,9 +18,9 @@ export type Extra = { source: string; capability: string | null; value: unknown 
 
 type Situation = {
   catalog: Catalog;
-  held: Basket;
+  held: LineItems;
   /** Null for a cancellation. */
-  target: Basket | null;
+  target: LineItems | null;
   extras: Extra[];
   used: Record<string, number | null>;
 };
@@ -70,7 +70,7 @@ function forecast(
   catalog: Catalog,
   key: string,
   capability: Capability,
-  basket: Basket | null,
+  basket: LineItems | null,
   extras: Extra[],
 ) {
   const granted = (source: string) =>

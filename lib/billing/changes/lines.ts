@@ -22,25 +22,25 @@ export type Offer = Awaited<ReturnType<typeof offersAt>>[number];
 export type Line = Offer & { quantity: number };
 
 /** All that a subscription bills for in advance. */
-export type Basket = { plan: Line; addons: Line[] };
+export type LineItems = { plan: Line; addons: Line[] };
 
 export const planLine = (offer: Offer, members: number): Line => ({
   ...offer,
   quantity: offer.per_seat ? members : 1,
 });
 
-export const linesOf = ({ plan, addons }: Basket) => [plan, ...addons];
+export const linesOf = ({ plan, addons }: LineItems) => [plan, ...addons];
 
 const unitPrice = ({ monthly_price, yearly_price }: Offer, interval: Interval) =>
   interval === "year" ? (yearly_price ?? 0) : monthly_price;
 
-export const totalPer = (interval: Interval, basket: Basket) =>
+export const totalPer = (interval: Interval, basket: LineItems) =>
   linesOf(basket).reduce((sum, line) => sum + unitPrice(line, interval) * line.quantity, 0);
 
-export const totalOf = (basket: Basket) => totalPer(basket.plan.interval, basket);
+export const totalOf = (basket: LineItems) => totalPer(basket.plan.interval, basket);
 
 /** In Stripe's terms, and in an order that makes two baskets comparable. */
-export const itemsOf = (basket: Basket) =>
+export const itemsOf = (basket: LineItems) =>
   linesOf(basket)
     .map(({ price, quantity }) => ({ price, quantity }))
     .sort((a, b) => a.price.localeCompare(b.price, "en"));

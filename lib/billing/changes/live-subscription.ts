@@ -6,10 +6,10 @@ import { accessOf, givesAccess, idOf, isLive } from "../access";
 import { meteredItems, prepaid, type Rate } from "../overage/item";
 import { currentSubscription, hasLapsed, paidUntil, teamSize } from "../subscription";
 import { futurePhases, type Item, priceIdsOf } from "../timeline";
-import { type Basket, itemsOf, type Line, linesOf, type Offer, offerOf, offersAt } from "./lines";
+import { itemsOf, type Line, type LineItems, linesOf, type Offer, offerOf, offersAt } from "./lines";
 import { foreignSchedule } from "./own-schedule";
 
-export type Contract = Awaited<ReturnType<typeof readContract>>;
+export type LiveSubscription = Awaited<ReturnType<typeof readLiveSubscription>>;
 
 /** It has no id until Stripe has it. */
 type Metered = { id?: string; capability: string; price: string; rate: Rate };
@@ -19,7 +19,7 @@ type Metered = { id?: string; capability: string; price: string; rate: Rate };
  * Throws a conflict if there is none, or if it has prices that the catalog lacks. With `allowCustomTerms` such
  * a subscription holds the plan that was last synced, which is enough to cancel it.
  */
-export async function readContract(orgId: string, { allowCustomTerms = false } = {}) {
+export async function readLiveSubscription(orgId: string, { allowCustomTerms = false } = {}) {
   const stored = await currentSubscription(db(), orgId);
   if (!stored) throw noSubscription();
   const subscription = await stripe().subscriptions.retrieve(stored.stripe_subscription_id, {
@@ -83,7 +83,7 @@ export async function readContract(orgId: string, { allowCustomTerms = false } =
 const noSubscription = () => conflict("This org has no subscription to change.");
 
 /** Undefined unless the items are one plan and its add-ons. */
-function basketOf(items: Item[], offers: Offer[]): Basket | undefined {
+function basketOf(items: Item[], offers: Offer[]): LineItems | undefined {
   const lines = items.flatMap(({ price, quantity = 1 }) => {
     const offer = offers.find((each) => each.price === idOf(price));
     return offer ? [{ ...offer, quantity }] : [];
@@ -94,12 +94,12 @@ function basketOf(items: Item[], offers: Offer[]): Basket | undefined {
 }
 
 /** The item that `line` continues: the plan's, whichever plan that is, or the same add-on's. */
-export function itemFor({ subscription, held }: Contract, { kind, key }: Line) {
+export function itemFor({ subscription, held }: LiveSubscription, { kind, key }: Line) {
   const line = kind === "plan" ? held.plan : linesOf(held).find((each) => each.key === key);
   return subscription.items.data.find(({ price }) => price.id === line?.price);
 }
 
-export function refuseForeignSchedule({ hasForeignSchedule }: Contract): void {
+export function refuseForeignSchedule({ hasForeignSchedule }: LiveSubscription): void {
   if (hasForeignSchedule)
     throw conflict("This subscription is on terms that we arranged with you. Contact us to change them.");
 }

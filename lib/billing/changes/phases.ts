@@ -1,14 +1,14 @@
 import type Stripe from "stripe";
 import { idOf } from "../access";
-import { type Basket, linesOf } from "./lines";
-import { type Contract, itemFor } from "./live-subscription";
+import { type LineItems, linesOf } from "./lines";
+import { itemFor, type LiveSubscription } from "./live-subscription";
 
 // Stripe unsets whatever a phase leaves out, so each phase repeats all that was set on the subscription.
 
 type Phase = Stripe.SubscriptionScheduleUpdateParams.Phase;
 
 /** A phase that bills for `basket`, on the subscription's present terms. It has no dates yet. */
-export function phaseOf(contract: Contract, basket: Basket): Phase {
+export function phaseOf(contract: LiveSubscription, basket: LineItems): Phase {
   const { subscription, metered } = contract;
   const items = linesOf(basket).map((line) => ({
     price: line.price,

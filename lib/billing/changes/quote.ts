@@ -6,7 +6,7 @@ import { priceUpgrade } from "./amount";
 import { type Change, decide, isCancellation } from "./decide";
 import { priceInFreeMonth } from "./free-month";
 import { itemsOf, offersOnSale } from "./lines";
-import { type Contract, readContract } from "./live-subscription";
+import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 import { startsNewPeriod } from "./upgrade";
 
@@ -25,11 +25,11 @@ export async function quoteChange(orgId: string, request: ChangeRequest, quotedA
 
 export async function readChange(orgId: string, request: ChangeRequest) {
   const [catalog, offers] = await Promise.all([currentCatalog(), offersOnSale()]);
-  const contract = await readContract(orgId, { allowCustomTerms: isCancellation(request, catalog) });
+  const contract = await readLiveSubscription(orgId, { allowCustomTerms: isCancellation(request, catalog) });
   return { contract, change: decide(request, contract, { catalog, offers }) };
 }
 
-export async function priceChange(contract: Contract, change: Change, quotedAt: number) {
+export async function priceChange(contract: LiveSubscription, change: Change, quotedAt: number) {
   const { subscription, held, scheduled, periodEnd, hasPaidTime } = contract;
   // Stripe refuses to prorate from before a renewal or the current phase.
   const prorationDate = Math.max(
@@ -61,7 +61,7 @@ export function honours({ token, ifConfirmedNow }: Quote, shownToken: string): b
   return token.startsWith(`${terms}-`) && ifConfirmedNow <= Number(amount);
 }
 
-async function priceOf(contract: Contract, { when, target }: Change, prorationDate: number) {
+async function priceOf(contract: LiveSubscription, { when, target }: Change, prorationDate: number) {
   const free = { dueNow: 0, ifConfirmedNow: 0, isUpperBound: false, byBankDebit: false };
   if (when !== "now") return free;
   if (contract.isFreeMonth) return { ...free, ...(await priceInFreeMonth(contract, target, prorationDate)) };

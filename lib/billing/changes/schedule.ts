@@ -4,8 +4,8 @@ import { conflict } from "@/lib/http/problem";
 import { runningSchedule } from "../access";
 import { moveCardToCustomer } from "../payment-method";
 import { retryWithPricesActive } from "./archived-prices";
-import type { Basket } from "./lines";
-import { type Contract, refuseForeignSchedule } from "./live-subscription";
+import type { LineItems } from "./lines";
+import { type LiveSubscription, refuseForeignSchedule } from "./live-subscription";
 import { RELEASED_SCHEDULE, SCHEDULE_MARK } from "./own-schedule";
 import { phaseOf } from "./phases";
 
@@ -14,8 +14,8 @@ type Proration = "none" | "create_prorations";
 
 /** Changes to `target` when the period ends. Throws a conflict if someone else has scheduled something. */
 export async function scheduleChange(
-  contract: Contract,
-  target: Basket,
+  contract: LiveSubscription,
+  target: LineItems,
   proration: Proration = "none",
 ): Promise<void> {
   refuseForeignSchedule(contract);
@@ -57,7 +57,7 @@ export async function scheduleChange(
  * and `items` is the same change for a subscription with no change of ours scheduled.
  */
 export async function amendItems(
-  contract: Contract,
+  contract: LiveSubscription,
   items: Stripe.SubscriptionUpdateParams.Item[],
   proration: Proration,
 ): Promise<void> {
@@ -67,14 +67,17 @@ export async function amendItems(
 }
 
 /** Ours stays attached for a period after its last change, and could still put the old items back. */
-export async function releaseSpentSchedule({ subscription, hasForeignSchedule }: Contract): Promise<void> {
+export async function releaseSpentSchedule({
+  subscription,
+  hasForeignSchedule,
+}: LiveSubscription): Promise<void> {
   const schedule = runningSchedule(subscription);
   if (schedule && !hasForeignSchedule)
     await stripe().subscriptionSchedules.release(schedule.id, { preserve_cancel_date: true });
 }
 
 /** Drops a scheduled change or cancellation. Throws a conflict if someone else's schedule is involved. */
-export async function unschedule(contract: Contract): Promise<void> {
+export async function unschedule(contract: LiveSubscription): Promise<void> {
   refuseForeignSchedule(contract);
   const { id, cancel_at, cancel_at_period_end, metadata } = contract.subscription;
   if (contract.cancelAt !== null && metadata[RELEASED_SCHEDULE])

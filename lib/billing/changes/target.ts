@@ -1,14 +1,19 @@
 import type { Catalog, Interval } from "@/lib/catalog";
 import { conflict, ProblemError } from "@/lib/http/problem";
 import { addsNothing, withoutUselessAddons } from "./addons";
-import { type Basket, type Offer, planLine } from "./lines";
-import type { Contract } from "./live-subscription";
+import { type LineItems, type Offer, planLine } from "./lines";
+import type { LiveSubscription } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 
-export type Shop = { catalog: Catalog; offers: Offer[] };
+export type PriceList = { catalog: Catalog; offers: Offer[] };
 
 /** What `base` becomes with the request, less any add-on that would add nothing. Throws for what is not on sale. */
-export function targetOf(request: ChangeRequest, base: Basket, contract: Contract, shop: Shop): Basket {
+export function targetOf(
+  request: ChangeRequest,
+  base: LineItems,
+  contract: LiveSubscription,
+  shop: PriceList,
+): LineItems {
   return "plan" in request
     ? withPlan(base, request, contract, shop)
     : withoutUselessAddons(withAddon(base, request, contract.held, shop), shop.catalog);
@@ -16,7 +21,7 @@ export function targetOf(request: ChangeRequest, base: Basket, contract: Contrac
 
 type Wanted = { kind: "plan" | "addon"; key: string; interval: Interval };
 
-function onSale({ kind, key, interval }: Wanted, held: Basket, { offers }: Shop): Offer {
+function onSale({ kind, key, interval }: Wanted, held: LineItems, { offers }: PriceList): Offer {
   const offer = offers.find((each) => each.kind === kind && each.key === key && each.interval === interval);
   if (!offer) throw new ProblemError("invalid_request", `"${key}" is not on sale by the ${interval}.`);
   if (offer.currency !== held.plan.currency)
@@ -25,17 +30,17 @@ function onSale({ kind, key, interval }: Wanted, held: Basket, { offers }: Shop)
 }
 
 /** An add-on keeps the price that it was bought at for as long as its interval stays. */
-function addonOffer(key: string, interval: Interval, held: Basket, shop: Shop): Offer {
+function addonOffer(key: string, interval: Interval, held: LineItems, shop: PriceList): Offer {
   const bought = held.addons.find((each) => each.key === key && each.interval === interval);
   return bought ?? onSale({ kind: "addon", key, interval }, held, shop);
 }
 
 function withPlan(
-  base: Basket,
+  base: LineItems,
   to: { plan: string; interval: Interval },
-  { held, members }: Contract,
-  shop: Shop,
-): Basket {
+  { held, members }: LiveSubscription,
+  shop: PriceList,
+): LineItems {
   const { plan: key, interval } = to;
   const plan = planLine(onSale({ kind: "plan", key, interval }, held, shop), members);
   const { addons } = withoutUselessAddons({ plan, addons: base.addons }, shop.catalog);
@@ -45,7 +50,12 @@ function withPlan(
   };
 }
 
-function withAddon(base: Basket, to: { addon: string; quantity: number }, held: Basket, shop: Shop): Basket {
+function withAddon(
+  base: LineItems,
+  to: { addon: string; quantity: number },
+  held: LineItems,
+  shop: PriceList,
+): LineItems {
   const line = { ...addonOffer(to.addon, base.plan.interval, held, shop), quantity: to.quantity };
   const had = base.addons.find(({ key }) => key === to.addon)?.quantity ?? 0;
   if (to.quantity > had && addsNothing(line.entitlements, base.plan.entitlements, shop.catalog))

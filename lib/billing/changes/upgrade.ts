@@ -2,16 +2,16 @@ import { stripe } from "@/lib/clients/stripe";
 import { log } from "@/lib/runtime/log";
 import { prepaid } from "../overage/item";
 import { deleteItems } from "./emptied-items";
-import { type Basket, linesOf } from "./lines";
-import { type Contract, itemFor } from "./live-subscription";
+import { type LineItems, linesOf } from "./lines";
+import { itemFor, type LiveSubscription } from "./live-subscription";
 import { releaseSpentSchedule } from "./schedule";
 import { readUnpaidInvoice } from "./unpaid";
 
-export const startsNewPeriod = ({ isTrial, isFreeMonth, held }: Contract, target: Basket) =>
+export const startsNewPeriod = ({ isTrial, isFreeMonth, held }: LiveSubscription, target: LineItems) =>
   isTrial || (!isFreeMonth && target.plan.interval !== held.plan.interval);
 
 /** The `items` of an update that turns what the subscription holds into `target`. */
-export function itemChanges(contract: Contract, target: Basket) {
+export function itemChanges(contract: LiveSubscription, target: LineItems) {
   const { subscription } = contract;
   const items = linesOf(target).map((line) => {
     // Without the id Stripe would add the new plan beside the old one.
@@ -30,7 +30,7 @@ export function itemChanges(contract: Contract, target: Basket) {
 }
 
 /** The parameters of both the preview and the update. */
-export function amendment(contract: Contract, target: Basket, prorationDate: number) {
+export function amendment(contract: LiveSubscription, target: LineItems, prorationDate: number) {
   // A pending update cannot delete an item. It is emptied, and deleted once the update has applied.
   const items = itemChanges(contract, target).map((item) =>
     "deleted" in item ? { id: item.id, quantity: 0 } : item,
@@ -50,7 +50,11 @@ type Payment = { prorationDate: number; byBankDebit: boolean };
  * Charges for the change. After `declined` or `needs_confirmation` (3-D Secure) the subscription is as it was,
  * and the invoice stays open for 23 hours. After `processing`, which is a bank debit, the change has applied.
  */
-export async function upgrade(contract: Contract, target: Basket, { prorationDate, byBankDebit }: Payment) {
+export async function upgrade(
+  contract: LiveSubscription,
+  target: LineItems,
+  { prorationDate, byBankDebit }: Payment,
+) {
   await releaseSpentSchedule(contract);
   const updated = await stripe().subscriptions.update(contract.subscription.id, {
     ...amendment(contract, target, prorationDate),

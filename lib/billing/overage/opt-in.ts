@@ -6,8 +6,8 @@ import { refuseIfSuspended } from "@/lib/entitlements/grants";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { conflict, invalid } from "@/lib/http/problem";
 import { drain } from "@/lib/metering/drain";
-import { changing } from "../changes/confirm";
-import { readContract, refuseForeignSchedule } from "../changes/live-subscription";
+import { withSubscriptionLock } from "../changes/confirm";
+import { readLiveSubscription, refuseForeignSchedule } from "../changes/live-subscription";
 import { amendItems } from "../changes/schedule";
 import { boughtTerms, currentSubscription } from "../subscription";
 import { type Rate, sameRate } from "./item";
@@ -31,7 +31,7 @@ export async function setOverage({ orgId, capability, cap, by }: Choice): Promis
     }
     await refuseIfSuspended(orgId);
     if (!subscription.overage[capability]?.offered)
-      await changing(orgId, by, () => addMeteredItem(orgId, capability, rate));
+      await withSubscriptionLock(orgId, by, () => addMeteredItem(orgId, capability, rate));
   }
   await rows(db().rpc("set_overage_cap", { org: orgId, meter: capability, amount: cap ?? undefined, ...by }));
   await refreshOrg(orgId);
@@ -45,7 +45,7 @@ export async function overageCaps(client: Db, orgId: string) {
 
 /** Through the API, because Checkout cannot put a monthly item beside a yearly one. */
 async function addMeteredItem(orgId: string, capability: string, rate: Rate) {
-  const contract = await readContract(orgId);
+  const contract = await readLiveSubscription(orgId);
   const { subscription, held, metered, cancelAt, hasCard } = contract;
   const old = metered.find((item) => item.capability === capability);
   if (old && sameRate(old.rate, rate)) return;

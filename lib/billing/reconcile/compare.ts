@@ -4,7 +4,7 @@ import { isLive } from "../access";
 import { fixesFor } from "../cleanup";
 import { isAnnounced, noticesFor } from "../notices";
 import { readPrices } from "../read";
-import { billingState, type Reading } from "../state";
+import { billingState, type StripeCustomerState } from "../state";
 import { type Prices, UnmappedError } from "../timeline";
 import { describeDifferences, difference, directionOf } from "./difference";
 import type { Finding } from "./progress";
@@ -19,7 +19,7 @@ const comparison = z.object({
 type Comparison = z.infer<typeof comparison>;
 
 /** What Stripe says of a customer, or an org that has no customer. */
-export type Evidence = Reading | { orgId: string };
+export type Evidence = StripeCustomerState | { orgId: string };
 
 /**
  * Finds what differs, in two requests to Postgres however many there are. It compares with the rows really held,
@@ -48,7 +48,7 @@ export async function compare(evidence: Evidence[]): Promise<{ known: number; fi
 }
 
 /** What a sync would still correct in Stripe, or announce. */
-async function leftUndone(orgId: string, reading: Reading, prices: Prices): Promise<Finding[]> {
+async function leftUndone(orgId: string, reading: StripeCustomerState, prices: Prices): Promise<Finding[]> {
   const now = Date.now() / 1000;
   const subject = { orgId, customer: reading.customer.id };
   const detail = fixesFor(reading, prices, now)

@@ -5,7 +5,7 @@ import { db, rows } from "@/lib/clients/supabase";
 import { idOf } from "../access";
 import type { Paced } from "../pace";
 import { readCustomerPage } from "../read";
-import type { Reading } from "../state";
+import type { StripeCustomerState } from "../state";
 import { compare } from "./compare";
 import type { Progress, Step } from "./progress";
 
@@ -29,7 +29,7 @@ export function stripeScanner(paced: Paced) {
 
   return async function scanStripe({ cursor }: Progress): Promise<Step> {
     const { data, has_more } = await paced(1, () => readCustomerPage(cursor));
-    const readings: Reading[] = [];
+    const readings: StripeCustomerState[] = [];
     const unclear = [];
     for (const customer of data) {
       // These leave out cancelled subscriptions. The scan of invoices finds those that still matter.

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { type Line, linesOf } from "@/lib/billing/changes/lines";
-import type { Contract } from "@/lib/billing/changes/live-subscription";
+import type { LiveSubscription } from "@/lib/billing/changes/live-subscription";
 import { type CapabilityKey, type Catalog, rankOf, type Value } from "@/lib/catalog";
 import { explain } from "@/lib/entitlements/explain";
 import type { termsChanged, termsKept } from "@/lib/runtime/events";
@@ -13,7 +13,7 @@ export type CallOffNotice = Omit<z.output<typeof termsKept.schema>, "orgId" | "w
 /** What an org is told: every value that changes for it, and what it will pay from when. */
 export async function noticeOf(
   route: Route,
-  contract: Contract,
+  contract: LiveSubscription,
   line: Line,
   catalog: Catalog,
 ): Promise<MoveNotice> {

@@ -1,6 +1,6 @@
 import { withoutUselessAddons } from "@/lib/billing/changes/addons";
-import { type Basket, type Line, linesOf, offersAt } from "@/lib/billing/changes/lines";
-import type { Contract } from "@/lib/billing/changes/live-subscription";
+import { type Line, type LineItems, linesOf, offersAt } from "@/lib/billing/changes/lines";
+import type { LiveSubscription } from "@/lib/billing/changes/live-subscription";
 import { amendItems, scheduleChange } from "@/lib/billing/changes/schedule";
 import { itemChanges } from "@/lib/billing/changes/upgrade";
 import { db, rows } from "@/lib/clients/supabase";
@@ -20,7 +20,7 @@ const skip = (reason: string): Repriced => ({ state: "skipped", reason });
  * `again` says that an earlier try may have reached Stripe, so finding the work done is a success.
  */
 export async function reprice(
-  contract: Contract,
+  contract: LiveSubscription,
   { from, to, timing }: Route,
   again: boolean,
 ): Promise<Repriced> {
@@ -58,7 +58,7 @@ export async function reprice(
     if (!offer) throw new Error(`${to.name} v${to.number} has no price by the ${line.interval}.`);
     return { ...offer, quantity: line.quantity };
   }
-  const swapped = ({ plan, addons }: Basket): Basket =>
+  const swapped = ({ plan, addons }: LineItems): LineItems =>
     withoutUselessAddons({ plan: swap(plan), addons: addons.map(swap) }, catalog);
 
   if (timing === "renewal" && coming) {

@@ -1,5 +1,5 @@
-import { changing } from "@/lib/billing/changes/confirm";
-import { readContract } from "@/lib/billing/changes/live-subscription";
+import { withSubscriptionLock } from "@/lib/billing/changes/confirm";
+import { readLiveSubscription } from "@/lib/billing/changes/live-subscription";
 import { paced } from "@/lib/billing/pace";
 import type { Row } from "@/lib/clients/database.types";
 import { type By, db, rows } from "@/lib/clients/supabase";
@@ -43,8 +43,8 @@ async function moveOrg(move: Row<"moves">, { org_id, tries }: Row<"move_items">,
   ]);
   const route = { from, to, timing: move.timing };
   // This keeps out the owner's own changes meanwhile, and syncs the customer afterwards.
-  return changing(org_id, by, async () => {
-    const contract = await readContract(org_id).catch((error: unknown) => {
+  return withSubscriptionLock(org_id, by, async () => {
+    const contract = await readLiveSubscription(org_id).catch((error: unknown) => {
       if (!(error instanceof ProblemError)) throw error;
     });
     if (!contract) return { outcome: "skipped", why: "Its subscription has ended, or has custom terms." };

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { addsNothing } from "@/lib/billing/changes/addons";
-import { type Basket, itemsOf, type Line, linesOf, offersAt, totalOf } from "@/lib/billing/changes/lines";
-import type { Contract } from "@/lib/billing/changes/live-subscription";
+import { itemsOf, type Line, type LineItems, linesOf, offersAt, totalOf } from "@/lib/billing/changes/lines";
+import type { LiveSubscription } from "@/lib/billing/changes/live-subscription";
 import { scheduleChange, unschedule } from "@/lib/billing/changes/schedule";
 import type { Catalog } from "@/lib/catalog";
 import { pricesOf, type Route } from "./reprice";
@@ -10,7 +10,7 @@ import { pricesOf, type Route } from "./reprice";
  * Takes a move out of a subscription's schedule, and keeps what the owner has scheduled. Safe to repeat.
  * Gives "moved" if the move has already applied, and "left" if the org is on neither version.
  */
-export async function undoReprice(contract: Contract, { from, to }: Route, catalog: Catalog) {
+export async function undoReprice(contract: LiveSubscription, { from, to }: Route, catalog: Catalog) {
   const { held, scheduled } = contract;
   const [oldPrices, newPrices] = await Promise.all([pricesOf(from), pricesOf(to)]);
   const isNew = ({ price }: Line) => newPrices.includes(price);
@@ -35,7 +35,7 @@ export async function undoReprice(contract: Contract, { from, to }: Route, catal
       addsNothing(entitlements, scheduled.plan.entitlements, catalog) &&
       !addsNothing(entitlements, plan.entitlements, catalog),
   );
-  const restored: Basket = { plan, addons: [...scheduled.addons.map(swapBack), ...dropped] };
+  const restored: LineItems = { plan, addons: [...scheduled.addons.map(swapBack), ...dropped] };
 
   // An owner who chose another interval may have been shown the new price, and must not pay more than that.
   if (plan.interval !== held.plan.interval && totalOf(restored) > totalOf(scheduled)) return "left";

@@ -1,10 +1,10 @@
 import type { ReactNode } from "react";
 import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
-import { type Basket, type Quote, totalOf } from "@/lib/billing";
+import { type LineItems, type Quote, totalOf } from "@/lib/billing";
 import { formatMoney } from "@/lib/catalog";
 
-function describe(basket: Basket) {
+function describe(basket: LineItems) {
   const { name, currency, interval, quantity } = basket.plan;
   const parts = [
     quantity > 1 ? `${name} for ${quantity} members` : name,

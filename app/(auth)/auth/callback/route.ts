@@ -6,19 +6,19 @@ import { noteSignUp, throttleForm } from "@/lib/entitlements";
 import { toProblem } from "@/lib/guards/to-problem";
 import { privateRedirect } from "@/lib/http/next-path";
 import { isUncounted } from "@/lib/orgs/accounts";
-import { type Setback, setbackOf, takeNext } from "../../oauth";
+import { type OAuthError, oauthErrorOf, takeNext } from "../../oauth";
 
 /** Where Supabase Auth sends a visitor who has been to GitHub or Google. */
 export async function GET({ nextUrl: { searchParams: query } }: NextRequest) {
   const [next, code] = [await takeNext(), query.get("code")];
   const setback = code
     ? await withRedisBudget(() => signIn(code)).catch(setbackFrom)
-    : setbackOf(query.get("error_code"), query.get("error"));
+    : oauthErrorOf(query.get("error_code"), query.get("error"));
   return privateRedirect(setback ? `/sign-in?${new URLSearchParams({ setback, next })}` : next);
 }
 
 /** The code is worth nothing without the PKCE verifier, which is in a cookie of the browser that set out. */
-async function signIn(code: string): Promise<Setback | undefined> {
+async function signIn(code: string): Promise<OAuthError | undefined> {
   const { data, error } = await throttleForm(
     "sign-in",
     async ({ address }) => (await visitorAuth(address)).exchangeCodeForSession(code),
@@ -38,7 +38,7 @@ async function signIn(code: string): Promise<Setback | undefined> {
   }
 }
 
-async function setbackFrom(error: unknown): Promise<Setback> {
+async function setbackFrom(error: unknown): Promise<OAuthError> {
   const { code } = await toProblem(error);
   if (code === "rate_limited") return "throttled";
   return code === "invalid_request" ? "expired" : "unavailable";

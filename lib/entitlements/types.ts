@@ -2,6 +2,7 @@ import type { CapabilityKey, Kind, Limit } from "@/lib/catalog";
 import type { Problem } from "@/lib/http/problem";
 
 export { PROBLEMS, type Problem, type ProblemCode } from "@/lib/http/problem";
+export { WARN_FROM } from "./warning";
 
 // Nothing here needs the server, so client components can import it.
 
@@ -49,8 +50,5 @@ export type Entitlements = {
   flags: string[];
   capabilities: Record<CapabilityKey, Entitlement>;
 };
-
-/** The share of a limit from which replies warn and pages show its prompt. */
-export const WARN_FROM = 0.8;
 
 export type ActionResult<Data> = { ok: true; data: Data } | { ok: false; problem: Problem };

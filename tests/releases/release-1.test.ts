@@ -9,7 +9,7 @@ import { signedIn } from "../support/visitor";
 import { openRelease } from "./open-release";
 
 // Its database has Logbook's tables, so it cannot be opened without Logbook's migration.
-describe.runIf(existsSync("supabase/migrations/20261201009000_logbook.sql"))("data of release 1", () => {
+describe.runIf(existsSync("features/logbook"))("data of release 1", () => {
   const { stack, fixture, expectSameAnswers } = openRelease("1");
   const service = serviceApi(stack);
   const id = (name) => fixture.orgs[name].orgId;

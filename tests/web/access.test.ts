@@ -58,7 +58,9 @@ async function traces() {
 }
 
 async function outcomes(browser, given, except = []) {
-  const actions = (await serverActions()).filter(({ filename }) => !filename.includes("(auth)"));
+  const actions = (await serverActions()).filter(
+    ({ filename, name }) => !filename.includes("(auth)") && name !== "signOut",
+  );
   const codes = {};
   for (const { name } of actions.filter(({ name }) => !except.includes(name))) {
     codes[name] = (await browser.submit(name, { ...given, ...features.actions[name] })).code;

@@ -118,7 +118,8 @@ export async function findTargets(stack: TestStack, world: World): Promise<Targe
     .sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name))
     .map(({ id, name, filename, page }): Target => {
       if (!world.actions[name]) throw new Error(`Give ${name} a valid input in tests/<feature>/samples.ts.`);
-      const isPublic = filename.endsWith("(auth)/actions.ts") && name !== "setPassword";
+      const isPublic =
+        (filename.endsWith("(auth)/actions.ts") && name !== "setPassword") || name === "signOut";
       const who = filename.includes("(auth)") ? "user" : filename.includes("admin/") ? "operator" : "owner";
       const headers = { "next-action": id, origin: stack.state.appUrl, ...(!isPublic && cookieOf(who)) };
       return {

@@ -10,10 +10,10 @@ import { checkMigrationKeys } from "./migration-keys";
 import { PUSH_EXIT_CODES } from "./pricing-exit-codes";
 import { readPricing } from "./pricing-file";
 import {
+  listBlockers,
   listDifferences,
   listGrandfathered,
   listImpact,
-  listObstacles,
   listPendingMoves,
 } from "./pricing-report";
 
@@ -25,7 +25,7 @@ export async function diff(file: string, withImpact = false) {
   const plan = await planPush(await readPricing(file));
   const from = plan.latest ? `version ${plan.latest.version}` : "an empty catalog";
   if (plan.differences.length === 0) print([`No changes from ${from}.`]);
-  print([...listDifferences(`Changes from ${from}:`, plan.differences), ...listObstacles(plan)]);
+  print([...listDifferences(`Changes from ${from}:`, plan.differences), ...listBlockers(plan)]);
   if (withImpact && plan.differences.length > 0) await printImpact(plan);
   print(await listPendingMoves());
 }
@@ -40,13 +40,13 @@ async function printImpact(draft: Draft) {
   else if (putsOver(impact.ifMoved)) process.exitCode = PUSH_EXIT_CODES.overIfMoved;
 }
 
-export async function push(file: string, leave: { force?: boolean; redefine?: boolean }) {
+export async function push(file: string, flags: { force?: boolean; redefine?: boolean }) {
   const wanted = await readPricing(file);
   await checkMigrationKeys(wanted);
   const by = { actor: ACTOR, cause: `push:${randomUUID()}` };
-  const { refused, published } = await pushCatalog(wanted, by, leave);
+  const { refused, published } = await pushCatalog(wanted, by, flags);
   if (refused) {
-    console.error(["The pricing was not published.", ...listObstacles(refused)].join("\n"));
+    console.error(["The pricing was not published.", ...listBlockers(refused)].join("\n"));
     process.exitCode = PUSH_EXIT_CODES.refused;
     return;
   }

@@ -12,9 +12,9 @@ export function listDifferences(heading: string, differences: Difference[]): str
     : [heading, ...differences.map((each) => `  ${describeDifference(each)}`)];
 }
 
-type Obstacles = { undone: Difference[]; redefined: Difference[]; currencyConflict?: string };
+type Blockers = { undone: Difference[]; redefined: Difference[]; currencyConflict?: string };
 
-export function listObstacles({ undone, redefined, currencyConflict }: Obstacles): string[] {
+export function listBlockers({ undone, redefined, currencyConflict }: Blockers): string[] {
   return [
     ...(currencyConflict ? [currencyConflict] : []),
     ...listDifferences(

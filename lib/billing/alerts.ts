@@ -1,7 +1,7 @@
 import { formatMoney } from "@/lib/catalog";
 import { accessOf, invoicesOf, isLive, iso } from "./access";
 import { RELEASED_SCHEDULE } from "./changes/own-schedule";
-import { isRecent, toWithdraw } from "./cleanup";
+import { amountToWaive, isRecent } from "./cleanup";
 import { latePayments } from "./paid-time";
 import { type Invoice, UPGRADE_OF } from "./payments";
 import type { StripeCustomerState } from "./state";
@@ -26,17 +26,17 @@ export function alertsFor(
     return { key: `${kind}:${invoice.id}`, alert: { kind, message } };
   };
 
-  const troubled = subscriptions
+  const problems = subscriptions
     .flatMap((subscription) => invoicesOf(subscription, invoices))
     .flatMap((invoice) => {
-      const trouble = troubleWith(invoice);
-      return trouble ? alert(trouble.kind, invoice, trouble.text) : [];
+      const issue = problemWith(invoice);
+      return issue ? alert(issue.kind, invoice, issue.text) : [];
     });
-  const takenBack = invoices.flatMap((invoice) => {
-    const trouble = invoice.metadata?.[UPGRADE_OF] && troubleWith(invoice);
+  const reversedUpgrades = invoices.flatMap((invoice) => {
+    const issue = invoice.metadata?.[UPGRADE_OF] && problemWith(invoice);
     const text =
       "paid for an upgrade in a free month, and was disputed or refunded. The upgrade stays until you change the subscription.";
-    return trouble ? alert(trouble.kind, invoice, text) : [];
+    return issue ? alert(issue.kind, invoice, text) : [];
   });
   const dropped = subscriptions
     .filter((each) => isLive(each) && !firstDebitFailed(each, invoices))
@@ -46,16 +46,18 @@ export function alertsFor(
       const text = `is ${invoice.status}, so what it was for ends on ${iso(graceEndsAt)}. To give the time away, move the subscription's trial_end.`;
       return alert("invoice_unpaid", invoice, text);
     });
-  const late = latePayments(subscriptions, invoices, prices).flatMap(({ invoice, credit, spans, at }) => {
-    const until = Math.max(0, ...spans.map(({ to }) => to));
-    const outcome =
-      credit && isRecent(at, now)
-        ? "Another was running, so it goes on the customer's balance. Take it off again if you refund it."
-        : until > now
-          ? `It gives access until ${iso(until)}, unless you refund it.`
-          : "The org got nothing for it. Refund it, unless you have already made up for it.";
-    return alert("late_payment", invoice, `was paid after its subscription had ended. ${outcome}`);
-  });
+  const late = latePayments(subscriptions, invoices, prices).flatMap(
+    ({ invoice, credit, grantPeriods, at }) => {
+      const until = Math.max(0, ...grantPeriods.map(({ to }) => to));
+      const outcome =
+        credit && isRecent(at, now)
+          ? "Another was running, so it goes on the customer's balance. Take it off again if you refund it."
+          : until > now
+            ? `It gives access until ${iso(until)}, unless you refund it.`
+            : "The org got nothing for it. Refund it, unless you have already made up for it.";
+      return alert("late_payment", invoice, `was paid after its subscription had ended. ${outcome}`);
+    },
+  );
   const bounced = subscriptions
     .filter((each) => firstDebitFailed(each, invoices) && (isLive(each) || isRecent(each.created, now)))
     .flatMap((subscription) => {
@@ -70,7 +72,9 @@ export function alertsFor(
     });
   const leftPayable = subscriptions
     .filter(({ ended_at }) => !isRecent(ended_at, now))
-    .flatMap((each) => invoicesOf(each, invoices).filter((invoice) => toWithdraw(each, invoice, prices) > 0))
+    .flatMap((each) =>
+      invoicesOf(each, invoices).filter((invoice) => amountToWaive(each, invoice, prices) > 0),
+    )
     .flatMap((invoice) =>
       alert(
         "invoice_left_payable",
@@ -88,10 +92,10 @@ export function alertsFor(
         ? { key: `schedule_missing:${schedule}`, alert: { kind: "schedule_missing", message } }
         : [];
     });
-  return [...troubled, ...takenBack, ...dropped, ...late, ...bounced, ...leftPayable, ...resumed];
+  return [...problems, ...reversedUpgrades, ...dropped, ...late, ...bounced, ...leftPayable, ...resumed];
 }
 
-function troubleWith(invoice: Invoice) {
+function problemWith(invoice: Invoice) {
   const { payment, last_finalization_error: error } = invoice;
   if (cannotBeFinalised(invoice)) {
     const text = `cannot be finalised, so it is not being charged. Mend the cause, then finalise it in Stripe: ${error?.message}`;

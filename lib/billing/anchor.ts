@@ -18,7 +18,7 @@ export function anchorOf(
   // Stripe's status stays `active` if a renewal is voided, written off or cannot be finalised.
   const owesRenewal = unpaid?.billing_reason === "subscription_cycle" && unpaid.status !== "paid";
   const firstPaymentFailed = (each: Stripe.Subscription) =>
-    (isBehind(each) || (each === current && owesRenewal)) && periodStartOf(each) === each.trial_end;
+    (isDelinquent(each) || (each === current && owesRenewal)) && periodStartOf(each) === each.trial_end;
   const paying = current && !firstPaymentFailed(current) ? current : undefined;
   const next = paying && futurePhases(paying).find((phase) => phase.billing_cycle_anchor === "phase_start");
   const unpaidTrials = all.filter((each) => isInTrialPeriod(each) || firstPaymentFailed(each));
@@ -36,5 +36,5 @@ const periodStartOf = ({ items }: Stripe.Subscription) =>
 const isInTrialPeriod = (subscription: Stripe.Subscription) =>
   periodStartOf(subscription) < (subscription.trial_end ?? 0);
 
-const isBehind = ({ status, cancellation_details }: Stripe.Subscription) =>
+const isDelinquent = ({ status, cancellation_details }: Stripe.Subscription) =>
   status === "past_due" || status === "unpaid" || cancellation_details?.reason === "payment_failed";

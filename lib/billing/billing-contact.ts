@@ -23,7 +23,7 @@ export async function billingContact(org: string, { name, email }: Contact) {
 }
 
 /** Returns whether there was anything to check. Safe to run twice at once. */
-async function followContact(org: string): Promise<boolean> {
+async function syncContact(org: string): Promise<boolean> {
   // Read before Stripe is, so that a change made meanwhile stays for the next run.
   const outdated = await rows(
     db().from("outdated_contacts").select("id, billing_customers (stripe_customer_id)").eq("org_id", org),
@@ -48,10 +48,10 @@ async function updateCustomer(org: string, customerId: string) {
 }
 
 /** Call it after an org's name or owners have changed. Best effort: the `follow-contacts` job retries it. */
-export function followContactSoon(orgId: string) {
+export function syncContactSoon(orgId: string) {
   inBackground("update the billing contact", async () => {
     // A second round puts right what two runs wrote in the wrong order.
-    if (await followContact(orgId)) await followContact(orgId);
+    if (await syncContact(orgId)) await syncContact(orgId);
   });
 }
 
@@ -59,7 +59,7 @@ export function followContactSoon(orgId: string) {
 export function followOwnersContactSoon(userId: string) {
   inBackground("update the billing contact", async () => {
     const outdated = db().from("outdated_contacts").select("org_id").eq("user_id", userId).limit(MAX_ROWS);
-    for (const { org_id } of await rows(outdated)) await paced(REQUESTS, () => followContact(org_id));
+    for (const { org_id } of await rows(outdated)) await paced(REQUESTS, () => syncContact(org_id));
   });
 }
 
@@ -68,7 +68,7 @@ export async function followOutdatedContacts(after?: string): Promise<string | f
   const query = db().from("outdated_contacts").select("org_id").order("org_id").limit(BATCH);
   const orgIds = (await rows(after ? query.gt("org_id", after) : query)).map(({ org_id }) => org_id);
   for (const orgId of new Set(orgIds)) {
-    await paced(REQUESTS, () => followContact(orgId)).catch((error: unknown) =>
+    await paced(REQUESTS, () => syncContact(orgId)).catch((error: unknown) =>
       log("warn", "Could not update the billing contact", { orgId, error }),
     );
   }

@@ -19,10 +19,10 @@ export const isRecent = (second: number | null, now: number) =>
 type Fix = { detail: string; apply: () => Promise<unknown> };
 
 /** The part of an ended subscription's unpaid invoice that would buy nothing. A sent invoice is yours to chase. */
-export function toWithdraw(subscription: Stripe.Subscription, invoice: Invoice, prices: Prices): number {
-  const leave =
+export function amountToWaive(subscription: Stripe.Subscription, invoice: Invoice, prices: Prices): number {
+  const leaveAlone =
     !isPayable(invoice) || invoice.payment?.processing || invoice.due_date || invoice.lines.has_more;
-  return leave ? 0 : planCharge(subscription, invoice, prices);
+  return leaveAlone ? 0 : planCharge(subscription, invoice, prices);
 }
 
 export function fixesFor(
@@ -36,13 +36,13 @@ export function fixesFor(
       detail: `The first debit of ${id} failed, and it was left running.`,
       apply: () => stripe().subscriptions.cancel(id),
     }));
-  const withdrawals = subscriptions
+  const waivers = subscriptions
     .filter(({ ended_at }) => isRecent(ended_at, now))
     .flatMap((subscription) =>
       invoicesOf(subscription, invoices).flatMap((invoice) => {
-        const amount = toWithdraw(subscription, invoice, prices);
+        const amount = amountToWaive(subscription, invoice, prices);
         const detail = `Invoice ${invoice.id} still charged for a subscription that has ended.`;
-        return amount > 0 ? { detail, apply: () => withdraw(invoice, amount) } : [];
+        return amount > 0 ? { detail, apply: () => waive(invoice, amount) } : [];
       }),
     );
   const credits = latePayments(subscriptions, invoices, prices)
@@ -51,7 +51,7 @@ export function fixesFor(
       detail: `Invoice ${invoice.id} was paid after its subscription had been replaced, and was not credited.`,
       apply: () => creditBalance(customer.id, invoice, amount),
     }));
-  return [...cancellations, ...withdrawals, ...credits];
+  return [...cancellations, ...waivers, ...credits];
 }
 
 export async function applyFixes(fixes: Fix[]): Promise<void> {
@@ -65,7 +65,7 @@ export async function applyFixes(fixes: Fix[]): Promise<void> {
 }
 
 /** Voids the invoice or, if usage is on it too, leaves only that to pay. */
-function withdraw({ id, amount_remaining }: Invoice, amount: number) {
+function waive({ id, amount_remaining }: Invoice, amount: number) {
   if (amount >= amount_remaining) return stripe().invoices.voidInvoice(id);
   return stripe().creditNotes.create(
     { invoice: id, amount, memo: "The subscription has ended, so its plan is not charged." },

@@ -2,7 +2,7 @@ import { stripe } from "@/lib/clients/stripe";
 import type { By } from "@/lib/clients/supabase";
 import { expire } from "./checkout";
 import { linkedCustomer } from "./customer";
-import { endNow } from "./end";
+import { cancelImmediately } from "./end";
 import { readCustomer } from "./read";
 import { syncCustomer } from "./sync";
 
@@ -17,7 +17,7 @@ export async function closeAccount(orgId: string, by: By) {
   }
   for (const subscription of (await readCustomer(customer)).subscriptions) {
     if (subscription.status === "canceled" || subscription.status === "incomplete_expired") continue;
-    await endNow(orgId, subscription);
+    await cancelImmediately(orgId, subscription);
   }
   await syncCustomer(customer, by);
 }

@@ -5,7 +5,7 @@ import { closeOverage, reportOverage } from "./overage/report";
 import { invoicePendingItems, pendingItems } from "./pending-items";
 
 /** Cancels at once. Stripe would drop the usage and the seats that await an invoice, so they get a last one. */
-export async function endNow(orgId: string, subscription: Stripe.Subscription): Promise<void> {
+export async function cancelImmediately(orgId: string, subscription: Stripe.Subscription): Promise<void> {
   const metered = meteredItems(subscription).length > 0;
   if (metered) await reportOverage(orgId);
   const invoice_now = metered || (await pendingItems(subscription)).length > 0;

@@ -6,7 +6,7 @@ import { linkedCustomer } from "./customer";
 /** Older ones are in Stripe's portal. */
 export const INVOICES_SHOWN = 24;
 /** A page is waiting, and does without them. */
-export const IMPATIENT = { timeout: 3_000, maxNetworkRetries: 0 };
+export const FAIL_FAST = { timeout: 3_000, maxNetworkRetries: 0 };
 
 /** Newest first, or null if Stripe cannot say. They are not stored here. */
 export const recentInvoices = cache(async (orgId: string) => {
@@ -14,7 +14,7 @@ export const recentInvoices = cache(async (orgId: string) => {
   if (!linked || linked.deleted) return [];
   try {
     const query = { customer: linked.stripe_customer_id, limit: INVOICES_SHOWN };
-    const { data } = await stripe().invoices.list(query, IMPATIENT);
+    const { data } = await stripe().invoices.list(query, FAIL_FAST);
     return data
       .filter(({ status }) => status !== "draft")
       .map(({ id, number, created, total, amount_remaining, currency, status, hosted_invoice_url }) => ({

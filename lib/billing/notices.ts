@@ -4,7 +4,7 @@ import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { debitFailed, paymentLate, subscriptionCancelled } from "@/lib/runtime/events";
 import { invoicesOf, isLive, iso } from "./access";
 import { alertsFor } from "./alerts";
-import { toWithdraw } from "./cleanup";
+import { amountToWaive } from "./cleanup";
 import { failedDebits } from "./packs/payments";
 import { keptAfterEnd, latePayments } from "./paid-time";
 import { isPayable } from "./payments";
@@ -16,19 +16,19 @@ import { firstDebitFailed } from "./unpaid";
 // Those that follow from the stored subscription, such as a failed renewal, come from private.review_subscription.
 
 /** Nothing older is mailed. A SEPA debit can take two weeks to fail. */
-const NEWS_DAYS = 21;
+const MAX_AGE_DAYS = 21;
 
 type Notices = ReturnType<typeof noticesFor>;
 
 export function noticesFor(
-  reading: StripeCustomerState,
+  stripeState: StripeCustomerState,
   prices: Prices,
   now: number,
   checkouts: Stripe.Checkout.Session[] = [],
 ) {
-  const { subscriptions, invoices } = reading;
+  const { subscriptions, invoices } = stripeState;
   const event = ({ name }: { name: string }, id: string, at: number, data: object) =>
-    at > now - NEWS_DAYS * 86_400 ? { key: `${name}:${id}`, event: { name, data: { ...data } } } : [];
+    at > now - MAX_AGE_DAYS * 86_400 ? { key: `${name}:${id}`, event: { name, data: { ...data } } } : [];
   const late = latePayments(subscriptions, invoices, prices);
 
   const ended = subscriptions.flatMap((subscription) => {
@@ -37,32 +37,32 @@ export function noticesFor(
     if (!plan) return [];
     if (firstDebitFailed(subscription, invoices)) return event(debitFailed, id, created, { plan: plan.key });
     // Someone who has paid or subscribed again since has no use for this news.
-    const isBack = subscriptions.some(isLive) || late.some((each) => each.subscription === subscription);
-    if (!ended_at || cancellation_details?.reason !== "payment_failed" || isBack) return [];
+    const hasReturned = subscriptions.some(isLive) || late.some((each) => each.subscription === subscription);
+    if (!ended_at || cancellation_details?.reason !== "payment_failed" || hasReturned) return [];
     return event(subscriptionCancelled, id, ended_at, {
       plan: plan.key,
-      ...leftBy(subscription, reading, prices),
+      ...owedAndKept(subscription, stripeState, prices),
     });
   });
-  const payments = late.flatMap(({ invoice, at, amount, credit, spans: [span] }) => {
+  const payments = late.flatMap(({ invoice, at, amount, credit, grantPeriods: [grant] }) => {
     if (credit) return event(paymentLate, invoice.id, at, { credit: amount });
-    if (!span || span.to <= now) return [];
-    return event(paymentLate, invoice.id, at, { bought: { key: span.holding.key, until: iso(span.to) } });
+    if (!grant || grant.to <= now) return [];
+    return event(paymentLate, invoice.id, at, { bought: { key: grant.item.key, until: iso(grant.to) } });
   });
   const packs = failedDebits(checkouts).flatMap(({ id, at, name }) =>
     event(debitFailed, id, at, { pack: name }),
   );
-  return [...ended, ...payments, ...packs, ...alertsFor(reading, prices, now)];
+  return [...ended, ...payments, ...packs, ...alertsFor(stripeState, prices, now)];
 }
 
 /** What the org still owes, and what it still has, once the subscription has ended. */
-function leftBy(subscription: Stripe.Subscription, { invoices }: StripeCustomerState, prices: Prices) {
+function owedAndKept(subscription: Stripe.Subscription, { invoices }: StripeCustomerState, prices: Prices) {
   const owed = invoicesOf(subscription, invoices)
     .filter((invoice) => isPayable(invoice) && !invoice.payment?.processing)
-    .map((invoice) => Math.max(0, invoice.amount_remaining - toWithdraw(subscription, invoice, prices)))
+    .map((invoice) => Math.max(0, invoice.amount_remaining - amountToWaive(subscription, invoice, prices)))
     .reduce((sum, amount) => sum + amount, 0);
   const kept = keptAfterEnd(subscription, invoices, prices).find(({ source }) => source === "plan");
-  return { owed, kept: kept && { key: kept.holding.key, until: iso(kept.to) } };
+  return { owed, kept: kept && { key: kept.item.key, until: iso(kept.to) } };
 }
 
 export async function announce(org: string, notices: Notices): Promise<void> {

@@ -1,20 +1,20 @@
 import type Stripe from "stripe";
 import { invoicesOf, isLive } from "./access";
 import { type Invoice, newestFirst, prepaidLines } from "./payments";
-import type { Prices, Span } from "./timeline";
+import type { GrantPeriod, Prices } from "./timeline";
 
 // What paid invoices have bought. It counts where a subscription's own items give nothing: it is unpaid, or has ended.
 
 /** A late payment that would buy less than this of its own period buys a whole period instead. */
-const LEAST_SECONDS = 2 * 86_400;
+const MIN_REMAINING_SECONDS = 2 * 86_400;
 
-type PaidSpan = Span & { to: number; length: number };
+type PaidGrantPeriod = GrantPeriod & { to: number; length: number };
 
 const stillPaid = ({ status, payment }: Invoice) => status === "paid" && !payment?.disputeLost;
 
 /** The plan and the add-ons that were last paid for, each until the end of the period that was paid for. */
-export function paidSpans(invoices: Invoice[], prices: Prices): PaidSpan[] {
-  const spans = new Map<string, PaidSpan | null>();
+export function paidGrantPeriods(invoices: Invoice[], prices: Prices): PaidGrantPeriod[] {
+  const grantPeriods = new Map<string, PaidGrantPeriod | null>();
   for (const invoice of newestFirst(invoices).filter(stillPaid)) {
     const chargesFirst = prepaidLines(invoice).sort((a, b) => Number(b.amount > 0) - Number(a.amount > 0));
     for (const { price, amount, quantity, period } of chargesFirst) {
@@ -22,14 +22,14 @@ export function paidSpans(invoices: Invoice[], prices: Prices): PaidSpan[] {
       if (!terms || amount === 0) continue;
       const source = terms.kind === "plan" ? "plan" : "addon";
       const slot = source === "plan" ? "" : terms.key;
-      if (spans.has(slot)) continue;
-      const holding = { ...terms, quantity: source === "plan" ? 1 : (quantity ?? 1) };
+      if (grantPeriods.has(slot)) continue;
+      const item = { ...terms, quantity: source === "plan" ? 1 : (quantity ?? 1) };
       const length = period.end - period.start;
       // Time that was credited back is no longer paid for.
-      spans.set(slot, amount < 0 ? null : { source, holding, from: null, to: period.end, length });
+      grantPeriods.set(slot, amount < 0 ? null : { source, item, from: null, to: period.end, length });
     }
   }
-  return [...spans.values()].filter((span) => span !== null);
+  return [...grantPeriods.values()].filter((grant) => grant !== null);
 }
 
 /**
@@ -79,23 +79,27 @@ export function latePayments(subscriptions: Stripe.Subscription[], invoices: Inv
     const at = paidAt(each.invoice);
     const credit = isRunning(at);
     const from = Math.max(at, coveredUntil);
-    const spans = (credit ? [] : paidSpans([each.invoice], prices)).map((span) => ({
-      ...span,
+    const grantPeriods = (credit ? [] : paidGrantPeriods([each.invoice], prices)).map((grant) => ({
+      ...grant,
       from: from > at ? from : null,
-      to: span.to - from >= LEAST_SECONDS ? span.to : from + span.length,
+      to: grant.to - from >= MIN_REMAINING_SECONDS ? grant.to : from + grant.length,
     }));
-    coveredUntil = Math.max(coveredUntil, ...spans.map(({ to }) => to));
-    return { ...each, at, credit, spans };
+    coveredUntil = Math.max(coveredUntil, ...grantPeriods.map(({ to }) => to));
+    return { ...each, at, credit, grantPeriods };
   });
 }
 
 /** A subscription that Stripe cancels over one invoice keeps what earlier ones paid for, such as the rest of a year. */
-export function keptAfterEnd(subscription: Stripe.Subscription, all: Invoice[], prices: Prices): PaidSpan[] {
+export function keptAfterEnd(
+  subscription: Stripe.Subscription,
+  all: Invoice[],
+  prices: Prices,
+): PaidGrantPeriod[] {
   const { cancellation_details, ended_at } = subscription;
   if (!ended_at || cancellation_details?.reason !== "payment_failed") return [];
   // There is no subscription left to cancel, so a full refund is the way to end this time.
   const kept = invoicesOf(subscription, all).filter(
     (invoice) => !paidAfterEnd(subscription, invoice) && !invoice.payment?.refunded,
   );
-  return paidSpans(kept, prices).filter(({ to }) => to > ended_at);
+  return paidGrantPeriods(kept, prices).filter(({ to }) => to > ended_at);
 }

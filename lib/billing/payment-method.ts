@@ -16,11 +16,14 @@ export async function paysByBankDebit(subscription: Stripe.Subscription, custome
  * Checkout saves a card on the subscription, where it would win over any card that is saved later.
  */
 export async function moveCardToCustomer(subscription: Stripe.Subscription, customer: Stripe.Customer) {
-  const own = subscription.default_payment_method;
-  if (!own) return;
-  const usual = customer.invoice_settings.default_payment_method;
-  const keepsUsual = usual && (await retrieve(usual)).created > (await retrieve(own)).created;
-  if (!keepsUsual)
-    await stripe().customers.update(customer.id, { invoice_settings: { default_payment_method: idOf(own) } });
+  const onSubscription = subscription.default_payment_method;
+  if (!onSubscription) return;
+  const onCustomer = customer.invoice_settings.default_payment_method;
+  const customerHasNewer =
+    onCustomer && (await retrieve(onCustomer)).created > (await retrieve(onSubscription)).created;
+  if (!customerHasNewer)
+    await stripe().customers.update(customer.id, {
+      invoice_settings: { default_payment_method: idOf(onSubscription) },
+    });
   await stripe().subscriptions.update(subscription.id, { default_payment_method: "" });
 }

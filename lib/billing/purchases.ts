@@ -3,7 +3,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { log } from "@/lib/runtime/log";
 import { idOf } from "./access";
 import { linkedCustomer } from "./customer";
-import { IMPATIENT, INVOICES_SHOWN } from "./invoices";
+import { FAIL_FAST, INVOICES_SHOWN } from "./invoices";
 import { chargeIn, packNameIn } from "./packs/payments";
 
 // What an org has bought in Checkout, for display.
@@ -25,7 +25,7 @@ export async function recentPurchases(orgId: string): Promise<Purchase[] | null>
         limit: INVOICES_SHOWN,
         expand: ["data.payment_intent.latest_charge", "data.invoice"],
       },
-      IMPATIENT,
+      FAIL_FAST,
     );
     return data.map(purchaseOf);
   } catch (error) {

@@ -8,7 +8,7 @@ import type { StripeCustomerState } from "./state";
 import { type Prices, priceIdsOf } from "./timeline";
 
 /** A customer's subscriptions are read up to this many, newest first. */
-const MOST = { limit: 1_000 };
+const MAX_SUBSCRIPTIONS = { limit: 1_000 };
 const PAGE = 100;
 
 /** Throws if Stripe has never had this customer: that means a key from another account or mode, not a lapse. */
@@ -17,7 +17,7 @@ export async function readCustomer(id: string): Promise<Omit<StripeCustomerState
   if (customer.deleted) return { customer, subscriptions: [] };
   const subscriptions = await stripe()
     .subscriptions.list({ customer: id, status: "all", expand: ["data.schedule"], limit: PAGE })
-    .autoPagingToArray(MOST);
+    .autoPagingToArray(MAX_SUBSCRIPTIONS);
   return { customer, subscriptions };
 }
 

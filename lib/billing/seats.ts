@@ -4,7 +4,7 @@ import { log } from "@/lib/runtime/log";
 import { withSubscriptionLock } from "./changes/confirm";
 import { type LineItems, planLine } from "./changes/lines";
 import { readLiveSubscription } from "./changes/live-subscription";
-import { amendItems } from "./changes/schedule";
+import { updateCurrentItems } from "./changes/schedule";
 import { paced } from "./pace";
 
 // Keeps the quantity of a plan that is priced per member at the size of the team.
@@ -18,39 +18,39 @@ export async function seatsAreStale(org: string): Promise<boolean> {
 }
 
 /** The difference for the rest of the period is charged or credited on the next invoice. */
-export function followSeats(orgId: string, by: By): Promise<void> {
+export function syncSeats(orgId: string, by: By): Promise<void> {
   return withSubscriptionLock(orgId, by, async () => {
-    const contract = await readLiveSubscription(orgId);
-    const { subscription, members } = contract;
+    const live = await readLiveSubscription(orgId);
+    const { subscription, members } = live;
     // Any change to its items would discard an upgrade that is waiting to be paid.
     if (subscription.pending_update) return;
     const resized = ({ plan, addons }: LineItems) => ({ plan: planLine(plan, members), addons });
-    const [held, scheduled] = [resized(contract.held), contract.scheduled && resized(contract.scheduled)];
+    const [held, scheduled] = [resized(live.held), live.scheduled && resized(live.scheduled)];
     const id = subscription.items.data.find(({ price }) => price.id === held.plan.price)?.id;
     const items = [{ id, quantity: held.plan.quantity }];
     // With someone else's schedule only this phase changes. The next one is corrected once it has started.
-    await amendItems({ ...contract, held, scheduled }, items, "create_prorations");
+    await updateCurrentItems({ ...live, held, scheduled }, items, "create_prorations");
   });
 }
 
 /** Call it after a team has changed. The `follow-seats` job is its net. */
-export function followSeatsSoon(orgId: string, by: By) {
+export function syncSeatsSoon(orgId: string, by: By) {
   inBackground("bill for the team's size", async () => {
     // Whoever joins meanwhile finds the subscription being changed, and leaves their seat to this loop.
-    for (let round = 0; round < 3 && (await seatsAreStale(orgId)); round++) await followSeats(orgId, by);
+    for (let round = 0; round < 3 && (await seatsAreStale(orgId)); round++) await syncSeats(orgId, by);
   });
 }
 
 /** Deals with a page of the orgs whose quantity is wrong, and returns where to go on from. */
-export async function followStaleSeats(after?: string): Promise<string | false> {
+export async function syncStaleSeats(after?: string): Promise<string | false> {
   const query = db().from("stale_seats").select("org_id").order("org_id").limit(BATCH);
   const orgIds = (await rows(after ? query.gt("org_id", after) : query)).flatMap(
     ({ org_id }) => org_id ?? [],
   );
   for (const orgId of orgIds) {
-    await paced(SEAT_REQUESTS, () =>
-      followSeats(orgId, { actor: "system", cause: "job:follow-seats" }),
-    ).catch((error: unknown) => log("warn", "Could not bill for the team's size", { orgId, error }));
+    await paced(SEAT_REQUESTS, () => syncSeats(orgId, { actor: "system", cause: "job:follow-seats" })).catch(
+      (error: unknown) => log("warn", "Could not bill for the team's size", { orgId, error }),
+    );
   }
   return orgIds[BATCH - 1] ?? false;
 }

@@ -1,10 +1,10 @@
 import type Stripe from "stripe";
 import { accessOf, earliest, givesAccess, invoicesOf, isLive, iso } from "./access";
 import { anchorOf } from "./anchor";
-import { keptAfterEnd, latePayments, paidSpans } from "./paid-time";
+import { keptAfterEnd, latePayments, paidGrantPeriods } from "./paid-time";
 import type { Invoice } from "./payments";
 import { summaryOf } from "./summary";
-import { type Prices, type Span, spansOf, stagesOf } from "./timeline";
+import { catalogPhasesOf, type GrantPeriod, grantPeriodsOf, type Prices } from "./timeline";
 import { firstDebitFailed } from "./unpaid";
 
 /** All that Stripe knows about a customer that bears on access. */
@@ -16,30 +16,33 @@ export type StripeCustomerState = {
   invoices: Invoice[];
 };
 
-export type Candidate = ReturnType<typeof liveSubscriptions>[number];
+export type RankedSubscription = ReturnType<typeof rankSubscriptions>[number];
 
 /**
  * What `apply_billing` should write. It does not depend on the time, so it stays the same until
  * Stripe's state changes. Throws UnmappedError for a live subscription that the catalog cannot express.
  */
-export function billingState(reading: StripeCustomerState, prices: Prices) {
-  const { subscriptions, invoices } = reading;
-  const live = liveSubscriptions(reading, prices);
+export function billingState(stripeState: StripeCustomerState, prices: Prices) {
+  const { subscriptions, invoices } = stripeState;
+  const live = rankSubscriptions(stripeState, prices);
   const [best] = live;
   const current = best && givesAccess(best.subscription) ? best.subscription : undefined;
   const held = [
-    ...live.map((each) => ({ ...each, spans: spansWhileLive(each, invoices, prices) })),
-    ...subscriptions.map((each) => ({ subscription: each, spans: keptAfterEnd(each, invoices, prices) })),
+    ...live.map((each) => ({ ...each, grantPeriods: grantPeriodsWhileLive(each, invoices, prices) })),
+    ...subscriptions.map((each) => ({
+      subscription: each,
+      grantPeriods: keptAfterEnd(each, invoices, prices),
+    })),
     ...latePayments(subscriptions, invoices, prices),
   ];
   return {
-    customerDeleted: reading.customer.deleted === true,
+    customerDeleted: stripeState.customer.deleted === true,
     trialUsed: subscriptions.some((each) => each.trial_end !== null && !beganPaid(each, invoices)),
     // Of two plans the resolver takes the better, but add-ons would add up, so only one subscription's count.
-    grants: held.flatMap(({ subscription, spans }) =>
-      spans
+    grants: held.flatMap(({ subscription, grantPeriods }) =>
+      grantPeriods
         .filter(({ source }) => source !== "addon" || !best || subscription === best.subscription)
-        .map((span) => grantOf(subscription, span)),
+        .map((grant) => grantOf(subscription, grant)),
     ),
     subscription: best ? summaryOf(best) : null,
     ...anchorOf(current, subscriptions, best?.access.problem?.invoice),
@@ -58,9 +61,9 @@ export function givingAccess(
 }
 
 /** Best first: one that is being paid for, then the dearer plan, then the older. */
-function liveSubscriptions({ customer, subscriptions, invoices }: StripeCustomerState, prices: Prices) {
+function rankSubscriptions({ customer, subscriptions, invoices }: StripeCustomerState, prices: Prices) {
   if (customer.deleted) return [];
-  const standing = ({
+  const paymentRank = ({
     subscription,
     access,
   }: {
@@ -71,30 +74,30 @@ function liveSubscriptions({ customer, subscriptions, invoices }: StripeCustomer
     .filter((each) => isLive(each) && !firstDebitFailed(each, invoices))
     .map((subscription) => {
       const access = accessOf(subscription, customer, invoices);
-      return { subscription, access, stages: stagesOf(subscription, prices, access.inTrial) };
+      return { subscription, access, catalogPhases: catalogPhasesOf(subscription, prices, access.inTrial) };
     })
     .sort(
       (a, b) =>
-        standing(b) - standing(a) ||
-        b.stages[0].plan.monthly_price - a.stages[0].plan.monthly_price ||
+        paymentRank(b) - paymentRank(a) ||
+        b.catalogPhases[0].plan.monthly_price - a.catalogPhases[0].plan.monthly_price ||
         a.subscription.created - b.subscription.created ||
         a.subscription.id.localeCompare(b.subscription.id, "en"),
     );
 }
 
 /** Its items until its access ends. If an unpaid invoice ends it, what earlier ones paid for runs on. */
-function spansWhileLive(
-  { subscription, stages, access }: Candidate,
+function grantPeriodsWhileLive(
+  { subscription, catalogPhases, access }: RankedSubscription,
   invoices: Invoice[],
   prices: Prices,
-): Span[] {
+): GrantPeriod[] {
   const { problem, endsAt, cancelAt } = access;
-  const paid = problem ? paidSpans(invoicesOf(subscription, invoices), prices) : [];
+  const paid = problem ? paidGrantPeriods(invoicesOf(subscription, invoices), prices) : [];
   return [
-    ...(givesAccess(subscription) ? spansOf(stages, endsAt) : []),
+    ...(givesAccess(subscription) ? grantPeriodsOf(catalogPhases, endsAt) : []),
     ...paid
       .filter(({ to }) => to > (endsAt ?? 0))
-      .map((span) => ({ ...span, from: endsAt, to: earliest([span.to, cancelAt]) })),
+      .map((grant) => ({ ...grant, from: endsAt, to: earliest([grant.to, cancelAt]) })),
   ];
 }
 
@@ -104,11 +107,11 @@ const beganPaid = (subscription: Stripe.Subscription, invoices: Invoice[]) =>
     ({ billing_reason, subtotal }) => billing_reason === "subscription_create" && subtotal > 0,
   );
 
-function grantOf({ id }: Stripe.Subscription, { source, holding, from, to }: Span) {
+function grantOf({ id }: Stripe.Subscription, { source, item, from, to }: GrantPeriod) {
   return {
     source,
-    plan_version_id: holding.id,
-    quantity: holding.quantity,
+    plan_version_id: item.id,
+    quantity: item.quantity,
     stripe_subscription_id: id,
     starts_at: iso(from),
     ends_at: iso(to),

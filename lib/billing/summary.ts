@@ -2,22 +2,22 @@ import { isDeepStrictEqual } from "node:util";
 import { earliest, iso } from "./access";
 import { foreignSchedule } from "./changes/own-schedule";
 import { meteredItems, sameRate } from "./overage/item";
-import type { Candidate } from "./state";
-import type { Stage } from "./timeline";
+import type { RankedSubscription } from "./state";
+import type { CatalogPhase } from "./timeline";
 
 // The row of `subscriptions`: what the billing page shows, and what reviews announce.
 
-function choiceOf({ plan, addons }: Stage) {
+function choiceOf({ plan, addons }: CatalogPhase) {
   const quantities = new Map<string, number>();
   for (const { key, quantity } of addons) quantities.set(key, (quantities.get(key) ?? 0) + quantity);
   return { plan: plan.key, interval: plan.interval, addons: Object.fromEntries(quantities) };
 }
 
-export function summaryOf(candidate: Candidate) {
-  const { subscription, stages, access } = candidate;
-  const [now, ...later] = stages;
+export function summaryOf(ranked: RankedSubscription) {
+  const { subscription, catalogPhases, access } = ranked;
+  const [now, ...later] = catalogPhases;
   const { plan, interval, addons } = choiceOf(now);
-  const next = later.find((stage) => !isDeepStrictEqual(choiceOf(stage), choiceOf(now)));
+  const next = later.find((phase) => !isDeepStrictEqual(choiceOf(phase), choiceOf(now)));
   const nextSeats = later.find(({ seats }) => seats !== null)?.seats;
   const isFree = subscription.status === "trialing" && !access.inTrial;
   return {
@@ -40,18 +40,18 @@ export function summaryOf(candidate: Candidate) {
     seats: now.seats,
     // We leave someone else's schedule alone, so its quantity is corrected only when that phase starts.
     next_seats: nextSeats && !foreignSchedule(subscription) ? nextSeats : null,
-    overage: overageOf(candidate),
+    overage: overageOf(ranked),
   };
 }
 
 /** An item outlasts the plan that it was added to. It may be used only while the plan offers its very rate. */
-function overageOf({ subscription, stages, access }: Candidate) {
+function overageOf({ subscription, catalogPhases, access }: RankedSubscription) {
   const { start_date, billing_cycle_anchor } = subscription;
   const items = meteredItems(subscription).map(({ capability, rate }) => {
-    const other = stages.find(({ plan }) => !sameRate(rate, plan.overage[capability]));
+    const other = catalogPhases.find(({ plan }) => !sameRate(rate, plan.overage[capability]));
     // Stripe does not bill usage in a trial.
     const until = earliest([other?.from, access.endsAt, access.inTrial ? start_date : null]);
-    const offered = other !== stages[0];
+    const offered = other !== catalogPhases[0];
     return [capability, { ...rate, anchor: iso(billing_cycle_anchor), offered, until: iso(until) }] as const;
   });
   return Object.fromEntries(items);

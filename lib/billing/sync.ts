@@ -25,21 +25,24 @@ const started = z.object({ ticket: z.number(), orgId: z.string().nullable() });
 /** Makes an org's access match Stripe. Safe to call at any time, any number of times at once. */
 export async function syncCustomer(customerId: string, by: By): Promise<SyncOutcome> {
   const start = started.parse(await rows(db().rpc("start_sync", { customer: customerId })));
-  const [reading, checkouts] = await Promise.all([readBilling(customerId), readCheckouts(customerId)]);
+  const [stripeState, checkouts] = await Promise.all([readBilling(customerId), readCheckouts(customerId)]);
   // First, because what was paid for a pack is owed whatever becomes of the subscription.
   await writePackPayments(await packPaymentsIn(checkouts), start.ticket, by);
-  const orgId = start.orgId ?? (await linkByMetadata(reading.customer, by));
+  const orgId = start.orgId ?? (await linkByMetadata(stripeState.customer, by));
   if (!orgId) return "unlinked";
-  const prices = await readPrices(reading.subscriptions, reading.invoices);
-  const outcome = await write(orgId, start.ticket, reading, prices, by);
+  const prices = await readPrices(stripeState.subscriptions, stripeState.invoices);
+  const outcome = await write(orgId, start.ticket, stripeState, prices, by);
   // Also when superseded: the sync that wrote may not have got this far yet.
   await refreshOrg(orgId);
   if (outcome === "superseded") return outcome;
 
   const now = Date.now() / 1000;
   // In this order, so that a mail which says that nothing is owed is true when it is read.
-  await applyFixes([...fixesFor(reading, prices, now), ...emptiedItemFixes(reading.subscriptions, prices)]);
-  await announce(orgId, noticesFor(reading, prices, now, checkouts));
+  await applyFixes([
+    ...fixesFor(stripeState, prices, now),
+    ...emptiedItemFixes(stripeState.subscriptions, prices),
+  ]);
+  await announce(orgId, noticesFor(stripeState, prices, now, checkouts));
   return outcome;
 }
 
@@ -60,20 +63,20 @@ async function linkByMetadata(
 async function write(
   org: string,
   ticket: number,
-  reading: StripeCustomerState,
+  stripeState: StripeCustomerState,
   prices: Prices,
   by: By,
 ): Promise<SyncOutcome> {
-  const customer = reading.customer.id;
+  const customer = stripeState.customer.id;
   try {
-    const state = billingState(reading, prices);
+    const state = billingState(stripeState, prices);
     const written = await rows(
       db().rpc("apply_billing", { org, customer, sync_ticket: ticket, state, ...by }),
     );
     return written ? "written" : "superseded";
   } catch (error) {
     if (!(error instanceof UnmappedError)) throw error;
-    const giving_access = givingAccess(reading, Date.now() / 1000);
+    const giving_access = givingAccess(stripeState, Date.now() / 1000);
     const grantsEnded = await rows(
       db().rpc("end_lapsed_grants", { org, customer, sync_ticket: ticket, giving_access, ...by }),
     );

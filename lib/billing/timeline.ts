@@ -6,28 +6,28 @@ import { prepaid, type Rate } from "./overage/item";
 // What one subscription holds now and after each scheduled change, in the catalog's terms.
 
 /** What a Stripe price sells. */
-export type Terms = Pick<Row<"plan_versions">, "id" | "kind" | "key" | "monthly_price" | "per_seat"> & {
+export type PriceTerms = Pick<Row<"plan_versions">, "id" | "kind" | "key" | "monthly_price" | "per_seat"> & {
   interval: string;
   overage: Record<string, Rate>;
 };
-export type Prices = ReadonlyMap<string, Terms>;
+export type Prices = ReadonlyMap<string, PriceTerms>;
 
 export type Item = { price: string | { id: string }; quantity?: number };
-export type Holding = Terms & { quantity: number };
+export type PricedItem = PriceTerms & { quantity: number };
 
 /** Lasts until the next stage starts. The first has no start: it is what holds now. */
-export type Stage = {
+export type CatalogPhase = {
   from: number | null;
   trialEnd: number | null;
-  plan: Holding;
-  addons: Holding[];
+  plan: PricedItem;
+  addons: PricedItem[];
   /** Null unless the plan is priced per member. */
   seats: number | null;
 };
 
-export type Span = {
+export type GrantPeriod = {
   source: "plan" | "trial" | "addon";
-  holding: Holding;
+  item: PricedItem;
   from: number | null;
   to: number | null;
 };
@@ -51,13 +51,13 @@ export function priceIdsOf(subscription: Stripe.Subscription): string[] {
   return items.map(({ price }) => idOf(price));
 }
 
-export function stagesOf(
+export function catalogPhasesOf(
   subscription: Stripe.Subscription,
   prices: Prices,
   inTrial: boolean,
-): [Stage, ...Stage[]] {
-  function stage(items: Item[], from: number | null, trialEnd: number | null): Stage {
-    const holdings = prepaid(subscription, items)
+): [CatalogPhase, ...CatalogPhase[]] {
+  function toCatalogPhase(items: Item[], from: number | null, trialEnd: number | null): CatalogPhase {
+    const pricedItems = prepaid(subscription, items)
       .filter(({ quantity }) => quantity !== 0)
       .map(({ price, quantity = 1 }) => {
         const terms = prices.get(idOf(price));
@@ -67,48 +67,53 @@ export function stagesOf(
         );
       })
       .sort((a, b) => b.monthly_price - a.monthly_price || b.id - a.id || b.quantity - a.quantity);
-    const plan = holdings.find(({ kind }) => kind === "plan");
+    const plan = pricedItems.find(({ kind }) => kind === "plan");
     if (!plan) throw new UnmappedError(`Subscription ${subscription.id} has no plan among its items.`);
     // A quantity multiplies what an add-on gives, never what a plan gives.
     return {
       from,
       trialEnd,
       plan: { ...plan, quantity: 1 },
-      addons: holdings.filter(({ kind }) => kind === "addon"),
+      addons: pricedItems.filter(({ kind }) => kind === "addon"),
       seats: plan.per_seat ? plan.quantity : null,
     };
   }
   return [
-    stage(subscription.items.data, null, inTrial ? subscription.trial_end : null),
+    toCatalogPhase(subscription.items.data, null, inTrial ? subscription.trial_end : null),
     ...futurePhases(subscription).map((phase) =>
-      stage(phase.items, phase.start_date, inTrial ? phase.trial_end : null),
+      toCatalogPhase(phase.items, phase.start_date, inTrial ? phase.trial_end : null),
     ),
   ];
 }
 
 /** When each plan and add-on is held, up to `endsAt`. What a change leaves as it was is one unbroken span. */
-export function spansOf(stages: Stage[], endsAt: number | null): Span[] {
-  const spans: Span[] = [];
-  function hold(source: Span["source"], holding: Holding, from: number | null, ends: (number | null)[]) {
+export function grantPeriodsOf(catalogPhases: CatalogPhase[], endsAt: number | null): GrantPeriod[] {
+  const grantPeriods: GrantPeriod[] = [];
+  function add(
+    source: GrantPeriod["source"],
+    item: PricedItem,
+    from: number | null,
+    ends: (number | null)[],
+  ) {
     const end = Math.min(...[...ends, endsAt].map((time) => time ?? Number.POSITIVE_INFINITY));
     if (from !== null && from >= end) return;
     const to = Number.isFinite(end) ? end : null;
-    const continued = spans.find(
-      (span) =>
+    const continued = grantPeriods.find(
+      (grant) =>
         from !== null &&
-        span.to === from &&
-        span.source === source &&
-        span.holding.id === holding.id &&
-        span.holding.quantity === holding.quantity,
+        grant.to === from &&
+        grant.source === source &&
+        grant.item.id === item.id &&
+        grant.item.quantity === item.quantity,
     );
     if (continued) continued.to = to;
-    else spans.push({ source, holding, from, to });
+    else grantPeriods.push({ source, item, from, to });
   }
-  for (const [index, { from, trialEnd, plan, addons }] of stages.entries()) {
-    const next = stages[index + 1]?.from ?? null;
-    if (trialEnd !== null) hold("trial", plan, from, [trialEnd, next]);
-    hold("plan", plan, trialEnd ?? from, [next]);
-    for (const addon of addons) hold("addon", addon, from, [next]);
+  for (const [index, { from, trialEnd, plan, addons }] of catalogPhases.entries()) {
+    const next = catalogPhases[index + 1]?.from ?? null;
+    if (trialEnd !== null) add("trial", plan, from, [trialEnd, next]);
+    add("plan", plan, trialEnd ?? from, [next]);
+    for (const addon of addons) add("addon", addon, from, [next]);
   }
-  return spans;
+  return grantPeriods;
 }

@@ -79,7 +79,7 @@ export async function receiveWebhook(body: string, signature: string | null): Pr
     const [issue] = event.error.issues;
     throw invalid(issue?.path.join(".") || "body", issue?.message ?? "is not an event.");
   }
-  await follow(event.data).catch((error) => {
+  await processEvent(event.data).catch((error) => {
     if (!hasCode(error, "resource_missing")) throw error;
     log("error", "A webhook names something that Stripe does not have", { eventId: event.data.id, error });
     throw new ProblemError(
@@ -89,7 +89,7 @@ export async function receiveWebhook(body: string, signature: string | null): Pr
   });
 }
 
-async function follow({ id, type, created, data }: z.output<typeof eventShape>) {
+async function processEvent({ id, type, created, data }: z.output<typeof eventShape>) {
   const customer = await customerOf(data.object);
   if (!customer) return;
 

@@ -24,7 +24,7 @@ export async function checkApp(): Promise<Finding[]> {
   ];
 }
 
-function judge(reply: Response, refusal: number, variable: string): Finding[] {
+function signedCallFindings(reply: Response, refusal: number, variable: string): Finding[] {
   if (reply.ok) return [ok(`The app takes a call signed with ${variable}.`)];
   if (reply.status === refusal) return [fault(`The app refuses a call signed with ${variable}.`, REDEPLOY)];
   return [unknown(`${reply.url} answered ${reply.status}.`)];
@@ -38,7 +38,7 @@ export async function checkWebhookSecret() {
     secret: env().STRIPE_WEBHOOK_SECRET,
   });
   const headers = { "content-type": "application/json", "stripe-signature": signature };
-  return judge(
+  return signedCallFindings(
     await ask(webhookUrl(), { method: "POST", headers, body: payload }),
     400,
     "STRIPE_WEBHOOK_SECRET",
@@ -52,5 +52,5 @@ export async function checkSigningKey() {
   const headers = {
     "x-inngest-signature": `t=${time}&s=${createHmac("sha256", key).update(time).digest("hex")}`,
   };
-  return judge(await ask(jobsUrl(), { headers }), 401, "INNGEST_SIGNING_KEY");
+  return signedCallFindings(await ask(jobsUrl(), { headers }), 401, "INNGEST_SIGNING_KEY");
 }

@@ -5,7 +5,7 @@ import { db, rows } from "@/lib/clients/supabase";
 import { latestPublished } from "@/lib/operator/catalog/history";
 import { planPush } from "@/lib/operator/catalog/push";
 import { type Finding, fault, named, unknown, unlessFound, warning } from "./finding";
-import { absence } from "./stripe";
+import { describeMissing } from "./stripe";
 
 const PUSH = "Run `npm run pricing -- push`.";
 
@@ -30,7 +30,7 @@ async function faultInPrice(id: string | null | undefined, { amount, currency, i
   if (!id) return "has no price in Stripe";
   const price = await stripe()
     .prices.retrieve(id, { expand: ["product"] })
-    .catch(absence);
+    .catch(describeMissing);
   if (typeof price === "string") return `is ${id}, which ${price}`;
   if (!price.active) return `is ${id}, which is archived`;
   if (!(price.product as Stripe.Product).active) return "belongs to an archived product";

@@ -24,7 +24,7 @@ const { StripeAuthenticationError, StripePermissionError } = Stripe.errors;
 export const webhookUrl = () => `${env().APP_URL}/api/webhooks/stripe`;
 
 /** Says why Stripe does not have an object. Its message tells when the other mode has it. */
-export function absence(error: unknown): string {
+export function describeMissing(error: unknown): string {
   if (!hasCode(error, "resource_missing")) throw error;
   const mode = String(error).match(/similar object exists in (test|live) mode/)?.[1];
   return mode ? `was made in ${mode} mode` : `this Stripe account does not have in ${stripeMode()} mode`;
@@ -64,17 +64,17 @@ export async function checkStripeKey(): Promise<Finding[]> {
 export async function checkCustomers(): Promise<Finding[]> {
   const linked = db().from("billing_customers").select("stripe_customer_id").eq("deleted", false);
   const sample = await rows(linked.order("synced_at", { nullsFirst: true }).limit(SAMPLED_CUSTOMERS));
-  const strays = [];
+  const missing = [];
   for (const { stripe_customer_id: id } of sample) {
-    const customer = await stripe().customers.retrieve(id).catch(absence);
-    if (typeof customer === "string") strays.push(`${id}, which ${customer}`);
+    const customer = await stripe().customers.retrieve(id).catch(describeMissing);
+    if (typeof customer === "string") missing.push(`${id}, which ${customer}`);
   }
   const allIsWell =
     sample.length > 0 ? `Stripe knows the ${sample.length} that were tried.` : "There are none yet.";
   return unlessFound(allIsWell, [
-    strays.length > 0 &&
+    missing.length > 0 &&
       fault(
-        `Stripe does not know ${strays.length} of the ${sample.length} that were tried, such as ${strays[0]}.`,
+        `Stripe does not know ${missing.length} of the ${sample.length} that were tried, such as ${missing[0]}.`,
         "Use the key that made them, or give this key a Supabase project and a Redis database of its own.",
       ),
   ]);

@@ -4,13 +4,13 @@ import { type By, db, pages, rows } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
 import { log } from "@/lib/runtime/log";
 
-const MOST_LISTED = 50;
+const MAX_LISTED = 50;
 
 /** Mails each operator one digest of the alerts that are new. Any number of runs can do it at once. */
 export async function mailAlerts(): Promise<void> {
   await rows(db().rpc("queue_alert_mails", { also_to: env().OPERATOR_EMAIL }));
   for (;;) {
-    const [due] = await rows(db().rpc("claim_alert_mail", { listed: MOST_LISTED }));
+    const [due] = await rows(db().rpc("claim_alert_mail", { listed: MAX_LISTED }));
     if (!due) return;
     const { id, address, total, lines } = due;
     try {

@@ -1,9 +1,9 @@
 import { trialEnded, trialEnding } from "@/lib/runtime/events";
-import { PAYMENT_WORDINGS } from "./payment-wording";
-import { on, SEE_PLANS } from "./words";
+import { PAYMENT_TEMPLATES } from "./payment-wording";
+import { SEE_PLANS, template } from "./words";
 
-export const BILLING_WORDINGS = [
-  on(trialEnding, ({ plan, endsAt, renews }, { planName, date }) => ({
+export const BILLING_TEMPLATES = [
+  template(trialEnding, ({ plan, endsAt, renews }, { planName, date }) => ({
     title: `Your ${planName(plan)} trial ends on ${date(endsAt)}`,
     body: renews
       ? "Your card will be charged then. To avoid that, cancel before the trial ends."
@@ -11,10 +11,10 @@ export const BILLING_WORDINGS = [
     action: "Manage billing",
     path: "/billing",
   })),
-  on(trialEnded, ({ plan }, { planName }) => ({
+  template(trialEnded, ({ plan }, { planName }) => ({
     title: `Your ${planName(plan)} trial has ended`,
     body: `Nothing was charged, and nothing was deleted. You can subscribe to ${planName(plan)} at any time.`,
     ...SEE_PLANS,
   })),
-  ...PAYMENT_WORDINGS,
+  ...PAYMENT_TEMPLATES,
 ];

@@ -6,7 +6,7 @@ import { standingOf } from "@/lib/entitlements/evaluate";
 import { currentView } from "@/lib/entitlements/snapshot-cache";
 import { env } from "@/lib/env";
 import { log } from "@/lib/runtime/log";
-import { wordingOf } from "./wording";
+import { messageFor } from "./wording";
 
 /** Few enough that even a slow mail server finishes them before their claim runs out. */
 const BATCH = 10;
@@ -19,17 +19,17 @@ export async function mailNotifications(): Promise<boolean> {
   for (const { event_id, address, org_id, org_name, time_zone, ...event } of due) {
     try {
       const standing = await standingOf(org_id, await currentView(org_id));
-      const wording = wordingOf(event, { catalog, timeZone: time_zone, standing });
-      if (wording) {
+      const message = messageFor(event, { catalog, timeZone: time_zone, standing });
+      if (message) {
         await sendMail({
           id: event_id,
           to: address,
-          subject: `${wording.title} (${org_name})`,
+          subject: `${message.title} (${org_name})`,
           text: [
-            `${wording.title}.`,
-            wording.body,
-            `${wording.action}: ${env().APP_URL}${wording.path}?org=${org_id}`,
-            `You get this as ${wording.audience ?? "an owner or admin"} of "${oneLine(org_name)}" on ${brand.name}.`,
+            `${message.title}.`,
+            message.body,
+            `${message.action}: ${env().APP_URL}${message.path}?org=${org_id}`,
+            `You get this as ${message.audience ?? "an owner or admin"} of "${oneLine(org_name)}" on ${brand.name}.`,
           ].join("\n\n"),
         });
       }

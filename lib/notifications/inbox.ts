@@ -1,6 +1,6 @@
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { wordingOf } from "./wording";
+import { messageFor } from "./wording";
 
 const SHOWN = 50;
 
@@ -21,10 +21,10 @@ export async function listNotifications({ org, user }: Reader) {
     rows(db().from("notification_reads").select("read_at").eq("org_id", org.id).eq("user_id", user.id)),
   ]);
   return events.flatMap(({ id, created_at, ...event }) => {
-    const wording = wordingOf(event, { catalog, timeZone: org.timeZone });
-    if (!wording || !id || !created_at) return [];
+    const message = messageFor(event, { catalog, timeZone: org.timeZone });
+    if (!message || !id || !created_at) return [];
     return {
-      ...wording,
+      ...message,
       id,
       at: created_at,
       unread: !read || Date.parse(created_at) > Date.parse(read.read_at),

@@ -7,7 +7,7 @@ import {
   subscriptionRestored,
 } from "@/lib/runtime/events";
 import type { PaymentProblem } from "@/lib/runtime/events/payment-problem";
-import { on, SEE_PLANS } from "./words";
+import { SEE_PLANS, template } from "./words";
 
 const SEE_BILLING = { action: "See your billing", path: "/billing" };
 
@@ -36,8 +36,8 @@ const wayBack = ({ payable }: PaymentProblem) =>
 const onHold = (plan: string, keeps: string, problem: PaymentProblem) =>
   `For now you are on ${keeps}, and nothing was deleted. ${plan} is on hold, and ${wayBack(problem)}.`;
 
-export const PAYMENT_WORDINGS = [
-  on(paymentFailed, (event, { planName, date }) => {
+export const PAYMENT_TEMPLATES = [
+  template(paymentFailed, (event, { planName, date }) => {
     const { problem = { reason: "failed", payable: true }, keeps, lapsed } = event;
     const [plan, graceEnd] = [planName(event.plan), date(event.graceEndsAt)];
     const body =
@@ -48,17 +48,17 @@ export const PAYMENT_WORDINGS = [
           : `You keep ${plan} until ${graceEnd}. After that, it ${wayBack(problem)}.`;
     return { title: TITLES[problem.reason], body, ...remedyFor(problem) };
   }),
-  on(subscriptionLapsed, ({ plan, keeps, problem }, { planName }) => ({
+  template(subscriptionLapsed, ({ plan, keeps, problem }, { planName }) => ({
     title: `${planName(plan)} is on hold`,
     body: `${problem.reason === "debit_pending" ? "Your bank debit has not arrived yet" : "Its invoice has not been paid"}, so you are on ${planName(keeps)}. Nothing was deleted. ${planName(plan)} ${wayBack(problem)}.`,
     ...remedyFor(problem),
   })),
-  on(subscriptionRestored, ({ plan, lapsed }, { planName }) => ({
+  template(subscriptionRestored, ({ plan, lapsed }, { planName }) => ({
     title: lapsed ? `${planName(plan)} is back` : `Your ${planName(plan)} subscription continues`,
     body: "It is in good standing again, and there is nothing more to do.",
     ...SEE_BILLING,
   })),
-  on(subscriptionCancelled, ({ plan, owed, kept }, { planName, date, money }) => ({
+  template(subscriptionCancelled, ({ plan, owed, kept }, { planName, date, money }) => ({
     title: `Your ${planName(plan)} subscription was cancelled`,
     body: [
       "Its payment could not be collected.",
@@ -70,14 +70,14 @@ export const PAYMENT_WORDINGS = [
       .join(" "),
     ...SEE_BILLING,
   })),
-  on(paymentLate, ({ bought, credit = 0 }, { planName, date, money }) => ({
+  template(paymentLate, ({ bought, credit = 0 }, { planName, date, money }) => ({
     title: "We have received your payment",
     body: bought
       ? `It gives you ${planName(bought.key)} until ${date(bought.until)}. The subscription had already ended, so it will not renew. You can subscribe again then.`
       : `It was for a subscription that has ended, so ${money(credit)} will be taken off your next invoices.`,
     ...SEE_BILLING,
   })),
-  on(debitFailed, ({ plan, pack }, { planName }) => ({
+  template(debitFailed, ({ plan, pack }, { planName }) => ({
     title: `Your bank debit for ${plan ? planName(plan) : pack} failed`,
     body: `No money was taken, and ${plan ? "the subscription is cancelled" : "the pack was not added"}. You can buy it again, with another way to pay.`,
     ...(plan ? SEE_PLANS : SEE_BILLING),

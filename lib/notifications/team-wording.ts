@@ -1,10 +1,10 @@
 import { ownerAdded, ownerRemoved } from "@/lib/runtime/events";
-import { on } from "./words";
+import { template } from "./words";
 
 const who = (email: string) => (email === "[erased]" ? "Someone who has deleted their account" : email);
 
-export const TEAM_WORDINGS = [
-  on(ownerAdded, ({ email, hasCard }) => ({
+export const TEAM_TEMPLATES = [
+  template(ownerAdded, ({ email, hasCard }) => ({
     title: `${who(email)} is now an owner`,
     body: hasCard
       ? "Owners manage billing. The card on file keeps paying for the subscription, whoever it belongs to, until an owner replaces it."
@@ -12,7 +12,7 @@ export const TEAM_WORDINGS = [
     action: "Manage billing",
     path: "/billing",
   })),
-  on(ownerRemoved, ({ email }) => ({
+  template(ownerRemoved, ({ email }) => ({
     title: `${who(email)} is no longer an owner`,
     body: "The card on file keeps paying for the subscription, even if it is theirs, until one of the remaining owners replaces it.",
     action: "Billing, for owners",

@@ -1,9 +1,9 @@
 import { formatMoney } from "@/lib/catalog";
 import { termsChanged, termsKept } from "@/lib/runtime/events";
-import { on } from "./words";
+import { template } from "./words";
 
-export const TERMS_WORDINGS = [
-  on(termsChanged, ({ name: product, perUnit, appliesAt, changes, price }, { name, value, date }) => {
+export const TERMS_TEMPLATES = [
+  template(termsChanged, ({ name: product, perUnit, appliesAt, changes, price }, { name, value, date }) => {
     const each = perUnit ? " each" : "";
     const cost = (amount: number) =>
       price && `${formatMoney(amount, price.currency)} a ${price.interval}${each}`;
@@ -29,7 +29,7 @@ export const TERMS_WORDINGS = [
       path: "/billing",
     };
   }),
-  on(termsKept, ({ name, wasDueAt }, { date }) => ({
+  template(termsKept, ({ name, wasDueAt }, { date }) => ({
     title: `Your ${name} terms stay as they are`,
     body: `We have called off the change that we announced for ${date(wasDueAt)}. You keep your price and your limits, and need to do nothing.`,
     action: "Manage billing",

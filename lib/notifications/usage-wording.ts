@@ -5,20 +5,20 @@ import {
   limitExceeded,
   overageApproaching,
 } from "@/lib/runtime/events";
-import { on, SEE_PLANS, SEE_USAGE } from "./words";
+import { SEE_PLANS, SEE_USAGE, template } from "./words";
 
 const COVERED = "your packs or pay-as-you-go cover";
 
 const sentences = (...parts: (string | null | undefined)[]) => parts.filter(Boolean).join(" ");
 
-export const USAGE_WORDINGS = [
-  on(limitApproaching, ({ capability, used, limit, beyond }, { name, share, prompt, amount }) => ({
+export const USAGE_TEMPLATES = [
+  template(limitApproaching, ({ capability, used, limit, beyond }, { name, share, prompt, amount }) => ({
     title: `${name(capability)}: 80% of your ${beyond ? "allowance" : "limit"} is used`,
     body: `You have used ${share(capability, used, limit)}. ${beyond ? `After that, ${COVERED} ${amount(capability, beyond)} more.` : prompt(capability)}`,
     ...(beyond ? SEE_USAGE : SEE_PLANS),
   })),
-  on(limitExceeded, ({ capability, used, limit, soft, beyond, total }, words) => {
-    const { name, share, prompt, amount, offer } = words;
+  template(limitExceeded, ({ capability, used, limit, soft, beyond, total }, formatters) => {
+    const { name, share, prompt, amount, offer } = formatters;
     if (beyond) {
       return {
         title: `${name(capability)}: your allowance is used up`,
@@ -39,13 +39,13 @@ export const USAGE_WORDINGS = [
       ...SEE_PLANS,
     };
   }),
-  on(overageApproaching, ({ capability, charge, cap }, { name, money }) => ({
+  template(overageApproaching, ({ capability, charge, cap }, { name, money }) => ({
     title: `${name(capability)}: pay-as-you-go is at ${money(charge)} of your ${money(cap)} cap`,
     body: "You are never charged more than the cap in one period. To use more than it pays for, an owner can raise it.",
     action: "Manage billing",
     path: "/billing",
   })),
-  on(excessFound, ({ capability, used, limit, readOnlyAt, stage }, { name, share, date, offer }) => ({
+  template(excessFound, ({ capability, used, limit, readOnlyAt, stage }, { name, share, date, offer }) => ({
     title: `${name(capability)}: ${{ over: "you are over your limit", reminder: "some turn read-only soon", read_only: "some are now read-only" }[stage]}`,
     body: sentences(
       `You have ${share(capability, used, limit)}. Nothing is deleted, but you cannot add more.`,
@@ -58,7 +58,7 @@ export const USAGE_WORDINGS = [
     ),
     ...(readOnlyAt ? { action: "Choose what stays active", path: "/over-limit" } : SEE_PLANS),
   })),
-  on(excessCleared, ({ capability }, { name }) => ({
+  template(excessCleared, ({ capability }, { name }) => ({
     title: `${name(capability)}: you are back within your limit`,
     body: "None of them is read-only.",
     ...SEE_USAGE,

@@ -1,14 +1,14 @@
-import { BILLING_WORDINGS } from "./billing-wording";
-import { TEAM_WORDINGS } from "./team-wording";
-import { TERMS_WORDINGS } from "./terms-wording";
-import { USAGE_WORDINGS } from "./usage-wording";
-import { type Context, wordsFor } from "./words";
+import { BILLING_TEMPLATES } from "./billing-wording";
+import { TEAM_TEMPLATES } from "./team-wording";
+import { TERMS_TEMPLATES } from "./terms-wording";
+import { USAGE_TEMPLATES } from "./usage-wording";
+import { type Context, formattersFor } from "./words";
 
-export type { Wording } from "./words";
+export type { Message } from "./words";
 
-const WORDINGS = new Map([...USAGE_WORDINGS, ...BILLING_WORDINGS, ...TERMS_WORDINGS, ...TEAM_WORDINGS]);
+const TEMPLATES = new Map([...USAGE_TEMPLATES, ...BILLING_TEMPLATES, ...TERMS_TEMPLATES, ...TEAM_TEMPLATES]);
 
 /** Nothing for an event that has no wording. */
-export function wordingOf(event: { name: string | null; data: unknown }, context: Context) {
-  return WORDINGS.get(event.name ?? "")?.(event.data, wordsFor(context));
+export function messageFor(event: { name: string | null; data: unknown }, context: Context) {
+  return TEMPLATES.get(event.name ?? "")?.(event.data, formattersFor(context));
 }

@@ -12,7 +12,7 @@ import type { Standing } from "@/lib/entitlements/evaluate";
 import { offersTo } from "@/lib/entitlements/offers";
 
 /** What the app shows and the mail says. `path` is where the reader can act on it. */
-export type Wording = {
+export type Message = {
   title: string;
   body: string;
   action: string;
@@ -23,20 +23,23 @@ export type Wording = {
 
 /** `standing` is what the org has now. A mail needs it to offer an upgrade; in the app, the pages do that. */
 export type Context = { catalog: Catalog; timeZone: string; standing?: Standing };
-type Words = ReturnType<typeof wordsFor>;
+type Formatters = ReturnType<typeof formattersFor>;
 
-export function on<Data>(
+export function template<Data>(
   event: { name: string; schema: z.ZodType<Data> },
-  word: (data: Data, words: Words) => Wording,
+  render: (data: Data, formatters: Formatters) => Message,
 ) {
-  return [event.name, (data: unknown, words: Words) => word(event.schema.parse(data), words)] as const;
+  return [
+    event.name,
+    (data: unknown, formatters: Formatters) => render(event.schema.parse(data), formatters),
+  ] as const;
 }
 
 export const SEE_PLANS = { action: "See the plans", path: "/billing" };
 export const SEE_USAGE = { action: "See your usage", path: "/usage" };
 
 /** A notification can outlive the plan or the capability that it names. */
-export function wordsFor({ catalog, timeZone, standing }: Context) {
+export function formattersFor({ catalog, timeZone, standing }: Context) {
   const dates = new Intl.DateTimeFormat("en-US", { dateStyle: "long", timeZone });
   const amount = (key: string, units: number) => {
     const capability = findCapability(catalog, key);

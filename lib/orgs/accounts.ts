@@ -1,12 +1,12 @@
 import type { User } from "@supabase/supabase-js";
 import { z } from "zod";
-import { followContactSoon } from "@/lib/billing/billing-contact";
-import { followSeatsSoon } from "@/lib/billing/seats";
+import { syncContactSoon } from "@/lib/billing/billing-contact";
+import { syncSeatsSoon } from "@/lib/billing/seats";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 
 /** How long `sign_ups` keeps a row. */
-const NOTED_MS = 30 * 86_400_000;
+const SIGN_UP_RETENTION_MS = 30 * 86_400_000;
 
 export function hasPassword(userId: string) {
   return rows(db().rpc("has_password", { person: userId }));
@@ -14,7 +14,7 @@ export function hasPassword(userId: string) {
 
 /** Whether this is a new account whose sign-up has been neither counted nor noted. */
 export async function isUncounted({ id, created_at }: User) {
-  if (Date.now() - Date.parse(created_at) >= NOTED_MS) return false;
+  if (Date.now() - Date.parse(created_at) >= SIGN_UP_RETENTION_MS) return false;
   return (await rows(db().from("sign_ups").select("user_id").eq("user_id", id))).length === 0;
 }
 
@@ -25,8 +25,8 @@ export async function isUncounted({ id, created_at }: User) {
 export async function deleteAccount(userId: string, by: By) {
   const left = await rows(db().rpc("delete_account", { person: userId, cause: by.cause }));
   for (const orgId of z.array(z.string()).parse(left)) {
-    followSeatsSoon(orgId, by);
-    followContactSoon(orgId);
+    syncSeatsSoon(orgId, by);
+    syncContactSoon(orgId);
     sendEventsSoon(orgId);
   }
 }

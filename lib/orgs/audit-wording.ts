@@ -21,10 +21,10 @@ type Names = {
   person(id: unknown): string;
   version(id: unknown): string;
 };
-type Deeds = Partial<Record<string, string>>;
+type Phrases = Partial<Record<string, string>>;
 
 /** What each action on an audited table means. A table that is not listed gets a plain sentence. */
-const DEEDS: Record<string, (change: Change, names: Names) => Deeds> = {
+const PHRASES: Record<string, (change: Change, names: Names) => Phrases> = {
   orgs: () => ({ insert: "created the organization", update: "changed the organization's settings" }),
   org_cycles: () => ({ insert: "set when quotas reset" }),
   members: ({ row, actor }, { person }) => {
@@ -71,7 +71,7 @@ const DEEDS: Record<string, (change: Change, names: Names) => Deeds> = {
       delete: `removed ${what}`,
     };
   },
-  support_actions: ({ row }) => ({ insert: SUPPORT_DEEDS[String(row.kind)] }),
+  support_actions: ({ row }) => ({ insert: SUPPORT_PHRASES[String(row.kind)] }),
   billing_customers: () => ({ insert: "opened the billing account", update: "changed the billing account" }),
   subscriptions: ({ row }, { version }) => {
     const what = `the ${version(row.plan_version_id)} subscription`;
@@ -93,17 +93,17 @@ const DEEDS: Record<string, (change: Change, names: Names) => Deeds> = {
     update: `${row.state === "scheduled" ? "scheduled a move of" : "moved"} the subscription to new terms`,
   }),
   active_picks: ({ row }, { catalog }) => {
-    const deed = `chose what stays active of ${nameOf(catalog, row.capability)}`;
-    return { insert: deed, update: deed };
+    const phrase = `chose what stays active of ${nameOf(catalog, row.capability)}`;
+    return { insert: phrase, update: phrase };
   },
 };
 
-const SUPPORT_DEEDS: Deeds = {
+const SUPPORT_PHRASES: Phrases = {
   stripe_refresh: "asked for a refresh from Stripe",
   cache_refresh: "asked for a refresh of the cache",
   suspension_lifted: "said why the suspension ended",
 };
-const PLAIN: Deeds = { insert: "added to", update: "changed", delete: "removed from" };
+const DEFAULT_PHRASES: Phrases = { insert: "added to", update: "changed", delete: "removed from" };
 // A Map, because a caller names the actor, and an object would have an answer for "constructor".
 const ACTORS = new Map([
   ["stripe", "Stripe"],
@@ -112,7 +112,7 @@ const ACTORS = new Map([
   ["database", "A database user"],
 ]);
 /** The sentence already says these, or they mean nothing to a reader. */
-const UNSAID = /^(id|created_at|actor|capability|email|invited_by|kind)$|_id$/;
+const HIDDEN_COLUMNS = /^(id|created_at|actor|capability|email|invited_by|kind)$|_id$/;
 
 const nameOf = (catalog: Catalog, key: unknown) => findCapability(catalog, String(key))?.name ?? String(key);
 const spaced = (name: string) => name.replaceAll("_", " ");
@@ -144,9 +144,9 @@ export function describeChange(change: Change, names: Names) {
   const { subject, action, actor, was, now, row } = change;
   return {
     who: whoIs(actor, names),
-    did: DEEDS[subject]?.(change, names)[action] ?? `${PLAIN[action]} ${spaced(subject)}`,
+    did: PHRASES[subject]?.(change, names)[action] ?? `${DEFAULT_PHRASES[action]} ${spaced(subject)}`,
     values: Object.keys(row)
-      .filter((column) => !UNSAID.test(column))
+      .filter((column) => !HIDDEN_COLUMNS.test(column))
       .map((column) => ({
         name: spaced(column),
         was: show(was?.[column], names.timeZone),

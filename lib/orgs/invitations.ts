@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { hashSecret } from "@/lib/auth/api-key";
-import { followSeatsSoon } from "@/lib/billing/seats";
+import { syncSeatsSoon } from "@/lib/billing/seats";
 import { brand } from "@/lib/brand";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { type By, db, MAX_ROWS, rows } from "@/lib/clients/supabase";
@@ -74,6 +74,6 @@ export async function acceptInvitation({ token, user, by }: { token: string; use
   const orgId = await rows(
     db().rpc("accept_invitation", { hash: hashSecret(token), person: user.id, cause: by.cause }),
   );
-  followSeatsSoon(orgId, by);
+  syncSeatsSoon(orgId, by);
   return { orgId };
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { followContactSoon } from "@/lib/billing/billing-contact";
-import { followSeatsSoon } from "@/lib/billing/seats";
+import { syncContactSoon } from "@/lib/billing/billing-contact";
+import { syncSeatsSoon } from "@/lib/billing/seats";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { readOnlyIds } from "@/lib/entitlements/excess";
 import { ROLES, type Role } from "@/lib/entitlements/types";
@@ -44,18 +44,18 @@ export async function isInAnOrg(userId: string) {
 
 export async function setRole(change: OnMember & { role: Role }) {
   await rows(db().rpc("set_role", { ...actedBy(change), member: change.memberId, new_role: change.role }));
-  followContactSoon(change.orgId);
+  syncContactSoon(change.orgId);
 }
 
 /** The member becomes an owner, and whoever hands over becomes an admin. */
 export async function handOver(change: OnMember) {
   await rows(db().rpc("hand_over", { ...actedBy(change), member: change.memberId }));
-  followContactSoon(change.orgId);
+  syncContactSoon(change.orgId);
 }
 
 /** To leave, remove yourself. The last owner cannot. */
 export async function removeMember(change: OnMember) {
   await rows(db().rpc("remove_member", { ...actedBy(change), member: change.memberId }));
-  followSeatsSoon(change.orgId, change.by);
-  followContactSoon(change.orgId);
+  syncSeatsSoon(change.orgId, change.by);
+  syncContactSoon(change.orgId);
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import { followContactSoon } from "@/lib/billing/billing-contact";
+import { syncContactSoon } from "@/lib/billing/billing-contact";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { nameField } from "@/lib/http/fields";
@@ -39,6 +39,6 @@ export async function updateOrg({
   by,
 }: z.output<typeof orgFields> & { orgId: string; by: By }) {
   await rows(db().rpc("update_org", { org: orgId, org_name: name, zone: timeZone, ...by }));
-  followContactSoon(orgId);
+  syncContactSoon(orgId);
   await refreshOrg(orgId);
 }

@@ -7,7 +7,7 @@ import { readCustomerPage, readPrices } from "../read";
 import { billingState } from "../state";
 import { SYNC_REQUESTS, syncCustomer } from "../sync";
 import { UnmappedError } from "../timeline";
-import { judge, liveSubscriptions, type Sold, type Verdict } from "./judge";
+import { checkEligibility, type Eligibility, liveSubscriptions, type MappedTerms } from "./judge";
 import type { Mapping } from "./mapping";
 import { createAccount, existingAccounts } from "./people";
 import { checkMapping, recordPrices } from "./prices";
@@ -42,21 +42,24 @@ export async function* adoptSubscribers(
     const page = await paced(1, () => readCustomerPage(cursor));
     [cursor, more] = [page.data.at(-1)?.id, page.has_more];
     const known = await readPrices(page.data.flatMap(liveSubscriptions));
-    const sold = new Map<string, Sold>([...mapped.map((each) => [each.price.id, each] as const), ...known]);
+    const termsByPrice = new Map<string, MappedTerms>([
+      ...mapped.map((each) => [each.price.id, each] as const),
+      ...known,
+    ]);
     const links = await linksOf(page.data);
 
     for (const customer of page.data) {
       const { id } = customer;
       const link = links.get(id);
-      const context = { sold, currency: catalog.currency, members: mapping.members[id] };
+      const context = { termsByPrice, currency: catalog.currency, members: mapping.members[id] };
       const result: Outcome = link
         ? { outcome: "linked" }
         : liveSubscriptions(customer).length === 0
           ? { outcome: "not_subscribed" }
-          : await adopt(customer, judge(customer, context), by, dryRun).catch(asSkipped);
+          : await adopt(customer, checkEligibility(customer, context), by, dryRun).catch(asSkipped);
       // The page may be half a minute old. A run that was stopped may also have left this undone.
-      const owesSync = result.outcome === "adopted" || link?.synced_at === null;
-      if (owesSync && !dryRun) await paced(SYNC_REQUESTS, () => syncCustomer(id, by));
+      const needsSync = result.outcome === "adopted" || link?.synced_at === null;
+      if (needsSync && !dryRun) await paced(SYNC_REQUESTS, () => syncCustomer(id, by));
       yield { customer: id, ...result };
     }
   }
@@ -70,9 +73,14 @@ async function linksOf(customers: Stripe.Customer[]) {
   return new Map(links.map((link) => [link.stripe_customer_id, link]));
 }
 
-async function adopt(customer: Stripe.Customer, verdict: Verdict, by: By, dryRun: boolean): Promise<Outcome> {
-  if ("obstacle" in verdict) return { outcome: "skipped", reason: verdict.obstacle };
-  const { people: addresses, holds, notes } = verdict;
+async function adopt(
+  customer: Stripe.Customer,
+  eligibility: Eligibility,
+  by: By,
+  dryRun: boolean,
+): Promise<Outcome> {
+  if ("skipReason" in eligibility) return { outcome: "skipped", reason: eligibility.skipReason };
+  const { people: addresses, holds, notes } = eligibility;
   const [owner = ""] = addresses;
   const accounts = await existingAccounts(addresses);
   const newAccounts = addresses.filter((address) => !accounts.has(address));

@@ -1,60 +1,65 @@
 import type Stripe from "stripe";
 import { GRACE_DAYS, givesAccess, isLive, runningSchedule } from "../access";
-import { priceIdsOf, type Terms } from "../timeline";
+import { type PriceTerms, priceIdsOf } from "../timeline";
 import { address } from "./mapping";
-import { describePrice, unfitness } from "./prices";
+import { describePrice, unsupportedReason } from "./prices";
 
-export type Sold = Pick<Terms, "kind" | "key" | "per_seat">;
-type Context = { sold: ReadonlyMap<string, Sold>; currency: string; members?: string[] };
+export type MappedTerms = Pick<PriceTerms, "kind" | "key" | "per_seat">;
+type Context = { termsByPrice: ReadonlyMap<string, MappedTerms>; currency: string; members?: string[] };
 
 /** `people` has the owner first. `notes` is what the founder should know about one who can be adopted. */
-export type Verdict = { obstacle: string } | { people: string[]; holds: string; notes: string[] };
+export type Eligibility = { skipReason: string } | { people: string[]; holds: string; notes: string[] };
 
 export const liveSubscriptions = (customer: Stripe.Customer) =>
   customer.subscriptions?.data.filter(isLive) ?? [];
 
 /** Whether a subscriber can become an ordinary org with no change to what they pay. */
-export function judge(customer: Stripe.Customer, context: Context): Verdict {
+export function checkEligibility(customer: Stripe.Customer, context: Context): Eligibility {
   const [subscription, ...others] = liveSubscriptions(customer);
   if (!subscription || others.length > 0 || customer.subscriptions?.has_more)
-    return { obstacle: "It has several subscriptions, and an org has one." };
+    return { skipReason: "It has several subscriptions, and an org has one." };
   const people = context.members ?? address.array().safeParse([customer.email]).data;
   if (!people) {
     const fault = customer.email ? `"${customer.email}" is not one mail address` : "It has no mail address";
-    return { obstacle: `${fault}. Name its owner under "members".` };
+    return { skipReason: `${fault}. Name its owner under "members".` };
   }
-  const obstacle = unknownPrice(subscription, context) ?? oddItems(subscription, context.sold, people.length);
-  if (obstacle) return { obstacle };
+  const skipReason =
+    unmappedPrices(subscription, context) ??
+    unsupportedItems(subscription, context.termsByPrice, people.length);
+  if (skipReason) return { skipReason };
   const holds = subscription.items.data.map(({ price, quantity = 1 }) => {
     const times = quantity === 1 ? "" : `${quantity} × `;
-    return `${times}${context.sold.get(price.id)?.key} at ${describePrice(price)}`;
+    return `${times}${context.termsByPrice.get(price.id)?.key} at ${describePrice(price)}`;
   });
   return { people, holds: holds.join(", "), notes: notesOn(subscription) };
 }
 
-function unknownPrice(subscription: Stripe.Subscription, { sold, currency }: Context): string | undefined {
+function unmappedPrices(
+  subscription: Stripe.Subscription,
+  { termsByPrice, currency }: Context,
+): string | undefined {
   // A price can have amounts in several currencies, so its own does not tell.
   if (subscription.currency !== currency)
     return `It pays in ${subscription.currency.toUpperCase()}, and the catalog is in ${currency.toUpperCase()}.`;
   const faults = [...new Set(priceIdsOf(subscription))]
-    .filter((id) => !sold.has(id))
+    .filter((id) => !termsByPrice.has(id))
     .map((id) => {
       const price = subscription.items.data.find((item) => item.price.id === id)?.price;
       if (!price) return `It is scheduled to change to ${id}, which is not in the mapping.`;
-      const unfit = unfitness(price, currency);
-      return unfit ? `${id} ${unfit}.` : `${id} (${describePrice(price)}) is not in the mapping.`;
+      const unsupported = unsupportedReason(price, currency);
+      return unsupported ? `${id} ${unsupported}.` : `${id} (${describePrice(price)}) is not in the mapping.`;
     });
   return faults.join(" ") || undefined;
 }
 
-function oddItems(
+function unsupportedItems(
   subscription: Stripe.Subscription,
-  sold: Context["sold"],
+  termsByPrice: Context["termsByPrice"],
   people: number,
 ): string | undefined {
   if (subscription.pending_update) return "A change is waiting for its payment. Try again tomorrow.";
   const items = subscription.items.data.map(({ price, quantity = 1 }) => ({
-    ...sold.get(price.id),
+    ...termsByPrice.get(price.id),
     interval: price.recurring?.interval,
     quantity,
   }));

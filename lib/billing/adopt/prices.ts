@@ -10,7 +10,7 @@ import { type Mapping, MappingError } from "./mapping";
 export type MappedPrice = Exclude<Awaited<ReturnType<typeof checkPrice>>, string>;
 
 /** Why no plan or add-on can have this price, if none can. The catalog has only flat amounts by the month or year. */
-export function unfitness(price: Stripe.Price, currency: string): string | undefined {
+export function unsupportedReason(price: Stripe.Price, currency: string): string | undefined {
   const { recurring, unit_amount } = price;
   if (!recurring) return "is a one-off price";
   if (price.currency !== currency)
@@ -57,8 +57,8 @@ async function checkPrice(id: string, key: string, catalog: Catalog, paced: Pace
 
   const price = await paced(1, () => stripe().prices.retrieve(id)).catch(unlessMissing);
   if (!price) return notInStripe("price");
-  const unfit = unfitness(price, catalog.currency);
-  if (unfit) return `${unfit}. Leave it out, and its subscribers will be listed`;
+  const unsupported = unsupportedReason(price, catalog.currency);
+  if (unsupported) return `${unsupported}. Leave it out, and its subscribers will be listed`;
   return { price, key, kind: terms.kind, per_seat: terms.perSeat === true };
 }
 

@@ -8,7 +8,7 @@ import { paysByBankDebit } from "../payment-method";
 import { pendingItems } from "../pending-items";
 import type { LineItems } from "./lines";
 import type { LiveSubscription } from "./live-subscription";
-import { amendment, startsNewPeriod } from "./upgrade";
+import { startsNewPeriod, upgradeParams } from "./upgrade";
 
 /** How long a quote holds. */
 export const QUOTE_SECONDS = 30 * 60;
@@ -21,12 +21,12 @@ type Line = Stripe.InvoiceLineItem;
  * What an upgrade charges at most: `ifConfirmedNow`, and `dueNow` at any time until its quote expires.
  * `isUpperBound` is false if both are the exact amount.
  */
-export async function priceUpgrade(contract: LiveSubscription, target: LineItems, prorationDate: number) {
-  const { subscription, customer } = contract;
+export async function priceUpgrade(live: LiveSubscription, target: LineItems, prorationDate: number) {
+  const { subscription, customer } = live;
   const [preview, pending, byBankDebit] = await Promise.all([
     stripe().invoices.createPreview({
       subscription: subscription.id,
-      subscription_details: amendment(contract, target, prorationDate),
+      subscription_details: upgradeParams(live, target, prorationDate),
     }),
     pendingItems(subscription),
     paysByBankDebit(subscription, customer),
@@ -42,10 +42,10 @@ export async function priceUpgrade(contract: LiveSubscription, target: LineItems
     isPending(line) && (subscription.billing_mode.type === "classic" ? line.amount < 0 : !byBankDebit);
   const exact = preview.total + preview.starting_balance - sum(lines.filter(isLeftOut).map(lineTotal));
   const taxFactor = Math.max(1, preview.total / (preview.total_excluding_tax || preview.total || 1));
-  const ifConfirmedNow = exact + Math.ceil((await uncountedUsage(contract, lines)) * taxFactor);
+  const ifConfirmedNow = exact + Math.ceil((await uncountedUsage(live, lines)) * taxFactor);
   // Stripe takes no proration date when a new period starts, so the credit for the old one shrinks by the second.
   const credits = lines.filter((line) => line.amount < 0 && !isPending(line));
-  const dueNow = ifConfirmedNow + (startsNewPeriod(contract, target) ? sum(credits.map(creditLost)) : 0);
+  const dueNow = ifConfirmedNow + (startsNewPeriod(live, target) ? sum(credits.map(creditLost)) : 0);
   return {
     dueNow: Math.max(0, dueNow),
     ifConfirmedNow: Math.max(0, ifConfirmedNow),

@@ -1,15 +1,15 @@
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { runningSchedule } from "../access";
-import { endNow } from "../end";
+import { cancelImmediately } from "../end";
 import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
 import { RELEASED_SCHEDULE } from "./own-schedule";
 import { scheduleChange } from "./schedule";
 
 /** Ends the subscription when its period does, whatever is scheduled. With no paid time to wait out, it ends at once. */
-export async function cancel(contract: LiveSubscription): Promise<void> {
-  const { orgId, subscription, periodEnd, cancelAt, metered, hasForeignSchedule } = contract;
-  if (!contract.hasPaidTime) return endNow(orgId, subscription);
+export async function cancel(live: LiveSubscription): Promise<void> {
+  const { orgId, subscription, periodEnd, cancelAt, metered, hasForeignSchedule } = live;
+  if (!live.hasPaidTime) return cancelImmediately(orgId, subscription);
 
   const schedule = runningSchedule(subscription);
   const released = hasForeignSchedule ? schedule?.id : undefined;
@@ -35,8 +35,8 @@ export async function cancel(contract: LiveSubscription): Promise<void> {
     });
   } catch (error) {
     // Put back the change that was scheduled, unless Stripe did cancel and only its reply was lost.
-    const now = contract.scheduled && (await readLiveSubscription(orgId));
-    if (contract.scheduled && now?.cancelAt === null) await scheduleChange(now, contract.scheduled);
+    const now = live.scheduled && (await readLiveSubscription(orgId));
+    if (live.scheduled && now?.cancelAt === null) await scheduleChange(now, live.scheduled);
     throw error;
   }
 }

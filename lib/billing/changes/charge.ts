@@ -11,16 +11,16 @@ type Charge = { amount: number; description: string; atMost: number };
  * Charges `amount`, with the plan's tax, on an invoice of its own, and returns that invoice.
  * Voids it and throws a conflict if it comes to more than `atMost`, or if the card does not pay it.
  */
-export async function chargeNow(contract: LiveSubscription, { amount, description, atMost }: Charge) {
+export async function chargeNow(live: LiveSubscription, { amount, description, atMost }: Charge) {
   const { invoices, invoiceItems } = stripe();
-  const { currency, automatic_tax, default_payment_method, default_tax_rates } = contract.subscription;
-  const customer = contract.customer.id;
-  const own = itemFor(contract, contract.held.plan)?.tax_rates;
+  const { currency, automatic_tax, default_payment_method, default_tax_rates } = live.subscription;
+  const customer = live.customer.id;
+  const own = itemFor(live, live.held.plan)?.tax_rates;
   const taxRates = (own?.length ? own : (default_tax_rates ?? [])).map(idOf);
   const { id } = await invoices.create({
     customer,
     auto_advance: false,
-    metadata: { [UPGRADE_OF]: contract.subscription.id },
+    metadata: { [UPGRADE_OF]: live.subscription.id },
     pending_invoice_items_behavior: "exclude",
     ...(default_payment_method && { default_payment_method: idOf(default_payment_method) }),
     ...(automatic_tax.enabled && { automatic_tax: { enabled: true } }),

@@ -10,7 +10,7 @@ import { QUOTE_SECONDS } from "./amount";
 import { cancel } from "./cancel";
 import { upgradeInFreeMonth } from "./free-month";
 import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
-import { honours, priceChange, readChange, thisSecond } from "./quote";
+import { matchesShownQuote, priceChange, readChange, thisSecond } from "./quote";
 import type { ChangeRequest } from "./request";
 import { scheduleChange, unschedule } from "./schedule";
 import { upgrade } from "./upgrade";
@@ -31,30 +31,30 @@ export async function confirmChange({ orgId, request, quotedAt, token, by }: Con
     throw new ProblemError("conflict", "This offer has expired. Reload the page for a new one.");
 
   return withSubscriptionLock(orgId, by, async () => {
-    const { contract, change } = await readChange(orgId, request);
-    const quote = await priceChange(contract, change, quotedAt);
-    if (!honours(quote, token)) {
+    const { live, change } = await readChange(orgId, request);
+    const quote = await priceChange(live, change, quotedAt);
+    if (!matchesShownQuote(quote, token)) {
       throw new ProblemError(
         "conflict",
         "The subscription or its price has changed since this page was opened. Reload it and check again.",
       );
     }
     if (change.when === "now") await refuseIfSuspended(orgId);
-    await dropUnpaidUpgrade(contract);
+    await dropUnpaidUpgrade(live);
     if (change.when !== "now") {
-      await (change.target ? scheduleChange(contract, change.target) : cancel(contract));
+      await (change.target ? scheduleChange(live, change.target) : cancel(live));
       return "scheduled";
     }
-    return (contract.isFreeMonth ? upgradeInFreeMonth : upgrade)(contract, change.target, quote);
+    return (live.isFreeMonth ? upgradeInFreeMonth : upgrade)(live, change.target, quote);
   });
 }
 
 /** Drops whatever is waiting: a scheduled change, a cancellation, or an upgrade that was not paid. */
 export function undoChange(orgId: string, by: By): Promise<void> {
   return withSubscriptionLock(orgId, by, async () => {
-    const contract = await readLiveSubscription(orgId, { allowCustomTerms: true });
-    await dropUnpaidUpgrade(contract);
-    await unschedule(contract);
+    const live = await readLiveSubscription(orgId, { allowCustomTerms: true });
+    await dropUnpaidUpgrade(live);
+    await unschedule(live);
   });
 }
 

@@ -30,33 +30,32 @@ export function isCancellation(request: ChangeRequest, catalog: Catalog): boolea
 }
 
 /** What a request does to a subscription, and when. Throws the reason if it cannot be done. */
-export function decide(request: ChangeRequest, contract: LiveSubscription, shop: PriceList): Change {
-  const { subscription, held, scheduled, cancelAt, periodEnd } = contract;
+export function decide(request: ChangeRequest, live: LiveSubscription, priceList: PriceList): Change {
+  const { subscription, held, scheduled, cancelAt, periodEnd } = live;
   // One that is set to end in a later period, as with a fixed term, can still be cancelled sooner.
-  if (isCancellation(request, shop.catalog) && (cancelAt ?? Infinity) > periodEnd)
+  if (isCancellation(request, priceList.catalog) && (cancelAt ?? Infinity) > periodEnd)
     return { when: "cancel", target: null };
-  refuseForeignSchedule(contract);
+  refuseForeignSchedule(live);
   if (cancelAt !== null) throw new UndoFirst("This subscription is set to end. Undo that first.");
   // Stripe would credit the unused part of a period that was never paid for.
-  if (!contract.isPaidUp)
+  if (!live.isPaidUp)
     throw conflict("This subscription is not paid up. Pay what is owed before you change it.");
-  if (!contract.hasCard)
-    throw conflict("Add a card under Manage billing before you change this subscription.");
+  if (!live.hasCard) throw conflict("Add a card under Manage billing before you change this subscription.");
 
-  const now = givesMore(request, contract, shop.catalog);
+  const now = isUpgrade(request, live, priceList.catalog);
   if (now) refuseIfUnchargeable(subscription);
   // Dropping it for them would lose it if the card were then declined.
   // A move to another version is not theirs to undo, and is scheduled again if it still applies.
-  const choiceIn = (basket: LineItems) => choiceOf(withoutUselessAddons(basket, shop.catalog));
+  const choiceIn = (lineItems: LineItems) => choiceOf(withoutUselessAddons(lineItems, priceList.catalog));
   if (now && scheduled && !isDeepStrictEqual(choiceIn(scheduled), choiceIn(held)))
     throw new UndoFirst("Another change is scheduled. Undo that first.");
   const base = now ? held : (scheduled ?? held);
-  const target = targetOf(request, base, contract, shop);
-  const same = (basket: LineItems) => isDeepStrictEqual(itemsOf(basket), itemsOf(target));
+  const target = targetOf(request, base, live, priceList);
+  const same = (lineItems: LineItems) => isDeepStrictEqual(itemsOf(lineItems), itemsOf(target));
   if (same(base)) throw conflict(scheduled ? "That is already scheduled." : "You already have that.");
   if (same(held)) throw new UndoFirst("That is what you have now. To keep it, undo the scheduled change.");
   const dropped = base.addons.filter((addon) =>
-    addsNothing(addon.entitlements, target.plan.entitlements, shop.catalog),
+    addsNothing(addon.entitlements, target.plan.entitlements, priceList.catalog),
   );
   return { when: now ? "now" : "later", target, dropped };
 }
@@ -80,10 +79,10 @@ function refuseIfUnchargeable({
 }
 
 /** What the owner chose, whichever versions it is billed at. */
-const choiceOf = (basket: LineItems) =>
-  new Set(linesOf(basket).map(({ key, interval, quantity }) => `${key} ${interval} ${quantity}`));
+const choiceOf = (lineItems: LineItems) =>
+  new Set(linesOf(lineItems).map(({ key, interval, quantity }) => `${key} ${interval} ${quantity}`));
 
-function givesMore(
+function isUpgrade(
   request: ChangeRequest,
   { held, subscription, members }: LiveSubscription,
   catalog: Catalog,

@@ -5,15 +5,15 @@ import { paysByBankDebit } from "../payment-method";
 import { chargeNow } from "./charge";
 import { type LineItems, totalOf, totalPer } from "./lines";
 import type { LiveSubscription } from "./live-subscription";
-import { releaseSpentSchedule } from "./schedule";
+import { releaseOwnSchedule } from "./schedule";
 import { itemChanges } from "./upgrade";
 
 // Support gives a subscriber free time by moving `trial_end`. Stripe prorates nothing in a trial, and ending it
 // would forfeit both the gift and the time that was paid for.
 
 /** The difference in price for what is left of the time that was paid for. The gift after it stays free. */
-function difference(contract: LiveSubscription, target: LineItems, from: number): number {
-  const { held, periodEnd, paidInvoices } = contract;
+function priceDifference(live: LiveSubscription, target: LineItems, from: number): number {
+  const { held, periodEnd, paidInvoices } = live;
   const lines = paidInvoices.flatMap((invoice) => invoice.lines.data);
   const paidUntil = Math.max(
     from,
@@ -31,13 +31,13 @@ function difference(contract: LiveSubscription, target: LineItems, from: number)
  * The most that an upgrade charges: the difference, with tax at the rate of the last payment.
  * Throws a conflict if a bank debit would pay it. That invoice is not the subscription's, so a bounce would end nothing.
  */
-export async function priceInFreeMonth(contract: LiveSubscription, target: LineItems, from: number) {
-  const amount = difference(contract, target, from);
-  if (amount > 0 && (await paysByBankDebit(contract.subscription, contract.customer)))
+export async function priceInFreeMonth(live: LiveSubscription, target: LineItems, from: number) {
+  const amount = priceDifference(live, target, from);
+  if (amount > 0 && (await paysByBankDebit(live.subscription, live.customer)))
     throw conflict(
       "Until your plan renews, this change can only be paid by card. Save one under Manage billing, or contact us.",
     );
-  const last = contract.paidInvoices.find(({ total_excluding_tax }) => (total_excluding_tax ?? 0) > 0);
+  const last = live.paidInvoices.find(({ total_excluding_tax }) => (total_excluding_tax ?? 0) > 0);
   const dueNow = Math.ceil((amount * (last?.total ?? 1)) / (last?.total_excluding_tax ?? 1));
   // Tax is rounded on each invoice, so its rate is not known to the cent.
   const most = dueNow > amount ? Math.ceil(dueNow * 1.001) + 1 : dueNow;
@@ -47,16 +47,16 @@ export async function priceInFreeMonth(contract: LiveSubscription, target: LineI
 type Payment = { prorationDate: number; dueNow: number };
 
 /** Charges the difference, then applies the change and keeps `trial_end`. Throws a conflict if the card does not pay. */
-export async function upgradeInFreeMonth(contract: LiveSubscription, target: LineItems, payment: Payment) {
+export async function upgradeInFreeMonth(live: LiveSubscription, target: LineItems, payment: Payment) {
   try {
-    return await chargeAndApply(contract, target, payment);
+    return await chargeAndApply(live, target, payment);
   } catch (error) {
-    if (payment.dueNow > 0 && isStripeOut(error)) await alertInDoubt(contract, payment);
+    if (payment.dueNow > 0 && isStripeOut(error)) await alertUnknownOutcome(live, payment);
     throw error;
   }
 }
 
-function alertInDoubt({ orgId, subscription }: LiveSubscription, { prorationDate }: Payment) {
+function alertUnknownOutcome({ orgId, subscription }: LiveSubscription, { prorationDate }: Payment) {
   return rows(
     db().rpc("raise_alert", {
       alert_key: `upgrade_in_doubt:${subscription.id}:${prorationDate}`,
@@ -67,16 +67,16 @@ function alertInDoubt({ orgId, subscription }: LiveSubscription, { prorationDate
   );
 }
 
-async function chargeAndApply(contract: LiveSubscription, target: LineItems, payment: Payment) {
-  const { subscription, customer } = contract;
-  const amount = difference(contract, target, payment.prorationDate);
+async function chargeAndApply(live: LiveSubscription, target: LineItems, payment: Payment) {
+  const { subscription, customer } = live;
+  const amount = priceDifference(live, target, payment.prorationDate);
   const description = "Your change, for the rest of the time that you had paid for";
   const invoice =
-    amount > 0 ? await chargeNow(contract, { amount, description, atMost: payment.dueNow }) : undefined;
+    amount > 0 ? await chargeNow(live, { amount, description, atMost: payment.dueNow }) : undefined;
   try {
-    await releaseSpentSchedule(contract);
+    await releaseOwnSchedule(live);
     await stripe().subscriptions.update(subscription.id, {
-      items: itemChanges(contract, target),
+      items: itemChanges(live, target),
       proration_behavior: "none",
     });
   } catch (error) {

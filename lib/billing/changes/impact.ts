@@ -16,7 +16,7 @@ import type { LineItems } from "./lines";
 /** An override or a promotion that is in force when the change applies. Oldest first. */
 export type Extra = { source: string; capability: string | null; value: unknown };
 
-type Situation = {
+type ImpactInput = {
   catalog: Catalog;
   held: LineItems;
   /** Null for a cancellation. */
@@ -28,7 +28,7 @@ type Situation = {
 export type Impact = ReturnType<typeof impactOf>;
 
 /** What an org gains and loses by a change, and the counts that it will be over. */
-export function impactOf({ catalog, held, target, extras, used }: Situation) {
+export function impactOf({ catalog, held, target, extras, used }: ImpactInput) {
   const planName = target?.plan.name ?? sortedPlans(catalog)[0]?.name;
   const compared = Object.entries(catalog.capabilities).map(([key, capability]) => {
     const before = forecast(catalog, key, capability, held, extras).value;
@@ -70,7 +70,7 @@ function forecast(
   catalog: Catalog,
   key: string,
   capability: Capability,
-  basket: LineItems | null,
+  lineItems: LineItems | null,
   extras: Extra[],
 ) {
   const granted = (source: string) =>
@@ -81,12 +81,12 @@ function forecast(
   if (override !== undefined) return { value: override, own: false };
 
   const base = planValue(catalog, sortedPlans(catalog)[0]?.key ?? "", key);
-  const plan = basket ? (basket.plan.entitlements[key] ?? capability.default) : base;
+  const plan = lineItems ? (lineItems.plan.entitlements[key] ?? capability.default) : base;
   const values = [plan, base, ...granted("promotion")];
   const best = values.reduce((a, b) => (rankOf(capability, b) > rankOf(capability, a) ? b : a));
   if (typeof best !== "number" && typeof best !== "object") return { value: best, own: best === plan };
 
-  const limit = (basket?.addons ?? []).reduce(
+  const limit = (lineItems?.addons ?? []).reduce(
     (sum, { entitlements, quantity }) => sum + Number(entitlements[key] ?? 0) * quantity,
     rankOf(capability, best),
   );

@@ -34,14 +34,14 @@ export const linesOf = ({ plan, addons }: LineItems) => [plan, ...addons];
 const unitPrice = ({ monthly_price, yearly_price }: Offer, interval: Interval) =>
   interval === "year" ? (yearly_price ?? 0) : monthly_price;
 
-export const totalPer = (interval: Interval, basket: LineItems) =>
-  linesOf(basket).reduce((sum, line) => sum + unitPrice(line, interval) * line.quantity, 0);
+export const totalPer = (interval: Interval, lineItems: LineItems) =>
+  linesOf(lineItems).reduce((sum, line) => sum + unitPrice(line, interval) * line.quantity, 0);
 
-export const totalOf = (basket: LineItems) => totalPer(basket.plan.interval, basket);
+export const totalOf = (lineItems: LineItems) => totalPer(lineItems.plan.interval, lineItems);
 
 /** In Stripe's terms, and in an order that makes two baskets comparable. */
-export const itemsOf = (basket: LineItems) =>
-  linesOf(basket)
+export const itemsOf = (lineItems: LineItems) =>
+  linesOf(lineItems)
     .map(({ price, quantity }) => ({ price, quantity }))
     .sort((a, b) => a.price.localeCompare(b.price, "en"));
 

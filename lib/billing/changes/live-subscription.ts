@@ -33,12 +33,12 @@ export async function readLiveSubscription(orgId: string, { allowCustomTerms = f
   ]);
   if (customer.deleted) throw noSubscription();
 
-  const current = basketOf(prepaid(subscription, subscription.items.data), offers);
+  const current = lineItemsOf(prepaid(subscription, subscription.items.data), offers);
   if (!current && !allowCustomTerms)
     throw conflict("This subscription has custom terms. Contact us to change it.");
   const held = current ?? { plan: { ...(await offerOf(stored)), quantity: 1 }, addons: [] };
   const coming = futurePhases(subscription).map(({ items }) =>
-    basketOf(prepaid(subscription, items), offers),
+    lineItemsOf(prepaid(subscription, items), offers),
   );
   const hasForeignSchedule = Boolean(foreignSchedule(subscription)) || coming.includes(undefined);
   const [next] = hasForeignSchedule ? [] : coming;
@@ -83,7 +83,7 @@ export async function readLiveSubscription(orgId: string, { allowCustomTerms = f
 const noSubscription = () => conflict("This org has no subscription to change.");
 
 /** Undefined unless the items are one plan and its add-ons. */
-function basketOf(items: Item[], offers: Offer[]): LineItems | undefined {
+function lineItemsOf(items: Item[], offers: Offer[]): LineItems | undefined {
   const lines = items.flatMap(({ price, quantity = 1 }) => {
     const offer = offers.find((each) => each.price === idOf(price));
     return offer ? [{ ...offer, quantity }] : [];

@@ -7,13 +7,13 @@ import { itemFor, type LiveSubscription } from "./live-subscription";
 
 type Phase = Stripe.SubscriptionScheduleUpdateParams.Phase;
 
-/** A phase that bills for `basket`, on the subscription's present terms. It has no dates yet. */
-export function phaseOf(contract: LiveSubscription, basket: LineItems): Phase {
-  const { subscription, metered } = contract;
-  const items = linesOf(basket).map((line) => ({
+/** A phase that bills for `lineItems`, on the subscription's present terms. It has no dates yet. */
+export function phaseOf(live: LiveSubscription, lineItems: LineItems): Phase {
+  const { subscription, metered } = live;
+  const items = linesOf(lineItems).map((line) => ({
     price: line.price,
     quantity: line.quantity,
-    ...itemSettings(itemFor(contract, line)),
+    ...itemSettings(itemFor(live, line)),
   }));
   // Dropping a metered item would drop the usage that it has yet to bill.
   const usage = metered.map(({ capability, price }) => ({
@@ -28,7 +28,7 @@ export function phaseOf(contract: LiveSubscription, basket: LineItems): Phase {
 function settings(subscription: Stripe.Subscription): Omit<Phase, "items"> {
   const { automatic_tax, invoice_settings, billing_thresholds, transfer_data, on_behalf_of } = subscription;
   const { account_tax_ids, custom_fields, description, footer, issuer } = invoice_settings;
-  return whatIsSet({
+  return omitEmpty({
     discounts: discountsOf(subscription),
     default_tax_rates: subscription.default_tax_rates?.map(idOf),
     automatic_tax: automatic_tax.enabled
@@ -36,7 +36,7 @@ function settings(subscription: Stripe.Subscription): Omit<Phase, "items"> {
       : null,
     description: subscription.description,
     collection_method: subscription.collection_method === "send_invoice" ? "send_invoice" : null,
-    invoice_settings: whatIsSet({
+    invoice_settings: omitEmpty({
       days_until_due: subscription.days_until_due,
       account_tax_ids: account_tax_ids?.map(idOf),
       custom_fields,
@@ -44,7 +44,7 @@ function settings(subscription: Stripe.Subscription): Omit<Phase, "items"> {
       footer,
       issuer: otherAccount(issuer),
     }),
-    billing_thresholds: billing_thresholds && whatIsSet({ ...billing_thresholds }),
+    billing_thresholds: billing_thresholds && omitEmpty({ ...billing_thresholds }),
     application_fee_percent: subscription.application_fee_percent,
     on_behalf_of: on_behalf_of && idOf(on_behalf_of),
     transfer_data: transfer_data && {
@@ -57,7 +57,7 @@ function settings(subscription: Stripe.Subscription): Omit<Phase, "items"> {
 function itemSettings(item: Stripe.SubscriptionItem | undefined) {
   if (!item) return {};
   const usage_gte = item.billing_thresholds?.usage_gte;
-  return whatIsSet({
+  return omitEmpty({
     discounts: discountsOf(item),
     tax_rates: item.tax_rates?.map(idOf),
     metadata: item.metadata,
@@ -74,7 +74,7 @@ const otherAccount = (party: { account?: string | Stripe.Account } | null) =>
   party?.account ? { type: "account", account: idOf(party.account) } : undefined;
 
 /** Leaves out nulls, empty lists and empty objects, which Stripe refuses for some parameters. */
-function whatIsSet<T extends object>(params: T) {
+function omitEmpty<T extends object>(params: T) {
   const isSet = (value: unknown) =>
     typeof value === "object" ? Object.keys(value ?? {}).length > 0 : value !== undefined;
   return Object.fromEntries(Object.entries(params).filter(([, value]) => isSet(value))) as {

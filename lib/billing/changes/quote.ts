@@ -16,35 +16,38 @@ export const thisSecond = () => Math.floor(Date.now() / 1000);
 
 /** What a change would do and cost, as of `quotedAt`. It changes nothing of the subscription. */
 export async function quoteChange(orgId: string, request: ChangeRequest, quotedAt = thisSecond()) {
-  const { contract, change } = await readChange(orgId, request);
+  const { live, change } = await readChange(orgId, request);
   // The invoice that starts a new period closes the month of usage. Stripe can add that up while the owner reads.
-  if (change.when === "now" && contract.metered.length > 0 && startsNewPeriod(contract, change.target))
+  if (change.when === "now" && live.metered.length > 0 && startsNewPeriod(live, change.target))
     await reportOverage(orgId);
-  return priceChange(contract, change, quotedAt);
+  return priceChange(live, change, quotedAt);
 }
 
 export async function readChange(orgId: string, request: ChangeRequest) {
   const [catalog, offers] = await Promise.all([currentCatalog(), offersOnSale()]);
-  const contract = await readLiveSubscription(orgId, { allowCustomTerms: isCancellation(request, catalog) });
-  return { contract, change: decide(request, contract, { catalog, offers }) };
+  const live = await readLiveSubscription(orgId, { allowCustomTerms: isCancellation(request, catalog) });
+  return { live, change: decide(request, live, { catalog, offers }) };
 }
 
-export async function priceChange(contract: LiveSubscription, change: Change, quotedAt: number) {
-  const { subscription, held, scheduled, periodEnd, hasPaidTime } = contract;
+export async function priceChange(live: LiveSubscription, change: Change, quotedAt: number) {
+  const { subscription, held, scheduled, periodEnd, hasPaidTime } = live;
   // Stripe refuses to prorate from before a renewal or the current phase.
   const prorationDate = Math.max(
     quotedAt,
     runningSchedule(subscription)?.current_phase?.start_date ?? 0,
     ...subscription.items.data.map((item) => item.current_period_start),
   );
-  const price = await priceOf(contract, change, prorationDate);
+  const price = await priceOf(live, change, prorationDate);
 
-  const baskets = [held, scheduled, change.target].map((basket) => basket && itemsOf(basket));
-  const shown = JSON.stringify([subscription.id, subscription.status, periodEnd, baskets]);
+  const compared = [held, scheduled, change.target].map((lineItems) => lineItems && itemsOf(lineItems));
+  const shown = JSON.stringify([subscription.id, subscription.status, periodEnd, compared]);
   const terms = createHash("sha256").update(shown).digest("hex").slice(0, 40);
   const atOnce = change.when === "now" || !hasPaidTime;
   return {
-    contract,
+    /** The subscription as Stripe had it when the quote was made. */
+    live,
+    /** @deprecated Use `live`. */
+    contract: live,
     change,
     ...price,
     quotedAt,
@@ -56,14 +59,14 @@ export async function priceChange(contract: LiveSubscription, change: Change, qu
 }
 
 /** Whether a quote that was just worked out does what an earlier one showed, for no more money. */
-export function honours({ token, ifConfirmedNow }: Quote, shownToken: string): boolean {
+export function matchesShownQuote({ token, ifConfirmedNow }: Quote, shownToken: string): boolean {
   const [terms, amount] = shownToken.split("-");
   return token.startsWith(`${terms}-`) && ifConfirmedNow <= Number(amount);
 }
 
-async function priceOf(contract: LiveSubscription, { when, target }: Change, prorationDate: number) {
+async function priceOf(live: LiveSubscription, { when, target }: Change, prorationDate: number) {
   const free = { dueNow: 0, ifConfirmedNow: 0, isUpperBound: false, byBankDebit: false };
   if (when !== "now") return free;
-  if (contract.isFreeMonth) return { ...free, ...(await priceInFreeMonth(contract, target, prorationDate)) };
-  return { ...free, ...(await priceUpgrade(contract, target, prorationDate)) };
+  if (live.isFreeMonth) return { ...free, ...(await priceInFreeMonth(live, target, prorationDate)) };
+  return { ...free, ...(await priceUpgrade(live, target, prorationDate)) };
 }

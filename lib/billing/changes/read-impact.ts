@@ -5,7 +5,7 @@ import { type Impact, impactOf } from "./impact";
 import type { Quote } from "./quote";
 
 /** Overrides and promotions outlast a plan, so those in force on the day of the change count. */
-export async function readImpact(orgId: string, { contract, change, appliesAt }: Quote): Promise<Impact> {
+export async function readImpact(orgId: string, { live, change, appliesAt }: Quote): Promise<Impact> {
   // A quote's time is rounded down, which would miss a grant made within this second.
   const at = new Date(Math.max(appliesAt.getTime(), Date.now())).toISOString();
   const [catalog, { capabilities }, extras] = await Promise.all([
@@ -14,5 +14,5 @@ export async function readImpact(orgId: string, { contract, change, appliesAt }:
     rows(db().rpc("extras_at", { org: orgId, at_time: at })),
   ]);
   const used = Object.fromEntries(Object.entries(capabilities).map(([key, { used }]) => [key, used]));
-  return impactOf({ catalog, held: contract.held, target: change.target, extras, used });
+  return impactOf({ catalog, held: live.held, target: change.target, extras, used });
 }

@@ -8,7 +8,7 @@ import { overageStatements } from "../overage/statement";
 import type { Quote } from "./quote";
 
 /** For each meter with pay-as-you-go: what this month's usage has cost so far, and whether the change turns it off. */
-export async function readOverageImpact(orgId: string, { contract: { metered }, change: { target } }: Quote) {
+export async function readOverageImpact(orgId: string, { live: { metered }, change: { target } }: Quote) {
   if (metered.length === 0) return [];
   await drainIfPossible(orgId);
   const [catalog, caps, statements] = await Promise.all([

@@ -14,12 +14,12 @@ type Proration = "none" | "create_prorations";
 
 /** Changes to `target` when the period ends. Throws a conflict if someone else has scheduled something. */
 export async function scheduleChange(
-  contract: LiveSubscription,
+  live: LiveSubscription,
   target: LineItems,
   proration: Proration = "none",
 ): Promise<void> {
-  refuseForeignSchedule(contract);
-  const { subscription, customer, held, periodEnd } = contract;
+  refuseForeignSchedule(live);
+  const { subscription, customer, held, periodEnd } = live;
   const { interval } = target.plan;
   // A schedule would copy the subscription's card, and could bring it back after the owner has replaced it.
   await moveCardToCustomer(subscription, customer);
@@ -37,13 +37,13 @@ export async function scheduleChange(
       proration_behavior: proration,
       phases: [
         {
-          ...phaseOf(contract, held),
+          ...phaseOf(live, held),
           start_date: schedule.current_phase?.start_date,
           end_date: periodEnd,
           ...(subscription.status === "trialing" && { trial_end: periodEnd }),
         },
         {
-          ...phaseOf(contract, target),
+          ...phaseOf(live, target),
           duration: { interval, interval_count: 1 },
           ...(interval !== held.plan.interval && { billing_cycle_anchor: "phase_start" }),
         },
@@ -53,21 +53,21 @@ export async function scheduleChange(
 }
 
 /**
- * Changes this period and keeps whatever is scheduled. `contract` is how things should be,
+ * Changes this period and keeps whatever is scheduled. `live` is how things should be,
  * and `items` is the same change for a subscription with no change of ours scheduled.
  */
-export async function amendItems(
-  contract: LiveSubscription,
+export async function updateCurrentItems(
+  live: LiveSubscription,
   items: Stripe.SubscriptionUpdateParams.Item[],
   proration: Proration,
 ): Promise<void> {
-  if (contract.scheduled) return scheduleChange(contract, contract.scheduled, proration);
-  await releaseSpentSchedule(contract);
-  await stripe().subscriptions.update(contract.subscription.id, { items, proration_behavior: proration });
+  if (live.scheduled) return scheduleChange(live, live.scheduled, proration);
+  await releaseOwnSchedule(live);
+  await stripe().subscriptions.update(live.subscription.id, { items, proration_behavior: proration });
 }
 
 /** Ours stays attached for a period after its last change, and could still put the old items back. */
-export async function releaseSpentSchedule({
+export async function releaseOwnSchedule({
   subscription,
   hasForeignSchedule,
 }: LiveSubscription): Promise<void> {
@@ -77,12 +77,12 @@ export async function releaseSpentSchedule({
 }
 
 /** Drops a scheduled change or cancellation. Throws a conflict if someone else's schedule is involved. */
-export async function unschedule(contract: LiveSubscription): Promise<void> {
-  refuseForeignSchedule(contract);
-  const { id, cancel_at, cancel_at_period_end, metadata } = contract.subscription;
-  if (contract.cancelAt !== null && metadata[RELEASED_SCHEDULE])
+export async function unschedule(live: LiveSubscription): Promise<void> {
+  refuseForeignSchedule(live);
+  const { id, cancel_at, cancel_at_period_end, metadata } = live.subscription;
+  if (live.cancelAt !== null && metadata[RELEASED_SCHEDULE])
     throw conflict("Cancelling ended the terms that we arranged with you. Contact us to carry on.");
-  const schedule = runningSchedule(contract.subscription);
+  const schedule = runningSchedule(live.subscription);
   if (schedule) await stripe().subscriptionSchedules.release(schedule.id, { preserve_cancel_date: false });
   else if (cancel_at_period_end) await stripe().subscriptions.update(id, { cancel_at_period_end: false });
   // The portal sets only the date.

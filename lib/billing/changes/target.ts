@@ -11,12 +11,12 @@ export type PriceList = { catalog: Catalog; offers: Offer[] };
 export function targetOf(
   request: ChangeRequest,
   base: LineItems,
-  contract: LiveSubscription,
-  shop: PriceList,
+  live: LiveSubscription,
+  priceList: PriceList,
 ): LineItems {
   return "plan" in request
-    ? withPlan(base, request, contract, shop)
-    : withoutUselessAddons(withAddon(base, request, contract.held, shop), shop.catalog);
+    ? withPlan(base, request, live, priceList)
+    : withoutUselessAddons(withAddon(base, request, live.held, priceList), priceList.catalog);
 }
 
 type Wanted = { kind: "plan" | "addon"; key: string; interval: Interval };
@@ -30,23 +30,23 @@ function onSale({ kind, key, interval }: Wanted, held: LineItems, { offers }: Pr
 }
 
 /** An add-on keeps the price that it was bought at for as long as its interval stays. */
-function addonOffer(key: string, interval: Interval, held: LineItems, shop: PriceList): Offer {
+function addonOffer(key: string, interval: Interval, held: LineItems, priceList: PriceList): Offer {
   const bought = held.addons.find((each) => each.key === key && each.interval === interval);
-  return bought ?? onSale({ kind: "addon", key, interval }, held, shop);
+  return bought ?? onSale({ kind: "addon", key, interval }, held, priceList);
 }
 
 function withPlan(
   base: LineItems,
   to: { plan: string; interval: Interval },
   { held, members }: LiveSubscription,
-  shop: PriceList,
+  priceList: PriceList,
 ): LineItems {
   const { plan: key, interval } = to;
-  const plan = planLine(onSale({ kind: "plan", key, interval }, held, shop), members);
-  const { addons } = withoutUselessAddons({ plan, addons: base.addons }, shop.catalog);
+  const plan = planLine(onSale({ kind: "plan", key, interval }, held, priceList), members);
+  const { addons } = withoutUselessAddons({ plan, addons: base.addons }, priceList.catalog);
   return {
     plan,
-    addons: addons.map(({ key, quantity }) => ({ ...addonOffer(key, interval, held, shop), quantity })),
+    addons: addons.map(({ key, quantity }) => ({ ...addonOffer(key, interval, held, priceList), quantity })),
   };
 }
 
@@ -54,11 +54,11 @@ function withAddon(
   base: LineItems,
   to: { addon: string; quantity: number },
   held: LineItems,
-  shop: PriceList,
+  priceList: PriceList,
 ): LineItems {
-  const line = { ...addonOffer(to.addon, base.plan.interval, held, shop), quantity: to.quantity };
+  const line = { ...addonOffer(to.addon, base.plan.interval, held, priceList), quantity: to.quantity };
   const had = base.addons.find(({ key }) => key === to.addon)?.quantity ?? 0;
-  if (to.quantity > had && addsNothing(line.entitlements, base.plan.entitlements, shop.catalog))
+  if (to.quantity > had && addsNothing(line.entitlements, base.plan.entitlements, priceList.catalog))
     throw conflict(`${line.name} would add nothing: ${base.plan.name} has no limit for it to raise.`);
   const others = base.addons.filter(({ key }) => key !== to.addon);
   return { plan: base.plan, addons: to.quantity > 0 ? [...others, line] : others };

@@ -4,18 +4,18 @@ import { prepaid } from "../overage/item";
 import { deleteItems } from "./emptied-items";
 import { type LineItems, linesOf } from "./lines";
 import { itemFor, type LiveSubscription } from "./live-subscription";
-import { releaseSpentSchedule } from "./schedule";
+import { releaseOwnSchedule } from "./schedule";
 import { readUnpaidInvoice } from "./unpaid";
 
 export const startsNewPeriod = ({ isTrial, isFreeMonth, held }: LiveSubscription, target: LineItems) =>
   isTrial || (!isFreeMonth && target.plan.interval !== held.plan.interval);
 
 /** The `items` of an update that turns what the subscription holds into `target`. */
-export function itemChanges(contract: LiveSubscription, target: LineItems) {
-  const { subscription } = contract;
+export function itemChanges(live: LiveSubscription, target: LineItems) {
+  const { subscription } = live;
   const items = linesOf(target).map((line) => {
     // Without the id Stripe would add the new plan beside the old one.
-    const item = itemFor(contract, line);
+    const item = itemFor(live, line);
     // A price that stays is not named: it may have been archived, and the parameter is for active ones.
     return {
       id: item?.id,
@@ -30,17 +30,16 @@ export function itemChanges(contract: LiveSubscription, target: LineItems) {
 }
 
 /** The parameters of both the preview and the update. */
-export function amendment(contract: LiveSubscription, target: LineItems, prorationDate: number) {
+export function upgradeParams(live: LiveSubscription, target: LineItems, prorationDate: number) {
   // A pending update cannot delete an item. It is emptied, and deleted once the update has applied.
-  const items = itemChanges(contract, target).map((item) =>
+  const items = itemChanges(live, target).map((item) =>
     "deleted" in item ? { id: item.id, quantity: 0 } : item,
   );
   const changes = { items, proration_behavior: "always_invoice" };
   // A trial is of one plan. Anything more ends it, or the dearest plan could be had for nothing.
-  if (contract.isTrial) return { ...changes, trial_end: "now" as const };
+  if (live.isTrial) return { ...changes, trial_end: "now" as const };
   // Stripe refuses a proration date when a new period starts.
-  if (startsNewPeriod(contract, target))
-    return { ...changes, billing_cycle_anchor: { type: "now" as const } };
+  if (startsNewPeriod(live, target)) return { ...changes, billing_cycle_anchor: { type: "now" as const } };
   return { ...changes, proration_date: prorationDate };
 }
 
@@ -51,13 +50,13 @@ type Payment = { prorationDate: number; byBankDebit: boolean };
  * and the invoice stays open for 23 hours. After `processing`, which is a bank debit, the change has applied.
  */
 export async function upgrade(
-  contract: LiveSubscription,
+  live: LiveSubscription,
   target: LineItems,
   { prorationDate, byBankDebit }: Payment,
 ) {
-  await releaseSpentSchedule(contract);
-  const updated = await stripe().subscriptions.update(contract.subscription.id, {
-    ...amendment(contract, target, prorationDate),
+  await releaseOwnSchedule(live);
+  const updated = await stripe().subscriptions.update(live.subscription.id, {
+    ...upgradeParams(live, target, prorationDate),
     payment_behavior: byBankDebit ? "allow_incomplete" : "pending_if_incomplete",
     expand: ["latest_invoice"],
   });
@@ -66,7 +65,7 @@ export async function upgrade(
   const emptied = updated.items.data.filter(({ quantity }) => quantity === 0);
   // If this fails, the sync that follows every change does it.
   await deleteItems(updated, prepaid(updated, emptied)).catch((error: unknown) =>
-    log("warn", "Could not delete an emptied item", { orgId: contract.orgId, error }),
+    log("warn", "Could not delete an emptied item", { orgId: live.orgId, error }),
   );
   const invoice = updated.latest_invoice;
   return typeof invoice === "object" && invoice?.status === "open" ? "processing" : "paid";

@@ -8,7 +8,7 @@ import { conflict, invalid } from "@/lib/http/problem";
 import { drain } from "@/lib/metering/drain";
 import { withSubscriptionLock } from "../changes/confirm";
 import { readLiveSubscription, refuseForeignSchedule } from "../changes/live-subscription";
-import { amendItems } from "../changes/schedule";
+import { updateCurrentItems } from "../changes/schedule";
 import { boughtTerms, currentSubscription } from "../subscription";
 import { type Rate, sameRate } from "./item";
 import { ensureMeteredPrice } from "./price";
@@ -45,16 +45,16 @@ export async function overageCaps(client: Db, orgId: string) {
 
 /** Through the API, because Checkout cannot put a monthly item beside a yearly one. */
 async function addMeteredItem(orgId: string, capability: string, rate: Rate) {
-  const contract = await readLiveSubscription(orgId);
-  const { subscription, held, metered, cancelAt, hasCard } = contract;
+  const live = await readLiveSubscription(orgId);
+  const { subscription, held, metered, cancelAt, hasCard } = live;
   const old = metered.find((item) => item.capability === capability);
   if (old && sameRate(old.rate, rate)) return;
-  if (contract.isTrial) throw conflict("Pay-as-you-go can be turned on once the trial has ended.");
-  if (!contract.isPaidUp || subscription.pending_update)
+  if (live.isTrial) throw conflict("Pay-as-you-go can be turned on once the trial has ended.");
+  if (!live.isPaidUp || subscription.pending_update)
     throw conflict("This subscription is not paid up. Pay what is owed first.");
   if (!hasCard) throw conflict("Add a card under Manage billing first.");
   // Its next phase would drop the item, and the usage with it.
-  refuseForeignSchedule(contract);
+  refuseForeignSchedule(live);
   // A cancellation "at the period's end" would come forward to the end of the new item's month.
   if (cancelAt !== null) throw conflict("This subscription is set to end. Undo that first.");
   if (old) await refuseSecondRate(orgId, capability);
@@ -65,8 +65,8 @@ async function addMeteredItem(orgId: string, capability: string, rate: Rate) {
   if (subscription.billing_mode.type === "classic")
     await stripe().subscriptions.migrate(subscription.id, { billing_mode: { type: "flexible" } });
   const others = metered.filter((item) => item !== old);
-  await amendItems(
-    { ...contract, metered: [...others, { capability, price, rate }] },
+  await updateCurrentItems(
+    { ...live, metered: [...others, { capability, price, rate }] },
     [{ id: old?.id, price }],
     "none",
   );

@@ -3,10 +3,10 @@ import type { Row } from "@/lib/clients/database.types";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { meterEventName } from "./item";
-import { alertAbout, type Period, readTotals, seconds } from "./report-meter";
+import { type Period, raisePeriodAlert, readTotals, seconds } from "./report-meter";
 
 /** Stripe knows an identifier for 24 hours. */
-const REMEMBERED_MS = 23 * 3_600_000;
+const DEDUPE_WINDOW_MS = 23 * 3_600_000;
 
 type Batch = Row<"overage_batches">;
 
@@ -16,7 +16,7 @@ export async function sendBatches(period: Period): Promise<void> {
   for (let round = 0; round < 2; round++) {
     const [batch] = await rows(db().rpc("next_overage_batch", { period: period.id }));
     if (!batch) return;
-    const isOld = Date.now() - Date.parse(batch.created_at) > REMEMBERED_MS;
+    const isOld = Date.now() - Date.parse(batch.created_at) > DEDUPE_WINDOW_MS;
     if (!isOld || (await neverArrived(period, batch))) await send(period, batch);
     const sent_at = new Date().toISOString();
     await rows(db().from("overage_batches").update({ sent_at }).eq("id", batch.id).is("sent_at", null));
@@ -49,7 +49,7 @@ async function neverArrived(period: Period, { id, units }: Batch): Promise<boole
     );
   }
   if (atStripe === sent + units) return false;
-  await alertAbout(
+  await raisePeriodAlert(
     period,
     "overage_in_doubt",
     `Stripe counts ${atStripe} units, and should count ${sent} without batch ${id} or ${sent + units} with it. ` +

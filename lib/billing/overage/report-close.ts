@@ -6,24 +6,24 @@ import { invoicePendingItems } from "../pending-items";
 import { readInvoiced } from "./invoiced";
 import { meteredItems } from "./item";
 import { billRemainder } from "./remainder";
-import { alertAbout, type Period, seconds } from "./report-meter";
+import { type Period, raisePeriodAlert, seconds } from "./report-meter";
 
 const DAY_MS = 86_400_000;
 /** Stripe finalises a draft within 72 hours. */
-const PATIENCE_MS = 4 * DAY_MS;
+const MAX_WAIT_MS = 4 * DAY_MS;
 
 /** Squares a period that has ended with its invoices. False while those can still change. */
 export async function closePeriod(period: Period): Promise<boolean> {
   if (period.billed !== null) return close(period, period.billed, period.stripe_invoice_id ?? undefined);
 
   const { amount, draft, newest, isComplete, planChanged } = await readInvoiced(period);
-  const isOverdue = Date.now() - period.period_end.getTime() >= PATIENCE_MS;
+  const isOverdue = Date.now() - period.period_end.getTime() >= MAX_WAIT_MS;
   if (!isOverdue && (draft || !isComplete)) return false;
 
   const subscriptions = await subscriptionsOf(period);
   if (draft || (!isComplete && subscriptions.some((each) => isStillRunning(period, each)))) {
     if (draft)
-      await alertAbout(
+      await raisePeriodAlert(
         period,
         "overage_draft",
         `Invoice ${draft.id} is still a draft. Finalise it in Stripe.`,

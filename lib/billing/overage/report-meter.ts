@@ -57,7 +57,7 @@ export async function readTotals(period: Period) {
   return { ...ours, atStripe: data[0]?.aggregated_value ?? 0 };
 }
 
-export function alertAbout(period: Period, kind: string, message: string) {
+export function raisePeriodAlert(period: Period, kind: string, message: string) {
   return rows(
     db().rpc("raise_alert", {
       alert_key: `${kind}:${period.id}`,

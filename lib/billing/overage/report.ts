@@ -6,38 +6,40 @@ import { log } from "@/lib/runtime/log";
 import { isOutage, Outage } from "@/lib/runtime/outage";
 import { sendBatches } from "./report-batches";
 import { closePeriod, closePeriodNow } from "./report-close";
-import { alertAbout, type Period, seconds, unbilledPeriods, unsettledPeriods } from "./report-meter";
+import { type Period, raisePeriodAlert, seconds, unbilledPeriods, unsettledPeriods } from "./report-meter";
 
 const PAGE = 20;
 
 /** Brings the ledger up to date with an org's usage, as far as Redis can be reached. */
-export const drainIfPossible = (orgId: string) => drain(orgId).catch(unlessRedisIsOut);
+export const drainIfPossible = (orgId: string) => drain(orgId).catch(ignoreRedisOutage);
 
 /** Tells Stripe about all of an org's overage so far. Stripe adds it up in the background, so not at once. */
 export async function reportOverage(orgId: string): Promise<void> {
   await drainIfPossible(orgId);
-  for (const period of await unbilledPeriods(orgId)) if (period.unsent) await orAlert(period, sendBatches);
+  for (const period of await unbilledPeriods(orgId))
+    if (period.unsent) await alertOnFailure(period, sendBatches);
 }
 
 /** Closes the periods of a subscription that has just been cancelled. The org may be deleted before the job runs. */
 export async function closeOverage(orgId: string, ended: Stripe.Subscription): Promise<void> {
   for (const period of await unbilledPeriods(orgId))
-    if (ended.created <= seconds(period.stamp)) await orAlert(period, () => closePeriodNow(period, ended));
+    if (ended.created <= seconds(period.stamp))
+      await alertOnFailure(period, () => closePeriodNow(period, ended));
 }
 
 /** One step of the job, which drains every org and then takes the periods that are due. Gives where to go on from. */
 export async function reportDueOverage(cursor = "redis 0"): Promise<string | false> {
-  const [stage, place = "0"] = cursor.split(" ");
+  const [stage, position = "0"] = cursor.split(" ");
   if (stage === "redis") {
-    const next = await drainStretch(place).catch(unlessRedisIsOut);
+    const next = await drainStretch(position).catch(ignoreRedisOutage);
     return next && next !== "0" ? `redis ${next}` : "periods 0";
   }
   const due = unsettledPeriods.parse(
-    await rows(db().rpc("due_overage", { after_id: Number(place), batch: PAGE })),
+    await rows(db().rpc("due_overage", { after_id: Number(position), batch: PAGE })),
   );
   const outages: unknown[] = [];
   for (const period of due) {
-    await orAlert(period, settle).catch((error) => {
+    await alertOnFailure(period, closeOrReport).catch((error) => {
       // One failure may be about one customer. With a second, the run ends and is retried.
       if (outages.push(error) > 1) throw error;
       log("warn", "Could not report overage", { orgId: period.org_id, error });
@@ -46,24 +48,24 @@ export async function reportDueOverage(cursor = "redis 0"): Promise<string | fal
   return due.length === PAGE && `periods ${due.at(-1)?.id}`;
 }
 
-async function settle(period: Period) {
+async function closeOrReport(period: Period) {
   if (period.period_end.getTime() <= Date.now() && (await closePeriod(period))) return;
   if (period.unsent) await sendBatches(period);
 }
 
 /** What waiting will not cure goes to the operators, and holds up nothing else. */
-async function orAlert(period: Period, work: (period: Period) => Promise<void>) {
+async function alertOnFailure(period: Period, work: (period: Period) => Promise<void>) {
   try {
     await work(period);
   } catch (error) {
     if (error instanceof Outage || isStripeOut(error)) throw error;
     log("error", "Could not report overage", { orgId: period.org_id, error });
     const reason = error instanceof Error ? error.message : String(error);
-    await alertAbout(period, "overage_unreported", `Its overage could not be reported. ${reason}`);
+    await raisePeriodAlert(period, "overage_unreported", `Its overage could not be reported. ${reason}`);
   }
 }
 
 /** What the ledger already has must still reach its invoice. */
-function unlessRedisIsOut(error: unknown): undefined {
+function ignoreRedisOutage(error: unknown): undefined {
   if (!isOutage(error, "Redis")) throw error;
 }

@@ -47,7 +47,13 @@ export function failedDebits(sessions: Stripe.Checkout.Session[]) {
 }
 
 /** In these the money is still ours: an inquiry, or a dispute that ended our way. */
-const HARMLESS = ["warning_needs_response", "warning_under_review", "warning_closed", "won", "prevented"];
+const FUNDS_KEPT_STATUSES = [
+  "warning_needs_response",
+  "warning_under_review",
+  "warning_closed",
+  "won",
+  "prevented",
+];
 
 /** The units whose money has gone back, in proportion. A part of a unit stays with the customer. */
 export function unitsWithdrawn(
@@ -55,7 +61,7 @@ export function unitsWithdrawn(
   charge: Pick<Stripe.Charge, "amount" | "amount_refunded">,
   disputes: Pick<Stripe.Dispute, "amount" | "status">[],
 ): number {
-  const taken = disputes.filter(({ status }) => !HARMLESS.includes(status));
+  const taken = disputes.filter(({ status }) => !FUNDS_KEPT_STATUSES.includes(status));
   const returned = taken.reduce((sum, { amount }) => sum + amount, charge.amount_refunded);
   return Number((BigInt(units) * BigInt(Math.min(returned, charge.amount))) / BigInt(charge.amount));
 }

@@ -5,13 +5,13 @@ import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { COMPLETED, type PackPayment, paymentsOf } from "./payments";
 
 /** A customer's completed checkouts are read up to this many, newest first. */
-const MOST = { limit: 10_000 };
+const MAX_SESSIONS = { limit: 10_000 };
 
 export async function readCheckouts(customer: string): Promise<Stripe.Checkout.Session[]> {
   // Should Stripe refuse to list a deleted customer's, its subscription must still be synced.
   const sessions = await stripe()
     .checkout.sessions.list({ ...COMPLETED, customer })
-    .autoPagingToArray(MOST)
+    .autoPagingToArray(MAX_SESSIONS)
     .catch(unlessMissing);
   return sessions ?? [];
 }

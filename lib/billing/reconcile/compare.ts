@@ -19,43 +19,47 @@ const comparison = z.object({
 type Comparison = z.infer<typeof comparison>;
 
 /** What Stripe says of a customer, or an org that has no customer. */
-export type Evidence = StripeCustomerState | { orgId: string };
+export type CompareInput = StripeCustomerState | { orgId: string };
 
 /**
  * Finds what differs, in two requests to Postgres however many there are. It compares with the rows really held,
  * because someone may have changed a grant since the last sync.
  */
-export async function compare(evidence: Evidence[]): Promise<{ known: number; findings: Finding[] }> {
-  const readings = evidence.filter((each) => "customer" in each);
+export async function compare(inputs: CompareInput[]): Promise<{ known: number; findings: Finding[] }> {
+  const stripeStates = inputs.filter((each) => "customer" in each);
   const prices = await readPrices(
-    readings.flatMap(({ subscriptions }) => subscriptions),
-    readings.flatMap(({ invoices }) => invoices),
+    stripeStates.flatMap(({ subscriptions }) => subscriptions),
+    stripeStates.flatMap(({ invoices }) => invoices),
   );
-  const claims = evidence.map((each) => claimOf(each, prices));
+  const claims = inputs.map((each) => claimOf(each, prices));
   const compared = z.array(comparison).parse(await rows(db().rpc("compare_billing", { claims })));
   const findings: Finding[] = [];
-  for (const [place, claim] of claims.entries()) {
-    const held = comparison.parse(compared[place]);
+  for (const [index, claim] of claims.entries()) {
+    const held = comparison.parse(compared[index]);
     const found = findingsOf(claim, held);
     findings.push(...found);
     // The sync that repairs those does all the rest too, or waits with them behind the brake.
     if (found.some(({ kind }) => kind === "grants" || kind === "outdated")) continue;
-    const reading = readings.find(({ customer }) => customer.id === claim.customer);
-    if (reading && held.linked && held.orgId)
-      findings.push(...(await leftUndone(held.orgId, reading, prices)));
+    const stripeState = stripeStates.find(({ customer }) => customer.id === claim.customer);
+    if (stripeState && held.linked && held.orgId)
+      findings.push(...(await pendingSyncWork(held.orgId, stripeState, prices)));
   }
   return { known: compared.filter(({ linked }) => linked).length, findings };
 }
 
 /** What a sync would still correct in Stripe, or announce. */
-async function leftUndone(orgId: string, reading: StripeCustomerState, prices: Prices): Promise<Finding[]> {
+async function pendingSyncWork(
+  orgId: string,
+  stripeState: StripeCustomerState,
+  prices: Prices,
+): Promise<Finding[]> {
   const now = Date.now() / 1000;
-  const subject = { orgId, customer: reading.customer.id };
-  const detail = fixesFor(reading, prices, now)
+  const subject = { orgId, customer: stripeState.customer.id };
+  const detail = fixesFor(stripeState, prices, now)
     .map((fix) => fix.detail)
     .join(" ");
   if (detail) return [{ ...subject, kind: "invoice", direction: "too_little", detail }];
-  if (await isAnnounced(orgId, noticesFor(reading, prices, now))) return [];
+  if (await isAnnounced(orgId, noticesFor(stripeState, prices, now))) return [];
   return [
     {
       ...subject,
@@ -66,10 +70,10 @@ async function leftUndone(orgId: string, reading: StripeCustomerState, prices: P
   ];
 }
 
-function claimOf(evidence: Evidence, prices: Prices) {
+function claimOf(input: CompareInput, prices: Prices) {
   const nothing = { customer: null, live: [], state: { grants: [], subscription: null }, unmapped: null };
-  if (!("customer" in evidence)) return { ...nothing, orgId: evidence.orgId };
-  const { customer, subscriptions } = evidence;
+  if (!("customer" in input)) return { ...nothing, orgId: input.orgId };
+  const { customer, subscriptions } = input;
   const claim = {
     ...nothing,
     customer: customer.id,
@@ -77,7 +81,7 @@ function claimOf(evidence: Evidence, prices: Prices) {
     live: subscriptions.filter(isLive).map(({ id }) => id),
   };
   try {
-    return { ...claim, state: billingState(evidence, prices) };
+    return { ...claim, state: billingState(input, prices) };
   } catch (error) {
     if (!(error instanceof UnmappedError)) throw error;
     return { ...claim, unmapped: error.message };

@@ -1,7 +1,7 @@
 import { unlessMissing } from "@/lib/clients/stripe";
 import type { Paced, Wait } from "../pace";
 import { READ_REQUESTS, readBilling } from "../read";
-import { compare, type Evidence } from "./compare";
+import { type CompareInput, compare } from "./compare";
 import type { Finding, Progress, Step } from "./progress";
 
 const BATCH = 10;
@@ -18,19 +18,19 @@ export async function confirm(progress: Progress, paced: Paced, wait: Wait): Pro
   if (batch.length === 0) return { phase: "repair" };
   if (confirmed === 0) await wait(WEBHOOK_WAIT_MS);
 
-  const evidence: Evidence[] = [];
+  const inputs: CompareInput[] = [];
   const missing: Finding[] = [];
   for (const { customer, orgId } of batch) {
     const read = customer
       ? await paced(READ_REQUESTS, () => readBilling(customer)).catch(unlessMissing)
       : orgId && { orgId };
-    if (read) evidence.push(read);
+    if (read) inputs.push(read);
     else {
       const detail = "Stripe has never had this customer, so nothing backs what the org holds.";
       missing.push({ orgId, customer, kind: "missing_customer", direction: "too_much", detail });
     }
   }
-  const { known, findings } = await compare(evidence);
+  const { known, findings } = await compare(inputs);
   // Stripe still answers for a deleted customer, so even the last one's deletion does not look like this.
   if (missing.length > 0 && progress.known + known === 0) return { phase: "done", stopped: WRONG_KEY };
   return { phase: "confirm", confirmed: batch.length, known, findings: [...findings, ...missing] };

@@ -6,7 +6,7 @@ import type { Finding, Progress, Step } from "./progress";
 
 const PAGE = 200;
 /** An org with more in its outbox is busy, and a busy org is recounted every 30 s anyway. */
-const MOST_PENDING = 100;
+const MAX_PENDING = 100;
 
 const ledgers = z.array(
   z.object({
@@ -45,7 +45,7 @@ async function compareCounters(orgIds: string[]): Promise<Finding[]> {
   const replies = await onRedis((redis) => {
     const together = redis.multi();
     for (const { orgId, drainedTo } of orgs) {
-      together.hgetall(stateKey(orgId)).xrange(outboxKey(orgId), drainedTo, "+", MOST_PENDING);
+      together.hgetall(stateKey(orgId)).xrange(outboxKey(orgId), drainedTo, "+", MAX_PENDING);
     }
     return together.exec<unknown[]>();
   });
@@ -60,7 +60,7 @@ function findingsOf(
   // The next check recounts after a refund that only the ledger could judge, and after a hold has ended.
   const countedAt = Number(state.get("version")) / 1_000;
   const awaitsRecount = state.get("fresh") === "0" || countedAt < (lastHoldEndedAt ?? 0);
-  if (drainedSince || awaitsRecount || outbox.length === MOST_PENDING) return [];
+  if (drainedSince || awaitsRecount || outbox.length === MAX_PENDING) return [];
 
   // A counter that is gone, or whose period is over, is rebuilt before its next use.
   return [...state].flatMap(([field, value]) => {

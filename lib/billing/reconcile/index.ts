@@ -32,10 +32,10 @@ type Options = {
  */
 export async function reconcile(options: Options) {
   const { actor, dryRun = false, force = false, shiftMs = Number.POSITIVE_INFINITY, wait = sleep } = options;
-  const shiftEnd = performance.now() + shiftMs;
+  const deadline = performance.now() + shiftMs;
   const run = dryRun ? undefined : await openRun();
   const progress = run ? await loadProgress(run) : noProgress();
-  const orders = { by: { actor, cause: `reconciliation:${run}` }, dryRun, force };
+  const repairOptions = { by: { actor, cause: `reconciliation:${run}` }, dryRun, force };
   const paced = pacedBy(options.wait);
   const phases = {
     stripe: stripeScanner(paced),
@@ -43,15 +43,15 @@ export async function reconcile(options: Options) {
     postgres: scanPostgres,
     packs: packScanner(paced, wait),
     confirm: () => confirm(progress, paced, wait),
-    repair: () => repair(progress, orders, paced),
+    repair: () => repair(progress, repairOptions, paced),
     counters: scanCounters,
     overage: () => scanOverage(progress, paced),
-    recount: () => repair(progress, orders, paced),
+    recount: () => repair(progress, repairOptions, paced),
   };
   const report = (status: "finished" | "unfinished" | "overtaken") => ({ status, run, ...progress });
 
   for (let first = true; progress.phase !== "done"; first = false) {
-    if (!first && performance.now() >= shiftEnd) return report("unfinished");
+    if (!first && performance.now() >= deadline) return report("unfinished");
     await options.onProgress?.(progress);
     const step = await phases[progress.phase](progress);
     if (run && !(await saveStep(run, progress, step))) return report("overtaken");

@@ -72,15 +72,15 @@ const LISTS = [
 
 /** Checks the next page of those lists. The cursor is the list's place and the last id, as in "2 in_123". */
 export async function scanInvoices({ cursor = "0", suspects }: Progress, paced: Paced): Promise<Step> {
-  const [place, starting_after] = cursor.split(" ");
-  const list = LISTS[Number(place)];
+  const [index, starting_after] = cursor.split(" ");
+  const list = LISTS[Number(index)];
   if (!list) return { phase: "postgres" };
   const { data, has_more, customers } = await paced(1, () => list({ limit: 100, starting_after }));
   const found = new Set(customers.flatMap((customer) => (customer ? idOf(customer) : [])));
   for (const { customer } of suspects) found.delete(customer ?? "");
   return {
     phase: "invoices",
-    cursor: has_more ? `${place} ${data.at(-1)?.id}` : `${Number(place) + 1}`,
+    cursor: has_more ? `${index} ${data.at(-1)?.id}` : `${Number(index) + 1}`,
     suspects: [...found].map((customer) => ({ customer, orgId: null })),
   };
 }

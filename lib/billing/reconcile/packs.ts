@@ -10,7 +10,7 @@ import { WEBHOOK_WAIT_MS } from "./confirm";
 import type { Finding, Progress, Step } from "./progress";
 
 /** A pack whose dispute is older than these looks wrong at first sight, and its customer is read alone. */
-const MOST_DISPUTES = { limit: 2_000 };
+const MAX_DISPUTES = { limit: 2_000 };
 
 const differences = z.array(
   z.object({
@@ -26,9 +26,7 @@ const differences = z.array(
 export function packScanner(paced: Paced, wait: Wait) {
   let disputes: Stripe.Dispute[] | undefined;
   async function disputesOf(charge: string) {
-    disputes ??= await paced(1, () =>
-      stripe().disputes.list({ limit: 100 }).autoPagingToArray(MOST_DISPUTES),
-    );
+    disputes ??= await paced(1, () => stripe().disputes.list({ limit: 100 }).autoPagingToArray(MAX_DISPUTES));
     return disputes.filter((dispute) => idOf(dispute.charge) === charge);
   }
 
@@ -39,10 +37,10 @@ export function packScanner(paced: Paced, wait: Wait) {
     const suspects = await differing(await paymentsOf(data, disputesOf));
     if (suspects.length > 0) await wait(WEBHOOK_WAIT_MS);
 
-    const afresh: PackPayment[] = [];
+    const reread: PackPayment[] = [];
     for (const customer of new Set(suspects.flatMap((suspect) => suspect.customer ?? [])))
-      afresh.push(...(await paced(1, () => readPackPayments(customer))));
-    const confirmed = await differing(afresh.filter(({ id }) => suspects.some((each) => each.id === id)));
+      reread.push(...(await paced(1, () => readPackPayments(customer))));
+    const confirmed = await differing(reread.filter(({ id }) => suspects.some((each) => each.id === id)));
     return {
       ...(has_more ? { phase: "packs", cursor: data.at(-1)?.id } : { phase: "confirm" }),
       findings: confirmed.map(

@@ -3,7 +3,7 @@ import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { ProblemError } from "@/lib/http/problem";
 import type { Paced } from "../pace";
 import { READ_REQUESTS, readBilling } from "../read";
-import { followSeats, SEAT_REQUESTS, seatsAreStale } from "../seats";
+import { SEAT_REQUESTS, seatsAreStale, syncSeats } from "../seats";
 import { SYNC_REQUESTS, syncCustomer } from "../sync";
 import { compare } from "./compare";
 import { countersAgree } from "./counters";
@@ -11,17 +11,17 @@ import type { Finding, Progress, Result, Step } from "./progress";
 
 const BATCH = 10;
 /** Downgrades are held back when there are more than this many, and they are more than this share of paying orgs. */
-const FEW = 3;
-const LARGE_SHARE = 0.1;
+const MAX_DOWNGRADES = 3;
+const MAX_DOWNGRADE_SHARE = 0.1;
 
-export type Orders = { by: By; dryRun: boolean; force: boolean };
+export type RepairOptions = { by: By; dryRun: boolean; force: boolean };
 
 const isDowngrade = ({ kind, direction }: Finding) => kind === "grants" && direction === "too_much";
 
 /** Why a person has to look before anyone is downgraded, if they have to. */
 export function brake({ findings, paying }: Pick<Progress, "findings" | "paying">): string | undefined {
   const downgrades = findings.filter(isDowngrade).length;
-  if (downgrades <= FEW || downgrades <= paying * LARGE_SHARE) return undefined;
+  if (downgrades <= MAX_DOWNGRADES || downgrades <= paying * MAX_DOWNGRADE_SHARE) return undefined;
   return (
     `${downgrades} of ${paying} paying orgs would lose access, so their downgrades were held back. ` +
     "See them with `npm run reconcile -- --dry-run`, and go ahead with `npm run reconcile -- --force`."
@@ -29,29 +29,34 @@ export function brake({ findings, paying }: Pick<Progress, "findings" | "paying"
 }
 
 /** Deals with the next findings. All that Stripe has to say is known by now, so the brake sees every downgrade. */
-export async function repair(progress: Progress, orders: Orders, paced: Paced): Promise<Step> {
+export async function repair(progress: Progress, repairOptions: RepairOptions, paced: Paced): Promise<Step> {
   const { phase, findings, results } = progress;
   const batch = findings.slice(results.length, results.length + BATCH);
   if (batch.length === 0) return { phase: phase === "repair" ? "counters" : "done" };
 
-  const braked = orders.force ? undefined : brake(progress);
+  const holdReason = repairOptions.force ? undefined : brake(progress);
   const done: Result[] = [];
   for (const finding of batch) {
-    const outcome = braked && isDowngrade(finding) ? "held" : await mend(finding, orders, paced);
+    const outcome =
+      holdReason && isDowngrade(finding) ? "held" : await repairFinding(finding, repairOptions, paced);
     done.push({ ...finding, outcome });
   }
   const isFirstHeld = !progress.stopped && done.some(({ outcome }) => outcome === "held");
-  return { phase, results: done, stopped: isFirstHeld ? braked : undefined };
+  return { phase, results: done, stopped: isFirstHeld ? holdReason : undefined };
 }
 
-async function mend({ kind, orgId, customer }: Finding, { by, dryRun }: Orders, paced: Paced) {
+async function repairFinding(
+  { kind, orgId, customer }: Finding,
+  { by, dryRun }: RepairOptions,
+  paced: Paced,
+) {
   const needsAPerson = ["two_subscriptions", "unlinked_subscription", "missing_customer", "overage"].includes(
     kind,
   );
   if (needsAPerson || !orgId) return "reported";
   if (dryRun) return kind === "unmapped" ? "reported" : "repaired";
   if (kind === "seats") {
-    await paced(SEAT_REQUESTS, () => followSeats(orgId, by)).catch((error: unknown) => {
+    await paced(SEAT_REQUESTS, () => syncSeats(orgId, by)).catch((error: unknown) => {
       // Its terms are custom, or its owner is changing it.
       if (!(error instanceof ProblemError)) throw error;
     });

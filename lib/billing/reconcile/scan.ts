@@ -14,7 +14,7 @@ import type { Progress, Step } from "./progress";
 const STRIPE_PAGE = 100;
 const POSTGRES_PAGE = 1_000;
 /** A past-due customer whose invoice is older than these becomes a suspect, and is read alone. */
-const MOST_INVOICES = 2_000;
+const MAX_INVOICES = 2_000;
 
 const billedOrgs = z.array(
   z.object({ orgId: z.string(), customer: z.string().nullable(), paying: z.boolean() }),
@@ -29,7 +29,7 @@ export function stripeScanner(paced: Paced) {
 
   return async function scanStripe({ cursor }: Progress): Promise<Step> {
     const { data, has_more } = await paced(1, () => readCustomerPage(cursor));
-    const readings: StripeCustomerState[] = [];
+    const stripeStates: StripeCustomerState[] = [];
     const unclear = [];
     for (const customer of data) {
       // These leave out cancelled subscriptions. The scan of invoices finds those that still matter.
@@ -45,9 +45,9 @@ export function stripeScanner(paced: Paced) {
         invoices.some(({ status }) => status === "uncollectible");
       if (needsHistory || customer.subscriptions?.has_more)
         unclear.push({ customer: customer.id, orgId: null });
-      else readings.push({ customer, subscriptions, invoices });
+      else stripeStates.push({ customer, subscriptions, invoices });
     }
-    const { known, findings } = await compare(readings);
+    const { known, findings } = await compare(stripeStates);
     const differing = new Map(findings.map(({ customer, orgId }) => [customer, { customer, orgId }]));
     return {
       ...(has_more ? { phase: "stripe", cursor: data.at(-1)?.id } : { phase: "invoices" }),
@@ -60,7 +60,7 @@ export function stripeScanner(paced: Paced) {
 
 async function readInvoices(status: "open" | "uncollectible", paced: Paced) {
   const invoices: Stripe.Invoice[] = [];
-  for (let more = true; more && invoices.length < MOST_INVOICES; ) {
+  for (let more = true; more && invoices.length < MAX_INVOICES; ) {
     const page = await paced(1, () =>
       stripe().invoices.list({ status, limit: STRIPE_PAGE, starting_after: invoices.at(-1)?.id }),
     );

@@ -26,7 +26,7 @@ export async function draftOf(wanted: Catalog, latest: Published | undefined) {
   const plans = { ...wanted.plans };
   for (const [key, plan] of Object.entries(latest?.catalog.plans ?? {})) {
     if (!plan.price || Object.hasOwn(plans, key) || !(await hasSubscribers(key))) continue;
-    plans[key] = { ...fittedTo(wanted, plan), retired: true };
+    plans[key] = { ...withValidEntitlements(wanted, plan), retired: true };
   }
   const catalog = parseCatalog({ ...wanted, plans });
   const mistakes = pricesUnderMinimum(catalog, latest?.catalog);
@@ -57,7 +57,7 @@ export async function impactOfDraft({ catalog, latest, differences }: Draft) {
 }
 
 /** A plan without what it says of capabilities that have since been removed or redefined. */
-export function fittedTo(catalog: Catalog, plan: Plan): Plan {
+export function withValidEntitlements(catalog: Catalog, plan: Plan): Plan {
   const values = Object.entries(plan.entitlements).filter(([key, value]) => {
     const capability = findCapability(catalog, key);
     return capability && valueSchema(capability).safeParse(value).success;

@@ -3,7 +3,7 @@ import { publishCatalog } from "@/lib/billing/publish";
 import { type Catalog, CatalogError, findCapability, findPlan, parseCatalog } from "@/lib/catalog";
 import type { By } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/http/problem";
-import { draftOf, fittedTo } from "./draft";
+import { draftOf, withValidEntitlements } from "./draft";
 import { requirePublished } from "./history";
 
 // Only the outline: parseCatalog checks the values, once they are in their place.
@@ -32,7 +32,7 @@ export async function draftOfEdit({ edit, base }: Proposal) {
     throw new ProblemError("conflict", detail);
   }
   try {
-    const draft = await draftOf(parseCatalog(await applied(latest.catalog, edit)), latest);
+    const draft = await draftOf(parseCatalog(await applyEdit(latest.catalog, edit)), latest);
     if (draft.currencyConflict) throw new ProblemError("conflict", draft.currencyConflict);
     return draft;
   } catch (error) {
@@ -47,7 +47,7 @@ export async function publishEdit(proposal: Proposal, by: By) {
   return publishCatalog(catalog, by, proposal.base);
 }
 
-async function applied(catalog: Catalog, edit: CatalogEdit): Promise<unknown> {
+async function applyEdit(catalog: Catalog, edit: CatalogEdit): Promise<unknown> {
   if (edit.type === "rollback") return rolledBack(catalog, (await requirePublished(edit.version)).catalog);
   const { key } = edit;
   const within = (part: "plans" | "addons" | "capabilities", change: object) => {
@@ -82,7 +82,7 @@ function rolledBack(today: Catalog, old: Catalog): Catalog {
   }));
   const oldDefaults = mapValues(old.capabilities, (capability) => capability.default);
   const plans = mapValues(old.plans, (plan, key) => {
-    const restored = fittedTo(today, {
+    const restored = withValidEntitlements(today, {
       ...plan,
       entitlements: { ...oldDefaults, ...plan.entitlements },
     });

@@ -19,7 +19,7 @@ import type { CatalogEdit } from "./edit";
 
 // Between the catalog and the forms of the console.
 
-type Typed = Partial<Record<string, string>>;
+type FormValues = Partial<Record<string, string>>;
 
 const mistake = (field: string, detail: string) => new ProblemError("invalid_request", detail, { field });
 
@@ -27,7 +27,7 @@ export function priceText(amount: number | undefined, currency: string): string 
   return amount === undefined ? "" : String(amount / 10 ** decimalsOf(currency));
 }
 
-export function readPrice(typed: Typed, currency: string) {
+export function readPrice(typed: FormValues, currency: string) {
   const minimum = minimumCharge(currency);
   function amount(field: string) {
     const read = readMoney(typed[field] ?? "", currency);
@@ -40,7 +40,7 @@ export function readPrice(typed: Typed, currency: string) {
   return { month: amount("month"), year: typed.year?.trim() ? amount("year") : undefined };
 }
 
-function readValue(capability: Capability, key: string, typed: Typed): Value {
+function readValue(capability: Capability, key: string, typed: FormValues): Value {
   const field = `value.${key}`;
   const text = typed[field]?.trim() ?? "";
   if (capability.kind === "gate") return text === "true";
@@ -50,14 +50,14 @@ function readValue(capability: Capability, key: string, typed: Typed): Value {
   return typed[`soft.${key}`] && limit !== "unlimited" ? { limit, soft: true } : limit;
 }
 
-function readTrial({ trialDays = "", trialCard }: Typed) {
+function readTrial({ trialDays = "", trialCard }: FormValues) {
   const days = scaled(trialDays.trim() || "0", 0);
   if (!(days <= 730)) throw mistake("trialDays", "Enter up to 730 days, or nothing for no trial.");
   return days === 0 ? undefined : { days, card: trialCard !== "false" };
 }
 
 /** The edit that a plan's form asks for. It holds only the values that change, so that it fits in an address. */
-export function readPlanForm(catalog: Catalog, type: "plan" | "new-plan", typed: Typed): CatalogEdit {
+export function readPlanForm(catalog: Catalog, type: "plan" | "new-plan", typed: FormValues): CatalogEdit {
   const { keyType, valueType } = catalogShape.shape.plans;
   const key = typed.key?.trim() ?? "";
   const plan = findPlan(catalog, key);

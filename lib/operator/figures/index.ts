@@ -1,17 +1,22 @@
 import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
-import { renamed } from "../versions";
+import { withCurrentNames } from "../versions";
 
 export const FIGURE_DAYS = 30;
 const DAY_MS = 86_400_000;
 
-const spread = z.object({ day: z.string().nullable(), p50: z.number(), p99: z.number(), count: z.number() });
-const share = z.object({ capability: z.string().nullable(), part: z.number(), whole: z.number() });
+const percentiles = z.object({
+  day: z.string().nullable(),
+  p50: z.number(),
+  p99: z.number(),
+  count: z.number(),
+});
+const ratio = z.object({ capability: z.string().nullable(), part: z.number(), whole: z.number() });
 const reply = z.object({
-  latency: z.array(spread),
-  access: z.array(spread),
-  refusals: z.array(share),
-  conversions: z.array(share),
+  latency: z.array(percentiles),
+  access: z.array(percentiles),
+  refusals: z.array(ratio),
+  conversions: z.array(ratio),
   revenue: z.array(
     z.object({
       key: z.string(),
@@ -32,9 +37,9 @@ export async function readFigures() {
     new Date(Date.now() - (FIGURE_DAYS - 1 - place) * DAY_MS).toISOString().slice(0, 10),
   );
   const found = reply.parse(await rows(db().rpc("figures", { since: `${days[0]}T00:00:00Z` })));
-  const byDay = (spreads: z.infer<typeof spread>[]) => ({
-    total: spreads.find(({ day }) => day === null),
-    days: days.map((day) => ({ ...spreads.find((each) => each.day === day), day })),
+  const byDay = (perDay: z.infer<typeof percentiles>[]) => ({
+    total: perDay.find(({ day }) => day === null),
+    days: days.map((day) => ({ ...perDay.find((each) => each.day === day), day })),
   });
   return {
     /** In milliseconds. */
@@ -43,13 +48,13 @@ export async function readFigures() {
     access: byDay(found.access),
     refusals: byCapability(found.refusals),
     conversions: byCapability(found.conversions),
-    revenue: await renamed(found.revenue),
+    revenue: await withCurrentNames(found.revenue),
     drift: days.map((day) => ({ day, total: found.drift.find((each) => each.day === day)?.count ?? 0 })),
   };
 }
 
-function byCapability(shares: z.infer<typeof share>[]) {
-  const rated = shares.map((each) => ({ ...each, rate: each.part / each.whole }));
+function byCapability(ratios: z.infer<typeof ratio>[]) {
+  const rated = ratios.map((each) => ({ ...each, rate: each.part / each.whole }));
   return {
     total: rated.find(({ capability }) => capability === null),
     capabilities: rated.flatMap(({ capability, ...rest }) => (capability ? { capability, ...rest } : [])),

@@ -3,7 +3,7 @@ import { type By, db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/http/problem";
 import { log } from "@/lib/runtime/log";
 import { pageOf, pageRange } from "../page-range";
-import { mismatch, renamed, requireVersion } from "../versions";
+import { mismatch, requireVersion, withCurrentNames } from "../versions";
 import type { Timing } from "./obstacles";
 
 export { TIMINGS, type Timing } from "./obstacles";
@@ -48,7 +48,7 @@ export async function listMoves(page: number) {
   const query = db().from("moves").select().order("id", { ascending: false });
   const { items, more } = pageOf(await rows(query.range(...pageRange(page))));
   const ids = items.flatMap((move) => [move.from_version_id, move.to_version_id]);
-  const versions = await renamed(
+  const versions = await withCurrentNames(
     await rows(db().from("plan_versions").select("id, key, name, number").in("id", ids)),
   );
   const version = (id: number) => versions.find((each) => each.id === id);

@@ -5,20 +5,20 @@ import { type CapabilityKey, type Catalog, rankOf, type Value } from "@/lib/cata
 import { explain } from "@/lib/entitlements/explain";
 import type { termsChanged, termsKept } from "@/lib/runtime/events";
 import { changesBetween } from "../versions/changes";
-import type { Route } from "./reprice";
+import type { MoveSpec } from "./reprice";
 
 export type MoveNotice = Omit<z.output<typeof termsChanged.schema>, "orgId">;
 export type CallOffNotice = Omit<z.output<typeof termsKept.schema>, "orgId" | "wasDueAt">;
 
 /** What an org is told: every value that changes for it, and what it will pay from when. */
 export async function noticeOf(
-  route: Route,
-  contract: LiveSubscription,
+  spec: MoveSpec,
+  live: LiveSubscription,
   line: Line,
   catalog: Catalog,
 ): Promise<MoveNotice> {
-  const { from, to, timing } = route;
-  const { orgId, periodEnd, held, scheduled } = contract;
+  const { from, to, timing } = spec;
+  const { orgId, periodEnd, held, scheduled } = live;
   const renewsAt = new Date(periodEnd * 1000).toISOString();
   const appliesAt = timing === "now" ? new Date().toISOString() : renewsAt;
   const priced = line.interval === "year" ? "yearly_price" : "monthly_price";
@@ -29,7 +29,7 @@ export async function noticeOf(
     name: to.name,
     perUnit: to.kind === "addon",
     appliesAt,
-    changes: await changesFor(orgId, route, appliesAt, catalog),
+    changes: await changesFor(orgId, spec, appliesAt, catalog),
     price:
       renews && before && after
         ? {
@@ -44,7 +44,7 @@ export async function noticeOf(
 }
 
 /** The differences between the two versions, as they reach an org that may have overrides and promotions. */
-async function changesFor(orgId: string, { from, to }: Route, at: string, catalog: Catalog) {
+async function changesFor(orgId: string, { from, to }: MoveSpec, at: string, catalog: Catalog) {
   const changes: MoveNotice["changes"] = [];
   for (const { key, capability, before, after } of await changesBetween(from, to, catalog)) {
     const { chain } = await explain(orgId, key as CapabilityKey, { at });

@@ -4,7 +4,7 @@ export const TIMINGS = ["now", "renewal"] as const;
 export type Timing = (typeof TIMINGS)[number];
 
 /** The preview takes these from Postgres, and the move itself from Stripe. */
-type Facts = {
+type SubscriberState = {
   cancelling: boolean;
   awaiting_payment: boolean;
   paid_up: boolean;
@@ -13,14 +13,14 @@ type Facts = {
 };
 
 /** Why a subscriber has to stay where they are, if so. */
-export function obstacleTo(
+export function skipReasonFor(
   to: Pick<Version, "yearly_price">,
   timing: Timing,
-  facts: Facts,
+  subscriber: SubscriberState,
 ): string | undefined {
-  if (facts.cancelling) return "The subscription is set to end.";
-  if (facts.awaiting_payment) return "An upgrade is waiting for its payment.";
-  if (!facts.paid_up) return "The subscription is not paid up.";
-  if (facts.leaving && timing === "renewal") return "It already leaves this version at renewal.";
-  if (facts.yearly && to.yearly_price === null) return "The new version is not sold by the year.";
+  if (subscriber.cancelling) return "The subscription is set to end.";
+  if (subscriber.awaiting_payment) return "An upgrade is waiting for its payment.";
+  if (!subscriber.paid_up) return "The subscription is not paid up.";
+  if (subscriber.leaving && timing === "renewal") return "It already leaves this version at renewal.";
+  if (subscriber.yearly && to.yearly_price === null) return "The new version is not sold by the year.";
 }

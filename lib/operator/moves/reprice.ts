@@ -1,14 +1,14 @@
 import { withoutUselessAddons } from "@/lib/billing/changes/addons";
 import { type Line, type LineItems, linesOf, offersAt } from "@/lib/billing/changes/lines";
 import type { LiveSubscription } from "@/lib/billing/changes/live-subscription";
-import { amendItems, scheduleChange } from "@/lib/billing/changes/schedule";
+import { scheduleChange, updateCurrentItems } from "@/lib/billing/changes/schedule";
 import { itemChanges } from "@/lib/billing/changes/upgrade";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import type { Version } from "../versions";
-import { obstacleTo, type Timing } from "./obstacles";
+import { skipReasonFor, type Timing } from "./obstacles";
 
-export type Route = { from: Version; to: Version; timing: Timing };
+export type MoveSpec = { from: Version; to: Version; timing: Timing };
 
 /** `line` is what the org will be billed for. */
 export type Repriced = { state: "moved" | "scheduled"; line: Line } | { state: "skipped"; reason: string };
@@ -17,36 +17,36 @@ const skip = (reason: string): Repriced => ({ state: "skipped", reason });
 
 /**
  * Swaps one price of a subscription for another, and drops any add-on that then adds nothing. Nothing is prorated.
- * `again` says that an earlier try may have reached Stripe, so finding the work done is a success.
+ * `isRetry` says that an earlier try may have reached Stripe, so finding the work done is a success.
  */
 export async function reprice(
-  contract: LiveSubscription,
-  { from, to, timing }: Route,
-  again: boolean,
+  live: LiveSubscription,
+  { from, to, timing }: MoveSpec,
+  isRetry: boolean,
 ): Promise<Repriced> {
-  const { subscription, held, scheduled } = contract;
+  const { subscription, held, scheduled } = live;
   const [oldPrices, newPrices] = await Promise.all([pricesOf(from), pricesOf(to)]);
   const isOld = ({ price }: Line) => oldPrices.includes(price);
   const isNew = ({ price }: Line) => newPrices.includes(price);
-  const [current, coming] = [held, scheduled ?? held].map((basket) =>
-    linesOf(basket).find(({ key }) => key === from.key),
+  const [current, coming] = [held, scheduled ?? held].map((lineItems) =>
+    linesOf(lineItems).find(({ key }) => key === from.key),
   );
 
-  if (again && current && isNew(current)) return { state: "moved", line: current };
+  if (isRetry && current && isNew(current)) return { state: "moved", line: current };
   if (!current || !isOld(current)) return skip("It is no longer on this version.");
-  if (again && timing === "renewal" && coming && isNew(coming)) return { state: "scheduled", line: coming };
+  if (isRetry && timing === "renewal" && coming && isNew(coming)) return { state: "scheduled", line: coming };
 
   const leaving = !coming || !isOld(coming);
-  const obstacle = obstacleTo(to, timing, {
-    cancelling: contract.cancelAt !== null,
+  const skipReason = skipReasonFor(to, timing, {
+    cancelling: live.cancelAt !== null,
     awaiting_payment: subscription.pending_update !== null,
-    paid_up: contract.isPaidUp,
+    paid_up: live.isPaidUp,
     leaving,
     yearly: [current, coming].some((line) => line && isOld(line) && line.interval === "year"),
   });
-  if (obstacle) return skip(obstacle);
+  if (skipReason) return skip(skipReason);
   if (coming && leaving && !isNew(coming)) return skip("It changes to a third version at renewal.");
-  if (contract.hasForeignSchedule) return skip("It has a custom schedule in Stripe.");
+  if (live.hasForeignSchedule) return skip("It has a custom schedule in Stripe.");
 
   const [offers, catalog] = await Promise.all([offersAt(newPrices), currentCatalog()]);
   function swap(line: Line): Line {
@@ -62,11 +62,11 @@ export async function reprice(
     withoutUselessAddons({ plan: swap(plan), addons: addons.map(swap) }, catalog);
 
   if (timing === "renewal" && coming) {
-    await scheduleChange(contract, swapped(scheduled ?? held));
+    await scheduleChange(live, swapped(scheduled ?? held));
     return { state: "scheduled", line: swap(coming) };
   }
-  const moved = { ...contract, held: swapped(held), scheduled: scheduled && swapped(scheduled) };
-  await amendItems(moved, itemChanges(contract, moved.held), "none");
+  const moved = { ...live, held: swapped(held), scheduled: scheduled && swapped(scheduled) };
+  await updateCurrentItems(moved, itemChanges(live, moved.held), "none");
   return { state: "moved", line: swap(current) };
 }
 

@@ -41,22 +41,22 @@ async function moveOrg(move: Row<"moves">, { org_id, tries }: Row<"move_items">,
     requireVersion(move.to_version_id),
     currentCatalog(),
   ]);
-  const route = { from, to, timing: move.timing };
+  const spec = { from, to, timing: move.timing };
   // This keeps out the owner's own changes meanwhile, and syncs the customer afterwards.
   return withSubscriptionLock(org_id, by, async () => {
-    const contract = await readLiveSubscription(org_id).catch((error: unknown) => {
+    const live = await readLiveSubscription(org_id).catch((error: unknown) => {
       if (!(error instanceof ProblemError)) throw error;
     });
-    if (!contract) return { outcome: "skipped", why: "Its subscription has ended, or has custom terms." };
+    if (!live) return { outcome: "skipped", why: "Its subscription has ended, or has custom terms." };
     if (move.called_off_by) {
-      const undone = await undoReprice(contract, route, catalog);
+      const undone = await undoReprice(live, spec, catalog);
       if (undone === "moved") return { outcome: "moved" };
       const notice = undone === "kept" ? { name: from.name } : undefined;
       return { outcome: "skipped", why: "The move was called off.", notice };
     }
-    const done = await reprice(contract, route, tries > 1);
+    const done = await reprice(live, spec, tries > 1);
     return done.state === "skipped"
       ? { outcome: done.state, why: done.reason }
-      : { outcome: done.state, notice: await noticeOf(route, contract, done.line, catalog) };
+      : { outcome: done.state, notice: await noticeOf(spec, live, done.line, catalog) };
   });
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { db, MAX_ROWS, pages } from "@/lib/clients/supabase";
 import type { Version } from "../versions";
-import { obstacleTo, type Timing } from "./obstacles";
+import { skipReasonFor, type Timing } from "./obstacles";
 
 type Prices = Pick<Version, "monthly_price" | "yearly_price">;
 
@@ -23,7 +23,7 @@ export async function whoWouldMove(from: Prices & { id: number }, to: Prices, ti
   let perYear = 0;
   for await (const { billing_interval, ...org } of subscribersOf(from.id)) {
     const yearly = billing_interval === "year";
-    const reason = obstacleTo(to, timing, { ...org, yearly });
+    const reason = skipReasonFor(to, timing, { ...org, yearly });
     if (reason) {
       skipped.set(reason, (skipped.get(reason) ?? 0) + 1);
       continue;

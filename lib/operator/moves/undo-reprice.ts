@@ -4,20 +4,20 @@ import { itemsOf, type Line, type LineItems, linesOf, offersAt, totalOf } from "
 import type { LiveSubscription } from "@/lib/billing/changes/live-subscription";
 import { scheduleChange, unschedule } from "@/lib/billing/changes/schedule";
 import type { Catalog } from "@/lib/catalog";
-import { pricesOf, type Route } from "./reprice";
+import { type MoveSpec, pricesOf } from "./reprice";
 
 /**
  * Takes a move out of a subscription's schedule, and keeps what the owner has scheduled. Safe to repeat.
  * Gives "moved" if the move has already applied, and "left" if the org is on neither version.
  */
-export async function undoReprice(contract: LiveSubscription, { from, to }: Route, catalog: Catalog) {
-  const { held, scheduled } = contract;
+export async function undoReprice(live: LiveSubscription, { from, to }: MoveSpec, catalog: Catalog) {
+  const { held, scheduled } = live;
   const [oldPrices, newPrices] = await Promise.all([pricesOf(from), pricesOf(to)]);
   const isNew = ({ price }: Line) => newPrices.includes(price);
   if (linesOf(held).some(isNew)) return "moved";
   const current = linesOf(held).find(({ price }) => oldPrices.includes(price));
   if (!current) return "left";
-  if (contract.hasForeignSchedule)
+  if (live.hasForeignSchedule)
     throw new Error("Its schedule was edited in Stripe. Take the new price out of it there.");
   if (!scheduled || !linesOf(scheduled).some(isNew)) return "kept";
 
@@ -39,7 +39,7 @@ export async function undoReprice(contract: LiveSubscription, { from, to }: Rout
 
   // An owner who chose another interval may have been shown the new price, and must not pay more than that.
   if (plan.interval !== held.plan.interval && totalOf(restored) > totalOf(scheduled)) return "left";
-  if (isDeepStrictEqual(itemsOf(restored), itemsOf(held))) await unschedule(contract);
-  else await scheduleChange(contract, restored);
+  if (isDeepStrictEqual(itemsOf(restored), itemsOf(held))) await unschedule(live);
+  else await scheduleChange(live, restored);
   return "kept";
 }

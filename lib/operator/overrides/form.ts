@@ -22,10 +22,10 @@ export const overrideForm = z
     error: "Choose either an end date or “No end”.",
   });
 
-type Typed = z.output<typeof overrideForm>;
+type FormValues = z.output<typeof overrideForm>;
 
 /** The console's form, turned into what `addGrant` takes. */
-export async function grantFrom(form: Typed) {
+export async function grantFrom(form: FormValues) {
   const { orgId, capability, reason, until } = form;
   return {
     orgId,
@@ -37,7 +37,7 @@ export async function grantFrom(form: Typed) {
 }
 
 /** Whether a choice fits the capability is for `addGrant` to say. */
-async function valueFrom({ capability: key, value, soft }: Typed) {
+async function valueFrom({ capability: key, value, soft }: FormValues) {
   const capability = findCapability(await currentCatalog(), key);
   if (!capability || capability.kind === "tier") return value;
   if (capability.kind === "gate") return z.stringbool().safeParse(value).data;

@@ -17,7 +17,7 @@ export type ShownGrant = Awaited<ReturnType<typeof grantsOf>>["items"][number];
 
 const grants = () => db().from("grants").select("*, orgs(name), plan_versions(key, name, number)");
 
-async function shown(page: number, query: ReturnType<typeof grants>) {
+async function describeGrants(page: number, query: ReturnType<typeof grants>) {
   const { items, more } = pageOf(await rows(query.range(...pageRange(page))));
   const [catalog, nameOf] = await Promise.all([
     currentCatalog(),
@@ -55,7 +55,7 @@ function stateOf(grant: { starts_at: string; ends_at: string | null; revoked_at:
 
 /** Every grant that an org has had, newest first. */
 export function grantsOf(orgId: string, page = 1) {
-  return shown(page, grants().eq("org_id", orgId).order("id", { ascending: false }));
+  return describeGrants(page, grants().eq("org_id", orgId).order("id", { ascending: false }));
 }
 
 /** Overrides and promotions that are in force or still to come. The first to end, or else the oldest, leads. */
@@ -63,8 +63,8 @@ export function overridesToReview(list: ReviewList, page = 1) {
   const now = new Date().toISOString();
   const soon = new Date(Date.now() + SOON_DAYS * 86_400_000).toISOString();
   const live = grants().not("capability", "is", null).is("revoked_at", null).order("ends_at").order("id");
-  if (list === "never") return shown(page, live.is("ends_at", null));
-  return shown(
+  if (list === "never") return describeGrants(page, live.is("ends_at", null));
+  return describeGrants(
     page,
     list === "soon" ? live.gt("ends_at", now).lte("ends_at", soon) : live.gt("ends_at", soon),
   );

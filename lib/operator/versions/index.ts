@@ -28,24 +28,24 @@ export type Version = z.output<typeof version>;
 export async function listVersions(page: number) {
   const query = db().from("version_counts").select().order("kind", { ascending: false }).order("key");
   const found = await rows(query.order("number", { ascending: false }).range(...pageRange(page)));
-  return pageOf(await renamed(counted.array().parse(found)));
+  return pageOf(await withCurrentNames(counted.array().parse(found)));
 }
 
 /** The versions that somebody subscribes to, oldest first. */
 export async function subscribedVersions() {
   const found = await rows(db().from("version_counts").select().gt("orgs", 0).order("id"));
-  return renamed(counted.array().parse(found));
+  return withCurrentNames(counted.array().parse(found));
 }
 
 /** A version keeps the name that it was first published under. The console shows today's. */
-export async function renamed<Named extends { key: string; name: string }>(versions: Named[]) {
+export async function withCurrentNames<Named extends { key: string; name: string }>(versions: Named[]) {
   const catalog = await currentCatalog();
   return versions.map((each) => ({ ...each, name: currentName(catalog, each) }));
 }
 
 export async function findVersion(id: number): Promise<Version | undefined> {
   const found = await rows(db().from("priced_versions").select().eq("id", id));
-  return (await renamed(version.array().parse(found)))[0];
+  return (await withCurrentNames(version.array().parse(found)))[0];
 }
 
 export async function requireVersion(id: number): Promise<Version> {

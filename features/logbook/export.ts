@@ -1,4 +1,4 @@
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { db, MAX_ROWS, pages } from "@/lib/clients/supabase";
 import { csvDownload } from "@/lib/http/csv";
 import { getProject, type ProjectRef } from "./projects";
@@ -7,7 +7,7 @@ import { getProject, type ProjectRef } from "./projects";
 export async function exportEvents(ref: ProjectRef): Promise<Response> {
   const project = await getProject(ref);
   const query = () => db().from("events").select().eq("org_id", ref.orgId).eq("project_id", ref.id);
-  const batches = pages<Row<"events">>((last) =>
+  const batches = pages<Tables<"events">>((last) =>
     query()
       .gt("id", last?.id ?? 0)
       .order("id")
@@ -29,6 +29,6 @@ export async function exportEvents(ref: ProjectRef): Promise<Response> {
   );
 }
 
-function cell(data: Row<"events">["data"]) {
+function cell(data: Tables<"events">["data"]) {
   return typeof data === "number" ? data : JSON.stringify(data);
 }

@@ -1,12 +1,15 @@
 import type Stripe from "stripe";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { idOf, runningSchedule } from "./access";
 import { prepaid, type Rate } from "./overage/item";
 
 // What one subscription holds now and after each scheduled change, in the catalog's terms.
 
 /** What a Stripe price sells. */
-export type PriceTerms = Pick<Row<"plan_versions">, "id" | "kind" | "key" | "monthly_price" | "per_seat"> & {
+export type PriceTerms = Pick<
+  Tables<"plan_versions">,
+  "id" | "kind" | "key" | "monthly_price" | "per_seat"
+> & {
   interval: string;
   overage: Record<string, Rate>;
 };

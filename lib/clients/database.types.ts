@@ -1,491 +1,3232 @@
 // Generated from supabase/migrations by `npm run db:types`. Do not edit.
 
-export type Json = string | number | boolean | null | { [key: string]: Json | undefined } | Json[];
+export type Json =
+  | string
+  | number
+  | boolean
+  | null
+  | { [key: string]: Json | undefined }
+  | Json[]
 
 export type Database = {
   public: {
     Tables: {
       abuse_flags: {
-        Row: { id: number; kind: "spike" | "mailbox" | "network" | "device"; subject: string | null; size: number; spike: Json | null; user_ids: (string)[]; org_ids: (string)[]; created_at: string; dismissed_at: string | null };
-        Insert: { id?: number; kind: "spike" | "mailbox" | "network" | "device"; subject?: string | null; size: number; spike?: Json | null; user_ids?: (string)[]; org_ids: (string)[]; created_at?: string; dismissed_at?: string | null };
-        Update: { id?: number; kind?: "spike" | "mailbox" | "network" | "device"; subject?: string | null; size?: number; spike?: Json | null; user_ids?: (string)[]; org_ids?: (string)[]; created_at?: string; dismissed_at?: string | null };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string
+          dismissed_at: string | null
+          id: number
+          kind: Database["public"]["Enums"]["abuse_kind"]
+          org_ids: string[]
+          size: number
+          spike: Json | null
+          subject: string | null
+          user_ids: string[]
+        }
+        Insert: {
+          created_at?: string
+          dismissed_at?: string | null
+          id?: never
+          kind: Database["public"]["Enums"]["abuse_kind"]
+          org_ids: string[]
+          size: number
+          spike?: Json | null
+          subject?: string | null
+          user_ids?: string[]
+        }
+        Update: {
+          created_at?: string
+          dismissed_at?: string | null
+          id?: never
+          kind?: Database["public"]["Enums"]["abuse_kind"]
+          org_ids?: string[]
+          size?: number
+          spike?: Json | null
+          subject?: string | null
+          user_ids?: string[]
+        }
+        Relationships: []
+      }
       active_picks: {
-        Row: { org_id: string; capability: string; row_ids: (string)[] };
-        Insert: { org_id: string; capability: string; row_ids: (string)[] };
-        Update: { org_id?: string; capability?: string; row_ids?: (string)[] };
-        Relationships: [{"foreignKeyName":"active_picks_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          capability: string
+          org_id: string
+          row_ids: string[]
+        }
+        Insert: {
+          capability: string
+          org_id: string
+          row_ids: string[]
+        }
+        Update: {
+          capability?: string
+          org_id?: string
+          row_ids?: string[]
+        }
+        Relationships: [
+          {
+            foreignKeyName: "active_picks_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       alert_mails: {
-        Row: { id: string; address: string; alert_ids: (number)[]; due_at: string | null; tries: number };
-        Insert: { id?: string; address: string; alert_ids: (number)[]; due_at?: string | null; tries?: number };
-        Update: { id?: string; address?: string; alert_ids?: (number)[]; due_at?: string | null; tries?: number };
-        Relationships: [];
-      };
+        Row: {
+          address: string
+          alert_ids: number[]
+          due_at: string | null
+          id: string
+          tries: number
+        }
+        Insert: {
+          address: string
+          alert_ids: number[]
+          due_at?: string | null
+          id?: string
+          tries?: number
+        }
+        Update: {
+          address?: string
+          alert_ids?: number[]
+          due_at?: string | null
+          id?: string
+          tries?: number
+        }
+        Relationships: []
+      }
       alerts: {
-        Row: { id: number; key: string; kind: string; org_id: string | null; message: string; created_at: string; mailed_at: string | null; acknowledged_at: string | null; acknowledged_by: string | null };
-        Insert: { id?: number; key: string; kind: string; org_id?: string | null; message: string; created_at?: string; mailed_at?: string | null; acknowledged_at?: string | null; acknowledged_by?: string | null };
-        Update: { id?: number; key?: string; kind?: string; org_id?: string | null; message?: string; created_at?: string; mailed_at?: string | null; acknowledged_at?: string | null; acknowledged_by?: string | null };
-        Relationships: [];
-      };
+        Row: {
+          acknowledged_at: string | null
+          acknowledged_by: string | null
+          created_at: string
+          id: number
+          key: string
+          kind: string
+          mailed_at: string | null
+          message: string
+          org_id: string | null
+        }
+        Insert: {
+          acknowledged_at?: string | null
+          acknowledged_by?: string | null
+          created_at?: string
+          id?: never
+          key: string
+          kind: string
+          mailed_at?: string | null
+          message: string
+          org_id?: string | null
+        }
+        Update: {
+          acknowledged_at?: string | null
+          acknowledged_by?: string | null
+          created_at?: string
+          id?: never
+          key?: string
+          kind?: string
+          mailed_at?: string | null
+          message?: string
+          org_id?: string | null
+        }
+        Relationships: []
+      }
       api_keys: {
-        Row: { id: string; org_id: string; name: string; hash: string; hint: string; created_at: string; revoked_at: string | null };
-        Insert: { id?: string; org_id: string; name: string; hash: string; hint: string; created_at?: string; revoked_at?: string | null };
-        Update: { id?: string; org_id?: string; name?: string; hash?: string; hint?: string; created_at?: string; revoked_at?: string | null };
-        Relationships: [{"foreignKeyName":"api_keys_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          created_at: string
+          hash: string
+          hint: string
+          id: string
+          name: string
+          org_id: string
+          revoked_at: string | null
+        }
+        Insert: {
+          created_at?: string
+          hash: string
+          hint: string
+          id?: string
+          name: string
+          org_id: string
+          revoked_at?: string | null
+        }
+        Update: {
+          created_at?: string
+          hash?: string
+          hint?: string
+          id?: string
+          name?: string
+          org_id?: string
+          revoked_at?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "api_keys_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       audit_log: {
-        Row: { id: number; org_id: string | null; created_at: string; subject: string; action: string; old_value: Json | null; new_value: Json | null; actor: string; cause: string | null };
-        Insert: { id?: number; org_id?: string | null; created_at?: string; subject: string; action: string; old_value?: Json | null; new_value?: Json | null; actor: string; cause?: string | null };
-        Update: { id?: number; org_id?: string | null; created_at?: string; subject?: string; action?: string; old_value?: Json | null; new_value?: Json | null; actor?: string; cause?: string | null };
-        Relationships: [];
-      };
+        Row: {
+          action: string
+          actor: string
+          cause: string | null
+          created_at: string
+          id: number
+          new_value: Json | null
+          old_value: Json | null
+          org_id: string | null
+          subject: string
+        }
+        Insert: {
+          action: string
+          actor: string
+          cause?: string | null
+          created_at?: string
+          id?: never
+          new_value?: Json | null
+          old_value?: Json | null
+          org_id?: string | null
+          subject: string
+        }
+        Update: {
+          action?: string
+          actor?: string
+          cause?: string | null
+          created_at?: string
+          id?: never
+          new_value?: Json | null
+          old_value?: Json | null
+          org_id?: string | null
+          subject?: string
+        }
+        Relationships: []
+      }
       billing_customers: {
-        Row: { org_id: string; stripe_customer_id: string; deleted: boolean; trial_used: boolean; ticket: number; synced_at: string | null };
-        Insert: { org_id: string; stripe_customer_id: string; deleted?: boolean; trial_used?: boolean; ticket?: number; synced_at?: string | null };
-        Update: { org_id?: string; stripe_customer_id?: string; deleted?: boolean; trial_used?: boolean; ticket?: number; synced_at?: string | null };
-        Relationships: [{"foreignKeyName":"billing_customers_org_id_fkey","columns":["org_id"],"isOneToOne":true,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          deleted: boolean
+          org_id: string
+          stripe_customer_id: string
+          synced_at: string | null
+          ticket: number
+          trial_used: boolean
+        }
+        Insert: {
+          deleted?: boolean
+          org_id: string
+          stripe_customer_id: string
+          synced_at?: string | null
+          ticket?: number
+          trial_used?: boolean
+        }
+        Update: {
+          deleted?: boolean
+          org_id?: string
+          stripe_customer_id?: string
+          synced_at?: string | null
+          ticket?: number
+          trial_used?: boolean
+        }
+        Relationships: [
+          {
+            foreignKeyName: "billing_customers_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: true
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       billing_notices: {
-        Row: { org_id: string; key: string };
-        Insert: { org_id: string; key: string };
-        Update: { org_id?: string; key?: string };
-        Relationships: [{"foreignKeyName":"billing_notices_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          key: string
+          org_id: string
+        }
+        Insert: {
+          key: string
+          org_id: string
+        }
+        Update: {
+          key?: string
+          org_id?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "billing_notices_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       catalog_versions: {
-        Row: { id: number; document: Json; capabilities: Json; plan_version_ids: (number)[]; base_plan_version_id: number; published_at: string; actor: string; first_values: Json };
-        Insert: { id?: number; document: Json; capabilities: Json; plan_version_ids: (number)[]; base_plan_version_id: number; published_at?: string; actor: string; first_values?: Json };
-        Update: { id?: number; document?: Json; capabilities?: Json; plan_version_ids?: (number)[]; base_plan_version_id?: number; published_at?: string; actor?: string; first_values?: Json };
-        Relationships: [{"foreignKeyName":"catalog_versions_base_plan_version_id_fkey","columns":["base_plan_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]}];
-      };
+        Row: {
+          actor: string
+          base_plan_version_id: number
+          capabilities: Json
+          document: Json
+          first_values: Json
+          id: number
+          plan_version_ids: number[]
+          published_at: string
+        }
+        Insert: {
+          actor: string
+          base_plan_version_id: number
+          capabilities: Json
+          document: Json
+          first_values?: Json
+          id?: never
+          plan_version_ids: number[]
+          published_at?: string
+        }
+        Update: {
+          actor?: string
+          base_plan_version_id?: number
+          capabilities?: Json
+          document?: Json
+          first_values?: Json
+          id?: never
+          plan_version_ids?: number[]
+          published_at?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
+            columns: ["base_plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "offers"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
+            columns: ["base_plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "paid_terms"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
+            columns: ["base_plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "plan_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
+            columns: ["base_plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "priced_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
+            columns: ["base_plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
+            columns: ["base_plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_values"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       check_counts: {
-        Row: { hour: string; capability: string; allowed: number; refused: number };
-        Insert: { hour: string; capability: string; allowed: number; refused: number };
-        Update: { hour?: string; capability?: string; allowed?: number; refused?: number };
-        Relationships: [];
-      };
+        Row: {
+          allowed: number
+          capability: string
+          hour: string
+          refused: number
+        }
+        Insert: {
+          allowed: number
+          capability: string
+          hour: string
+          refused: number
+        }
+        Update: {
+          allowed?: number
+          capability?: string
+          hour?: string
+          refused?: number
+        }
+        Relationships: []
+      }
       check_latencies: {
-        Row: { hour: string; up_to_ms: number; count: number };
-        Insert: { hour: string; up_to_ms: number; count: number };
-        Update: { hour?: string; up_to_ms?: number; count?: number };
-        Relationships: [];
-      };
+        Row: {
+          count: number
+          hour: string
+          up_to_ms: number
+        }
+        Insert: {
+          count: number
+          hour: string
+          up_to_ms: number
+        }
+        Update: {
+          count?: number
+          hour?: string
+          up_to_ms?: number
+        }
+        Relationships: []
+      }
       counts: {
-        Row: { org_id: string; capability: string; used: number };
-        Insert: { org_id: string; capability: string; used: number };
-        Update: { org_id?: string; capability?: string; used?: number };
-        Relationships: [{"foreignKeyName":"counts_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          capability: string
+          org_id: string
+          used: number
+        }
+        Insert: {
+          capability: string
+          org_id: string
+          used: number
+        }
+        Update: {
+          capability?: string
+          org_id?: string
+          used?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "counts_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       drifts: {
-        Row: { id: number; run_id: number; org_id: string | null; stripe_customer_id: string | null; kind: string; direction: "too_much" | "too_little"; detail: string; outcome: string; created_at: string };
-        Insert: { id?: number; run_id: number; org_id?: string | null; stripe_customer_id?: string | null; kind: string; direction: "too_much" | "too_little"; detail: string; outcome: string; created_at?: string };
-        Update: { id?: number; run_id?: number; org_id?: string | null; stripe_customer_id?: string | null; kind?: string; direction?: "too_much" | "too_little"; detail?: string; outcome?: string; created_at?: string };
-        Relationships: [{"foreignKeyName":"drifts_run_id_fkey","columns":["run_id"],"isOneToOne":false,"referencedRelation":"reconciliation_runs","referencedColumns":["id"]}];
-      };
+        Row: {
+          created_at: string
+          detail: string
+          direction: Database["public"]["Enums"]["drift_direction"]
+          id: number
+          kind: string
+          org_id: string | null
+          outcome: string
+          run_id: number
+          stripe_customer_id: string | null
+        }
+        Insert: {
+          created_at?: string
+          detail: string
+          direction: Database["public"]["Enums"]["drift_direction"]
+          id?: never
+          kind: string
+          org_id?: string | null
+          outcome: string
+          run_id: number
+          stripe_customer_id?: string | null
+        }
+        Update: {
+          created_at?: string
+          detail?: string
+          direction?: Database["public"]["Enums"]["drift_direction"]
+          id?: never
+          kind?: string
+          org_id?: string | null
+          outcome?: string
+          run_id?: number
+          stripe_customer_id?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "drifts_run_id_fkey"
+            columns: ["run_id"]
+            isOneToOne: false
+            referencedRelation: "reconciliation_runs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       events: {
-        Row: { id: number; org_id: string; project_id: string; name: string; data: Json; size: number; created_at: string };
-        Insert: { id?: number; org_id: string; project_id: string; name: string; data?: Json; size?: number; created_at?: string };
-        Update: { id?: number; org_id?: string; project_id?: string; name?: string; data?: Json; size?: number; created_at?: string };
-        Relationships: [{"foreignKeyName":"events_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          created_at: string
+          data: Json
+          id: number
+          name: string
+          org_id: string
+          project_id: string
+          size: number
+        }
+        Insert: {
+          created_at?: string
+          data?: Json
+          id?: never
+          name: string
+          org_id: string
+          project_id: string
+          size?: never
+        }
+        Update: {
+          created_at?: string
+          data?: Json
+          id?: never
+          name?: string
+          org_id?: string
+          project_id?: string
+          size?: never
+        }
+        Relationships: [
+          {
+            foreignKeyName: "events_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       experiments: {
-        Row: { id: number; key: string; kind: "limit" | "prompt" | "plans"; plan: string; capability: string | null; variants: Json; started_at: string; ended_at: string | null; reason: string; actor: string };
-        Insert: { id?: number; key: string; kind: "limit" | "prompt" | "plans"; plan: string; capability?: string | null; variants: Json; started_at?: string; ended_at?: string | null; reason: string; actor: string };
-        Update: { id?: number; key?: string; kind?: "limit" | "prompt" | "plans"; plan?: string; capability?: string | null; variants?: Json; started_at?: string; ended_at?: string | null; reason?: string; actor?: string };
-        Relationships: [];
-      };
+        Row: {
+          actor: string
+          capability: string | null
+          ended_at: string | null
+          id: number
+          key: string
+          kind: Database["public"]["Enums"]["experiment_kind"]
+          plan: string
+          reason: string
+          started_at: string
+          variants: Json
+        }
+        Insert: {
+          actor: string
+          capability?: string | null
+          ended_at?: string | null
+          id?: never
+          key: string
+          kind: Database["public"]["Enums"]["experiment_kind"]
+          plan: string
+          reason: string
+          started_at?: string
+          variants: Json
+        }
+        Update: {
+          actor?: string
+          capability?: string | null
+          ended_at?: string | null
+          id?: never
+          key?: string
+          kind?: Database["public"]["Enums"]["experiment_kind"]
+          plan?: string
+          reason?: string
+          started_at?: string
+          variants?: Json
+        }
+        Relationships: []
+      }
       exposures: {
-        Row: { experiment_id: number; org_id: string; variant: string; exposed_at: string };
-        Insert: { experiment_id: number; org_id: string; variant: string; exposed_at?: string };
-        Update: { experiment_id?: number; org_id?: string; variant?: string; exposed_at?: string };
-        Relationships: [{"foreignKeyName":"exposures_experiment_id_fkey","columns":["experiment_id"],"isOneToOne":false,"referencedRelation":"experiments","referencedColumns":["id"]},{"foreignKeyName":"exposures_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          experiment_id: number
+          exposed_at: string
+          org_id: string
+          variant: string
+        }
+        Insert: {
+          experiment_id: number
+          exposed_at?: string
+          org_id: string
+          variant: string
+        }
+        Update: {
+          experiment_id?: number
+          exposed_at?: string
+          org_id?: string
+          variant?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "exposures_experiment_id_fkey"
+            columns: ["experiment_id"]
+            isOneToOne: false
+            referencedRelation: "experiments"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "exposures_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       flags: {
-        Row: { key: string; description: string; mode: "off" | "listed" | "percentage" | "on"; percentage: number; org_ids: (string)[] };
-        Insert: { key: string; description?: string; mode?: "off" | "listed" | "percentage" | "on"; percentage?: number; org_ids?: (string)[] };
-        Update: { key?: string; description?: string; mode?: "off" | "listed" | "percentage" | "on"; percentage?: number; org_ids?: (string)[] };
-        Relationships: [];
-      };
+        Row: {
+          description: string
+          key: string
+          mode: Database["public"]["Enums"]["flag_mode"]
+          org_ids: string[]
+          percentage: number
+        }
+        Insert: {
+          description?: string
+          key: string
+          mode?: Database["public"]["Enums"]["flag_mode"]
+          org_ids?: string[]
+          percentage?: number
+        }
+        Update: {
+          description?: string
+          key?: string
+          mode?: Database["public"]["Enums"]["flag_mode"]
+          org_ids?: string[]
+          percentage?: number
+        }
+        Relationships: []
+      }
       founders: {
-        Row: { id: number; org_id: string | null; user_id: string | null; mailbox_hash: string; created_at: string };
-        Insert: { id?: number; org_id?: string | null; user_id?: string | null; mailbox_hash: string; created_at?: string };
-        Update: { id?: number; org_id?: string | null; user_id?: string | null; mailbox_hash?: string; created_at?: string };
-        Relationships: [{"foreignKeyName":"founders_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          created_at: string
+          id: number
+          mailbox_hash: string
+          org_id: string | null
+          user_id: string | null
+        }
+        Insert: {
+          created_at?: string
+          id?: never
+          mailbox_hash: string
+          org_id?: string | null
+          user_id?: string | null
+        }
+        Update: {
+          created_at?: string
+          id?: never
+          mailbox_hash?: string
+          org_id?: string | null
+          user_id?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "founders_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: true
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       grants: {
-        Row: { id: number; org_id: string; source: "plan" | "trial" | "addon" | "promotion" | "override" | "suspension" | "experiment"; plan_version_id: number | null; quantity: number; stripe_subscription_id: string | null; capability: string | null; value: Json | null; starts_at: string; ends_at: string | null; revoked_at: string | null; reason: string; actor: string; created_at: string };
-        Insert: { id?: number; org_id: string; source: "plan" | "trial" | "addon" | "promotion" | "override" | "suspension" | "experiment"; plan_version_id?: number | null; quantity?: number; stripe_subscription_id?: string | null; capability?: string | null; value?: Json | null; starts_at?: string; ends_at?: string | null; revoked_at?: string | null; reason: string; actor: string; created_at?: string };
-        Update: { id?: number; org_id?: string; source?: "plan" | "trial" | "addon" | "promotion" | "override" | "suspension" | "experiment"; plan_version_id?: number | null; quantity?: number; stripe_subscription_id?: string | null; capability?: string | null; value?: Json | null; starts_at?: string; ends_at?: string | null; revoked_at?: string | null; reason?: string; actor?: string; created_at?: string };
-        Relationships: [{"foreignKeyName":"grants_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]},{"foreignKeyName":"grants_plan_version_id_fkey","columns":["plan_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]}];
-      };
+        Row: {
+          actor: string
+          capability: string | null
+          created_at: string
+          ends_at: string | null
+          id: number
+          org_id: string
+          plan_version_id: number | null
+          quantity: number
+          reason: string
+          revoked_at: string | null
+          source: Database["public"]["Enums"]["grant_source"]
+          starts_at: string
+          stripe_subscription_id: string | null
+          value: Json | null
+        }
+        Insert: {
+          actor: string
+          capability?: string | null
+          created_at?: string
+          ends_at?: string | null
+          id?: never
+          org_id: string
+          plan_version_id?: number | null
+          quantity?: number
+          reason: string
+          revoked_at?: string | null
+          source: Database["public"]["Enums"]["grant_source"]
+          starts_at?: string
+          stripe_subscription_id?: string | null
+          value?: Json | null
+        }
+        Update: {
+          actor?: string
+          capability?: string | null
+          created_at?: string
+          ends_at?: string | null
+          id?: never
+          org_id?: string
+          plan_version_id?: number | null
+          quantity?: number
+          reason?: string
+          revoked_at?: string | null
+          source?: Database["public"]["Enums"]["grant_source"]
+          starts_at?: string
+          stripe_subscription_id?: string | null
+          value?: Json | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "grants_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "offers"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "paid_terms"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "plan_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "priced_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_values"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       invitations: {
-        Row: { id: string; org_id: string; email: string; role: "member" | "admin" | "owner"; token_hash: string; invited_by: string | null; created_at: string; expires_at: string };
-        Insert: { id?: string; org_id: string; email: string; role: "member" | "admin" | "owner"; token_hash: string; invited_by?: string | null; created_at?: string; expires_at: string };
-        Update: { id?: string; org_id?: string; email?: string; role?: "member" | "admin" | "owner"; token_hash?: string; invited_by?: string | null; created_at?: string; expires_at?: string };
-        Relationships: [{"foreignKeyName":"invitations_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          created_at: string
+          email: string
+          expires_at: string
+          id: string
+          invited_by: string | null
+          org_id: string
+          role: Database["public"]["Enums"]["member_role"]
+          token_hash: string
+        }
+        Insert: {
+          created_at?: string
+          email: string
+          expires_at: string
+          id?: string
+          invited_by?: string | null
+          org_id: string
+          role: Database["public"]["Enums"]["member_role"]
+          token_hash: string
+        }
+        Update: {
+          created_at?: string
+          email?: string
+          expires_at?: string
+          id?: string
+          invited_by?: string | null
+          org_id?: string
+          role?: Database["public"]["Enums"]["member_role"]
+          token_hash?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "invitations_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       mails: {
-        Row: { event_id: string; address: string; due_at: string | null; tries: number };
-        Insert: { event_id: string; address: string; due_at?: string | null; tries?: number };
-        Update: { event_id?: string; address?: string; due_at?: string | null; tries?: number };
-        Relationships: [{"foreignKeyName":"mails_event_id_fkey","columns":["event_id"],"isOneToOne":false,"referencedRelation":"org_events","referencedColumns":["id"]}];
-      };
+        Row: {
+          address: string
+          due_at: string | null
+          event_id: string
+          tries: number
+        }
+        Insert: {
+          address: string
+          due_at?: string | null
+          event_id: string
+          tries?: number
+        }
+        Update: {
+          address?: string
+          due_at?: string | null
+          event_id?: string
+          tries?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "mails_event_id_fkey"
+            columns: ["event_id"]
+            isOneToOne: false
+            referencedRelation: "notifications"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "mails_event_id_fkey"
+            columns: ["event_id"]
+            isOneToOne: false
+            referencedRelation: "org_events"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       members: {
-        Row: { org_id: string; user_id: string; role: "member" | "admin" | "owner"; created_at: string };
-        Insert: { org_id: string; user_id: string; role: "member" | "admin" | "owner"; created_at?: string };
-        Update: { org_id?: string; user_id?: string; role?: "member" | "admin" | "owner"; created_at?: string };
-        Relationships: [{"foreignKeyName":"members_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          created_at: string
+          org_id: string
+          role: Database["public"]["Enums"]["member_role"]
+          user_id: string
+        }
+        Insert: {
+          created_at?: string
+          org_id: string
+          role: Database["public"]["Enums"]["member_role"]
+          user_id: string
+        }
+        Update: {
+          created_at?: string
+          org_id?: string
+          role?: Database["public"]["Enums"]["member_role"]
+          user_id?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "members_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       move_items: {
-        Row: { move_id: number; org_id: string; state: "failed" | "skipped" | "waiting" | "scheduled" | "moved"; reason: string | null; applies_at: string | null; tries: number; tried_at: string | null; running: boolean; due_at: string | null };
-        Insert: { move_id: number; org_id: string; state?: "failed" | "skipped" | "waiting" | "scheduled" | "moved"; reason?: string | null; applies_at?: string | null; tries?: number; tried_at?: string | null; running?: boolean; due_at?: string | null };
-        Update: { move_id?: number; org_id?: string; state?: "failed" | "skipped" | "waiting" | "scheduled" | "moved"; reason?: string | null; applies_at?: string | null; tries?: number; tried_at?: string | null; running?: boolean; due_at?: string | null };
-        Relationships: [{"foreignKeyName":"move_items_move_id_fkey","columns":["move_id"],"isOneToOne":false,"referencedRelation":"moves","referencedColumns":["id"]},{"foreignKeyName":"move_items_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          applies_at: string | null
+          due_at: string | null
+          move_id: number
+          org_id: string
+          reason: string | null
+          running: boolean
+          state: Database["public"]["Enums"]["move_state"]
+          tried_at: string | null
+          tries: number
+        }
+        Insert: {
+          applies_at?: string | null
+          due_at?: string | null
+          move_id: number
+          org_id: string
+          reason?: string | null
+          running?: boolean
+          state?: Database["public"]["Enums"]["move_state"]
+          tried_at?: string | null
+          tries?: number
+        }
+        Update: {
+          applies_at?: string | null
+          due_at?: string | null
+          move_id?: number
+          org_id?: string
+          reason?: string | null
+          running?: boolean
+          state?: Database["public"]["Enums"]["move_state"]
+          tried_at?: string | null
+          tries?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "move_items_move_id_fkey"
+            columns: ["move_id"]
+            isOneToOne: false
+            referencedRelation: "moves"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "move_items_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       moves: {
-        Row: { id: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at: string; retried_at: string | null; called_off_at: string | null; called_off_by: string | null };
-        Insert: { id?: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; actor: string; started_at?: string; retried_at?: string | null; called_off_at?: string | null; called_off_by?: string | null };
-        Update: { id?: number; from_version_id?: number; to_version_id?: number; timing?: "now" | "renewal"; actor?: string; started_at?: string; retried_at?: string | null; called_off_at?: string | null; called_off_by?: string | null };
-        Relationships: [{"foreignKeyName":"moves_from_version_id_fkey","columns":["from_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]},{"foreignKeyName":"moves_to_version_id_fkey","columns":["to_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]}];
-      };
+        Row: {
+          actor: string
+          called_off_at: string | null
+          called_off_by: string | null
+          from_version_id: number
+          id: number
+          retried_at: string | null
+          started_at: string
+          timing: Database["public"]["Enums"]["move_timing"]
+          to_version_id: number
+        }
+        Insert: {
+          actor: string
+          called_off_at?: string | null
+          called_off_by?: string | null
+          from_version_id: number
+          id?: never
+          retried_at?: string | null
+          started_at?: string
+          timing: Database["public"]["Enums"]["move_timing"]
+          to_version_id: number
+        }
+        Update: {
+          actor?: string
+          called_off_at?: string | null
+          called_off_by?: string | null
+          from_version_id?: number
+          id?: never
+          retried_at?: string | null
+          started_at?: string
+          timing?: Database["public"]["Enums"]["move_timing"]
+          to_version_id?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "moves_from_version_id_fkey"
+            columns: ["from_version_id"]
+            isOneToOne: false
+            referencedRelation: "offers"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "moves_from_version_id_fkey"
+            columns: ["from_version_id"]
+            isOneToOne: false
+            referencedRelation: "paid_terms"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "moves_from_version_id_fkey"
+            columns: ["from_version_id"]
+            isOneToOne: false
+            referencedRelation: "plan_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_from_version_id_fkey"
+            columns: ["from_version_id"]
+            isOneToOne: false
+            referencedRelation: "priced_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_from_version_id_fkey"
+            columns: ["from_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_from_version_id_fkey"
+            columns: ["from_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_values"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_to_version_id_fkey"
+            columns: ["to_version_id"]
+            isOneToOne: false
+            referencedRelation: "offers"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "moves_to_version_id_fkey"
+            columns: ["to_version_id"]
+            isOneToOne: false
+            referencedRelation: "paid_terms"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "moves_to_version_id_fkey"
+            columns: ["to_version_id"]
+            isOneToOne: false
+            referencedRelation: "plan_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_to_version_id_fkey"
+            columns: ["to_version_id"]
+            isOneToOne: false
+            referencedRelation: "priced_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_to_version_id_fkey"
+            columns: ["to_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_to_version_id_fkey"
+            columns: ["to_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_values"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       notification_reads: {
-        Row: { org_id: string; user_id: string; read_at: string };
-        Insert: { org_id: string; user_id: string; read_at: string };
-        Update: { org_id?: string; user_id?: string; read_at?: string };
-        Relationships: [{"foreignKeyName":"notification_reads_org_id_user_id_fkey","columns":["org_id","user_id"],"isOneToOne":true,"referencedRelation":"members","referencedColumns":["org_id","user_id"]}];
-      };
+        Row: {
+          org_id: string
+          read_at: string
+          user_id: string
+        }
+        Insert: {
+          org_id: string
+          read_at: string
+          user_id: string
+        }
+        Update: {
+          org_id?: string
+          read_at?: string
+          user_id?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "notification_reads_org_id_user_id_fkey"
+            columns: ["org_id", "user_id"]
+            isOneToOne: true
+            referencedRelation: "members"
+            referencedColumns: ["org_id", "user_id"]
+          },
+        ]
+      }
       operators: {
-        Row: { user_id: string };
-        Insert: { user_id: string };
-        Update: { user_id?: string };
-        Relationships: [];
-      };
+        Row: {
+          user_id: string
+        }
+        Insert: {
+          user_id: string
+        }
+        Update: {
+          user_id?: string
+        }
+        Relationships: []
+      }
       org_cycles: {
-        Row: { id: number; org_id: string; since: string; anchor: string; time_zone: string; fresh: boolean; kind: "time_zone" | "paid" | "trial_end" | null };
-        Insert: { id?: number; org_id: string; since: string; anchor: string; time_zone: string; fresh?: boolean; kind?: "time_zone" | "paid" | "trial_end" | null };
-        Update: { id?: number; org_id?: string; since?: string; anchor?: string; time_zone?: string; fresh?: boolean; kind?: "time_zone" | "paid" | "trial_end" | null };
-        Relationships: [{"foreignKeyName":"org_cycles_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          anchor: string
+          fresh: boolean
+          id: number
+          kind: Database["public"]["Enums"]["cycle_kind"] | null
+          org_id: string
+          since: string
+          time_zone: string
+        }
+        Insert: {
+          anchor: string
+          fresh?: boolean
+          id?: never
+          kind?: Database["public"]["Enums"]["cycle_kind"] | null
+          org_id: string
+          since: string
+          time_zone: string
+        }
+        Update: {
+          anchor?: string
+          fresh?: boolean
+          id?: never
+          kind?: Database["public"]["Enums"]["cycle_kind"] | null
+          org_id?: string
+          since?: string
+          time_zone?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "org_cycles_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       org_events: {
-        Row: { id: string; org_id: string; name: string; data: Json; once_per: string | null; created_at: string; sent_at: string | null };
-        Insert: { id?: string; org_id: string; name: string; data: Json; once_per?: string | null; created_at?: string; sent_at?: string | null };
-        Update: { id?: string; org_id?: string; name?: string; data?: Json; once_per?: string | null; created_at?: string; sent_at?: string | null };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string
+          data: Json
+          id: string
+          name: string
+          once_per: string | null
+          org_id: string
+          sent_at: string | null
+        }
+        Insert: {
+          created_at?: string
+          data: Json
+          id?: string
+          name: string
+          once_per?: string | null
+          org_id: string
+          sent_at?: string | null
+        }
+        Update: {
+          created_at?: string
+          data?: Json
+          id?: string
+          name?: string
+          once_per?: string | null
+          org_id?: string
+          sent_at?: string | null
+        }
+        Relationships: []
+      }
       org_reviews: {
-        Row: { org_id: string; plan: string | null; over: Json; due_at: string | null };
-        Insert: { org_id: string; plan?: string | null; over?: Json; due_at?: string | null };
-        Update: { org_id?: string; plan?: string | null; over?: Json; due_at?: string | null };
-        Relationships: [{"foreignKeyName":"org_reviews_org_id_fkey","columns":["org_id"],"isOneToOne":true,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          due_at: string | null
+          org_id: string
+          over: Json
+          plan: string | null
+        }
+        Insert: {
+          due_at?: string | null
+          org_id: string
+          over?: Json
+          plan?: string | null
+        }
+        Update: {
+          due_at?: string | null
+          org_id?: string
+          over?: Json
+          plan?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "org_reviews_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: true
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       orgs: {
-        Row: { id: string; name: string; time_zone: string; created_at: string };
-        Insert: { id?: string; name: string; time_zone?: string; created_at?: string };
-        Update: { id?: string; name?: string; time_zone?: string; created_at?: string };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string
+          id: string
+          name: string
+          time_zone: string
+        }
+        Insert: {
+          created_at?: string
+          id?: string
+          name: string
+          time_zone?: string
+        }
+        Update: {
+          created_at?: string
+          id?: string
+          name?: string
+          time_zone?: string
+        }
+        Relationships: []
+      }
       outdated_contacts: {
-        Row: { id: number; org_id: string; fingerprint: string; user_id: string | null };
-        Insert: { id?: number; org_id: string; fingerprint: string; user_id?: string | null };
-        Update: { id?: number; org_id?: string; fingerprint?: string; user_id?: string | null };
-        Relationships: [{"foreignKeyName":"outdated_contacts_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"billing_customers","referencedColumns":["org_id"]}];
-      };
+        Row: {
+          fingerprint: string
+          id: number
+          org_id: string
+          user_id: string | null
+        }
+        Insert: {
+          fingerprint: string
+          id?: never
+          org_id: string
+          user_id?: string | null
+        }
+        Update: {
+          fingerprint?: string
+          id?: never
+          org_id?: string
+          user_id?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "outdated_contacts_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "billing_customers"
+            referencedColumns: ["org_id"]
+          },
+        ]
+      }
       overage_batches: {
-        Row: { id: string; period_id: number; units: number; created_at: string; sent_at: string | null };
-        Insert: { id?: string; period_id: number; units: number; created_at?: string; sent_at?: string | null };
-        Update: { id?: string; period_id?: number; units?: number; created_at?: string; sent_at?: string | null };
-        Relationships: [{"foreignKeyName":"overage_batches_period_id_fkey","columns":["period_id"],"isOneToOne":false,"referencedRelation":"overage_periods","referencedColumns":["id"]}];
-      };
+        Row: {
+          created_at: string
+          id: string
+          period_id: number
+          sent_at: string | null
+          units: number
+        }
+        Insert: {
+          created_at?: string
+          id?: string
+          period_id: number
+          sent_at?: string | null
+          units: number
+        }
+        Update: {
+          created_at?: string
+          id?: string
+          period_id?: number
+          sent_at?: string | null
+          units?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "overage_batches_period_id_fkey"
+            columns: ["period_id"]
+            isOneToOne: false
+            referencedRelation: "overage_periods"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "overage_batches_period_id_fkey"
+            columns: ["period_id"]
+            isOneToOne: false
+            referencedRelation: "unsettled_overage"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       overage_caps: {
-        Row: { org_id: string; capability: string; cap: number };
-        Insert: { org_id: string; capability: string; cap: number };
-        Update: { org_id?: string; capability?: string; cap?: number };
-        Relationships: [{"foreignKeyName":"overage_caps_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          cap: number
+          capability: string
+          org_id: string
+        }
+        Insert: {
+          cap: number
+          capability: string
+          org_id: string
+        }
+        Update: {
+          cap?: number
+          capability?: string
+          org_id?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "overage_caps_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       overage_periods: {
-        Row: { id: number; org_id: string; capability: string; period_start: string; period_end: string; units: number; terms_id: number | null; stamp: string | null; batched: number; billed: number | null; stripe_invoice_id: string | null; closed_units: number | null; written_off: number; pruned_units: number; rests_until: string | null };
-        Insert: { id?: number; org_id: string; capability: string; period_start: string; period_end: string; units?: number; terms_id?: number | null; stamp?: string | null; batched?: number; billed?: number | null; stripe_invoice_id?: string | null; closed_units?: number | null; written_off?: number; pruned_units?: number; rests_until?: string | null };
-        Update: { id?: number; org_id?: string; capability?: string; period_start?: string; period_end?: string; units?: number; terms_id?: number | null; stamp?: string | null; batched?: number; billed?: number | null; stripe_invoice_id?: string | null; closed_units?: number | null; written_off?: number; pruned_units?: number; rests_until?: string | null };
-        Relationships: [{"foreignKeyName":"overage_periods_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]},{"foreignKeyName":"overage_periods_terms_id_fkey","columns":["terms_id"],"isOneToOne":false,"referencedRelation":"overage_terms","referencedColumns":["id"]}];
-      };
+        Row: {
+          batched: number
+          billed: number | null
+          capability: string
+          closed_units: number | null
+          id: number
+          org_id: string
+          period_end: string
+          period_start: string
+          pruned_units: number
+          rests_until: string | null
+          stamp: string | null
+          stripe_invoice_id: string | null
+          terms_id: number | null
+          units: number
+          written_off: number
+        }
+        Insert: {
+          batched?: number
+          billed?: number | null
+          capability: string
+          closed_units?: number | null
+          id?: never
+          org_id: string
+          period_end: string
+          period_start: string
+          pruned_units?: number
+          rests_until?: string | null
+          stamp?: string | null
+          stripe_invoice_id?: string | null
+          terms_id?: number | null
+          units?: number
+          written_off?: number
+        }
+        Update: {
+          batched?: number
+          billed?: number | null
+          capability?: string
+          closed_units?: number | null
+          id?: never
+          org_id?: string
+          period_end?: string
+          period_start?: string
+          pruned_units?: number
+          rests_until?: string | null
+          stamp?: string | null
+          stripe_invoice_id?: string | null
+          terms_id?: number | null
+          units?: number
+          written_off?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "overage_periods_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "overage_periods_terms_id_fkey"
+            columns: ["terms_id"]
+            isOneToOne: false
+            referencedRelation: "overage_terms"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       overage_terms: {
-        Row: { id: number; org_id: string; capability: string; price: number; per: number; cap: number; anchor: string; starts_at: string; ends_at: string | null };
-        Insert: { id?: number; org_id: string; capability: string; price: number; per: number; cap: number; anchor: string; starts_at?: string; ends_at?: string | null };
-        Update: { id?: number; org_id?: string; capability?: string; price?: number; per?: number; cap?: number; anchor?: string; starts_at?: string; ends_at?: string | null };
-        Relationships: [{"foreignKeyName":"overage_terms_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          anchor: string
+          cap: number
+          capability: string
+          ends_at: string | null
+          id: number
+          org_id: string
+          per: number
+          price: number
+          starts_at: string
+        }
+        Insert: {
+          anchor: string
+          cap: number
+          capability: string
+          ends_at?: string | null
+          id?: never
+          org_id: string
+          per: number
+          price: number
+          starts_at?: string
+        }
+        Update: {
+          anchor?: string
+          cap?: number
+          capability?: string
+          ends_at?: string | null
+          id?: never
+          org_id?: string
+          per?: number
+          price?: number
+          starts_at?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "overage_terms_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       pack_payments: {
-        Row: { stripe_payment_id: string; stripe_checkout_id: string; ticket: number };
-        Insert: { stripe_payment_id: string; stripe_checkout_id: string; ticket: number };
-        Update: { stripe_payment_id?: string; stripe_checkout_id?: string; ticket?: number };
-        Relationships: [{"foreignKeyName":"pack_payments_stripe_payment_id_fkey","columns":["stripe_payment_id"],"isOneToOne":true,"referencedRelation":"packs","referencedColumns":["stripe_payment_id"]}];
-      };
+        Row: {
+          stripe_checkout_id: string
+          stripe_payment_id: string
+          ticket: number
+        }
+        Insert: {
+          stripe_checkout_id: string
+          stripe_payment_id: string
+          ticket: number
+        }
+        Update: {
+          stripe_checkout_id?: string
+          stripe_payment_id?: string
+          ticket?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "pack_payments_stripe_payment_id_fkey"
+            columns: ["stripe_payment_id"]
+            isOneToOne: true
+            referencedRelation: "packs"
+            referencedColumns: ["stripe_payment_id"]
+          },
+        ]
+      }
       packs: {
-        Row: { id: string; org_id: string; capability: string; amount: number; spent: number; withdrawn: number; remaining: number; shortfall: number; expires_at: string | null; stripe_payment_id: string | null; reason: string; actor: string; created_at: string };
-        Insert: { id?: string; org_id: string; capability: string; amount: number; spent?: number; withdrawn?: number; remaining?: number; shortfall?: number; expires_at?: string | null; stripe_payment_id?: string | null; reason: string; actor: string; created_at?: string };
-        Update: { id?: string; org_id?: string; capability?: string; amount?: number; spent?: number; withdrawn?: number; remaining?: number; shortfall?: number; expires_at?: string | null; stripe_payment_id?: string | null; reason?: string; actor?: string; created_at?: string };
-        Relationships: [{"foreignKeyName":"packs_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          actor: string
+          amount: number
+          capability: string
+          created_at: string
+          expires_at: string | null
+          id: string
+          org_id: string
+          reason: string
+          remaining: number
+          shortfall: number
+          spent: number
+          stripe_payment_id: string | null
+          withdrawn: number
+        }
+        Insert: {
+          actor: string
+          amount: number
+          capability: string
+          created_at?: string
+          expires_at?: string | null
+          id?: string
+          org_id: string
+          reason: string
+          remaining?: never
+          shortfall?: never
+          spent?: number
+          stripe_payment_id?: string | null
+          withdrawn?: number
+        }
+        Update: {
+          actor?: string
+          amount?: number
+          capability?: string
+          created_at?: string
+          expires_at?: string | null
+          id?: string
+          org_id?: string
+          reason?: string
+          remaining?: never
+          shortfall?: never
+          spent?: number
+          stripe_payment_id?: string | null
+          withdrawn?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "packs_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       plan_change_leases: {
-        Row: { org_id: string; id: string; expires_at: string };
-        Insert: { org_id: string; id?: string; expires_at: string };
-        Update: { org_id?: string; id?: string; expires_at?: string };
-        Relationships: [{"foreignKeyName":"plan_change_leases_org_id_fkey","columns":["org_id"],"isOneToOne":true,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          expires_at: string
+          id: string
+          org_id: string
+        }
+        Insert: {
+          expires_at: string
+          id?: string
+          org_id: string
+        }
+        Update: {
+          expires_at?: string
+          id?: string
+          org_id?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "plan_change_leases_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: true
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       plan_versions: {
-        Row: { id: number; kind: string; key: string; number: number; fingerprint: string; name: string; entitlements: Json; currency: string; monthly_price: number; yearly_price: number | null; per_seat: boolean; overage: Json; created_at: string };
-        Insert: { id?: number; kind: string; key: string; number: number; fingerprint: string; name: string; entitlements: Json; currency: string; monthly_price: number; yearly_price?: number | null; per_seat?: boolean; overage?: Json; created_at?: string };
-        Update: { id?: number; kind?: string; key?: string; number?: number; fingerprint?: string; name?: string; entitlements?: Json; currency?: string; monthly_price?: number; yearly_price?: number | null; per_seat?: boolean; overage?: Json; created_at?: string };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string
+          currency: string
+          entitlements: Json
+          fingerprint: string
+          id: number
+          key: string
+          kind: string
+          monthly_price: number
+          name: string
+          number: number
+          overage: Json
+          per_seat: boolean
+          yearly_price: number | null
+        }
+        Insert: {
+          created_at?: string
+          currency: string
+          entitlements: Json
+          fingerprint: string
+          id?: never
+          key: string
+          kind: string
+          monthly_price: number
+          name: string
+          number: number
+          overage?: Json
+          per_seat?: boolean
+          yearly_price?: number | null
+        }
+        Update: {
+          created_at?: string
+          currency?: string
+          entitlements?: Json
+          fingerprint?: string
+          id?: never
+          key?: string
+          kind?: string
+          monthly_price?: number
+          name?: string
+          number?: number
+          overage?: Json
+          per_seat?: boolean
+          yearly_price?: number | null
+        }
+        Relationships: []
+      }
       projects: {
-        Row: { id: string; org_id: string; name: string; created_at: string };
-        Insert: { id?: string; org_id: string; name: string; created_at?: string };
-        Update: { id?: string; org_id?: string; name?: string; created_at?: string };
-        Relationships: [{"foreignKeyName":"projects_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          created_at: string
+          id: string
+          name: string
+          org_id: string
+        }
+        Insert: {
+          created_at?: string
+          id?: string
+          name: string
+          org_id: string
+        }
+        Update: {
+          created_at?: string
+          id?: string
+          name?: string
+          org_id?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "projects_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       purges: {
-        Row: { target: string; key_column: string; key: string; actor: string | null; cause: string | null; created_at: string };
-        Insert: { target: string; key_column: string; key: string; actor?: string | null; cause?: string | null; created_at?: string };
-        Update: { target?: string; key_column?: string; key?: string; actor?: string | null; cause?: string | null; created_at?: string };
-        Relationships: [];
-      };
+        Row: {
+          actor: string | null
+          cause: string | null
+          created_at: string
+          key: string
+          key_column: string
+          target: string
+        }
+        Insert: {
+          actor?: string | null
+          cause?: string | null
+          created_at?: string
+          key: string
+          key_column: string
+          target: string
+        }
+        Update: {
+          actor?: string | null
+          cause?: string | null
+          created_at?: string
+          key?: string
+          key_column?: string
+          target?: string
+        }
+        Relationships: []
+      }
       reconciliation_runs: {
-        Row: { id: number; started_at: string; steps: number; stepped_at: string; finished_at: string | null; outcome: string | null };
-        Insert: { id?: number; started_at?: string; steps?: number; stepped_at?: string; finished_at?: string | null; outcome?: string | null };
-        Update: { id?: number; started_at?: string; steps?: number; stepped_at?: string; finished_at?: string | null; outcome?: string | null };
-        Relationships: [];
-      };
+        Row: {
+          finished_at: string | null
+          id: number
+          outcome: string | null
+          started_at: string
+          stepped_at: string
+          steps: number
+        }
+        Insert: {
+          finished_at?: string | null
+          id?: never
+          outcome?: string | null
+          started_at?: string
+          stepped_at?: string
+          steps?: number
+        }
+        Update: {
+          finished_at?: string | null
+          id?: never
+          outcome?: string | null
+          started_at?: string
+          stepped_at?: string
+          steps?: number
+        }
+        Relationships: []
+      }
       reconciliation_steps: {
-        Row: { run_id: number; number: number; step: Json };
-        Insert: { run_id: number; number: number; step: Json };
-        Update: { run_id?: number; number?: number; step?: Json };
-        Relationships: [{"foreignKeyName":"reconciliation_steps_run_id_fkey","columns":["run_id"],"isOneToOne":false,"referencedRelation":"reconciliation_runs","referencedColumns":["id"]}];
-      };
+        Row: {
+          number: number
+          run_id: number
+          step: Json
+        }
+        Insert: {
+          number: number
+          run_id: number
+          step: Json
+        }
+        Update: {
+          number?: number
+          run_id?: number
+          step?: Json
+        }
+        Relationships: [
+          {
+            foreignKeyName: "reconciliation_steps_run_id_fkey"
+            columns: ["run_id"]
+            isOneToOne: false
+            referencedRelation: "reconciliation_runs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       refusals: {
-        Row: { org_id: string; hour: string; capability: string; code: string; count: number; first_at: string; last_at: string; reason: string };
-        Insert: { org_id: string; hour: string; capability: string; code: string; count: number; first_at: string; last_at: string; reason: string };
-        Update: { org_id?: string; hour?: string; capability?: string; code?: string; count?: number; first_at?: string; last_at?: string; reason?: string };
-        Relationships: [{"foreignKeyName":"refusals_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          capability: string
+          code: string
+          count: number
+          first_at: string
+          hour: string
+          last_at: string
+          org_id: string
+          reason: string
+        }
+        Insert: {
+          capability: string
+          code: string
+          count: number
+          first_at: string
+          hour: string
+          last_at: string
+          org_id: string
+          reason: string
+        }
+        Update: {
+          capability?: string
+          code?: string
+          count?: number
+          first_at?: string
+          hour?: string
+          last_at?: string
+          org_id?: string
+          reason?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "refusals_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       review_mails: {
-        Row: { id: string; week: string; address: string; due_at: string | null };
-        Insert: { id?: string; week: string; address: string; due_at?: string | null };
-        Update: { id?: string; week?: string; address?: string; due_at?: string | null };
-        Relationships: [];
-      };
+        Row: {
+          address: string
+          due_at: string | null
+          id: string
+          week: string
+        }
+        Insert: {
+          address: string
+          due_at?: string | null
+          id?: string
+          week: string
+        }
+        Update: {
+          address?: string
+          due_at?: string | null
+          id?: string
+          week?: string
+        }
+        Relationships: []
+      }
       sign_ups: {
-        Row: { user_id: string; network_hash: string | null; device_hash: string; created_at: string };
-        Insert: { user_id: string; network_hash?: string | null; device_hash: string; created_at?: string };
-        Update: { user_id?: string; network_hash?: string | null; device_hash?: string; created_at?: string };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string
+          device_hash: string
+          network_hash: string | null
+          user_id: string
+        }
+        Insert: {
+          created_at?: string
+          device_hash: string
+          network_hash?: string | null
+          user_id: string
+        }
+        Update: {
+          created_at?: string
+          device_hash?: string
+          network_hash?: string | null
+          user_id?: string
+        }
+        Relationships: []
+      }
       stripe_events: {
-        Row: { id: string; type: string; stripe_customer_id: string; occurred_at: string; received_at: string; processed_at: string | null };
-        Insert: { id: string; type: string; stripe_customer_id: string; occurred_at: string; received_at?: string; processed_at?: string | null };
-        Update: { id?: string; type?: string; stripe_customer_id?: string; occurred_at?: string; received_at?: string; processed_at?: string | null };
-        Relationships: [];
-      };
+        Row: {
+          id: string
+          occurred_at: string
+          processed_at: string | null
+          received_at: string
+          stripe_customer_id: string
+          type: string
+        }
+        Insert: {
+          id: string
+          occurred_at: string
+          processed_at?: string | null
+          received_at?: string
+          stripe_customer_id: string
+          type: string
+        }
+        Update: {
+          id?: string
+          occurred_at?: string
+          processed_at?: string | null
+          received_at?: string
+          stripe_customer_id?: string
+          type?: string
+        }
+        Relationships: []
+      }
       stripe_prices: {
-        Row: { id: string; plan_version_id: number; billing_interval: string; confirmed_at: string };
-        Insert: { id: string; plan_version_id: number; billing_interval: string; confirmed_at?: string };
-        Update: { id?: string; plan_version_id?: number; billing_interval?: string; confirmed_at?: string };
-        Relationships: [{"foreignKeyName":"stripe_prices_plan_version_id_fkey","columns":["plan_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]}];
-      };
+        Row: {
+          billing_interval: string
+          confirmed_at: string
+          id: string
+          plan_version_id: number
+        }
+        Insert: {
+          billing_interval: string
+          confirmed_at?: string
+          id: string
+          plan_version_id: number
+        }
+        Update: {
+          billing_interval?: string
+          confirmed_at?: string
+          id?: string
+          plan_version_id?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "stripe_prices_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "offers"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "stripe_prices_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "paid_terms"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "stripe_prices_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "plan_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "stripe_prices_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "priced_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "stripe_prices_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "stripe_prices_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_values"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       subscriptions: {
-        Row: { org_id: string; stripe_subscription_id: string; status: string; plan_version_id: number; plan: string; billing_interval: string; addons: Json; period_end: string; trial_end: string | null; has_card: boolean; cancel_at: string | null; access_ends_at: string | null; grace_ends_at: string | null; next_change: Json | null; awaiting_payment: boolean; seats: number | null; next_seats: number | null; overage: Json; free_until: string | null; payment_problem: Json | null };
-        Insert: { org_id: string; stripe_subscription_id: string; status: string; plan_version_id: number; plan: string; billing_interval: string; addons: Json; period_end: string; trial_end?: string | null; has_card: boolean; cancel_at?: string | null; access_ends_at?: string | null; grace_ends_at?: string | null; next_change?: Json | null; awaiting_payment: boolean; seats?: number | null; next_seats?: number | null; overage?: Json; free_until?: string | null; payment_problem?: Json | null };
-        Update: { org_id?: string; stripe_subscription_id?: string; status?: string; plan_version_id?: number; plan?: string; billing_interval?: string; addons?: Json; period_end?: string; trial_end?: string | null; has_card?: boolean; cancel_at?: string | null; access_ends_at?: string | null; grace_ends_at?: string | null; next_change?: Json | null; awaiting_payment?: boolean; seats?: number | null; next_seats?: number | null; overage?: Json; free_until?: string | null; payment_problem?: Json | null };
-        Relationships: [{"foreignKeyName":"subscriptions_org_id_fkey","columns":["org_id"],"isOneToOne":true,"referencedRelation":"orgs","referencedColumns":["id"]},{"foreignKeyName":"subscriptions_plan_version_id_fkey","columns":["plan_version_id"],"isOneToOne":false,"referencedRelation":"plan_versions","referencedColumns":["id"]}];
-      };
+        Row: {
+          access_ends_at: string | null
+          addons: Json
+          awaiting_payment: boolean
+          billing_interval: string
+          cancel_at: string | null
+          free_until: string | null
+          grace_ends_at: string | null
+          has_card: boolean
+          next_change: Json | null
+          next_seats: number | null
+          org_id: string
+          overage: Json
+          payment_problem: Json | null
+          period_end: string
+          plan: string
+          plan_version_id: number
+          seats: number | null
+          status: string
+          stripe_subscription_id: string
+          trial_end: string | null
+        }
+        Insert: {
+          access_ends_at?: string | null
+          addons: Json
+          awaiting_payment: boolean
+          billing_interval: string
+          cancel_at?: string | null
+          free_until?: string | null
+          grace_ends_at?: string | null
+          has_card: boolean
+          next_change?: Json | null
+          next_seats?: number | null
+          org_id: string
+          overage?: Json
+          payment_problem?: Json | null
+          period_end: string
+          plan: string
+          plan_version_id: number
+          seats?: number | null
+          status: string
+          stripe_subscription_id: string
+          trial_end?: string | null
+        }
+        Update: {
+          access_ends_at?: string | null
+          addons?: Json
+          awaiting_payment?: boolean
+          billing_interval?: string
+          cancel_at?: string | null
+          free_until?: string | null
+          grace_ends_at?: string | null
+          has_card?: boolean
+          next_change?: Json | null
+          next_seats?: number | null
+          org_id?: string
+          overage?: Json
+          payment_problem?: Json | null
+          period_end?: string
+          plan?: string
+          plan_version_id?: number
+          seats?: number | null
+          status?: string
+          stripe_subscription_id?: string
+          trial_end?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "subscriptions_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: true
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "subscriptions_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "offers"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "subscriptions_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "paid_terms"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "subscriptions_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "plan_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "subscriptions_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "priced_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "subscriptions_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "subscriptions_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_values"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       support_actions: {
-        Row: { id: number; org_id: string; kind: string; reason: string | null };
-        Insert: { id?: number; org_id: string; kind: string; reason?: string | null };
-        Update: { id?: number; org_id?: string; kind?: string; reason?: string | null };
-        Relationships: [{"foreignKeyName":"support_actions_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          id: number
+          kind: string
+          org_id: string
+          reason: string | null
+        }
+        Insert: {
+          id?: never
+          kind: string
+          org_id: string
+          reason?: string | null
+        }
+        Update: {
+          id?: never
+          kind?: string
+          org_id?: string
+          reason?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "support_actions_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       usage_days: {
-        Row: { org_id: string; capability: string; day: string; used: number };
-        Insert: { org_id: string; capability: string; day: string; used: number };
-        Update: { org_id?: string; capability?: string; day?: string; used?: number };
-        Relationships: [{"foreignKeyName":"usage_days_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          capability: string
+          day: string
+          org_id: string
+          used: number
+        }
+        Insert: {
+          capability: string
+          day: string
+          org_id: string
+          used: number
+        }
+        Update: {
+          capability?: string
+          day?: string
+          org_id?: string
+          used?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "usage_days_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       usage_funding: {
-        Row: { id: number; org_id: string; call_id: string; source: "pack" | "overage" | "written_off"; units: number; pack_id: string | null; overage_period_id: number | null };
-        Insert: { id?: number; org_id: string; call_id: string; source: "pack" | "overage" | "written_off"; units: number; pack_id?: string | null; overage_period_id?: number | null };
-        Update: { id?: number; org_id?: string; call_id?: string; source?: "pack" | "overage" | "written_off"; units?: number; pack_id?: string | null; overage_period_id?: number | null };
-        Relationships: [{"foreignKeyName":"usage_funding_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]},{"foreignKeyName":"usage_funding_overage_period_id_fkey","columns":["overage_period_id"],"isOneToOne":false,"referencedRelation":"overage_periods","referencedColumns":["id"]},{"foreignKeyName":"usage_funding_pack_id_fkey","columns":["pack_id"],"isOneToOne":false,"referencedRelation":"packs","referencedColumns":["id"]}];
-      };
+        Row: {
+          call_id: string
+          id: number
+          org_id: string
+          overage_period_id: number | null
+          pack_id: string | null
+          source: Database["public"]["Enums"]["funding_source"]
+          units: number
+        }
+        Insert: {
+          call_id: string
+          id?: never
+          org_id: string
+          overage_period_id?: number | null
+          pack_id?: string | null
+          source: Database["public"]["Enums"]["funding_source"]
+          units: number
+        }
+        Update: {
+          call_id?: string
+          id?: never
+          org_id?: string
+          overage_period_id?: number | null
+          pack_id?: string | null
+          source?: Database["public"]["Enums"]["funding_source"]
+          units?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "usage_funding_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "usage_funding_overage_period_id_fkey"
+            columns: ["overage_period_id"]
+            isOneToOne: false
+            referencedRelation: "overage_periods"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "usage_funding_overage_period_id_fkey"
+            columns: ["overage_period_id"]
+            isOneToOne: false
+            referencedRelation: "unsettled_overage"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "usage_funding_pack_id_fkey"
+            columns: ["pack_id"]
+            isOneToOne: false
+            referencedRelation: "packs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       usage_ledger: {
-        Row: { org_id: string; id: string; capability: string; amount: number; period_start: string; occurred_at: string; status: "used" | "void" | "confirmed" | "refunded"; charged: boolean; key_hash: string | null; user_id: string | null; api_key_id: string | null; held_until: string | null; settled_amount: number | null; excess_refused: boolean | null };
-        Insert: { org_id: string; id: string; capability: string; amount: number; period_start: string; occurred_at: string; status: "used" | "void" | "confirmed" | "refunded"; charged: boolean; key_hash?: string | null; user_id?: string | null; api_key_id?: string | null; held_until?: string | null; settled_amount?: number | null; excess_refused?: boolean | null };
-        Update: { org_id?: string; id?: string; capability?: string; amount?: number; period_start?: string; occurred_at?: string; status?: "used" | "void" | "confirmed" | "refunded"; charged?: boolean; key_hash?: string | null; user_id?: string | null; api_key_id?: string | null; held_until?: string | null; settled_amount?: number | null; excess_refused?: boolean | null };
-        Relationships: [{"foreignKeyName":"usage_ledger_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          amount: number
+          api_key_id: string | null
+          capability: string
+          charged: boolean
+          excess_refused: boolean | null
+          held_until: string | null
+          id: string
+          key_hash: string | null
+          occurred_at: string
+          org_id: string
+          period_start: string
+          settled_amount: number | null
+          status: Database["public"]["Enums"]["call_status"]
+          user_id: string | null
+        }
+        Insert: {
+          amount: number
+          api_key_id?: string | null
+          capability: string
+          charged: boolean
+          excess_refused?: boolean | null
+          held_until?: string | null
+          id: string
+          key_hash?: string | null
+          occurred_at: string
+          org_id: string
+          period_start: string
+          settled_amount?: number | null
+          status: Database["public"]["Enums"]["call_status"]
+          user_id?: string | null
+        }
+        Update: {
+          amount?: number
+          api_key_id?: string | null
+          capability?: string
+          charged?: boolean
+          excess_refused?: boolean | null
+          held_until?: string | null
+          id?: string
+          key_hash?: string | null
+          occurred_at?: string
+          org_id?: string
+          period_start?: string
+          settled_amount?: number | null
+          status?: Database["public"]["Enums"]["call_status"]
+          user_id?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "usage_ledger_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       usage_marks: {
-        Row: { org_id: string; drained_ms: number; drained_seq: number; pruned_to: string | null; last_keyed_at: string | null; last_direct_keyed_at: string | null };
-        Insert: { org_id: string; drained_ms?: number; drained_seq?: number; pruned_to?: string | null; last_keyed_at?: string | null; last_direct_keyed_at?: string | null };
-        Update: { org_id?: string; drained_ms?: number; drained_seq?: number; pruned_to?: string | null; last_keyed_at?: string | null; last_direct_keyed_at?: string | null };
-        Relationships: [{"foreignKeyName":"usage_marks_org_id_fkey","columns":["org_id"],"isOneToOne":true,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
+        Row: {
+          drained_ms: number
+          drained_seq: number
+          last_direct_keyed_at: string | null
+          last_keyed_at: string | null
+          org_id: string
+          pruned_to: string | null
+        }
+        Insert: {
+          drained_ms?: number
+          drained_seq?: number
+          last_direct_keyed_at?: string | null
+          last_keyed_at?: string | null
+          org_id: string
+          pruned_to?: string | null
+        }
+        Update: {
+          drained_ms?: number
+          drained_seq?: number
+          last_direct_keyed_at?: string | null
+          last_keyed_at?: string | null
+          org_id?: string
+          pruned_to?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "usage_marks_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: true
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       usage_totals: {
-        Row: { org_id: string; capability: string; period_start: string; used: number; funded: number; updated_at: string };
-        Insert: { org_id: string; capability: string; period_start: string; used: number; funded?: number; updated_at?: string };
-        Update: { org_id?: string; capability?: string; period_start?: string; used?: number; funded?: number; updated_at?: string };
-        Relationships: [{"foreignKeyName":"usage_totals_org_id_fkey","columns":["org_id"],"isOneToOne":false,"referencedRelation":"orgs","referencedColumns":["id"]}];
-      };
-    };
+        Row: {
+          capability: string
+          funded: number
+          org_id: string
+          period_start: string
+          updated_at: string
+          used: number
+        }
+        Insert: {
+          capability: string
+          funded?: number
+          org_id: string
+          period_start: string
+          updated_at?: string
+          used: number
+        }
+        Update: {
+          capability?: string
+          funded?: number
+          org_id?: string
+          period_start?: string
+          updated_at?: string
+          used?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "usage_totals_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
+    }
     Views: {
       abuse_review: {
-        Row: { id: number | null; kind: "spike" | "mailbox" | "network" | "device" | null; size: number | null; spike: Json | null; created_at: string | null; dismissed_at: string | null; emails: Json | null; orgs: Json | null };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string | null
+          dismissed_at: string | null
+          emails: Json | null
+          id: number | null
+          kind: Database["public"]["Enums"]["abuse_kind"] | null
+          orgs: Json | null
+          size: number | null
+          spike: Json | null
+        }
+        Insert: {
+          created_at?: string | null
+          dismissed_at?: string | null
+          emails?: never
+          id?: number | null
+          kind?: Database["public"]["Enums"]["abuse_kind"] | null
+          orgs?: never
+          size?: number | null
+          spike?: Json | null
+        }
+        Update: {
+          created_at?: string | null
+          dismissed_at?: string | null
+          emails?: never
+          id?: number | null
+          kind?: Database["public"]["Enums"]["abuse_kind"] | null
+          orgs?: never
+          size?: number | null
+          spike?: Json | null
+        }
+        Relationships: []
+      }
       event_breakdown: {
-        Row: { org_id: string | null; project_id: string | null; name: string | null; events: number | null; bytes: number | null; last_seen_at: string | null };
-        Relationships: [];
-      };
+        Row: {
+          bytes: number | null
+          events: number | null
+          last_seen_at: string | null
+          name: string | null
+          org_id: string | null
+          project_id: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "events_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       event_days: {
-        Row: { org_id: string | null; project_id: string | null; day: string | null; events: number | null };
-        Relationships: [];
-      };
+        Row: {
+          day: string | null
+          events: number | null
+          org_id: string | null
+          project_id: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "events_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       notifications: {
-        Row: { id: string | null; org_id: string | null; name: string | null; data: Json | null; created_at: string | null };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string | null
+          data: Json | null
+          id: string | null
+          name: string | null
+          org_id: string | null
+        }
+        Insert: {
+          created_at?: string | null
+          data?: Json | null
+          id?: string | null
+          name?: string | null
+          org_id?: string | null
+        }
+        Update: {
+          created_at?: string | null
+          data?: Json | null
+          id?: string | null
+          name?: string | null
+          org_id?: string | null
+        }
+        Relationships: []
+      }
       offers: {
-        Row: { key: string | null; kind: string | null; plan_version_id: number | null; billing_interval: string | null; price_id: string | null };
-        Relationships: [];
-      };
+        Row: {
+          billing_interval: string | null
+          key: string | null
+          kind: string | null
+          plan_version_id: number | null
+          price_id: string | null
+        }
+        Relationships: []
+      }
       paid_terms: {
-        Row: { plan_version_id: number | null; kind: string | null; key: string | null; currency: string | null; billing_interval: string | null; monthly_price: number | null; yearly_price: number | null; orgs: number | null; quantity: number | null };
-        Relationships: [];
-      };
+        Row: {
+          billing_interval: string | null
+          currency: string | null
+          key: string | null
+          kind: string | null
+          monthly_price: number | null
+          orgs: number | null
+          plan_version_id: number | null
+          quantity: number | null
+          yearly_price: number | null
+        }
+        Relationships: []
+      }
       priced_versions: {
-        Row: { id: number | null; kind: string | null; key: string | null; number: number | null; fingerprint: string | null; name: string | null; entitlements: Json | null; currency: string | null; monthly_price: number | null; yearly_price: number | null; per_seat: boolean | null; overage: Json | null; created_at: string | null; on_sale: boolean | null; target_id: number | null };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string | null
+          currency: string | null
+          entitlements: Json | null
+          fingerprint: string | null
+          id: number | null
+          key: string | null
+          kind: string | null
+          monthly_price: number | null
+          name: string | null
+          number: number | null
+          on_sale: boolean | null
+          overage: Json | null
+          per_seat: boolean | null
+          target_id: number | null
+          yearly_price: number | null
+        }
+        Relationships: []
+      }
       stale_seats: {
-        Row: { org_id: string | null };
-        Relationships: [];
-      };
+        Row: {
+          org_id: string | null
+        }
+        Insert: {
+          org_id?: string | null
+        }
+        Update: {
+          org_id?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "subscriptions_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: true
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       subscribers: {
-        Row: { plan_version_id: number | null; org_id: string | null; name: string | null; billing_interval: string | null; quantity: number | null; trialing: boolean | null; cancelling: boolean | null; awaiting_payment: boolean | null; paid_up: boolean | null; leaving: boolean | null };
-        Relationships: [];
-      };
+        Row: {
+          awaiting_payment: boolean | null
+          billing_interval: string | null
+          cancelling: boolean | null
+          leaving: boolean | null
+          name: string | null
+          org_id: string | null
+          paid_up: boolean | null
+          plan_version_id: number | null
+          quantity: number | null
+          trialing: boolean | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "grants_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "offers"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "paid_terms"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "plan_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "priced_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_values"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       unsettled_overage: {
-        Row: { id: number | null; org_id: string | null; capability: string | null; period_start: string | null; period_end: string | null; units: number | null; terms_id: number | null; stamp: string | null; batched: number | null; billed: number | null; stripe_invoice_id: string | null; closed_units: number | null; written_off: number | null; pruned_units: number | null; rests_until: string | null; customer: string | null; unsent: boolean | null };
-        Relationships: [];
-      };
+        Row: {
+          batched: number | null
+          billed: number | null
+          capability: string | null
+          closed_units: number | null
+          customer: string | null
+          id: number | null
+          org_id: string | null
+          period_end: string | null
+          period_start: string | null
+          pruned_units: number | null
+          rests_until: string | null
+          stamp: string | null
+          stripe_invoice_id: string | null
+          terms_id: number | null
+          units: number | null
+          unsent: boolean | null
+          written_off: number | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "overage_periods_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "overage_periods_terms_id_fkey"
+            columns: ["terms_id"]
+            isOneToOne: false
+            referencedRelation: "overage_terms"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       version_counts: {
-        Row: { id: number | null; kind: string | null; key: string | null; number: number | null; fingerprint: string | null; name: string | null; entitlements: Json | null; currency: string | null; monthly_price: number | null; yearly_price: number | null; per_seat: boolean | null; overage: Json | null; created_at: string | null; on_sale: boolean | null; target_id: number | null; orgs: number | null; trials: number | null };
-        Relationships: [];
-      };
+        Row: {
+          created_at: string | null
+          currency: string | null
+          entitlements: Json | null
+          fingerprint: string | null
+          id: number | null
+          key: string | null
+          kind: string | null
+          monthly_price: number | null
+          name: string | null
+          number: number | null
+          on_sale: boolean | null
+          orgs: number | null
+          overage: Json | null
+          per_seat: boolean | null
+          target_id: number | null
+          trials: number | null
+          yearly_price: number | null
+        }
+        Relationships: []
+      }
       version_values: {
-        Row: { id: number | null; entitlements: Json | null };
-        Relationships: [];
-      };
-    };
+        Row: {
+          entitlements: Json | null
+          id: number | null
+        }
+        Relationships: []
+      }
+    }
     Functions: {
-      accept_invitation: { Args: { hash: string; person: string; cause: string }; Returns: string };
-      accounts_at: { Args: { addresses: (string)[] }; Returns: ({ id: string; address: string; verified: boolean })[] };
-      acknowledge_alerts: { Args: { ids: (number)[]; actor: string; cause: string }; Returns: (number)[] };
-      add_grant: { Args: { org: string; grant_source: "plan" | "trial" | "addon" | "promotion" | "override" | "suspension" | "experiment"; setting: Json; grant_reason: string; actor: string; cause: string; starts?: string; ends?: string }; Returns: number };
-      addresses_of: { Args: { people: (string)[] }; Returns: ({ user_id: string; email: string })[] };
-      adopt_customer: { Args: { customer: string; org_name: string; people: (string)[]; state: Json; actor: string; cause: string }; Returns: string };
-      adopt_price: { Args: { price: string; sells: string; billed_by: string; amount: number; actor: string; cause: string }; Returns: undefined };
-      announce_billing: { Args: { org: string; notices: Json }; Returns: boolean };
-      apply_billing: { Args: { org: string; customer: string; sync_ticket: number; state: Json; actor: string; cause: string }; Returns: boolean };
-      apply_pack_payments: { Args: { org: string; sync_ticket: number; payments: Json; actor: string; cause: string }; Returns: undefined };
-      billed_orgs: { Args: { batch: number; after_org?: string }; Returns: Json };
-      billing_contact: { Args: { org: string; stripe_name: string; stripe_email: string }; Returns: Json };
-      call_off_move: { Args: { move: number; actor: string; cause: string }; Returns: undefined };
-      capabilities_in_schema: { Args: Record<string, never>; Returns: (string)[] };
-      claim_alert_mail: { Args: { listed: number }; Returns: ({ id: string; address: string; total: number; lines: (string)[] })[] };
-      claim_mails: { Args: { batch: number }; Returns: ({ event_id: string; address: string; org_id: string; org_name: string; time_zone: string; name: string; data: Json })[] };
-      claim_move_item: { Args: Record<string, never>; Returns: (Database["public"]["Tables"]["move_items"]["Row"])[] };
-      claim_review_mails: { Args: { also_to?: string }; Returns: ({ id: string; address: string })[] };
-      close_overage_period: { Args: { period: number; amount: number; invoice?: string }; Returns: undefined };
-      compare_billing: { Args: { claims: Json }; Returns: Json };
-      compare_pack_payments: { Args: { payments: Json }; Returns: Json };
-      create_api_key: { Args: { org: string; key_name: string; key_hash: string; key_hint: string; actor: string; cause: string }; Returns: string };
-      create_org: { Args: { org_name: string; zone: string; owner: string; cause: string }; Returns: string };
-      delete_account: { Args: { person: string; cause: string }; Returns: Json };
-      delete_flag: { Args: { flag_key: string; actor: string; cause: string }; Returns: undefined };
-      delete_org: { Args: { org: string; person: string; cause: string }; Returns: undefined };
-      dismiss_abuse_flag: { Args: { flag: number; actor: string; cause: string }; Returns: undefined };
-      due_overage: { Args: { after_id: number; batch: number }; Returns: Json };
-      end_experiment: { Args: { experiment: number; actor: string; cause: string }; Returns: undefined };
-      end_lapsed_grants: { Args: { org: string; customer: string; sync_ticket: number; giving_access: (string)[]; actor: string; cause: string }; Returns: number };
-      end_unbacked_grants: { Args: { org: string; actor: string; cause: string }; Returns: undefined };
-      excess_rows: { Args: { org: string; counted: string }; Returns: ({ id: string; label: string; pinned: boolean; reach: number; read_only: boolean })[] };
-      experiment_results: { Args: { experiment: number }; Returns: ({ variant: string; exposures: number; conversions: number })[] };
-      explain: { Args: { org: string; wanted: string; at_time: string }; Returns: Json };
-      extras_at: { Args: { org: string; at_time: string }; Returns: ({ source: "plan" | "trial" | "addon" | "promotion" | "override" | "suspension" | "experiment"; capability: string; value: Json })[] };
-      figures: { Args: { since: string }; Returns: Json };
-      finish_move_item: { Args: { move: number; org: string; try: number; outcome: "failed" | "skipped" | "waiting" | "scheduled" | "moved"; actor: string; cause: string; why?: string; notice?: Json }; Returns: undefined };
-      flag_abuse: { Args: Record<string, never>; Returns: undefined };
-      grant_pack: { Args: { org: string; meter: string; units: number; why: string; actor: string; cause: string; expires?: string; pack_id?: string }; Returns: string };
-      hand_over: { Args: { org: string; member: string; person: string; cause: string }; Returns: undefined };
-      has_password: { Args: { person: string }; Returns: boolean };
-      impact_page: { Args: { what_if: Json; batch: number; after_org?: string }; Returns: Json };
-      invite: { Args: { org: string; address: string; new_role: "member" | "admin" | "owner"; hash: string; person: string; cause: string }; Returns: string };
-      ledger_totals: { Args: { org_ids: (string)[] }; Returns: Json };
-      link_customer: { Args: { org: string; customer: string; actor: string; cause: string }; Returns: string };
-      move_progress: { Args: { move: number }; Returns: ({ state: "failed" | "skipped" | "waiting" | "scheduled" | "moved"; orgs: number })[] };
-      next_overage_batch: { Args: { period: number }; Returns: (Database["public"]["Tables"]["overage_batches"]["Row"])[] };
-      note_refresh: { Args: { org: string; refresh: string; actor: string; cause: string }; Returns: undefined };
-      note_sign_up: { Args: { person: string; device: string; network?: string }; Returns: undefined };
-      open_reconciliation: { Args: Record<string, never>; Returns: number };
-      org_counts: { Args: { org: string }; Returns: Json };
-      org_excess: { Args: { org: string }; Returns: ({ capability: string; used: number; ceiling: number; read_only_at: string; read_only: boolean })[] };
-      org_excess_at: { Args: { org: string; at_time: string }; Returns: ({ capability: string; used: number; ceiling: number })[] };
-      org_snapshot: { Args: { org: string; caller_time: string }; Returns: Json };
-      orgs_with_keys: { Args: { most: number }; Returns: Json };
-      overage_rows: { Args: { org: string; period: number; after_id: number; batch: number }; Returns: ({ id: number; call_id: string; occurred_at: string; amount: number; units: number; user_id: string; api_key: string })[] };
-      overage_statements: { Args: { org: string; most: number }; Returns: Json };
-      overage_tally: { Args: { period: number }; Returns: Json };
-      pending_moves: { Args: { only_org?: string }; Returns: ({ id: number; from_version_id: number; to_version_id: number; timing: "now" | "renewal"; called_off: boolean; orgs: number; first_at: string })[] };
-      pick_active: { Args: { org: string; counted: string; ids: (string)[]; actor: string; cause: string }; Returns: undefined };
-      prune_events: { Args: { older_than: string; batch: number; after: string }; Returns: string };
-      prune_ledger: { Args: { older_than: string; batch: number; after: string }; Returns: string };
-      prune_logs: { Args: { older_than: string; batch: number }; Returns: boolean };
-      publish_catalog: { Args: { document_text: string; terms: Json; actor: string; cause: string; based_on?: number }; Returns: Json };
-      purge_next: { Args: { batch: number }; Returns: boolean };
-      queue_alert_mails: { Args: { also_to?: string }; Returns: undefined };
-      raise_alert: { Args: { alert_key: string; alert_kind: string; alert_message: string; org?: string }; Returns: undefined };
-      read_only_ids: { Args: { org: string; counted: string }; Returns: (string)[] };
-      record_checks: { Args: { refused: Json; counts: Json; latencies: Json; exposed: Json }; Returns: undefined };
-      record_usage: { Args: { org: string; entries: Json; drained_to?: string }; Returns: boolean };
-      record_usage_of_many: { Args: { batches: Json }; Returns: Json };
-      remove_member: { Args: { org: string; member: string; person: string; cause: string }; Returns: undefined };
-      require_active_member: { Args: { org: string; member: string }; Returns: undefined };
-      require_owner: { Args: { org: string; person: string }; Returns: undefined };
-      retry_move: { Args: { move: number; actor: string; cause: string }; Returns: undefined };
-      review_due_orgs: { Args: { batch: number }; Returns: number };
-      revoke_api_key: { Args: { org: string; key_id: string; actor: string; cause: string }; Returns: undefined };
-      revoke_grant: { Args: { org: string; grant_id: number; actor: string; cause: string }; Returns: undefined };
-      save_flag: { Args: { flag: Json; is_new: boolean; actor: string; cause: string }; Returns: undefined };
-      save_reconciliation_step: { Args: { run: number; step_number: number; step: Json; new_drifts: Json; new_alerts: Json; ending?: string }; Returns: boolean };
-      schema_report: { Args: Record<string, never>; Returns: Json };
-      search_customers: { Args: { wanted: string; skip: number; batch: number; only_org?: string }; Returns: ({ id: string; name: string; created_at: string; plan: string; version: number; status: string; owner: string; suspended: boolean })[] };
-      search_refusals: { Args: { wanted: string; skip: number; batch: number; only_org?: string }; Returns: ({ org_id: string; org_name: string; capability: string; code: string; count: number; last_at: string; reason: string })[] };
-      set_operator: { Args: { address: string; is_operator: boolean; actor: string; cause: string }; Returns: boolean };
-      set_overage_cap: { Args: { org: string; meter: string; actor: string; cause: string; amount?: number }; Returns: undefined };
-      set_role: { Args: { org: string; member: string; new_role: "member" | "admin" | "owner"; person: string; cause: string }; Returns: undefined };
-      set_suspended: { Args: { org: string; suspended: boolean; why: string; actor: string; cause: string }; Returns: undefined };
-      settle_contact: { Args: { org: string; checked: (number)[]; written_name?: string; written_email?: string }; Returns: undefined };
-      settle_hold: { Args: { org: string; hold_id: string; real_amount: number }; Returns: Database["public"]["Tables"]["usage_ledger"]["Row"] };
-      start_experiment: { Args: { experiment: Json; actor: string; cause: string }; Returns: number };
-      start_move: { Args: { from_id: number; to_id: number; move_when: "now" | "renewal"; actor: string; cause: string }; Returns: number };
-      start_plan_change: { Args: { org: string }; Returns: string };
-      start_sync: { Args: { customer: string }; Returns: Json };
-      team: { Args: { org: string }; Returns: ({ user_id: string; email: string; role: "member" | "admin" | "owner"; created_at: string })[] };
-      team_size: { Args: { org: string }; Returns: number };
-      update_org: { Args: { org: string; org_name: string; zone: string; actor: string; cause: string }; Returns: undefined };
-      withdraw_invitation: { Args: { org: string; invitation: string; person: string; cause: string }; Returns: undefined };
-    };
-  };
-};
+      accept_invitation: {
+        Args: { cause: string; hash: string; person: string }
+        Returns: string
+      }
+      accounts_at: {
+        Args: { addresses: string[] }
+        Returns: {
+          address: string
+          id: string
+          verified: boolean
+        }[]
+      }
+      acknowledge_alerts: {
+        Args: { actor: string; cause: string; ids: number[] }
+        Returns: number[]
+      }
+      add_grant: {
+        Args: {
+          actor: string
+          cause: string
+          ends?: string
+          grant_reason: string
+          grant_source: Database["public"]["Enums"]["grant_source"]
+          org: string
+          setting: Json
+          starts?: string
+        }
+        Returns: number
+      }
+      addresses_of: {
+        Args: { people: string[] }
+        Returns: {
+          email: string
+          user_id: string
+        }[]
+      }
+      adopt_customer: {
+        Args: {
+          actor: string
+          cause: string
+          customer: string
+          org_name: string
+          people: string[]
+          state: Json
+        }
+        Returns: string
+      }
+      adopt_price: {
+        Args: {
+          actor: string
+          amount: number
+          billed_by: string
+          cause: string
+          price: string
+          sells: string
+        }
+        Returns: undefined
+      }
+      announce_billing: {
+        Args: { notices: Json; org: string }
+        Returns: boolean
+      }
+      apply_billing: {
+        Args: {
+          actor: string
+          cause: string
+          customer: string
+          org: string
+          state: Json
+          sync_ticket: number
+        }
+        Returns: boolean
+      }
+      apply_pack_payments: {
+        Args: {
+          actor: string
+          cause: string
+          org: string
+          payments: Json
+          sync_ticket: number
+        }
+        Returns: undefined
+      }
+      billed_orgs: {
+        Args: { after_org?: string; batch: number }
+        Returns: Json
+      }
+      billing_contact: {
+        Args: { org: string; stripe_email: string; stripe_name: string }
+        Returns: Json
+      }
+      call_off_move: {
+        Args: { actor: string; cause: string; move: number }
+        Returns: undefined
+      }
+      capabilities_in_schema: {
+        Args: Record<PropertyKey, never>
+        Returns: string[]
+      }
+      claim_alert_mail: {
+        Args: { listed: number }
+        Returns: {
+          address: string
+          id: string
+          lines: string[]
+          total: number
+        }[]
+      }
+      claim_mails: {
+        Args: { batch: number }
+        Returns: {
+          address: string
+          data: Json
+          event_id: string
+          name: string
+          org_id: string
+          org_name: string
+          time_zone: string
+        }[]
+      }
+      claim_move_item: {
+        Args: Record<PropertyKey, never>
+        Returns: {
+          applies_at: string | null
+          due_at: string | null
+          move_id: number
+          org_id: string
+          reason: string | null
+          running: boolean
+          state: Database["public"]["Enums"]["move_state"]
+          tried_at: string | null
+          tries: number
+        }[]
+        SetofOptions: {
+          from: "*"
+          to: "move_items"
+          isOneToOne: false
+          isSetofReturn: true
+        }
+      }
+      claim_review_mails: {
+        Args: { also_to?: string }
+        Returns: {
+          address: string
+          id: string
+        }[]
+      }
+      close_overage_period: {
+        Args: { amount: number; invoice?: string; period: number }
+        Returns: undefined
+      }
+      compare_billing: { Args: { claims: Json }; Returns: Json }
+      compare_pack_payments: { Args: { payments: Json }; Returns: Json }
+      create_api_key: {
+        Args: {
+          actor: string
+          cause: string
+          key_hash: string
+          key_hint: string
+          key_name: string
+          org: string
+        }
+        Returns: string
+      }
+      create_org: {
+        Args: { cause: string; org_name: string; owner: string; zone: string }
+        Returns: string
+      }
+      delete_account: { Args: { cause: string; person: string }; Returns: Json }
+      delete_flag: {
+        Args: { actor: string; cause: string; flag_key: string }
+        Returns: undefined
+      }
+      delete_org: {
+        Args: { cause: string; org: string; person: string }
+        Returns: undefined
+      }
+      dismiss_abuse_flag: {
+        Args: { actor: string; cause: string; flag: number }
+        Returns: undefined
+      }
+      due_overage: { Args: { after_id: number; batch: number }; Returns: Json }
+      end_experiment: {
+        Args: { actor: string; cause: string; experiment: number }
+        Returns: undefined
+      }
+      end_lapsed_grants: {
+        Args: {
+          actor: string
+          cause: string
+          customer: string
+          giving_access: string[]
+          org: string
+          sync_ticket: number
+        }
+        Returns: number
+      }
+      end_unbacked_grants: {
+        Args: { actor: string; cause: string; org: string }
+        Returns: undefined
+      }
+      excess_rows: {
+        Args: { counted: string; org: string }
+        Returns: {
+          id: string
+          label: string
+          pinned: boolean
+          reach: number
+          read_only: boolean
+        }[]
+      }
+      experiment_results: {
+        Args: { experiment: number }
+        Returns: {
+          conversions: number
+          exposures: number
+          variant: string
+        }[]
+      }
+      explain: {
+        Args: { at_time: string; org: string; wanted: string }
+        Returns: Json
+      }
+      extras_at: {
+        Args: { at_time: string; org: string }
+        Returns: {
+          capability: string
+          source: Database["public"]["Enums"]["grant_source"]
+          value: Json
+        }[]
+      }
+      figures: { Args: { since: string }; Returns: Json }
+      finish_move_item: {
+        Args: {
+          actor: string
+          cause: string
+          move: number
+          notice?: Json
+          org: string
+          outcome: Database["public"]["Enums"]["move_state"]
+          try: number
+          why?: string
+        }
+        Returns: undefined
+      }
+      flag_abuse: { Args: Record<PropertyKey, never>; Returns: undefined }
+      grant_pack: {
+        Args: {
+          actor: string
+          cause: string
+          expires?: string
+          meter: string
+          org: string
+          pack_id?: string
+          units: number
+          why: string
+        }
+        Returns: string
+      }
+      hand_over: {
+        Args: { cause: string; member: string; org: string; person: string }
+        Returns: undefined
+      }
+      has_password: { Args: { person: string }; Returns: boolean }
+      impact_page: {
+        Args: { after_org?: string; batch: number; what_if: Json }
+        Returns: Json
+      }
+      invite: {
+        Args: {
+          address: string
+          cause: string
+          hash: string
+          new_role: Database["public"]["Enums"]["member_role"]
+          org: string
+          person: string
+        }
+        Returns: string
+      }
+      ledger_totals: { Args: { org_ids: string[] }; Returns: Json }
+      link_customer: {
+        Args: { actor: string; cause: string; customer: string; org: string }
+        Returns: string
+      }
+      move_progress: {
+        Args: { move: number }
+        Returns: {
+          orgs: number
+          state: Database["public"]["Enums"]["move_state"]
+        }[]
+      }
+      next_overage_batch: {
+        Args: { period: number }
+        Returns: {
+          created_at: string
+          id: string
+          period_id: number
+          sent_at: string | null
+          units: number
+        }[]
+        SetofOptions: {
+          from: "*"
+          to: "overage_batches"
+          isOneToOne: false
+          isSetofReturn: true
+        }
+      }
+      note_refresh: {
+        Args: { actor: string; cause: string; org: string; refresh: string }
+        Returns: undefined
+      }
+      note_sign_up: {
+        Args: { device: string; network?: string; person: string }
+        Returns: undefined
+      }
+      open_reconciliation: { Args: Record<PropertyKey, never>; Returns: number }
+      org_counts: { Args: { org: string }; Returns: Json }
+      org_excess: {
+        Args: { org: string }
+        Returns: {
+          capability: string
+          ceiling: number
+          read_only: boolean
+          read_only_at: string
+          used: number
+        }[]
+      }
+      org_excess_at: {
+        Args: { at_time: string; org: string }
+        Returns: {
+          capability: string
+          ceiling: number
+          used: number
+        }[]
+      }
+      org_snapshot: {
+        Args: { caller_time: string; org: string }
+        Returns: Json
+      }
+      orgs_with_keys: { Args: { most: number }; Returns: Json }
+      overage_rows: {
+        Args: { after_id: number; batch: number; org: string; period: number }
+        Returns: {
+          amount: number
+          api_key: string
+          call_id: string
+          id: number
+          occurred_at: string
+          units: number
+          user_id: string
+        }[]
+      }
+      overage_statements: { Args: { most: number; org: string }; Returns: Json }
+      overage_tally: { Args: { period: number }; Returns: Json }
+      pending_moves: {
+        Args: { only_org?: string }
+        Returns: {
+          called_off: boolean
+          first_at: string
+          from_version_id: number
+          id: number
+          orgs: number
+          timing: Database["public"]["Enums"]["move_timing"]
+          to_version_id: number
+        }[]
+      }
+      pick_active: {
+        Args: {
+          actor: string
+          cause: string
+          counted: string
+          ids: string[]
+          org: string
+        }
+        Returns: undefined
+      }
+      prune_events: {
+        Args: { after: string; batch: number; older_than: string }
+        Returns: string
+      }
+      prune_ledger: {
+        Args: { after: string; batch: number; older_than: string }
+        Returns: string
+      }
+      prune_logs: {
+        Args: { batch: number; older_than: string }
+        Returns: boolean
+      }
+      publish_catalog: {
+        Args: {
+          actor: string
+          based_on?: number
+          cause: string
+          document_text: string
+          terms: Json
+        }
+        Returns: Json
+      }
+      purge_next: { Args: { batch: number }; Returns: boolean }
+      queue_alert_mails: { Args: { also_to?: string }; Returns: undefined }
+      raise_alert: {
+        Args: {
+          alert_key: string
+          alert_kind: string
+          alert_message: string
+          org?: string
+        }
+        Returns: undefined
+      }
+      read_only_ids: {
+        Args: { counted: string; org: string }
+        Returns: string[]
+      }
+      record_checks: {
+        Args: { counts: Json; exposed: Json; latencies: Json; refused: Json }
+        Returns: undefined
+      }
+      record_usage: {
+        Args: { drained_to?: string; entries: Json; org: string }
+        Returns: boolean
+      }
+      record_usage_of_many: { Args: { batches: Json }; Returns: Json }
+      remove_member: {
+        Args: { cause: string; member: string; org: string; person: string }
+        Returns: undefined
+      }
+      require_active_member: {
+        Args: { member: string; org: string }
+        Returns: undefined
+      }
+      require_owner: {
+        Args: { org: string; person: string }
+        Returns: undefined
+      }
+      retry_move: {
+        Args: { actor: string; cause: string; move: number }
+        Returns: undefined
+      }
+      review_due_orgs: { Args: { batch: number }; Returns: number }
+      revoke_api_key: {
+        Args: { actor: string; cause: string; key_id: string; org: string }
+        Returns: undefined
+      }
+      revoke_grant: {
+        Args: { actor: string; cause: string; grant_id: number; org: string }
+        Returns: undefined
+      }
+      save_flag: {
+        Args: { actor: string; cause: string; flag: Json; is_new: boolean }
+        Returns: undefined
+      }
+      save_reconciliation_step: {
+        Args: {
+          ending?: string
+          new_alerts: Json
+          new_drifts: Json
+          run: number
+          step: Json
+          step_number: number
+        }
+        Returns: boolean
+      }
+      schema_report: { Args: Record<PropertyKey, never>; Returns: Json }
+      search_customers: {
+        Args: { batch: number; only_org?: string; skip: number; wanted: string }
+        Returns: {
+          created_at: string
+          id: string
+          name: string
+          owner: string
+          plan: string
+          status: string
+          suspended: boolean
+          version: number
+        }[]
+      }
+      search_refusals: {
+        Args: { batch: number; only_org?: string; skip: number; wanted: string }
+        Returns: {
+          capability: string
+          code: string
+          count: number
+          last_at: string
+          org_id: string
+          org_name: string
+          reason: string
+        }[]
+      }
+      set_operator: {
+        Args: {
+          actor: string
+          address: string
+          cause: string
+          is_operator: boolean
+        }
+        Returns: boolean
+      }
+      set_overage_cap: {
+        Args: {
+          actor: string
+          amount?: number
+          cause: string
+          meter: string
+          org: string
+        }
+        Returns: undefined
+      }
+      set_role: {
+        Args: {
+          cause: string
+          member: string
+          new_role: Database["public"]["Enums"]["member_role"]
+          org: string
+          person: string
+        }
+        Returns: undefined
+      }
+      set_suspended: {
+        Args: {
+          actor: string
+          cause: string
+          org: string
+          suspended: boolean
+          why: string
+        }
+        Returns: undefined
+      }
+      settle_contact: {
+        Args: {
+          checked: number[]
+          org: string
+          written_email?: string
+          written_name?: string
+        }
+        Returns: undefined
+      }
+      settle_hold: {
+        Args: { hold_id: string; org: string; real_amount: number }
+        Returns: {
+          amount: number
+          api_key_id: string | null
+          capability: string
+          charged: boolean
+          excess_refused: boolean | null
+          held_until: string | null
+          id: string
+          key_hash: string | null
+          occurred_at: string
+          org_id: string
+          period_start: string
+          settled_amount: number | null
+          status: Database["public"]["Enums"]["call_status"]
+          user_id: string | null
+        }
+        SetofOptions: {
+          from: "*"
+          to: "usage_ledger"
+          isOneToOne: true
+          isSetofReturn: false
+        }
+      }
+      start_experiment: {
+        Args: { actor: string; cause: string; experiment: Json }
+        Returns: number
+      }
+      start_move: {
+        Args: {
+          actor: string
+          cause: string
+          from_id: number
+          move_when: Database["public"]["Enums"]["move_timing"]
+          to_id: number
+        }
+        Returns: number
+      }
+      start_plan_change: { Args: { org: string }; Returns: string }
+      start_sync: { Args: { customer: string }; Returns: Json }
+      team: {
+        Args: { org: string }
+        Returns: {
+          created_at: string
+          email: string
+          role: Database["public"]["Enums"]["member_role"]
+          user_id: string
+        }[]
+      }
+      team_size: { Args: { org: string }; Returns: number }
+      update_org: {
+        Args: {
+          actor: string
+          cause: string
+          org: string
+          org_name: string
+          zone: string
+        }
+        Returns: undefined
+      }
+      withdraw_invitation: {
+        Args: { cause: string; invitation: string; org: string; person: string }
+        Returns: undefined
+      }
+    }
+    Enums: {
+      abuse_kind: "spike" | "mailbox" | "network" | "device"
+      call_status: "used" | "void" | "confirmed" | "refunded"
+      cycle_kind: "time_zone" | "paid" | "trial_end"
+      drift_direction: "too_much" | "too_little"
+      experiment_kind: "limit" | "prompt" | "plans"
+      flag_mode: "off" | "listed" | "percentage" | "on"
+      funding_source: "pack" | "overage" | "written_off"
+      grant_source:
+        | "plan"
+        | "trial"
+        | "addon"
+        | "promotion"
+        | "override"
+        | "suspension"
+        | "experiment"
+      member_role: "member" | "admin" | "owner"
+      move_state: "failed" | "skipped" | "waiting" | "scheduled" | "moved"
+      move_timing: "now" | "renewal"
+    }
+    CompositeTypes: {
+      [_ in never]: never
+    }
+  }
+}
 
-export type Row<Name extends keyof Database["public"]["Tables"]> = Database["public"]["Tables"][Name]["Row"];
+type DatabaseWithoutInternals = Omit<Database, "__InternalSupabase">
+
+type DefaultSchema = DatabaseWithoutInternals[Extract<keyof Database, "public">]
+
+export type Tables<
+  DefaultSchemaTableNameOrOptions extends
+    | keyof (DefaultSchema["Tables"] & DefaultSchema["Views"])
+    | { schema: keyof DatabaseWithoutInternals },
+  TableName extends (DefaultSchemaTableNameOrOptions extends {
+    schema: keyof DatabaseWithoutInternals
+  }
+    ? keyof (DatabaseWithoutInternals[DefaultSchemaTableNameOrOptions["schema"]]["Tables"] &
+        DatabaseWithoutInternals[DefaultSchemaTableNameOrOptions["schema"]]["Views"])
+    : never) = never,
+> = DefaultSchemaTableNameOrOptions extends {
+  schema: keyof DatabaseWithoutInternals
+}
+  ? (DatabaseWithoutInternals[DefaultSchemaTableNameOrOptions["schema"]]["Tables"] &
+      DatabaseWithoutInternals[DefaultSchemaTableNameOrOptions["schema"]]["Views"])[TableName] extends {
+      Row: infer R
+    }
+    ? R
+    : never
+  : DefaultSchemaTableNameOrOptions extends keyof (DefaultSchema["Tables"] &
+        DefaultSchema["Views"])
+    ? (DefaultSchema["Tables"] &
+        DefaultSchema["Views"])[DefaultSchemaTableNameOrOptions] extends {
+        Row: infer R
+      }
+      ? R
+      : never
+    : never
+
+export type TablesInsert<
+  DefaultSchemaTableNameOrOptions extends
+    | keyof DefaultSchema["Tables"]
+    | { schema: keyof DatabaseWithoutInternals },
+  TableName extends (DefaultSchemaTableNameOrOptions extends {
+    schema: keyof DatabaseWithoutInternals
+  }
+    ? keyof DatabaseWithoutInternals[DefaultSchemaTableNameOrOptions["schema"]]["Tables"]
+    : never) = never,
+> = DefaultSchemaTableNameOrOptions extends {
+  schema: keyof DatabaseWithoutInternals
+}
+  ? DatabaseWithoutInternals[DefaultSchemaTableNameOrOptions["schema"]]["Tables"][TableName] extends {
+      Insert: infer I
+    }
+    ? I
+    : never
+  : DefaultSchemaTableNameOrOptions extends keyof DefaultSchema["Tables"]
+    ? DefaultSchema["Tables"][DefaultSchemaTableNameOrOptions] extends {
+        Insert: infer I
+      }
+      ? I
+      : never
+    : never
+
+export type TablesUpdate<
+  DefaultSchemaTableNameOrOptions extends
+    | keyof DefaultSchema["Tables"]
+    | { schema: keyof DatabaseWithoutInternals },
+  TableName extends (DefaultSchemaTableNameOrOptions extends {
+    schema: keyof DatabaseWithoutInternals
+  }
+    ? keyof DatabaseWithoutInternals[DefaultSchemaTableNameOrOptions["schema"]]["Tables"]
+    : never) = never,
+> = DefaultSchemaTableNameOrOptions extends {
+  schema: keyof DatabaseWithoutInternals
+}
+  ? DatabaseWithoutInternals[DefaultSchemaTableNameOrOptions["schema"]]["Tables"][TableName] extends {
+      Update: infer U
+    }
+    ? U
+    : never
+  : DefaultSchemaTableNameOrOptions extends keyof DefaultSchema["Tables"]
+    ? DefaultSchema["Tables"][DefaultSchemaTableNameOrOptions] extends {
+        Update: infer U
+      }
+      ? U
+      : never
+    : never
+
+export type Enums<
+  DefaultSchemaEnumNameOrOptions extends
+    | keyof DefaultSchema["Enums"]
+    | { schema: keyof DatabaseWithoutInternals },
+  EnumName extends (DefaultSchemaEnumNameOrOptions extends {
+    schema: keyof DatabaseWithoutInternals
+  }
+    ? keyof DatabaseWithoutInternals[DefaultSchemaEnumNameOrOptions["schema"]]["Enums"]
+    : never) = never,
+> = DefaultSchemaEnumNameOrOptions extends {
+  schema: keyof DatabaseWithoutInternals
+}
+  ? DatabaseWithoutInternals[DefaultSchemaEnumNameOrOptions["schema"]]["Enums"][EnumName]
+  : DefaultSchemaEnumNameOrOptions extends keyof DefaultSchema["Enums"]
+    ? DefaultSchema["Enums"][DefaultSchemaEnumNameOrOptions]
+    : never
+
+export type CompositeTypes<
+  PublicCompositeTypeNameOrOptions extends
+    | keyof DefaultSchema["CompositeTypes"]
+    | { schema: keyof DatabaseWithoutInternals },
+  CompositeTypeName extends (PublicCompositeTypeNameOrOptions extends {
+    schema: keyof DatabaseWithoutInternals
+  }
+    ? keyof DatabaseWithoutInternals[PublicCompositeTypeNameOrOptions["schema"]]["CompositeTypes"]
+    : never) = never,
+> = PublicCompositeTypeNameOrOptions extends {
+  schema: keyof DatabaseWithoutInternals
+}
+  ? DatabaseWithoutInternals[PublicCompositeTypeNameOrOptions["schema"]]["CompositeTypes"][CompositeTypeName]
+  : PublicCompositeTypeNameOrOptions extends keyof DefaultSchema["CompositeTypes"]
+    ? DefaultSchema["CompositeTypes"][PublicCompositeTypeNameOrOptions]
+    : never
+
+export const Constants = {
+  public: {
+    Enums: {
+      abuse_kind: ["spike", "mailbox", "network", "device"],
+      call_status: ["used", "void", "confirmed", "refunded"],
+      cycle_kind: ["time_zone", "paid", "trial_end"],
+      drift_direction: ["too_much", "too_little"],
+      experiment_kind: ["limit", "prompt", "plans"],
+      flag_mode: ["off", "listed", "percentage", "on"],
+      funding_source: ["pack", "overage", "written_off"],
+      grant_source: [
+        "plan",
+        "trial",
+        "addon",
+        "promotion",
+        "override",
+        "suspension",
+        "experiment",
+      ],
+      member_role: ["member", "admin", "owner"],
+      move_state: ["failed", "skipped", "waiting", "scheduled", "moved"],
+      move_timing: ["now", "renewal"],
+    },
+  },
+} as const
+
+/** @deprecated Use `Tables`. */
+export type Row<Name extends keyof Database["public"]["Tables"]> = Database["public"]["Tables"][Name]["Row"]

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { db, rows } from "@/lib/clients/supabase";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { type Charge, KEY_MEMORY_MS } from "./calls";
@@ -9,7 +9,7 @@ const CHECK_DEADLINE_MS = 2_000;
 export const checkDeadline = () => AbortSignal.timeout(CHECK_DEADLINE_MS);
 
 /** The migration that creates `usage_ledger` explains the statuses. */
-export type Entry = Charge & { status: Row<"usage_ledger">["status"] };
+export type Entry = Charge & { status: Tables<"usage_ledger">["status"] };
 
 /** `drainedTo` is the last entry's id if they come from the outbox. */
 type Batch = { orgId: string; entries: Entry[]; drainedTo?: string };

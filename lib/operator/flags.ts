@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
 import { catalogShape } from "@/lib/catalog";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { isUuid } from "@/lib/http/input";
 import { conflict } from "@/lib/http/problem";
@@ -29,7 +29,7 @@ type FlagFields = z.output<typeof flagFields>;
 export const flagEdit = flagFields.extend({ revision: z.string().max(100).optional() });
 export const flagDeletion = flagEdit.pick({ key: true, revision: true });
 
-export const revisionOf = (flag: Row<"flags">) =>
+export const revisionOf = (flag: Tables<"flags">) =>
   createHash("sha256").update(JSON.stringify(flag)).digest("hex");
 
 /** It never overwrites a flag. */

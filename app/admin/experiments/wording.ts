@@ -1,5 +1,5 @@
 import { type Catalog, findCapability, findPlan } from "@/lib/catalog";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 
 export const KINDS = { limit: "A limit", prompt: "An upgrade prompt", plans: "Which plans are offered" };
 
@@ -7,7 +7,7 @@ export const KINDS = { limit: "A limit", prompt: "An upgrade prompt", plans: "Wh
 export const planName = (catalog: Catalog, key: string) => findPlan(catalog, key)?.name ?? key;
 
 export function subjectOf(
-  experiment: Pick<Row<"experiments">, "kind" | "plan" | "capability">,
+  experiment: Pick<Tables<"experiments">, "kind" | "plan" | "capability">,
   catalog: Catalog,
 ) {
   const { kind, plan, capability } = experiment;

@@ -1,14 +1,14 @@
 import { Field, SelectField } from "@/components/forms/field";
 import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { FLAG_MODES, revisionOf } from "@/lib/operator/flags";
 import { createFlag, editFlag } from "./actions";
 
 export const MODES = { off: "Off", listed: "Listed orgs", percentage: "Percentage", on: "On" };
 
 /** Edits the flag, or without one creates one. */
-export function FlagDialog({ flag }: { flag?: Row<"flags"> }) {
+export function FlagDialog({ flag }: { flag?: Tables<"flags"> }) {
   return (
     <FormDialog
       trigger={

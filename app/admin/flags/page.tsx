@@ -6,7 +6,7 @@ import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { requireOperator } from "@/lib/entitlements";
 import { listFlags, revisionOf } from "@/lib/operator/flags";
 import { removeFlag } from "./actions";
@@ -63,7 +63,7 @@ export default async function FlagsPage({ searchParams }: { searchParams: Promis
   );
 }
 
-function reachOf({ mode, percentage, org_ids: { length } }: Row<"flags">) {
+function reachOf({ mode, percentage, org_ids: { length } }: Tables<"flags">) {
   if (mode === "percentage") return `${percentage}%${length > 0 ? ` and ${length} listed` : ""}`;
   return mode === "listed" ? `${length} listed` : MODES[mode];
 }

@@ -1,5 +1,5 @@
 import Stripe from "stripe";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { meterEventName } from "./item";
@@ -8,7 +8,7 @@ import { type Period, raisePeriodAlert, readTotals, seconds } from "./report-met
 /** Stripe knows an identifier for 24 hours. */
 const DEDUPE_WINDOW_MS = 23 * 3_600_000;
 
-type Batch = Row<"overage_batches">;
+type Batch = Tables<"overage_batches">;
 
 /** Brings Stripe's meter up to the ledger. Any number of callers can do it at once. */
 export async function sendBatches(period: Period): Promise<void> {

@@ -1,5 +1,5 @@
 import { type Catalog, diffCatalogs, parseCatalog } from "@/lib/catalog";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/http/problem";
 
@@ -8,7 +8,7 @@ const PAGE_SIZE = 10;
 /** Exactly as it was published. currentCatalog() adds the capabilities that are deployed but not yet pushed. */
 export type Published = { version: number; catalog: Catalog; actor: string; publishedAt: string };
 
-type Stored = Pick<Row<"catalog_versions">, "id" | "document" | "actor" | "published_at">;
+type Stored = Pick<Tables<"catalog_versions">, "id" | "document" | "actor" | "published_at">;
 
 const newestFirst = () =>
   db().from("catalog_versions").select("id, document, actor, published_at").order("id", { ascending: false });

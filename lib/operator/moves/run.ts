@@ -1,7 +1,7 @@
 import { withSubscriptionLock } from "@/lib/billing/changes/confirm";
 import { readLiveSubscription } from "@/lib/billing/changes/live-subscription";
 import { paced } from "@/lib/billing/pace";
-import type { Row } from "@/lib/clients/database.types";
+import type { Tables } from "@/lib/clients/database.types";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { ProblemError } from "@/lib/http/problem";
@@ -15,7 +15,7 @@ import { undoReprice } from "./undo-reprice";
 /** Two to read the subscription, two to change it and two to sync. */
 const REQUESTS_PER_ORG = 6;
 
-type Outcome = { outcome: Row<"move_items">["state"]; why?: string; notice?: MoveNotice | CallOffNotice };
+type Outcome = { outcome: Tables<"move_items">["state"]; why?: string; notice?: MoveNotice | CallOffNotice };
 
 /** Moves the next org that is due, and returns whether there was one. Any number of runs can call it at once. */
 export async function moveNextOrg(): Promise<boolean> {
@@ -35,7 +35,11 @@ export async function moveNextOrg(): Promise<boolean> {
   return true;
 }
 
-async function moveOrg(move: Row<"moves">, { org_id, tries }: Row<"move_items">, by: By): Promise<Outcome> {
+async function moveOrg(
+  move: Tables<"moves">,
+  { org_id, tries }: Tables<"move_items">,
+  by: By,
+): Promise<Outcome> {
   const [from, to, catalog] = await Promise.all([
     requireVersion(move.from_version_id),
     requireVersion(move.to_version_id),

@@ -2,8 +2,17 @@ import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
+const at = (file: string) => fileURLToPath(new URL(file, import.meta.url));
+
 export default defineConfig({
-  resolve: { alias: { "@": fileURLToPath(new URL(".", import.meta.url)) } },
+  resolve: {
+    alias: [
+      { find: "@", replacement: at(".") },
+      // These only work inside a Next.js server, and tests call routes and actions without one.
+      { find: /^next\/(cache|headers|server)$/, replacement: at("tests/support/in-process/next-$1.ts") },
+      { find: "server-only", replacement: "next/dist/compiled/server-only/empty.js" },
+    ],
+  },
   test: {
     include: ["{tests,features}/**/*.test.{ts,tsx}"],
     globalSetup: "tests/support/run.ts",

@@ -25,14 +25,16 @@ export function launchNext(
 export function startApp(options: {
   port: number;
   build?: string;
+  /** Where in .next-dev `next dev` compiles. The default is the port. */
+  devFolder?: string;
   variables: Partial<NodeJS.ProcessEnv>;
   echo?: boolean;
 }) {
-  const { port, build, variables, echo } = options;
+  const { port, build, devFolder = port, variables, echo } = options;
   const address = ["--hostname", LOOPBACK, "--port", String(port)];
   // Only clients close idle connections, so a request never races the server closing one.
   const command = build ? ["start", "--keepAliveTimeout", "3600000"] : ["dev"];
-  const child = launchNext([...command, ...address], build ?? `.next-dev/${port}`, variables, echo);
+  const child = launchNext([...command, ...address], build ?? `.next-dev/${devFolder}`, variables, echo);
   const listening = () =>
     child.ready("Next.js", async () => {
       const socket = connect(port, LOOPBACK);

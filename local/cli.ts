@@ -32,12 +32,13 @@ function fail(error: unknown) {
 }
 
 async function main(mode: string | undefined) {
-  if (mode !== "dev" && mode !== "preview" && mode !== "test") {
+  if (mode !== "dev" && mode !== "preview" && mode !== "test" && mode !== "test-services") {
     throw new StackError("Usage: npm run dev, or npm run preview for a production build.");
   }
+  const isTest = mode.startsWith("test");
   // Tests must never reach the real services that an .env file may name.
-  if (mode !== "test") loadEnvFiles();
-  if (mode !== "test") await checkPricingCompiles();
+  if (!isTest) loadEnvFiles();
+  if (!isTest) await checkPricingCompiles();
   const settings = readSettings();
   const openPanel = await claim(settings, onStop);
   const wiring = await wire(settings, onStop);
@@ -45,7 +46,7 @@ async function main(mode: string | undefined) {
   const { startStack } = await import("./stack");
   const { services, app, variables, panel } = await startStack(mode, wiring, onStop);
   openPanel(panel);
-  void app.exited.then(() => fail(new StackError("Next.js has stopped, so the stack stops too.")));
+  void app?.exited.then(() => fail(new StackError("Next.js has stopped, so the stack stops too.")));
 
   const real = services.real.length ? `\n  Real   ${services.real.join(", ")}` : "";
   console.log(`
@@ -53,7 +54,7 @@ async function main(mode: string | undefined) {
   Panel  http://localhost:${settings.port + 1}  (demo accounts, mail, the clock)${real}
 `);
 
-  if (mode !== "test") return;
+  if (!isTest) return;
   // Superuser SQL is only for the test that started this process, so it has no HTTP route.
   process.on("message", async ({ id, text, params }: { id: number; text: string; params?: Parameter[] }) => {
     try {

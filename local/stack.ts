@@ -1,4 +1,4 @@
-import { unwatchFile, watch, watchFile } from "node:fs";
+import { existsSync, unwatchFile, watch, watchFile } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseCatalog } from "@/lib/catalog";
@@ -25,8 +25,11 @@ import type { OnStop, Wiring } from "./wiring";
 const TICK_MS = 1_000;
 const LAST_DRAIN_MS = 5_000;
 
-/** "test" is "preview" with nothing happening by itself: no demo accounts, no file watching, no crons in real time. */
-export type Mode = "dev" | "preview" | "test";
+/**
+ * "test" is "preview" with nothing happening by itself: no demo accounts, no file watching, no crons in real time.
+ * "test-services" is "test" without the app, which the test serves in its own process.
+ */
+export type Mode = "dev" | "preview" | "test" | "test-services";
 
 /** While you edit, the app may not compile. That is worth a message, but not the stack. */
 const attempt = (what: string, work: () => Promise<unknown>) =>
@@ -60,8 +63,10 @@ async function keepJobsRegistered(services: Services, onStop: OnStop) {
   await register();
   const turn = serial();
   // Next.js needs a moment to notice the same edit.
-  const watcher = watch(path.join(ROOT, "inngest"), () => turn(() => sleep(500).then(register)));
-  onStop(() => watcher.close());
+  for (const folder of ["inngest", "features"].map((name) => path.join(ROOT, name)).filter(existsSync)) {
+    const watcher = watch(folder, { recursive: true }, () => turn(() => sleep(500).then(register)));
+    onStop(() => watcher.close());
+  }
 }
 
 async function keepTicking(schedule: Schedule, crons: boolean, onStop: OnStop) {
@@ -75,7 +80,8 @@ async function keepTicking(schedule: Schedule, crons: boolean, onStop: OnStop) {
 
 export async function startStack(mode: Mode, wiring: Wiring, onStop: OnStop) {
   const { port, dataDir, env, appOrigin } = wiring;
-  const build = mode === "dev" ? undefined : await productionBuild();
+  const isTest = mode.startsWith("test");
+  const build = mode === "preview" || mode === "test" ? await productionBuild() : undefined;
   // The product's code in this process, and the pricing script, use the services' back doors.
   pointLibAt(wiring.ownEnv);
   // Blank, not missing, so that Next.js does not fill them in from an .env file.
@@ -86,27 +92,27 @@ export async function startStack(mode: Mode, wiring: Wiring, onStop: OnStop) {
   // nobody visits it early, and pricing is published without a process of its own.
   const early = mode === "test" ? startApp({ port, build, variables }) : undefined;
   const services = await startServices(wiring, onStop);
-  if (early) await publishForTest();
+  if (isTest) await publishForTest();
   else await keepPricingPublished(services, onStop);
-  const app = early ?? startApp({ port, build, variables });
-  onStop(app.stop);
-  await app.listening();
+  const app = isTest ? early : startApp({ port, build, variables });
+  onStop(() => app?.stop());
+  await app?.listening();
 
   if (mode === "dev") {
     // `next dev` compiles on demand, and a visitor should not have to wait behind the API routes.
     await attempt("The first page did not load", async () => (await fetch(appOrigin)).arrayBuffer());
     await keepJobsRegistered(services, onStop);
-  } else {
+  } else if (app) {
     await registerJobs(services);
   }
 
   const schedule = createSchedule(services);
-  if (mode !== "test" && services.database && services.stripe) {
+  if (!isTest && services.database && services.stripe) {
     await attempt("The demo accounts could not be made", () => seedDemo(services).then(schedule.quiet));
   }
   // The embedded Redis keeps nothing on disk.
   onStop(() => Promise.race([schedule.drain(), sleep(LAST_DRAIN_MS)]));
-  void keepTicking(schedule, mode !== "test", onStop);
+  void keepTicking(schedule, !isTest, onStop);
 
   return { services, app, variables, panel: panelRoutes(services, createFaults(services), schedule).fetch };
 }

@@ -1,6 +1,7 @@
-// For tests of your own features, on your own pricing. See docs/making-it-yours.md.
+// For tests of your own features, on your own pricing. See docs/testing.md.
 import type { CapabilityKey, MeterKey } from "@/lib/catalog";
 import pricing from "@/pricing.config";
+import { startInProcess } from "./in-process/app";
 import { serviceApi } from "./service-api";
 import { useStack } from "./stack";
 import { signedIn } from "./visitor";
@@ -14,9 +15,13 @@ type Wanted = {
   at?: string;
 };
 
-/** Call it once, at the top of a test file. The clock starts at `startAt`, and only moves forward. */
-export function useProduct({ startAt = "2030-01-01T00:00:00Z" } = {}) {
-  const stack = useStack({ startAt, pricing: { addons: {}, packs: {}, ...pricing } });
+/**
+ * Call it once, at the top of a test file. The clock starts at `startAt`, and only moves forward.
+ * Routes, actions and jobs run from their sources, in the test's process. With `build`, a production build serves all.
+ */
+export function useProduct({ startAt = "2030-01-01T00:00:00Z", build = false } = {}) {
+  const serve = build ? undefined : startInProcess;
+  const stack = useStack({ startAt, serve, pricing: { addons: {}, packs: {}, ...pricing } });
   const service = serviceApi(stack);
 
   /** Renewals, resets and jobs happen on the way. */

@@ -10,8 +10,8 @@ export function isolatedEnv() {
 }
 
 /** Runs local/cli.ts, or a bundle of it. It stops by itself if this process dies. */
-export function forkStack(variables: Record<string, string>, bundle?: string) {
-  const child = fork(bundle ?? path.join(ROOT, "local/cli.ts"), ["test"], {
+export function forkStack(variables: Record<string, string>, bundle?: string, mode = "test") {
+  const child = fork(bundle ?? path.join(ROOT, "local/cli.ts"), [mode], {
     cwd: ROOT,
     // A test's stack is gone before optimising PGlite's WebAssembly would have paid for itself.
     execArgv: ["--liftoff-only", ...(bundle ? [] : ["--import", "tsx"])],

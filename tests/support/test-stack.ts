@@ -18,6 +18,7 @@ import { createUser, NODE_CLIENT } from "@/local/supabase/client";
 import type { Row } from "@/local/supabase/database";
 import { pricingFile } from "./example";
 import { removeFolder } from "./folders";
+import type { startInProcess } from "./in-process/app";
 import { migratedDataFolder, sharedBuild, sharedBundle } from "./prepare";
 import { forkStack } from "./stack-process";
 
@@ -30,23 +31,31 @@ export type StackOptions = {
   pricing?: object;
   /** A data folder to open in place of an empty one. It is removed afterwards. */
   data?: string;
+  /** Serves the app in place of a production build. See in-process/app.ts. */
+  serve?: typeof startInProcess;
 };
 
 export type TestStack = Awaited<ReturnType<typeof startTestStack>>;
 type Login = { email: string; password: string };
 type Call = { token?: string; method?: string; body?: unknown; headers?: Record<string, string> };
 
-/** A string body is sent as it is, anything else as JSON. Redirects are not followed. */
+/** A body that is a string or a FormData is sent as it is, anything else as JSON. Redirects are not followed. */
 async function request(url: string, { token, method, body, headers }: Call = {}) {
   const sent = new Headers(headers);
   if (token) sent.set("authorization", `Bearer ${token}`);
-  if (body !== undefined && !sent.has("content-type")) sent.set("content-type", "application/json");
+  const isForm = body instanceof FormData;
+  if (body !== undefined && !isForm && !sent.has("content-type"))
+    sent.set("content-type", "application/json");
   const response = await fetch(url, {
     method: method ?? (body === undefined ? "GET" : "POST"),
     headers: sent,
-    body: typeof body === "string" ? body : JSON.stringify(body),
+    body: typeof body === "string" || isForm ? body : JSON.stringify(body),
     redirect: "manual",
   });
+  return readReply(response);
+}
+
+export async function readReply(response: Response) {
   const text = await response.text();
   const isJson = text && response.headers.get("content-type")?.includes("json");
   return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
@@ -64,11 +73,13 @@ async function onFreePort<T>(start: (port: number) => Promise<T>): Promise<T> {
 }
 
 /** A stack of its own, on a production build. The product's `lib` in this process is pointed at it too. */
-export async function startTestStack({ startAt, shiftDate = true, pricing, data }: StackOptions = {}) {
+export async function startTestStack({ startAt, shiftDate = true, pricing, data, serve }: StackOptions = {}) {
   followClock("");
-  const build = await sharedBuild();
-  const bundle = await sharedBundle();
-  const dataDir = data ?? (await migratedDataFolder());
+  const [build, bundle, dataDir] = await Promise.all([
+    serve ? "" : sharedBuild(),
+    sharedBundle(),
+    data ?? migratedDataFolder(),
+  ]);
   if (startAt) writeJson(clockFile(dataDir), Date.parse(startAt) - Date.now());
   const settings = {
     LOCAL_DATA_DIR: dataDir,
@@ -76,16 +87,20 @@ export async function startTestStack({ startAt, shiftDate = true, pricing, data 
     LOCAL_PRICING: pricingFile(dataDir, (draft) => Object.assign(draft, pricing)),
   };
   const boot = async (port: number) => {
-    const started = forkStack({ PORT: String(port), ...settings }, bundle);
-    return { port, child: started, variables: await started.ready() };
+    const started = forkStack({ PORT: String(port), ...settings }, bundle, serve && "test-services");
+    const variables = await started.ready();
+    pointLibAt(parseEnv(variables));
+    if (shiftDate) followClock(clockFile(dataDir));
+    const inProcess = await serve?.(port, variables).catch((error) =>
+      started.stop().then(() => Promise.reject(error)),
+    );
+    return { port, child: started, variables, inProcess };
   };
-  let { port, child, variables } = await onFreePort(boot).catch((error) => {
+  let { port, child, variables, inProcess } = await onFreePort(boot).catch((error) => {
     removeFolder(dataDir);
     throw error;
   });
   const env = parseEnv(variables);
-  pointLibAt(env);
-  if (shiftDate) followClock(clockFile(dataDir));
 
   const panelUrl = `http://localhost:${port + 1}`;
   async function panel(path: string, body?: unknown) {
@@ -141,6 +156,8 @@ export async function startTestStack({ startAt, shiftDate = true, pricing, data 
     sql: (text: string, params?: unknown[]): Promise<Row[]> => child.sql(text, params),
     /** `path` is the whole path, such as "/api/v1/ping" or "/pricing". */
     api: (path: string, call?: Call) => request(state.appUrl + path, call),
+    /** The app, if it is served in this process. */
+    inProcess: () => inProcess,
     /** A member who skips the app and talks to Supabase directly. */
     async asUser(login: Login) {
       const client = createClient(env.SUPABASE_URL, env.SUPABASE_PUBLISHABLE_KEY, NODE_CLIENT);
@@ -167,7 +184,7 @@ export async function startTestStack({ startAt, shiftDate = true, pricing, data 
       onFreePort(async (otherPort) => {
         const app = startApp({
           port: otherPort,
-          build,
+          build: await sharedBuild(),
           variables: { ...variables, ...changed },
           echo: false,
         });
@@ -186,13 +203,15 @@ export async function startTestStack({ startAt, shiftDate = true, pricing, data 
     /** Stops the stack and starts it again on the same data. Resolves to the exit code. */
     async restart(signal?: NodeJS.Signals) {
       const exitCode = await child.stop(signal);
+      await inProcess?.stop();
       await portsReleased(port);
-      ({ child, variables } = await boot(port));
+      ({ child, variables, inProcess } = await boot(port));
       return exitCode;
     },
     async stop() {
       await Promise.all(otherApps.map((app) => app.stop()));
       await child.stop();
+      await inProcess?.stop();
       followClock("");
       removeFolder(dataDir);
     },

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { sharedBuild } from "./prepare";
-import type { TestStack } from "./test-stack";
+import { readReply, type TestStack } from "./test-stack";
 
 type Entry = { exportedName: string; filename: string; workers: object };
 
@@ -30,9 +30,11 @@ const inside = (shell: string) => [
 export function visitor(stack: TestStack) {
   const jar = new Map<string, string>();
 
-  async function send(address: string, { headers = {}, body = undefined } = {}) {
-    const cookie = [...jar].map((pair) => pair.join("=")).join("; ");
-    const reply = await stack.api(address, { body, headers: { cookie, ...headers } });
+  const cookie = () => [...jar].map((pair) => pair.join("=")).join("; ");
+  const send = async (address: string, { headers = {}, body = undefined } = {}) =>
+    receive(await stack.api(address, { body, headers: { cookie: cookie(), ...headers } }));
+
+  function receive(reply: Awaited<ReturnType<typeof readReply>>) {
     for (const line of reply.headers.getSetCookie()) {
       const [, name, value] = line.match(/^([^=]+)=([^;]*)/);
       if (value) jar.set(name, value);
@@ -50,6 +52,25 @@ export function visitor(stack: TestStack) {
     return { ...reply, address, body: reply.body.replaceAll("<!-- -->", "") };
   }
 
+  async function submitInProcess(name: string, fields: object) {
+    const headers = { cookie: cookie(), origin: stack.state.appUrl };
+    const reply = receive(await readReply(await stack.inProcess().callAction(name, fields, headers)));
+    if (reply.status >= 400) throw new Error(`${name} ended with the status ${reply.status}.`);
+    return { ...reply, ...(reply.location ? { ok: true } : reply.body) };
+  }
+
+  async function submitOverHttp(name: string, fields: object) {
+    const { id, page } = (await serverActions()).find((action) => action.name === name);
+    const { encodeReply } = await import("next/dist/compiled/react-server-dom-webpack/client.node.js");
+    const body = fields instanceof FormData ? await encodeReply([fields]) : JSON.stringify([fields]);
+    const type = typeof body === "string" && { "content-type": "text/plain" };
+    const reply = await send(page, {
+      headers: { "next-action": id, origin: stack.state.appUrl, ...type },
+      body,
+    });
+    return { ...reply, ...(reply.location ? { ok: true } : JSON.parse(reply.body.match(/\{"ok":.*/)[0])) };
+  }
+
   return {
     jar,
     /** One request. */
@@ -64,13 +85,10 @@ export function visitor(stack: TestStack) {
           JSON.stringify(inside(address.startsWith("/admin") ? "admin" : "(app)")),
         ),
       }),
-    /** Calls a server action. `code` is "ok", or that of the problem. */
+    /** Calls a server action with an object or a FormData. `code` is "ok", or that of the problem. */
     async submit(name: string, fields = {}) {
-      const { id, page } = (await serverActions()).find((action) => action.name === name);
-      const headers = { "next-action": id, origin: stack.state.appUrl, "content-type": "text/plain" };
-      const reply = await send(page, { headers, body: JSON.stringify([fields]) });
-      const result = reply.location ? { ok: true } : JSON.parse(reply.body.match(/\{"ok":.*/)[0]);
-      return { ...reply, ...result, code: result.ok ? "ok" : result.problem.code };
+      const result = await (stack.inProcess() ? submitInProcess : submitOverHttp)(name, fields);
+      return { ...result, code: result.ok ? "ok" : result.problem.code };
     },
   };
 }

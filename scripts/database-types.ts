@@ -2,12 +2,16 @@
 
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { readMigrations } from "@/local/supabase/migrations";
 import { generateFunctionIndex } from "./database/function-index";
 import { generateTypes } from "./database/types";
+import { migrationFiles } from "./rehearse-migrations";
 
 const { check } = parseArgs({ options: { check: { type: "boolean" } } }).values;
-const migrations = readMigrations();
+const inProject = (path: string) => new URL(`../${path}`, import.meta.url);
+const migrations = migrationFiles().map((name) => ({
+  name,
+  text: readFileSync(inProject(`supabase/migrations/${name}`), "utf8"),
+}));
 
 const GENERATORS = {
   "lib/clients/database.types.ts": generateTypes,
@@ -15,7 +19,7 @@ const GENERATORS = {
 };
 
 for (const [name, generate] of Object.entries(GENERATORS)) {
-  const file = new URL(`../${name}`, import.meta.url);
+  const file = inProject(name);
   const text = await generate(migrations).catch((error: Error) => {
     console.error(error.message);
     process.exit(1);

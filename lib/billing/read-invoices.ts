@@ -1,6 +1,7 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { idOf, invoicesOf } from "./access";
+import { invoiceLines } from "./invoice-lines";
 import { paidAfterEnd } from "./paid-time";
 import { chargeOf, type Invoice, paymentOf } from "./payments";
 
@@ -27,7 +28,8 @@ export async function readInvoices(
   );
   const newest = invoices.slice(0, WITH_ALL_LINES);
   if (newest.some((each) => each.status !== "paid" || each.payment?.disputeLost || late.includes(each)))
-    for (const invoice of newest.filter(({ lines }) => lines.has_more)) await readAllLines(invoice);
+    for (const invoice of newest.filter(({ lines }) => lines.has_more))
+      invoice.lines = { ...invoice.lines, data: await invoiceLines(invoice), has_more: false };
   if (late.length > 0 && subscriptions.length > 1) await markCredited(customer, late);
   return invoices;
 }
@@ -42,15 +44,6 @@ async function readPayment({ payments }: Stripe.Invoice, intents: Stripe.Payment
     intent,
     charge?.disputed ? (await stripe().disputes.list({ charge: charge.id })).data : [],
   );
-}
-
-async function readAllLines(invoice: Invoice) {
-  const lines = stripe().invoices.listLineItems(invoice.id, { limit: PAGE });
-  invoice.lines = {
-    ...invoice.lines,
-    data: await lines.autoPagingToArray({ limit: 1_000 }),
-    has_more: false,
-  };
 }
 
 async function markCredited(customer: string, invoices: Invoice[]) {

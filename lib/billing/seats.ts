@@ -1,9 +1,9 @@
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { inBackground } from "@/lib/runtime/background";
 import { log } from "@/lib/runtime/log";
-import { withSubscriptionLock } from "./changes/confirm";
 import { type LineItems, planLine } from "./changes/lines";
 import { readLiveSubscription } from "./changes/live-subscription";
+import { withSubscriptionLock } from "./changes/lock";
 import { updateCurrentItems } from "./changes/schedule";
 import { paced } from "./pace";
 

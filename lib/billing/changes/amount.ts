@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { idOf } from "../access";
-import { invoiceLines } from "../overage/invoiced";
+import { invoiceLines } from "../invoice-lines";
 import { chargeFor } from "../overage/item";
 import { readTally, unbilledPeriods } from "../overage/report-meter";
 import { paysByBankDebit } from "../payment-method";

@@ -1,15 +1,13 @@
 import { stripe } from "@/lib/clients/stripe";
-import { type By, db, rows } from "@/lib/clients/supabase";
+import type { By } from "@/lib/clients/supabase";
 import { refuseIfSuspended } from "@/lib/entitlements/grants";
 import { ProblemError } from "@/lib/http/problem";
-import { log } from "@/lib/runtime/log";
 import { idOf } from "../access";
-import { linkedCustomer } from "../customer";
-import { syncOrg } from "../sync";
 import { QUOTE_SECONDS } from "./amount";
 import { cancel } from "./cancel";
 import { upgradeInFreeMonth } from "./free-month";
 import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
+import { withSubscriptionLock } from "./lock";
 import { matchesShownQuote, priceChange, readChange, thisSecond } from "./quote";
 import type { ChangeRequest } from "./request";
 import { scheduleChange, unschedule } from "./schedule";
@@ -61,22 +59,4 @@ export function undoChange(orgId: string, by: By): Promise<void> {
 /** Left open, its invoice could still be paid, and would then overrule what the owner chose later. */
 async function dropUnpaidUpgrade({ subscription: { pending_update, latest_invoice } }: LiveSubscription) {
   if (pending_update && latest_invoice) await stripe().invoices.voidInvoice(idOf(latest_invoice));
-}
-
-/** Stripe cannot check and write in one step, so an org makes one change at a time. */
-export async function withSubscriptionLock<T>(org: string, by: By, work: () => Promise<T>): Promise<T> {
-  if (!(await linkedCustomer(org)))
-    throw new ProblemError("conflict", "This org has no subscription to change.");
-  const lease = await rows(db().rpc("start_plan_change", { org }));
-  if (!lease) throw new ProblemError("conflict", "Another change is being made. Try again in a moment.");
-  // Neither of these may hide how the change went. The webhook syncs too, and a lease runs out.
-  const warn = (error: unknown) =>
-    log("warn", "Could not finish up after a plan change", { orgId: org, error });
-  try {
-    return await work();
-  } finally {
-    // Also after a failure: Stripe may have acted on a call whose reply was lost.
-    await syncOrg(org, by).catch(warn);
-    await rows(db().from("plan_change_leases").delete().eq("org_id", org).eq("id", lease)).catch(warn);
-  }
 }

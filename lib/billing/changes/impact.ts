@@ -5,6 +5,7 @@ import {
   formatValue,
   limitOf,
   planValue,
+  rankOf,
   sortedPlans,
   type Value,
   valueSchema,
@@ -97,13 +98,6 @@ function forecast(
 }
 
 const isSoft = (value: Value) => typeof value === "object" && value.soft;
-
-function rankOf(capability: Capability, value: Value): number {
-  if (capability.kind === "gate") return Number(value === true);
-  if (capability.kind === "tier") return capability.tiers.indexOf(String(value));
-  const limit = limitOf(value);
-  return limit === "unlimited" ? Number.POSITIVE_INFINITY : limit;
-}
 
 /** Of two equal limits, a soft one is the better. */
 function compare(capability: Capability, a: Value, b: Value) {

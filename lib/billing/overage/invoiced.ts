@@ -1,7 +1,8 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { idOf } from "../access";
-import { type Period, seconds } from "./report-meter";
+import { invoiceLines } from "../invoice-lines";
+import { isReportedBefore, type Period, seconds } from "./report-meter";
 
 const DAY = 86_400;
 
@@ -35,18 +36,11 @@ const isForChange = ({ billing_reason }: Stripe.Invoice) => billing_reason === "
 async function billsFor(period: Period, invoice: Stripe.Invoice, line: Stripe.InvoiceLineItem) {
   const { start, end } = line.period;
   const [stamp, periodEnd] = [seconds(period.stamp), seconds(period.period_end)];
-  // Events dated in the second of a change are on the invoice after it.
-  const reachesStamp = isForChange(invoice) ? stamp < end : stamp <= end;
+  const reachesStamp = isForChange(invoice) ? isReportedBefore(period, end) : stamp <= end;
   const looksBack = reachesStamp && seconds(period.period_start) < end && end <= invoice.created;
   // After a change of plan, the next line starts where that invoice's ended.
   const isInside = start <= stamp || (start < periodEnd && end < periodEnd + DAY);
   const price = line.pricing?.price_details?.price;
   if (!price || !looksBack || !isInside) return false;
   return (await stripe().prices.retrieve(idOf(price))).metadata.tollgate_meter === period.capability;
-}
-
-/** An invoice comes with only its first lines. This gives up to 10,000. */
-export function invoiceLines({ id, lines }: Stripe.Invoice) {
-  if (!lines.has_more) return lines.data;
-  return stripe().invoices.listLineItems(id, { limit: 100 }).autoPagingToArray({ limit: 10_000 });
 }

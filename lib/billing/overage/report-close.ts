@@ -6,7 +6,7 @@ import { invoicePendingItems } from "../pending-items";
 import { readInvoiced } from "./invoiced";
 import { meteredItems } from "./item";
 import { billRemainder } from "./remainder";
-import { type Period, raisePeriodAlert, seconds } from "./report-meter";
+import { isReportedBefore, type Period, raisePeriodAlert, seconds } from "./report-meter";
 
 const DAY_MS = 86_400_000;
 /** Stripe finalises a draft within 72 hours. */
@@ -37,8 +37,8 @@ export async function closePeriod(period: Period): Promise<boolean> {
   const subscription = subscriptions.find(({ created }) => created <= seconds(period.stamp));
   if (!subscription || !(planChanged || wasTrialing(period, subscription)))
     return close(period, amount, newest?.id);
-  // Events dated in the second that began Stripe's next period will be on that period's invoice.
-  if (isLive(subscription) && period.stamp >= period.period_end) return close(period, amount, newest?.id);
+  const isOnNextInvoice = isLive(subscription) && !isReportedBefore(period, seconds(period.period_end));
+  if (isOnNextInvoice) return close(period, amount, newest?.id);
   const remainder = await billRemainder(period, subscription, amount);
   if (remainder > 0 && !isLive(subscription)) await invoicePendingItems(subscription);
   return close(period, amount + remainder, newest?.id);

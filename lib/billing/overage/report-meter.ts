@@ -33,6 +33,12 @@ const tally = z.object({
 
 export const seconds = (time: Date) => time.getTime() / 1000;
 
+/**
+ * Whether the period's meter events are dated before `second`. When a change of plan starts a new period at Stripe,
+ * its invoice has only the events from before that second. One dated in the same second is on the next invoice.
+ */
+export const isReportedBefore = ({ stamp }: Period, second: number) => seconds(stamp) < second;
+
 export const periodName = ({ capability, period_start }: Period) =>
   `${capability} from ${period_start.toISOString().slice(0, 10)}`;
 

@@ -10,7 +10,7 @@ import { addStep, noProgress, type Progress } from "./progress";
 import { repair } from "./repair";
 import { scanPostgres, stripeScanner } from "./scan";
 
-export { describeResult } from "./journal";
+export { describeResult } from "./alerts";
 export type { Phase, Progress } from "./progress";
 
 type Options = {

@@ -1,5 +1,6 @@
 import { db, pages, rows } from "@/lib/clients/supabase";
-import { addStep, noProgress, type Progress, type Result, type Step, stepShape } from "./progress";
+import { alertFor } from "./alerts";
+import { addStep, noProgress, type Progress, type Step, stepShape } from "./progress";
 
 // Keeps a run in Postgres. Nothing is locked: of two processes on the same step, the first to save it goes on.
 
@@ -20,24 +21,6 @@ export async function loadProgress(run: number): Promise<Progress> {
   );
   for await (const page of saved) for (const { step } of page) addStep(progress, step);
   return progress;
-}
-
-/** One line for a person. */
-export function describeResult({ orgId, customer, direction, detail }: Result): string {
-  const who = orgId ? `Org ${orgId}${customer ? ` (${customer})` : ""}` : `Customer ${customer}`;
-  return `${who}: ${direction ? `${direction.replace("_", " ")} access. ` : ""}${detail}`;
-}
-
-function alertFor(run: number, result: Result) {
-  const { kind, orgId, customer, outcome, detail } = result;
-  const repaired = outcome === "repaired";
-  return {
-    // What needs a person is found again every day, and keeps the one alert until it is acknowledged.
-    key: [kind, customer ?? orgId, ...(repaired ? [run, detail] : [])].join(":"),
-    kind: `drift_${kind}`,
-    org_id: orgId,
-    message: `${describeResult(result)} ${repaired ? "Repaired." : "Not repaired."}`,
-  };
 }
 
 /** Saves the step after `progress`, with its drifts and alerts. False if another process has saved it first. */

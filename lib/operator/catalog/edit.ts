@@ -1,10 +1,11 @@
 import { z } from "zod";
 import { publishCatalog } from "@/lib/billing/publish";
-import { type Catalog, CatalogError, findCapability, findPlan, parseCatalog } from "@/lib/catalog";
+import { type Catalog, CatalogError, findPlan, parseCatalog } from "@/lib/catalog";
 import type { By } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/http/problem";
-import { draftOf, withValidEntitlements } from "./draft";
+import { draftOf } from "./draft";
 import { requirePublished } from "./history";
+import { rolledBack } from "./rollback";
 
 // Only the outline: parseCatalog checks the values, once they are in their place.
 const key = z.string().max(100);
@@ -72,25 +73,4 @@ async function applyEdit(catalog: Catalog, edit: CatalogEdit): Promise<unknown> 
       return within("plans", { name, description, price, trial, entitlements });
     }
   }
-}
-
-/** The old plans, add-ons, packs and prompts on today's capabilities. What the old version could not say stays as it is. */
-function rolledBack(today: Catalog, old: Catalog): Catalog {
-  const capabilities = mapValues(today.capabilities, (capability, key) => ({
-    ...capability,
-    prompt: findCapability(old, key)?.prompt ?? capability.prompt,
-  }));
-  const oldDefaults = mapValues(old.capabilities, (capability) => capability.default);
-  const plans = mapValues(old.plans, (plan, key) => {
-    const restored = withValidEntitlements(today, {
-      ...plan,
-      entitlements: { ...oldDefaults, ...plan.entitlements },
-    });
-    return { ...restored, entitlements: { ...findPlan(today, key)?.entitlements, ...restored.entitlements } };
-  });
-  return { ...old, capabilities, plans };
-}
-
-function mapValues<From, To>(record: Record<string, From>, map: (value: From, key: string) => To) {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
 }

@@ -43,11 +43,20 @@ export function readPrice(typed: FormValues, currency: string) {
 function readValue(capability: Capability, key: string, typed: FormValues): Value {
   const field = `value.${key}`;
   const text = typed[field]?.trim() ?? "";
-  if (capability.kind === "gate") return text === "true";
-  if (capability.kind === "tier") return text;
-  const limit = readLimit(capability, text);
-  if (limit === undefined) throw mistake(field, `Enter ${limitHint(capability)}.`);
-  return typed[`soft.${key}`] && limit !== "unlimited" ? { limit, soft: true } : limit;
+  switch (capability.kind) {
+    case "gate":
+      return text === "true";
+    case "tier":
+      return text;
+    case "count":
+    case "per_request":
+    case "meter":
+    case "rate": {
+      const limit = readLimit(capability, text);
+      if (limit === undefined) throw mistake(field, `Enter ${limitHint(capability)}.`);
+      return typed[`soft.${key}`] && limit !== "unlimited" ? { limit, soft: true } : limit;
+    }
+  }
 }
 
 function readTrial({ trialDays = "", trialCard }: FormValues) {

@@ -87,21 +87,45 @@ function plansIn(text: string, field: string, catalog: Catalog) {
 }
 
 function valueIn(text: string, field: string, capability: Capability): Value {
-  let value: unknown = text;
-  if (capability.kind === "gate") value = /^(true|false)$/.test(text) ? text === "true" : text;
-  else if (capability.kind !== "tier") {
-    const limit = readLimit(capability, text.replace(/ soft$/, ""));
-    if (limit === undefined) throw invalid(field, `must be ${limitHint(capability)}.`);
-    value = text.endsWith(" soft") ? { limit, soft: true } : limit;
-  }
+  const value = uncheckedValueIn(text, field, capability);
   const parsed = valueSchema(capability).safeParse(value);
   if (parsed.success) return parsed.data;
   throw invalid(field, typeof value === "object" ? "cannot be soft." : `${parsed.error.issues[0]?.message}.`);
 }
 
-function isLess(capability: Capability, value: Value, bought: Value) {
-  if (capability.kind === "gate") return bought === true && value === false;
-  const limit = limitOf(bought);
-  const need = capability.kind === "tier" ? String(bought) : limit === "unlimited" ? Infinity : limit;
-  return !satisfies(capability, value, need);
+function uncheckedValueIn(
+  text: string,
+  field: string,
+  capability: Capability,
+): boolean | string | number | object {
+  switch (capability.kind) {
+    case "gate":
+      return /^(true|false)$/.test(text) ? text === "true" : text;
+    case "tier":
+      return text;
+    case "count":
+    case "per_request":
+    case "meter":
+    case "rate": {
+      const limit = readLimit(capability, text.replace(/ soft$/, ""));
+      if (limit === undefined) throw invalid(field, `must be ${limitHint(capability)}.`);
+      return text.endsWith(" soft") ? { limit, soft: true } : limit;
+    }
+  }
+}
+
+function isLess(capability: Capability, value: Value, bought: Value): boolean {
+  switch (capability.kind) {
+    case "gate":
+      return bought === true && value === false;
+    case "tier":
+      return !satisfies(capability, value, String(bought));
+    case "count":
+    case "per_request":
+    case "meter":
+    case "rate": {
+      const limit = limitOf(bought);
+      return !satisfies(capability, value, limit === "unlimited" ? Infinity : limit);
+    }
+  }
 }

@@ -1,5 +1,5 @@
-import { withSubscriptionLock } from "@/lib/billing/changes/confirm";
 import { readLiveSubscription } from "@/lib/billing/changes/live-subscription";
+import { withSubscriptionLock } from "@/lib/billing/changes/lock";
 import { paced } from "@/lib/billing/pace";
 import type { Tables } from "@/lib/clients/database.types";
 import { type By, db, rows } from "@/lib/clients/supabase";

@@ -39,10 +39,22 @@ export async function grantFrom(form: FormValues) {
 /** Whether a choice fits the capability is for `addGrant` to say. */
 async function valueFrom({ capability: key, value, soft }: FormValues) {
   const capability = findCapability(await currentCatalog(), key);
-  if (!capability || capability.kind === "tier") return value;
-  if (capability.kind === "gate") return z.stringbool().safeParse(value).data;
-  const limit = readLimit(capability, value);
-  if (limit === undefined)
-    throw new ProblemError("invalid_request", `Enter ${limitHint(capability)}.`, { field: "value" });
-  return soft && limit !== "unlimited" ? { limit, soft: true } : limit;
+  if (!capability) return value;
+  switch (capability.kind) {
+    case "gate":
+      return z.stringbool().safeParse(value).data;
+    case "tier":
+      return value;
+    case "count":
+    case "per_request":
+    case "meter":
+    case "rate": {
+      const limit = readLimit(capability, value);
+      if (limit === undefined)
+        throw new ProblemError("invalid_request", `Enter ${limitHint(capability)}.`, { field: "value" });
+      return soft && limit !== "unlimited" ? { limit, soft: true } : limit;
+    }
+    default:
+      return capability satisfies never;
+  }
 }

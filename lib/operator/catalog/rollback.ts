@@ -1,0 +1,23 @@
+import { type Catalog, findCapability, findPlan } from "@/lib/catalog";
+import { withValidEntitlements } from "./draft";
+
+/** The old plans, add-ons, packs and prompts on today's capabilities. What the old version could not say stays as it is. */
+export function rolledBack(today: Catalog, old: Catalog): Catalog {
+  const capabilities = mapValues(today.capabilities, (capability, key) => ({
+    ...capability,
+    prompt: findCapability(old, key)?.prompt ?? capability.prompt,
+  }));
+  const oldDefaults = mapValues(old.capabilities, (capability) => capability.default);
+  const plans = mapValues(old.plans, (plan, key) => {
+    const restored = withValidEntitlements(today, {
+      ...plan,
+      entitlements: { ...oldDefaults, ...plan.entitlements },
+    });
+    return { ...restored, entitlements: { ...findPlan(today, key)?.entitlements, ...restored.entitlements } };
+  });
+  return { ...old, capabilities, plans };
+}
+
+function mapValues<From, To>(record: Record<string, From>, map: (value: From, key: string) => To) {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
+}

@@ -1,10 +1,15 @@
 import { createHash, randomBytes } from "node:crypto";
+import { API_KEY_PREFIX } from "@/lib/settings";
+import settings from "@/tollgate.config";
 
-// A key names its org, so a check goes straight to that org's snapshot. The 192 random bits are the secret.
-const SHAPE = /^tg_([0-9a-f]{8})([0-9a-f]{4})([0-9a-f]{4})([0-9a-f]{4})([0-9a-f]{12})[0-9a-f]{48}$/;
+// A key is a prefix, its org's id and 192 random bits. The id lets a check go straight to that org's snapshot.
+// Any valid prefix matches, so that keys outlive a change of the setting. The stored hash covers the prefix too.
+const SHAPE = new RegExp(
+  `^${API_KEY_PREFIX}([0-9a-f]{8})([0-9a-f]{4})([0-9a-f]{4})([0-9a-f]{4})([0-9a-f]{12})[0-9a-f]{48}$`,
+);
 
 export function generateApiKey(orgId: string) {
-  return `tg_${orgId.replaceAll("-", "").toLowerCase()}${randomBytes(24).toString("hex")}`;
+  return `${settings.apiKeyPrefix}${orgId.replaceAll("-", "").toLowerCase()}${randomBytes(24).toString("hex")}`;
 }
 
 export function orgOfApiKey(key: string) {

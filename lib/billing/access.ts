@@ -1,4 +1,5 @@
 import type Stripe from "stripe";
+import settings from "@/tollgate.config";
 import { meteredItems, prepaid } from "./overage/item";
 import { earliest, idOf, invoicesOf } from "./stripe-objects";
 import { paymentProblemOf } from "./unpaid";
@@ -8,9 +9,9 @@ export { earliest, idOf, invoicesOf, iso } from "./stripe-objects";
 // How long one subscription gives access. Times are Stripe's: seconds since the epoch.
 
 /** How long an unpaid renewal keeps its plan. */
-export const GRACE_DAYS = 7;
+export const GRACE_DAYS = settings.graceDays;
 
-/** A list of those that do, so that a status Stripe adds later gives nothing. */
+/** An allow-list, so that a status that Stripe adds later gives no access. */
 export const givesAccess = ({ status }: Stripe.Subscription) =>
   status === "active" || status === "trialing" || status === "past_due";
 
@@ -65,14 +66,17 @@ export function accessOf(
     cancelAt,
     problem?.graceEndsAt,
     inTrial && !hasCard ? trial_end : null,
-    pausedFrom(subscription, invoices, periodEnd),
+    pausedAccessEnd(subscription, invoices, periodEnd),
     givesAccess(subscription) ? null : periodStart,
   ]);
   return { inTrial, periodEnd, hasCard, cancelAt, problem, endsAt };
 }
 
-/** Periods roll on while collection is paused, so only the last paid invoice tells what was paid for. */
-function pausedFrom(
+/**
+ * When paused collection ends access, or null if it does not. Stripe keeps starting new periods during a pause,
+ * so only the last paid invoice tells how much time was paid for.
+ */
+function pausedAccessEnd(
   subscription: Stripe.Subscription,
   invoices: Stripe.Invoice[],
   periodEnd: number,

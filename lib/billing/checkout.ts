@@ -6,6 +6,8 @@ import { currentCatalog } from "@/lib/entitlements/catalog";
 import { refuseIfSuspended } from "@/lib/entitlements/grants";
 import { env } from "@/lib/env";
 import { ProblemError } from "@/lib/http/problem";
+import type { CheckoutContext } from "@/lib/settings";
+import { applyCheckoutSetting } from "./checkout-setting";
 import { ensureCustomer, linkedCustomer, trialAvailable } from "./customer";
 import { priceIdFor } from "./prices";
 import { readCustomer } from "./read";
@@ -20,7 +22,10 @@ type Purchase = {
   by: By;
 };
 
-/** The URL of a Checkout page for the plan. An org has one that can be paid at a time: the newest. */
+/**
+ * Returns the URL of a Checkout page for the plan, and expires the org's earlier ones, so that only one can be paid.
+ * Throws a `ProblemError` if the plan is not for sale, or if the org is suspended or already subscribes.
+ */
 export async function startCheckout({ org, user, plan: key, interval, by }: Purchase): Promise<string> {
   const plan = findPlan(await currentCatalog(), key);
   if (!plan?.price || plan.retired)
@@ -32,31 +37,34 @@ export async function startCheckout({ org, user, plan: key, interval, by }: Purc
   }
   await refuseIfSuspended(org.id);
   const price = await priceIdFor(key, interval);
-  const obstacle = await obstacleTo(org.id, by);
-  if (obstacle) throw obstacle;
+  const conflict = await findConflict(org.id, by);
+  if (conflict) throw conflict;
 
   const customer = await ensureCustomer(org.id, { email: user.email, by });
   const trial = (await trialAvailable(org.id)) && plan.trial;
   const quantity = plan.perSeat ? await teamSize(org.id) : 1;
-  const session = await createSession({
-    mode: "subscription",
-    customer,
-    client_reference_id: org.id,
-    line_items: [{ price, quantity }],
-    metadata: { price },
-    success_url: `${env().APP_URL}/billing/return?org=${org.id}`,
-    cancel_url: `${env().APP_URL}/billing?org=${org.id}`,
-    ...(trial && trialParams(trial)),
-  });
+  const session = await createSession(
+    {
+      mode: "subscription",
+      customer,
+      client_reference_id: org.id,
+      line_items: [{ price, quantity }],
+      metadata: { price },
+      success_url: `${env().APP_URL}/billing/return?org=${org.id}`,
+      cancel_url: `${env().APP_URL}/billing?org=${org.id}`,
+      ...(trial && trialParams(trial)),
+    },
+    { orgId: org.id, kind: "subscription" },
+  );
 
-  // Every caller spares the same session, so two at once cannot expire each other's.
+  // Every caller keeps the newest session, so two concurrent calls cannot expire each other's.
   const [newest, ...older] = await openSessions(customer);
   await Promise.all(older.map(expire));
   // An older one may have been paid in the meantime.
-  const late = await obstacleTo(org.id, by);
-  if (late) {
+  const lateConflict = await findConflict(org.id, by);
+  if (lateConflict) {
     await expire(session);
-    throw late;
+    throw lateConflict;
   }
   if (newest?.url && newest.metadata?.price === price) return newest.url;
   throw new ProblemError(
@@ -66,14 +74,17 @@ export async function startCheckout({ org, user, plan: key, interval, by }: Purc
 }
 
 /**
- * Opens a Checkout session in which you are the seller. Some Stripe accounts default to Managed Payments,
- * where Stripe is, and where it refuses a product that has no tax code.
+ * Creates a Checkout session. The `checkout` setting applies to every session that has a `context`,
+ * which is all but the doctor's trial session.
  */
-export const createSession = (params: Stripe.Checkout.SessionCreateParams) =>
-  stripe().checkout.sessions.create({ ...params, managed_payments: { enabled: false } });
+export async function createSession(given: Stripe.Checkout.SessionCreateParams, context?: CheckoutContext) {
+  // Some Stripe accounts default to Managed Payments, in which Stripe is the seller and every product needs a tax code.
+  const params = { ...given, managed_payments: { enabled: false } };
+  return stripe().checkout.sessions.create(context ? await applyCheckoutSetting(params, context) : params);
+}
 
 /** Why the org cannot start a subscription, if it cannot. Asks Stripe, because a webhook may be late. */
-async function obstacleTo(orgId: string, by: By): Promise<ProblemError | undefined> {
+async function findConflict(orgId: string, by: By): Promise<ProblemError | undefined> {
   // In this order, so that a payment that lands between the two is seen by the second.
   const awaited = await awaitsFirstPayment(orgId);
   if ((await syncOrg(orgId, by)) === "unmapped" || (await currentSubscription(db(), orgId)))

@@ -10,7 +10,7 @@ import { purchaseMetadata } from "./payments";
 
 type Purchase = { org: { id: string }; user: { email?: string }; pack: string; by: By };
 
-/** The URL of a Checkout page for one of the catalog's packs. */
+/** Returns the URL of a Checkout page for a pack. Throws a `ProblemError` if it is not for sale or the org is suspended. */
 export async function startPackCheckout({ org, user, pack: key, by }: Purchase): Promise<string> {
   const { packs, currency } = await currentCatalog();
   const pack = Object.hasOwn(packs, key) ? packs[key] : undefined;
@@ -20,16 +20,19 @@ export async function startPackCheckout({ org, user, pack: key, by }: Purchase):
   await syncOrg(org.id, by);
 
   const { name, price } = pack;
-  const { url } = await createSession({
-    mode: "payment",
-    customer: await ensureCustomer(org.id, { email: user.email, by }),
-    client_reference_id: org.id,
-    line_items: [{ quantity: 1, price_data: { currency, unit_amount: price, product_data: { name } } }],
-    metadata: purchaseMetadata(org.id, pack),
-    payment_intent_data: { description: name },
-    success_url: `${env().APP_URL}/billing/return?org=${org.id}&checkout={CHECKOUT_SESSION_ID}`,
-    cancel_url: `${env().APP_URL}/billing?org=${org.id}`,
-  });
+  const { url } = await createSession(
+    {
+      mode: "payment",
+      customer: await ensureCustomer(org.id, { email: user.email, by }),
+      client_reference_id: org.id,
+      line_items: [{ quantity: 1, price_data: { currency, unit_amount: price, product_data: { name } } }],
+      metadata: purchaseMetadata(org.id, pack),
+      payment_intent_data: { description: name },
+      success_url: `${env().APP_URL}/billing/return?org=${org.id}&checkout={CHECKOUT_SESSION_ID}`,
+      cancel_url: `${env().APP_URL}/billing?org=${org.id}`,
+    },
+    { orgId: org.id, kind: "pack" },
+  );
   if (!url) throw new Error("Stripe gave a Checkout session with no page");
   return url;
 }

@@ -7,7 +7,7 @@ import { env } from "@/lib/env";
 import { toOrgId } from "@/lib/http/input";
 import { ProblemError } from "@/lib/http/problem";
 import { hashSecret, orgOfApiKey } from "./api-key";
-import { memberOf, userOf } from "./session";
+import { memberOf, type User, userOf } from "./session";
 import { isMadeUp } from "./throttle-tokens";
 
 /**
@@ -21,15 +21,18 @@ export type Caller = { orgId: string; keyHash?: string; userId?: string };
 
 const WANTED = { key: "an API key", member: "a Supabase access token", service: "the service token" };
 
-/** Works out who is calling. Whether an API key is live is checked later, against the org's snapshot. */
+/** Works out who is calling. Whether an API key is valid is checked later, against the org's snapshot. */
 export async function identify(
   request: Request,
   accepted: Auth[],
   pathOrgId: unknown,
   { role = "member", evenIfReadOnly }: { role?: Role; evenIfReadOnly?: boolean },
-): Promise<Caller> {
+): Promise<Caller & { user?: User }> {
   const header = request.headers.get("authorization");
   const token = header?.match(/^Bearer +([!-~]{1,4096})$/i)?.[1];
+
+  if (accepted.includes("service") && token && isServiceToken(token))
+    return { orgId: toOrgId(pathOrgId, "id") };
 
   const keyOrgId = token && orgOfApiKey(token);
   if (accepted.includes("key") && keyOrgId) {
@@ -37,8 +40,6 @@ export async function identify(
       throw new ProblemError("unauthenticated", "This API key is wrong or revoked.");
     return { orgId: keyOrgId, keyHash: hashSecret(token) };
   }
-  if (accepted.includes("service") && token && isServiceToken(token))
-    return { orgId: toOrgId(pathOrgId, "id") };
 
   if (
     accepted.includes("member") &&
@@ -51,7 +52,7 @@ export async function identify(
       const orgId = toOrgId(new URL(request.url).searchParams.get("org"), "org");
       await memberOf(db, user, orgId, role);
       if (!isRead(request) && !evenIfReadOnly) await requireActiveMember(orgId, user.id);
-      return { orgId, userId: user.id };
+      return { orgId, userId: user.id, user };
     }
   }
   const wanted = accepted.map((auth) => WANTED[auth]).join(" or ");

@@ -1,6 +1,7 @@
 import { unstable_rethrow } from "next/navigation";
 import type { z } from "zod";
 import { type Auth, identify } from "@/lib/auth/credentials";
+import type { User } from "@/lib/auth/session";
 import { countBadToken } from "@/lib/auth/throttle-tokens";
 import { withRedisBudget } from "@/lib/clients/redis";
 import type { By } from "@/lib/clients/supabase";
@@ -15,10 +16,10 @@ import { admit, type Needs } from "./admit";
 import { setLimitHeaders } from "./limit-headers";
 import { toProblem } from "./to-problem";
 
-export type RouteOptions<Input, Params> = Needs<Input> & {
-  /** The default is "key". */
-  auth?: Auth | Auth[];
-  /** The least role, when a member calls. */
+export type RouteOptions<Input, Params, Accepted extends Auth = Auth> = Needs<Input> & {
+  /** Who may call. The default is "key". */
+  auth?: Accepted | Accepted[];
+  /** The lowest role allowed, when a member calls. */
   role?: Role;
   /** Lets a member write who is read-only because the org is over its seats. */
   evenIfReadOnly?: boolean;
@@ -31,7 +32,7 @@ export type RouteOptions<Input, Params> = Needs<Input> & {
   /** For the OpenAPI document, which lists the route without it too. */
   docs?: {
     summary: string;
-    /** Of a success. The default is 200. */
+    /** The status of a success. The default is 200. */
     status?: number;
     /** The JSON that a success holds, or another media type. */
     reply?: z.ZodType | `${string}/${string}`;
@@ -40,9 +41,11 @@ export type RouteOptions<Input, Params> = Needs<Input> & {
   };
 };
 
-export type RouteContext<Input, Params> = {
+export type RouteContext<Input, Params, Accepted = Auth> = {
   request: Request;
   orgId: string;
+  /** The member who calls. It is null for an API key or the service token, so never with `auth: "member"`. */
+  user: [Accepted] extends ["member"] ? User : User | null;
   input: Input;
   params: Params;
   /** What the meter decided, if the route has one. */
@@ -53,14 +56,18 @@ export type RouteContext<Input, Params> = {
 type Segments = { params: Promise<Record<string, string | string[] | undefined>> };
 
 /**
- * Checks credentials, suspension, rate, input, gate, per-request limits and meter.
- * A request that fails is not charged, also when its body fails after the status has been sent.
+ * Makes a route handler that checks credentials, suspension, rate, input, gate, per-request limits and meter
+ * before it runs `handler`. A refusal, or whatever `handler` throws, becomes a problem response.
+ * A request that fails is refunded, even if its streamed body fails after the status has been sent.
+ *
+ * @example
+ * export const GET = guardRoute({ auth: "member", meter: "api_calls" }, ({ user }) => Response.json(user.email));
  */
-export function guardRoute<Input = undefined, Params = undefined>(
-  options: RouteOptions<Input, Params>,
-  handler: (context: RouteContext<Input, Params>) => Response | Promise<Response>,
+export function guardRoute<Input = undefined, Params = undefined, Accepted extends Auth = Auth>(
+  options: RouteOptions<Input, Params, Accepted>,
+  handler: (context: RouteContext<Input, Params, NoInfer<Accepted>>) => Response | Promise<Response>,
 ) {
-  const accepted = [options.auth ?? "key"].flat();
+  const accepted = ([] as Auth[]).concat(options.auth ?? "key");
 
   async function serve(request: Request, segments: Awaited<Segments["params"]>, requestId: string) {
     const caller = await identify(request, accepted, segments.orgId, options);
@@ -86,10 +93,11 @@ export function guardRoute<Input = undefined, Params = undefined>(
       const { input, decision, apiKeyId } = admission;
       const actor = apiKeyId ? `key:${apiKeyId}` : caller.userId ? `user:${caller.userId}` : "service";
       const by = { actor, cause: `request:${requestId}` };
+      const user = (caller.user ?? null) as RouteContext<Input, Params, Accepted>["user"];
       try {
-        response = await handler({ request, orgId: caller.orgId, input, params, decision, by });
+        response = await handler({ request, orgId: caller.orgId, user, input, params, decision, by });
       } catch (error) {
-        response = await failure(error);
+        response = await errorResponse(error);
       }
       if (response.status >= 400 && decision?.charge) {
         await refund(decision);
@@ -108,7 +116,7 @@ export function guardRoute<Input = undefined, Params = undefined>(
 
   const route = withRequestId((request, segments: Segments | undefined, requestId) =>
     withRedisBudget(async () => {
-      let response = await serve(request, (await segments?.params) ?? {}, requestId).catch(failure);
+      let response = await serve(request, (await segments?.params) ?? {}, requestId).catch(errorResponse);
       if (response.status === 401 && request.headers.has("authorization")) {
         const tooMany = await countBadToken(request);
         if (tooMany) response = problemResponse(tooMany.problem);
@@ -124,7 +132,7 @@ async function inputOf(request: Request) {
   return hasBody(request.method) ? readJson(request) : Object.fromEntries(new URL(request.url).searchParams);
 }
 
-async function failure(error: unknown) {
+async function errorResponse(error: unknown) {
   // Next.js throws to redirect, and to find out during a build that a route is dynamic.
   if (!isNotFound(error)) unstable_rethrow(error);
   return problemResponse(

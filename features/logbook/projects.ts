@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
-import { nameField, ProblemError } from "@/lib/entitlements";
-import { purgeSoon } from "@/lib/orgs/purge";
+import { nameField, ProblemError, purgeSoon } from "@/lib/entitlements";
 
 export const projectName = nameField();
 export const projectParams = z.object({ id: z.guid("must be a project's id, which is a UUID.") });
@@ -34,19 +33,21 @@ export async function listProjects(orgId: string, { after, limit }: { after?: st
 }
 
 export async function getProject({ orgId, id }: ProjectRef) {
-  return one(await rows(db().from("projects").select("id, name").eq("org_id", orgId).eq("id", id)));
+  return foundProject(await rows(db().from("projects").select("id, name").eq("org_id", orgId).eq("id", id)));
 }
 
 export async function renameProject({ orgId, id, name }: ProjectRef & { name: string }) {
-  one(await rows(db().from("projects").update({ name }).eq("org_id", orgId).eq("id", id).select("id")));
+  foundProject(
+    await rows(db().from("projects").update({ name }).eq("org_id", orgId).eq("id", id).select("id")),
+  );
 }
 
 export async function deleteProject({ orgId, id }: ProjectRef) {
-  one(await rows(db().from("projects").delete().eq("org_id", orgId).eq("id", id).select("id")));
+  foundProject(await rows(db().from("projects").delete().eq("org_id", orgId).eq("id", id).select("id")));
   purgeSoon();
 }
 
-function one<T>([project]: T[]): T {
+function foundProject<T>([project]: T[]): T {
   if (!project) throw noSuchProject();
   return project;
 }

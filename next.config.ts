@@ -1,8 +1,10 @@
+import { execFileSync } from "node:child_process";
 import type { NextConfig } from "next";
-import { envOrExit } from "./lib/env";
 
 // Vercel promotes a production build without starting it, so a wrong variable has to fail the build.
-if (process.env.VERCEL_ENV === "production") envOrExit();
+// The check has a process of its own, because this file cannot import the features' env.ts.
+if (process.env.VERCEL_ENV === "production")
+  execFileSync(process.execPath, ["--import", "tsx", "scripts/check-env.ts"], { stdio: "inherit" });
 
 // `npm run dev`, `npm run preview` and the tests each build into a folder of their own, so they can run side by side.
 const distDir = process.env.NEXT_DIST_DIR;

@@ -12,7 +12,7 @@ import { reviewOverrides } from "./review-overrides";
 import { sendAlerts } from "./send-alerts";
 import { sendMail } from "./send-mail";
 
-/** Every job. Add yours here. */
+/** Tollgate's jobs. Yours go in features/<name>/jobs.ts. */
 export const jobs = [
   drainUsage,
   reportOverages,

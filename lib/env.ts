@@ -2,7 +2,7 @@ import { z } from "zod";
 
 const httpUrl = z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).transform(trimSlash);
 const secret = z.string().regex(/^\S+$/, "must not contain spaces");
-// The longest that anything looks back is a month and a week.
+// At least 45, because some checks read records that are up to a month and a week old.
 const days = z
   .string()
   .refine((text) => /^\d{1,5}$/.test(text) && Number(text) >= 45, "must be from 45 to 99999 days");
@@ -45,6 +45,13 @@ export const ENV_NAMES = variables.keyof().options;
 
 export class EnvError extends Error {
   override name = "EnvError";
+  /** A line for each wrong variable, such as "APP_URL is not set". */
+  faults: string[] = [];
+
+  static listing(faults: string[]) {
+    const title = "Fix these environment variables (see .env.example, or the feature's env.ts):";
+    return Object.assign(new EnvError([title, ...faults].join("\n  ")), { faults });
+  }
 }
 
 /** Checks a set of variables and names every one that is wrong. A blank value counts as unset. */
@@ -65,8 +72,7 @@ export function parseEnv(source: Record<string, string | undefined>): Env {
     faults.set("INNGEST_DEV", "must not be set on a production server: it lets anyone run your jobs");
   }
   if (parsed.success && faults.size === 0) return parsed.data;
-  const lines = [...faults].map(([name, fault]) => `  ${name} ${fault}`);
-  throw new EnvError(`Fix these environment variables (.env.example explains each):\n${lines.join("\n")}`);
+  throw EnvError.listing([...faults].map(([name, fault]) => `${name} ${fault}`));
 }
 
 let checked: Env | undefined;
@@ -77,22 +83,37 @@ export function env(): Env {
   return checked;
 }
 
-/** Exits if a variable is wrong, so that the deploy fails and the last one goes on serving. */
-export function envOrExit(): Env {
+/** A line for each of our variables that is wrong. */
+export function envFaults(): string[] {
   try {
-    return env();
+    env();
+    return [];
   } catch (error) {
-    console.error(error instanceof EnvError ? error.message : error);
-    process.exit(1);
+    if (error instanceof EnvError) return error.faults;
+    throw error;
   }
 }
+
+/**
+ * Exits if one of our variables is wrong, or if there are `featureFaults`, and prints them all.
+ * The deploy then fails, and the previous one goes on serving.
+ */
+export function envOrExit(featureFaults: string[] = []): Env {
+  const faults = [...envFaults(), ...featureFaults];
+  if (faults.length === 0) return env();
+  console.error(EnvError.listing(faults).message);
+  process.exit(1);
+}
+
+/** One variable, unchecked. A blank value counts as unset. */
+export const readVariable = (name: string) => process.env[name]?.trim() || undefined;
 
 /** `npm run x --dry-run`, with no `--` before the flag, keeps it from the script and sets this instead. */
 export const npmTookDryRun = () => process.env.npm_config_dry_run === "true";
 
 /** For `npm run doctor`: from here on, `env()` has the variables that are right, and lacks the rest. */
 export function ignoreWrongVariables() {
-  const read = (name: keyof Env) => variables.shape[name].safeParse(process.env[name]?.trim() || undefined);
+  const read = (name: keyof Env) => variables.shape[name].safeParse(readVariable(name));
   checked = Object.fromEntries(ENV_NAMES.map((name) => [name, read(name).data])) as Env;
 }
 

@@ -1,19 +1,18 @@
 import { randomBytes } from "node:crypto";
-import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
-import { pathToFileURL } from "node:url";
 import { sortedPlans } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements/catalog";
+import type { Seed } from "@/lib/features";
 import { setOperator } from "@/lib/operator/role";
+import { featureFiles, importDefaults, listFolder } from "@/scripts/feature-files";
 import { type Account, createAccount } from "./accounts";
 import { callApp } from "./call-app";
 import { readJson, writeJson } from "./json-file";
 import type { Services } from "./services";
-import { ROOT } from "./settings";
 import { createUser } from "./supabase/client";
 
-/** `call` takes a path under /api/v1, and a body to POST. */
-export type Seed = (call: (path: string, body?: unknown) => Promise<unknown>) => Promise<void>;
+/** @deprecated Import it from `@/lib/features`. */
+export type { Seed };
 export type DemoAccount = Account & { plan: string };
 
 /** Beside the database that holds the accounts: each back end has its own. */
@@ -55,15 +54,7 @@ export async function seedDemo(services: Services) {
 }
 
 /** Each `features/<name>/seed.ts`, and each file in `local/seeds`, fills a new demo account through the API. */
-async function featureSeeds(): Promise<Seed[]> {
-  const within = (folder: string) =>
-    existsSync(path.join(ROOT, folder))
-      ? readdirSync(path.join(ROOT, folder)).map((name) => path.join(ROOT, folder, name))
-      : [];
-  const files = [
-    ...within("features").map((folder) => path.join(folder, "seed.ts")),
-    ...within("local/seeds"),
-  ];
-  const seeds = files.filter((file) => file.endsWith(".ts") && existsSync(file));
-  return Promise.all(seeds.map(async (file) => (await import(pathToFileURL(file).href)).default));
+function featureSeeds() {
+  const others = listFolder("local/seeds").filter((file) => file.endsWith(".ts"));
+  return importDefaults<Seed>([...featureFiles("seed.ts"), ...others]);
 }

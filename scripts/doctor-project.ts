@@ -1,6 +1,7 @@
-import { jobs } from "@/inngest";
+import { allJobs } from "@/inngest/all-jobs";
 import type { Project } from "@/lib/doctor";
 import { type SchemaReport, schemaReport } from "@/lib/doctor/schema";
+import { featureFiles, importFeatureEnvs, importFiles } from "./feature-files";
 import { readPricing } from "./pricing-file";
 import { migrationFiles, rehearseMigrations } from "./rehearse-migrations";
 
@@ -13,10 +14,12 @@ async function migratedSchema() {
   return schemaReport.parse(rows[0]?.report);
 }
 
-/** What the services should have, going by the files here. */
+/** Reads from the source files what the services are expected to have. */
 export async function readProject(): Promise<Project> {
   let schema: Promise<SchemaReport | Error> | undefined;
+  const jobs = allJobs(await importFiles(featureFiles("jobs.ts")));
   return {
+    featureEnvs: await importFeatureEnvs(),
     catalog: await readPricing("pricing.config.ts").catch(asError),
     async migrations() {
       schema ??= migratedSchema().catch(asError);
@@ -24,7 +27,7 @@ export async function readProject(): Promise<Project> {
     },
     jobs: jobs.map((job) => ({
       id: job.id(),
-      triggers: (job.opts.triggers ?? []).map((trigger) => {
+      triggers: (job.opts.triggers ?? []).map((trigger: unknown) => {
         const { cron, event } = Object(trigger);
         return cron ?? event.name ?? event;
       }),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Seed } from "@/local/demo";
+import type { Seed } from "@/lib/features";
 
 const NAMES = ["page.viewed", "page.viewed", "user.signed_up", "page.viewed", "order.placed"];
 

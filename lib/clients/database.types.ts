@@ -2845,6 +2845,15 @@ export type Database = {
         Args: { batch: number; older_than: string }
         Returns: boolean
       }
+      prune_table: {
+        Args: {
+          batch: number
+          column_name: string
+          older_than: string
+          table_name: string
+        }
+        Returns: boolean
+      }
       publish_catalog: {
         Args: {
           actor: string

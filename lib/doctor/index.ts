@@ -1,5 +1,6 @@
 import type { Catalog } from "@/lib/catalog";
 import type { Env } from "@/lib/env";
+import type { FeatureEnv } from "@/lib/features";
 import { checkApp, checkSigningKey, checkWebhookSecret } from "./app";
 import { checkAuth, checkOperators } from "./auth";
 import { checkCatalog, checkPrices } from "./catalog";
@@ -16,15 +17,20 @@ import { checkVariables, readVariables, usesDevServer, withoutSecrets } from "./
 const CHECK_DEADLINE_MS = 45_000;
 const MAX_REASON = 300;
 
-/** What this copy of the code says. An Error stands for a part that could not be read. */
-export type Project = { catalog: Catalog | Error; migrations(): Promise<Migrations>; jobs: Job[] };
+/** What the source code expects of the services. An Error stands for a part that could not be read. */
+export type Project = {
+  catalog: Catalog | Error;
+  migrations(): Promise<Migrations>;
+  jobs: Job[];
+  featureEnvs: FeatureEnv[];
+};
 
-/** A check is left out, and says so, unless its variables are right and the checks before it have passed. */
+/** A check is skipped, and says so, unless the variables in `needs` are valid and the checks in `after` have passed. */
 type Check = {
   name: string;
   needs?: (keyof Env)[];
   after?: string[];
-  /** It keeps the process busy for seconds, so it waits until no other check has a deadline to meet. */
+  /** It blocks the event loop for seconds, so it runs last, when it cannot make another check time out. */
   isHeavy?: boolean;
   run(): Finding[] | Promise<Finding[]>;
 };
@@ -63,7 +69,7 @@ const checksOf = ({ catalog, migrations, jobs }: Project): Check[] => [
   { name: "Inngest to app", needs: ["INNGEST_SIGNING_KEY"], after: ["App"], run: checkSigningKey },
 ];
 
-function inTime(run: Check["run"]) {
+function withDeadline(run: Check["run"]) {
   const deadline = AbortSignal.timeout(CHECK_DEADLINE_MS);
   return new Promise<Finding[]>((resolve, reject) => {
     deadline.onabort = () => reject(new Error(`no answer in ${CHECK_DEADLINE_MS / 1000} seconds`));
@@ -72,11 +78,11 @@ function inTime(run: Check["run"]) {
 }
 
 /**
- * Checks every service side by side. It never throws for one, and returns no secret.
- * All that it writes is one Checkout session, with a test key, which it expires at once.
+ * Checks all services in parallel. A failing service is a finding, never an exception, and no finding holds a secret.
+ * Its only write is one Checkout session, with a test key, which it expires at once.
  */
 export async function examine(project: Project): Promise<(Finding & { check: string })[]> {
-  const { given, wrong } = readVariables();
+  const { given, wrong } = readVariables(project.featureEnvs);
   const checks = checksOf(project);
   const results = new Map([["Variables", Promise.resolve(checkVariables(given, wrong))]]);
 
@@ -90,8 +96,8 @@ export async function examine(project: Project): Promise<(Finding & { check: str
         return [unknown(`${name} comes first.`)];
     }
     if (isHeavy) await Promise.all(checks.map((other) => other.isHeavy || results.get(other.name)));
-    // Secrets go before the cut, which could leave half of one.
-    return inTime(run).catch((error) => [
+    // Remove secrets before shortening the text, or half of one could remain.
+    return withDeadline(run).catch((error) => [
       unknown(withoutSecrets(reasonOf(error), given).slice(0, MAX_REASON)),
     ]);
   }

@@ -92,7 +92,7 @@ export async function checkJobs(jobs: Job[]): Promise<Finding[]> {
   ]);
 }
 
-/** Sends a list of no events. */
+/** Tests the key by sending an empty list of events, which starts no job. */
 export async function checkEventKey(): Promise<Finding[]> {
   const url = new URL(`/e/${env().INNGEST_EVENT_KEY}`, inngest.eventBaseUrl);
   const { status } = await ask(url, {

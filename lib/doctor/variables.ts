@@ -1,5 +1,6 @@
 import { unescape as decode } from "node:querystring";
-import { type Env, EnvError, env, ignoreWrongVariables } from "@/lib/env";
+import { type Env, env, envFaults, ignoreWrongVariables } from "@/lib/env";
+import { type FeatureEnv, faultsOf } from "@/lib/features/env";
 import { type Finding, fault, isLoopback, unlessFound, warning } from "./finding";
 
 const ADDRESSES = [
@@ -13,23 +14,19 @@ const ADDRESSES = [
 export const stripeMode = (key = env().STRIPE_SECRET_KEY) => (key.includes("_live_") ? "live" : "test");
 export const usesDevServer = ({ INNGEST_DEV = "0" }: Partial<Env>) => !/^(0|false)$/i.test(INNGEST_DEV);
 
-/** The variables that are right, and a fault that names the others. */
-export function readVariables(): { given: Partial<Env>; wrong?: Finding } {
-  try {
-    return { given: env() };
-  } catch (error) {
-    if (!(error instanceof EnvError)) throw error;
-    ignoreWrongVariables();
-    const [, ...lines] = error.message.split("\n");
-    const fix =
-      "Set them as .env.example explains. To check the local stack instead, start `npm run dev` first.";
-    // Without its address, a key that is meant for another server would go to Stripe.
-    const given = {
-      ...env(),
-      ...(error.message.includes("STRIPE_API_URL") && { STRIPE_SECRET_KEY: undefined }),
-    };
-    return { given, wrong: fault(lines.map((line) => line.trim()).join("\n"), fix) };
-  }
+/** Our valid variables, and a fault that names the invalid ones, the features' too. */
+export function readVariables(features: FeatureEnv[]): { given: Partial<Env>; wrong?: Finding } {
+  const ourFaults = envFaults();
+  if (ourFaults.length > 0) ignoreWrongVariables();
+  const given: Partial<Env> = { ...env() };
+  // If STRIPE_API_URL is invalid, a key that is meant for that server must not be sent to Stripe.
+  if (ourFaults.some((line) => line.startsWith("STRIPE_API_URL"))) given.STRIPE_SECRET_KEY = undefined;
+
+  const faults = [...ourFaults, ...faultsOf(features)];
+  if (faults.length === 0) return { given };
+  const fix =
+    "Set them as .env.example or the feature's env.ts explains. To check the local stack instead, start `npm run dev` first.";
+  return { given, wrong: fault(faults.join("\n"), fix) };
 }
 
 /** Finds values that are each well formed, but do not belong together. */
@@ -98,7 +95,7 @@ export function checkVariables(given: Partial<Env>, wrong?: Finding): Finding[] 
   ]);
 }
 
-/** Error messages quote what they were sent. Stripe's show the end of a key. */
+/** Redacts secrets, which a service's error message may quote. Stripe's show the end of a key. */
 export function withoutSecrets(text: string, given: Partial<Env>) {
   const password = given.SMTP_URL && new URL(given.SMTP_URL).password;
   const secrets = Object.entries(given).flatMap(

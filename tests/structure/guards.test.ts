@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
+import { isListedPublic, publicRoutes } from "../support/public-routes";
 import { productFiles } from "../support/source";
 
-/** Everything that can be called without a guard. Adding a line here is a decision, so say why it is safe. */
+/** What of Tollgate can be called without a guard, and why that is safe. Yours go in features/<name>/public-routes.ts. */
 const PUBLIC = [
   // Signed by their senders.
   "app/api/inngest/route.ts: GET, POST, PUT",
@@ -43,8 +44,23 @@ function unguarded({ file, text }) {
     .concat(inline);
 }
 
+/** "route.ts: GET, unknown as PUT" becomes "route.ts: GET" and "route.ts: PUT". */
+function eachExport(line: string) {
+  const [file, names] = line.split(": ");
+  return names.split(", ").map((name) => `${file}: ${name.replace(/^\w+ as /, "")}`);
+}
+
 test("every route and action is guarded or listed as public", () => {
-  expect(productFiles().flatMap(unguarded).sort()).toEqual(PUBLIC.toSorted());
+  const theirs = publicRoutes.flatMap(({ file, exports = [] }) => exports.map((name) => `${file}: ${name}`));
+  expect(
+    productFiles().flatMap(unguarded).flatMap(eachExport).sort(),
+    "Guard it, or list it in features/<name>/public-routes.ts. List nothing that is guarded or gone",
+  ).toEqual([...PUBLIC.flatMap(eachExport), ...theirs].sort());
+});
+
+test("whatever a feature lists as public exists, and has a reason", () => {
+  const files = productFiles().map(({ file }) => file);
+  expect(publicRoutes.filter(({ file, reason }) => !files.includes(file) || !reason?.trim())).toEqual([]);
 });
 
 test.each([
@@ -59,7 +75,7 @@ test.each([
 
 test("every page behind the sign-in checks for itself", () => {
   const pages = productFiles(["app"]).filter(
-    ({ file }) => /\/page\.tsx$/.test(file) && !/\((marketing|auth)\)/.test(file),
+    ({ file }) => /\/page\.tsx$/.test(file) && !/\((marketing|auth)\)/.test(file) && !isListedPublic(file),
   );
   expect(pages.length).toBeGreaterThan(0);
   expect(pages.filter(({ text }) => !/await require[A-Z]\w+\(/.test(text)).map(({ file }) => file)).toEqual(

@@ -1,6 +1,5 @@
-import { existsSync, readdirSync } from "node:fs";
-import path from "node:path";
 import own from "@/pricing.config";
+import { featureFiles, importDefaults } from "@/scripts/feature-files";
 import { pricing } from "./example";
 import type { TestStack } from "./test-stack";
 
@@ -24,6 +23,8 @@ export type Samples = {
   closedToMembers?: string[];
 };
 
+type MakeSamples = (stack: TestStack, org, name: string) => Samples | Promise<Samples>;
+
 /** From each `features/<name>/samples.ts` and `tests/<name>/samples.ts`. Whatever they make for the org, they call `name`. */
 export async function featureSamples(stack: TestStack, org, name: string) {
   const all = {
@@ -35,11 +36,9 @@ export async function featureSamples(stack: TestStack, org, name: string) {
     forAnyUser: [],
     closedToMembers: [],
   };
-  const files = ["features", "tests"]
-    .filter(existsSync)
-    .flatMap((root) => readdirSync(root).map((folder) => path.resolve(root, folder, "samples.ts")));
-  for (const file of files.filter(existsSync)) {
-    const samples: Samples = await (await import(file)).default(stack, org, name);
+  const files = [...featureFiles("samples.ts"), ...featureFiles("samples.ts", "tests")];
+  for (const makeSamples of await importDefaults<MakeSamples>(files)) {
+    const samples = await makeSamples(stack, org, name);
     for (const [kind, given] of Object.entries(samples))
       all[kind] = Array.isArray(given) ? [...all[kind], ...given] : { ...all[kind], ...given };
   }

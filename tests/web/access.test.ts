@@ -3,6 +3,7 @@ import { ORG_COOKIE } from "@/lib/auth/session";
 import { capabilities, featureSamples } from "../support/feature-samples";
 import { operator } from "../support/operator";
 import { addMember, userId } from "../support/people";
+import { isListedPublic } from "../support/public-routes";
 import { productFiles } from "../support/source";
 import { useStack } from "../support/stack";
 import { addressOf, serverActions, signedIn, visitor } from "../support/visitor";
@@ -28,6 +29,7 @@ beforeAll(async () => {
 
   pages = productFiles(["app"])
     .filter(({ file }) => file.endsWith("/page.tsx") && !/\((marketing|auth)\)|^app\/admin/.test(file))
+    .filter(({ file }) => !isListedPublic(file))
     .map(({ file }) => `${features.withSegments(addressOf(file))}?org=${orgId}`);
   // Valid input for every action, so that only its guard can be what refuses.
   fields = {
@@ -59,7 +61,8 @@ async function traces() {
 
 async function outcomes(browser, given, except = []) {
   const actions = (await serverActions()).filter(
-    ({ filename, name }) => !filename.includes("(auth)") && name !== "signOut",
+    ({ filename, name }) =>
+      !filename.includes("(auth)") && name !== "signOut" && !isListedPublic(filename, name),
   );
   const codes = {};
   for (const { name } of actions.filter(({ name }) => !except.includes(name))) {

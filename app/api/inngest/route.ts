@@ -1,19 +1,21 @@
 import { serve } from "inngest/next";
 import { NextRequest } from "next/server";
-import { jobs } from "@/inngest";
+import { allJobs } from "@/inngest/all-jobs";
 import { inngest } from "@/lib/clients/inngest";
 import { readText, toJson } from "@/lib/http/input";
 import { ProblemError, problemResponse } from "@/lib/http/problem";
 import { withRequestId } from "@/lib/runtime/request-id";
 
-/** A call carries what a job's steps have returned so far. This is as much as Vercel lets through. */
+/** Vercel's limit on a request's body. Each call from Inngest carries the results of the job's earlier steps. */
 const MAX_BYTES = 4_500_000;
+
+const jobs = allJobs(Object.values(import.meta.glob<object>("../../../features/*/jobs.ts", { eager: true })));
 
 // Inngest signs its calls. An unsigned PUT would let anyone register this app under another address.
 const served = serve({ client: inngest, functions: jobs, enableUnauthedSync: false });
 
 /** Before it checks the signature, the SDK reads a body of any size, and fails on one that is not JSON. */
-const screened = (method: "POST" | "PUT") =>
+const withBodyCheck = (method: "POST" | "PUT") =>
   withRequestId(async (request, context) => {
     try {
       const body = await readText(request, MAX_BYTES);
@@ -28,6 +30,6 @@ const screened = (method: "POST" | "PUT") =>
     }
   });
 
-const [GET, POST, PUT] = [served.GET, screened("POST"), screened("PUT")];
+const [GET, POST, PUT] = [served.GET, withBodyCheck("POST"), withBodyCheck("PUT")];
 
 export { GET, POST, PUT };

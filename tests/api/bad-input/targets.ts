@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { resolve } from "node:path";
 import { stripe } from "@/lib/clients/stripe";
+import { isListedPublic } from "../../support/public-routes";
 import { productFiles } from "../../support/source";
 import type { TestStack } from "../../support/test-stack";
 import { addressOf, serverActions } from "../../support/visitor";
@@ -103,10 +104,12 @@ export async function findTargets(stack: TestStack, world: World): Promise<Targe
       const sent = hasBody
         ? { query: caller.query ?? {}, body: world.bodies[address] ?? {} }
         : { query: { ...caller.query, ...query } };
+      // A feature's public route answers a bad body in whatever way its caller expects.
+      const answersWithProblem = !address.includes("unknown") && !isListedPublic(file, method);
       return {
         name: `${method} ${address}`,
         kind,
-        readsBody: hasBody && (guard ? Boolean(guard.input && !guard.flag) : !address.includes("unknown")),
+        readsBody: hasBody && (guard ? Boolean(guard.input && !guard.flag) : answersWithProblem),
         valid: { path: segmentsOf(address), ...sent },
         send: (input) => send(method, address, input, caller.headers),
       };
@@ -117,7 +120,7 @@ export async function findTargets(stack: TestStack, world: World): Promise<Targe
   const actions = (await serverActions())
     .sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name))
     .map(({ id, name, filename, page }): Target => {
-      if (!world.actions[name]) throw new Error(`Give ${name} a valid input in tests/<feature>/samples.ts.`);
+      if (!world.actions[name]) throw new Error(`Give ${name} a valid input in features/<name>/samples.ts.`);
       const isPublic =
         (filename.endsWith("(auth)/actions.ts") && name !== "setPassword") || name === "signOut";
       const who = filename.includes("(auth)") ? "user" : filename.includes("admin/") ? "operator" : "owner";

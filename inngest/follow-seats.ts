@@ -1,5 +1,5 @@
 import { syncStaleSeats } from "@/lib/billing/seats";
 import { sweep } from "./sweep";
 
-/** The net under the update that follows a change to a team. */
+/** Retries any update of a per-member plan's quantity in Stripe that failed after its team changed. */
 export const followSeats = sweep({ id: "follow-seats", schedule: "25 * * * *" }, syncStaleSeats);

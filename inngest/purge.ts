@@ -1,4 +1,5 @@
 import { PURGE_REQUESTED, purgeBatch } from "@/lib/orgs/purge";
 import { sweep } from "./sweep";
 
+/** Deletes, in batches, the rows that a deletion left to `private.purge`. */
 export const purge = sweep({ id: "purge", schedule: "19 */6 * * *", events: [PURGE_REQUESTED] }, purgeBatch);

@@ -1,7 +1,10 @@
 import { reportDueOverage } from "@/lib/billing/overage/report";
 import { sweep } from "./sweep";
 
-/** An invoice is a draft for an hour, so a period's last usage gets four chances to reach it. */
+/**
+ * Reports pay-as-you-go usage to Stripe. A renewal's invoice stays a draft for an hour, so running every 15 minutes
+ * gives a period's last usage four chances to reach it.
+ */
 export const reportOverages = sweep(
   { id: "report-overage", schedule: "5,20,35,50 * * * *" },
   reportDueOverage,

@@ -1,7 +1,7 @@
 import { mailNotifications } from "@/lib/notifications/deliver";
 import { sweep } from "./sweep";
 
-/** An event only wakes it. Postgres says what is due, so a lost event costs only time. */
+/** Mails the notifications that are due. Events only start it early, so a lost event delays a mail and loses none. */
 export const sendMail = sweep(
   {
     id: "send-mail",

@@ -2,13 +2,15 @@ import { cron, eventType } from "inngest";
 import { z } from "zod";
 import { inngest } from "@/lib/clients/inngest";
 
+/** A run starts no batch after this long. */
 export const TIME_LIMIT_MS = 30_000;
 
 type Sweep = { id: string; schedule: string; events?: string[] };
 
 /**
- * A job that repeats `runBatch` while it returns something to go on from. It has no steps, because Inngest counts
- * each as an execution; when its shift is over, it hands what is left to another run.
+ * Defines an Inngest job that works in batches, on a cron `schedule` and on any of `events`. `runBatch` returns false
+ * when it is done, true to be called again, or a cursor to be called again with. When its time is up, the job sends
+ * itself an event and a new run continues. It uses no Inngest steps, because each is billed as an execution.
  */
 export function sweep(
   { id, schedule, events = [] }: Sweep,

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 
-// It imports nothing of the app's, because the app imports the pricing file and would fail first.
+// This file must not import the app. The app imports the pricing file, and would fail first with a worse message.
 
 /** Gives the exports of a pricing file in TypeScript. If it does not compile or run, the error names the line. */
 export async function importPricing(file: string): Promise<{ default?: unknown }> {

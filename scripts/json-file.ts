@@ -32,7 +32,10 @@ export async function readJsonFile(file: string): Promise<unknown> {
 
 const lineAt = (text: string, index: number) => text.slice(0, index).split("\n").length;
 
-/** What JSON.parse lets through: a plan that was copied and not renamed replaces the original, and 19.00 is 19 cents. */
+/**
+ * Finds two mistakes that JSON.parse accepts. A repeated key, such as a plan copied and not renamed, replaces the
+ * first. A price written as 19.00 means 19 cents.
+ */
 function* hiddenMistakes(json: string) {
   const open: Set<string>[] = [];
   const tokens = json.matchAll(/("(?:[^"\\]|\\.)*")(\s*:\s*(\d+\.\d{2,3}\b)?)?|[{}]/g);

@@ -41,7 +41,7 @@ export function listImpact(heading: string, impact: Impact, catalog: Catalog): s
   return ["", heading, `  Monthly revenue: ${formatRevenueChange(impact)}`, ...groups];
 }
 
-/** The subscribers who do not have what is on sale, and where to move them. */
+/** Lists the old versions that still have subscribers, each with how it differs and its page in the console. */
 export async function listGrandfathered(catalog: Catalog): Promise<string[]> {
   const versions = (await grandfatheredVersions(catalog)).flatMap(({ id, name, number, orgs, kept }) => [
     `  ${name} v${number}, ${countOrgs(orgs)}. Move them in the console, at /admin/versions/${id}`,

@@ -8,11 +8,10 @@ import type { StripeCustomerState } from "./state";
 import type { Prices } from "./timeline";
 import { cannotBeFinalised, firstDebitFailed } from "./unpaid";
 
-// What an operator is told about a customer's invoices and subscriptions.
-
-/** No period is longer than a year, so an older invoice has no bearing on access. */
+/** No billing period is longer than a year, so an invoice older than this cannot affect access. */
 export const INVOICE_DAYS = 400;
 
+/** The alerts that an operator should get about a customer's invoices and subscriptions. `now` is in seconds. */
 export function alertsFor(
   { customer, subscriptions, invoices }: StripeCustomerState,
   prices: Prices,
@@ -82,7 +81,8 @@ export function alertsFor(
         "can still be paid, though its subscription has ended. Void it, unless you are collecting it.",
       ),
     );
-  // The app refuses to undo such a cancellation, but Stripe's portal does it.
+  // Cancelling released a schedule that was made outside the app. The app refuses to resume such a subscription, but
+  // Stripe's portal allows it.
   const resumed = subscriptions
     .filter((each) => isLive(each) && !each.schedule && !each.cancel_at && !each.cancel_at_period_end)
     .flatMap(({ id, metadata }) => {

@@ -3,11 +3,11 @@ import { iso } from "./access";
 import { futurePhases } from "./timeline";
 
 /**
- * What `private.follow_anchor` needs to start an org's meters afresh. `current` is the subscription that gives access,
- * and `unpaid` is the invoice that it is behind with.
+ * The dates that `private.follow_anchor` needs to reset an org's meters when its billing period starts. `current` is
+ * the subscription that gives access, and `unpaid` is its overdue invoice, if it has one.
  *
- * - `anchor`: where its paid periods are counted from. During a trial or a free month, that is still ahead.
- * - `nextAnchor`: where a scheduled change of interval will move that to.
+ * - `anchor`: its `billing_cycle_anchor`. During a trial or a free month, that is in the future.
+ * - `nextAnchor`: what the anchor will be after a scheduled change between monthly and yearly.
  * - `unpaidTrials`: the subscriptions that have had a trial, and no payment since.
  */
 export function anchorOf(
@@ -32,7 +32,7 @@ export function anchorOf(
 const periodStartOf = ({ items }: Stripe.Subscription) =>
   Math.max(...items.data.map((item) => item.current_period_start));
 
-/** Also true once it was cancelled there. */
+/** Whether its latest period is a trial. That stays true if it was cancelled during the trial. */
 const isInTrialPeriod = (subscription: Stripe.Subscription) =>
   periodStartOf(subscription) < (subscription.trial_end ?? 0);
 

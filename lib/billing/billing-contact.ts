@@ -5,8 +5,9 @@ import { inBackground } from "@/lib/runtime/background";
 import { log } from "@/lib/runtime/log";
 import { paced } from "./pace";
 
-// Keeps a Stripe customer's name and email in step with its org's name and its owner's address. Triggers put each
-// value that goes out of date in `outdated_contacts`. Only those are replaced, so one set in the portal stays.
+// Keeps a Stripe customer's name and email equal to its org's name and its owner's address. When one of those
+// changes, a trigger records the old value in `outdated_contacts`. Stripe's value is replaced only if it is such an
+// old value, so one that the owner typed in Stripe's portal is kept.
 
 const BATCH = 20;
 /** One to read the customer, and one to change it. */
@@ -16,13 +17,13 @@ const contactShape = z.object({ name: z.string(), email: z.string() }).nullable(
 
 type Contact = { name?: string | null; email?: string | null };
 
-/** The name and email that the org's customer should have, given those that it has. Null if there is no such org. */
+/** Given the customer's current name and email, returns the ones it should have. Null if there is no such org. */
 export async function billingContact(org: string, { name, email }: Contact) {
   const held = { stripe_name: name ?? "", stripe_email: email ?? "" };
   return contactShape.parse(await rows(db().rpc("billing_contact", { org, ...held })));
 }
 
-/** Returns whether there was anything to check. Safe to run twice at once. */
+/** Updates the org's Stripe customer. Returns false if no change was waiting. Safe to run twice at once. */
 async function syncContact(org: string): Promise<boolean> {
   // Read before Stripe is, so that a change made meanwhile stays for the next run.
   const outdated = await rows(
@@ -50,12 +51,12 @@ async function updateCustomer(org: string, customerId: string) {
 /** Call it after an org's name or owners have changed. Best effort: the `follow-contacts` job retries it. */
 export function syncContactSoon(orgId: string) {
   inBackground("update the billing contact", async () => {
-    // A second round puts right what two runs wrote in the wrong order.
+    // Two runs at once can write to Stripe in the wrong order. A second round corrects that.
     if (await syncContact(orgId)) await syncContact(orgId);
   });
 }
 
-/** The same for every org that this person owns, after their address has changed. */
+/** Like `syncContactSoon`, for every org that this person owns. Call it after their address has changed. */
 export function followOwnersContactSoon(userId: string) {
   inBackground("update the billing contact", async () => {
     const outdated = db().from("outdated_contacts").select("org_id").eq("user_id", userId).limit(MAX_ROWS);
@@ -63,7 +64,7 @@ export function followOwnersContactSoon(userId: string) {
   });
 }
 
-/** Deals with a page of the orgs whose contact may be out of date, and returns where to go on from. */
+/** Updates one page of the orgs whose contact may be out of date. Returns the next cursor, or false at the end. */
 export async function followOutdatedContacts(after?: string): Promise<string | false> {
   const query = db().from("outdated_contacts").select("org_id").order("org_id").limit(BATCH);
   const orgIds = (await rows(after ? query.gt("org_id", after) : query)).map(({ org_id }) => org_id);

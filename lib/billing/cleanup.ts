@@ -8,9 +8,13 @@ import type { StripeCustomerState } from "./state";
 import type { Prices } from "./timeline";
 import { firstDebitFailed } from "./unpaid";
 
-// What a sync changes in Stripe, so that nobody pays for nothing. Each change is safe to make twice.
+// The corrections that a sync makes in Stripe, so that nobody pays for access that they do not get. Each is safe to
+// apply twice.
 
-/** An older late payment, bounced debit or cancellation may have been settled by hand, so it only raises an alert. */
+/**
+ * A late payment, bounced debit or cancellation older than this may have been settled by hand, so it raises an alert
+ * and is not corrected.
+ */
 export const LATE_PAYMENT_DAYS = 90;
 
 export const isRecent = (second: number | null, now: number) =>
@@ -18,7 +22,10 @@ export const isRecent = (second: number | null, now: number) =>
 
 type Fix = { detail: string; apply: () => Promise<unknown> };
 
-/** The part of an ended subscription's unpaid invoice that would buy nothing. A sent invoice is yours to chase. */
+/**
+ * How much of an ended subscription's unpaid invoice is for time that will not be served. It is 0 for an invoice with
+ * a due date (`send_invoice`), which you collect yourself.
+ */
 export function amountToWaive(subscription: Stripe.Subscription, invoice: Invoice, prices: Prices): number {
   const leaveAlone =
     !isPayable(invoice) || invoice.payment?.processing || invoice.due_date || invoice.lines.has_more;
@@ -64,7 +71,7 @@ export async function applyFixes(fixes: Fix[]): Promise<void> {
   }
 }
 
-/** Voids the invoice or, if usage is on it too, leaves only that to pay. */
+/** Voids the invoice. If it also bills for usage, a credit note removes only the plan's part. */
 function waive({ id, amount_remaining }: Invoice, amount: number) {
   if (amount >= amount_remaining) return stripe().invoices.voidInvoice(id);
   return stripe().creditNotes.create(

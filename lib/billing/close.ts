@@ -6,12 +6,12 @@ import { cancelImmediately } from "./end";
 import { readCustomer } from "./read";
 import { syncCustomer } from "./sync";
 
-/** Stops all that could still charge an org, at once and with no refund. Its invoices stay in Stripe. */
+/** Cancels an org's subscriptions and open Checkout sessions at once, with no refund. Its invoices stay in Stripe. */
 export async function closeAccount(orgId: string, by: By) {
   const customer = (await linkedCustomer(orgId))?.stripe_customer_id;
   if (!customer) return;
   if (!(await stripe().customers.retrieve(customer)).deleted) {
-    // First, so that none of them becomes a subscription after those have been read.
+    // Expire these first, so that none can become a subscription after the subscriptions have been read.
     for await (const session of stripe().checkout.sessions.list({ customer, status: "open" }))
       await expire(session);
   }

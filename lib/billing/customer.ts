@@ -5,6 +5,7 @@ import { billingContact } from "./billing-contact";
 
 const HOUR_MS = 3_600_000;
 
+/** Returns the org's link to its Stripe customer, or undefined if it has none. It does not call Stripe. */
 export async function linkedCustomer(orgId: string) {
   const [linked] = await rows(
     db().from("billing_customers").select("stripe_customer_id, deleted, trial_used").eq("org_id", orgId),
@@ -12,17 +13,23 @@ export async function linkedCustomer(orgId: string) {
   return linked;
 }
 
-/** An org gets one trial, however it ended and even if its Stripe customer is replaced. */
+/** Returns whether the org can still start a trial. It gets one, even if its Stripe customer is replaced. */
 export async function trialAvailable(orgId: string): Promise<boolean> {
   return !(await linkedCustomer(orgId))?.trial_used;
 }
 
-/** The first link wins. Gives the customer that the org has afterwards, or null if there is no such org. */
+/**
+ * Links a Stripe customer to an org, unless the org already has one. Returns the id of the customer that the org has
+ * afterwards, or null if there is no such org.
+ */
 export function linkCustomer(org: string, customer: string, by: By): Promise<string | null> {
   return rows(db().rpc("link_customer", { org, customer, ...by }));
 }
 
-/** The id of the org's Stripe customer, which is made if it has none. A new one's receipts go to `email`, or an owner. */
+/**
+ * Returns the id of the org's Stripe customer, and creates one if it has none or it was deleted. A new customer's
+ * receipts go to `email`, or else to an owner. Throws `not_found` if there is no such org.
+ */
 export async function ensureCustomer(
   orgId: string,
   { email, by = { actor: "system", cause: "new customer" } }: { email?: string; by?: By } = {},
@@ -32,8 +39,9 @@ export async function ensureCustomer(
   const contact = await billingContact(orgId, { email });
   if (!contact) throw new ProblemError("not_found", "There is no such org.");
 
-  // Callers that race share the key, and so the customer. Stripe refuses a key with other parameters, so
-  // what can differ between them is set afterwards. It also replays a failure, so the key lasts an hour.
+  // Concurrent callers share the idempotency key, so they get the same customer. Stripe refuses a key that is reused
+  // with other parameters, so the name and email are set afterwards. Stripe also replays a failure for the same key,
+  // so the key changes every hour.
   const idempotencyKey = [
     "customer",
     orgId,

@@ -3,12 +3,12 @@ import { stripe } from "@/lib/clients/stripe";
 import { log } from "@/lib/runtime/log";
 import { linkedCustomer } from "./customer";
 
-/** Older ones are in Stripe's portal. */
+/** How many invoices the billing page lists. Older ones are in Stripe's portal. */
 export const INVOICES_SHOWN = 24;
-/** A page is waiting, and does without them. */
+/** Request options for a page that can render without Stripe's answer: a short timeout, and no retries. */
 export const FAIL_FAST = { timeout: 3_000, maxNetworkRetries: 0 };
 
-/** Newest first, or null if Stripe cannot say. They are not stored here. */
+/** Returns the org's latest invoices from Stripe, newest first and without drafts. Null if the call to Stripe fails. */
 export const recentInvoices = cache(async (orgId: string) => {
   const linked = await linkedCustomer(orgId);
   if (!linked || linked.deleted) return [];

@@ -12,8 +12,9 @@ import type { StripeCustomerState } from "./state";
 import type { Prices } from "./timeline";
 import { firstDebitFailed } from "./unpaid";
 
-// Events and alerts that only Stripe's objects tell of. Every sync finds them again, and a key announces each once.
-// Those that follow from the stored subscription, such as a failed renewal, come from private.review_subscription.
+// Events and alerts that can only be derived from Stripe's objects. Every sync derives them again, and their keys
+// stop them from being announced twice. Those that follow from the stored subscription, such as a failed renewal,
+// come from the SQL function `private.review_subscription`.
 
 /** Nothing older is mailed. A SEPA debit can take two weeks to fail. */
 const MAX_AGE_DAYS = 21;
@@ -55,7 +56,7 @@ export function noticesFor(
   return [...ended, ...payments, ...packs, ...alertsFor(stripeState, prices, now)];
 }
 
-/** What the org still owes, and what it still has, once the subscription has ended. */
+/** What the org still owes, and the paid time that it keeps, after its subscription has ended. */
 function owedAndKept(subscription: Stripe.Subscription, { invoices }: StripeCustomerState, prices: Prices) {
   const owed = invoicesOf(subscription, invoices)
     .filter((invoice) => isPayable(invoice) && !invoice.payment?.processing)

@@ -8,7 +8,10 @@ const BACKOFF_MS = [1_000, 2_000, 4_000, 8_000];
 export type Wait = (ms: number) => Promise<unknown>;
 export type Paced = ReturnType<typeof pacer>;
 
-/** Runs calls to Stripe, each safe to repeat, at a steady rate. `requests` is how many the call makes. */
+/**
+ * Makes a client-side rate limiter for Stripe. `paced(requests, call)` waits for its turn, runs `call`, and retries
+ * it with backoff on a 429, so `call` must be safe to repeat. `requests` is how many requests it makes.
+ */
 export function pacer(wait: Wait) {
   let nextAt = 0;
   return async function paced<T>(requests: number, call: () => PromiseLike<T>): Promise<T> {
@@ -27,8 +30,8 @@ export function pacer(wait: Wait) {
   };
 }
 
-/** The one that all of a process's sweeps share, so that together they keep to the rate. */
+/** The rate limiter that all jobs in a process share, so that together they stay within the rate. */
 export const paced = pacer(sleep);
 
-/** A test brings its own way to wait. */
+/** The shared limiter, or a new one that uses `wait` in place of sleeping, as tests do. */
 export const pacedBy = (wait?: Wait) => (wait ? pacer(wait) : paced);

@@ -3,9 +3,10 @@ import { invoicesOf, isLive } from "./access";
 import { type Invoice, newestFirst, prepaidLines } from "./payments";
 import type { GrantPeriod, Prices } from "./timeline";
 
-// What paid invoices have bought. It counts where a subscription's own items give nothing: it is unpaid, or has ended.
+// The access that paid invoices have bought. It matters when the subscription itself gives none, because it is unpaid
+// or has ended.
 
-/** A late payment that would buy less than this of its own period buys a whole period instead. */
+/** If less than this is left of an invoice's period when it is paid late, the payment buys a whole new period. */
 const MIN_REMAINING_SECONDS = 2 * 86_400;
 
 type PaidGrantPeriod = GrantPeriod & { to: number; length: number };
@@ -33,8 +34,9 @@ export function paidGrantPeriods(invoices: Invoice[], prices: Prices): PaidGrant
 }
 
 /**
- * How much of an ended subscription's invoice is for a plan or add-on, with its share of tax and discounts.
- * The rest is owed for what was used, as is all of a final invoice, and of a sent one whose period was served.
+ * How much of an ended subscription's invoice is for a plan or add-ons, with their share of tax and discounts. The
+ * rest is owed for what was used. It is 0 for a final invoice, and for an invoice with a due date whose period was
+ * served in full.
  */
 export function planCharge({ ended_at }: Stripe.Subscription, invoice: Invoice, prices: Prices): number {
   if (!ended_at || invoice.created >= ended_at) return 0;
@@ -53,8 +55,8 @@ export const paidAfterEnd = ({ ended_at }: Stripe.Subscription, invoice: Invoice
   invoice.status === "paid" && invoice.amount_due > 0 && Boolean(ended_at && paidAt(invoice) > ended_at);
 
 /**
- * The payments for a plan that came after its subscription had ended, and the time that each buys.
- * One that came while another subscription was running buys no time, and is to be credited.
+ * The invoices for a plan that were paid after their subscription had ended, each with the access that it buys. If
+ * another subscription was running by then, it buys none, and `credit` says to put it on the customer's balance.
  */
 export function latePayments(subscriptions: Stripe.Subscription[], invoices: Invoice[], prices: Prices) {
   const isRunning = (second: number) =>
@@ -89,7 +91,10 @@ export function latePayments(subscriptions: Stripe.Subscription[], invoices: Inv
   });
 }
 
-/** A subscription that Stripe cancels over one invoice keeps what earlier ones paid for, such as the rest of a year. */
+/**
+ * The paid time that an org keeps after Stripe cancels its subscription for a failed payment. For example, a paid
+ * year runs to its end though an unpaid usage invoice ended the subscription.
+ */
 export function keptAfterEnd(
   subscription: Stripe.Subscription,
   all: Invoice[],

@@ -5,7 +5,7 @@ import { BANK_DEBITS } from "./payments";
 
 const retrieve = (method: string | Stripe.PaymentMethod) => stripe().paymentMethods.retrieve(idOf(method));
 
-/** Such a payment takes days, so Stripe cannot hold a change until it is paid. */
+/** Whether the subscription pays by bank debit. That takes days, so an upgrade cannot wait for its payment. */
 export async function paysByBankDebit(subscription: Stripe.Subscription, customer: Stripe.Customer) {
   const method = subscription.default_payment_method ?? customer.invoice_settings.default_payment_method;
   return method !== null && BANK_DEBITS.includes((await retrieve(method)).type);

@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
 import { idOf } from "./stripe-objects";
 
-// An invoice says what was charged for. Only its payment says why it failed, or that the money went back.
+// An invoice does not say why its payment failed, or that it was refunded or disputed. Its PaymentIntent does.
 
 export const BANK_DEBITS = [
   "acss_debit",
@@ -12,7 +12,7 @@ export const BANK_DEBITS = [
   "us_bank_account",
 ];
 
-/** A key in the metadata of an invoice that pays for an upgrade in a free month: the subscription's id. */
+/** An invoice metadata key. On the invoice for an upgrade in a free month, it holds the subscription's id. */
 export const UPGRADE_OF = "tollgate_upgrade_of";
 
 export type Payment = ReturnType<typeof paymentOf>;
@@ -44,7 +44,7 @@ export function paymentOf(intent: Stripe.PaymentIntent, disputes: Stripe.Dispute
   };
 }
 
-/** The lines that charge or credit for time that was still to come. Usage is billed afterwards, so it is not among them. */
+/** An invoice's lines that charge or credit in advance. Usage is billed in arrears, so it is not among them. */
 export function prepaidLines({ lines, created }: Stripe.Invoice) {
   return (lines?.data ?? []).flatMap(({ pricing, amount, quantity, period }) => {
     const price = pricing?.price_details?.price;

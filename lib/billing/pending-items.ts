@@ -8,7 +8,7 @@ export const pendingItems = ({ customer }: Stripe.Subscription) =>
     .invoiceItems.list({ customer: idOf(customer), pending: true, limit: 100 })
     .autoPagingToArray({ limit: 10_000 });
 
-/** Gives them an invoice of their own, because a subscription that has ended makes no more. */
+/** Puts the pending items on an invoice of their own, because a subscription that has ended makes no more invoices. */
 export async function invoicePendingItems(ended: Stripe.Subscription): Promise<void> {
   const [newest] = await pendingItems(ended);
   if (!newest) return;

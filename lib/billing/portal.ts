@@ -20,7 +20,10 @@ export const PORTAL_FEATURES = {
   subscription_update: { enabled: false },
 } satisfies Stripe.BillingPortal.ConfigurationCreateParams.Features;
 
-/** The URL of Stripe's portal, where an owner changes the card, cancels and finds invoices. */
+/**
+ * Creates a session of Stripe's customer portal and returns its URL. There an owner changes the card, cancels and
+ * finds invoices. It creates the org's Stripe customer if needed. Throws `not_found` if there is no such org.
+ */
 export async function openPortal(
   orgId: string,
   by: By = { actor: "system", cause: "portal" },

@@ -7,9 +7,12 @@ import { type By, db, rows } from "@/lib/clients/supabase";
 const published = z.object({ version: z.number(), changed: z.boolean() });
 
 /**
- * Creates what Stripe lacks, then publishes the catalog in one transaction. Products and prices are named
- * after their terms, so it is safe to repeat, and a run that fails halfway leaves nothing on sale.
- * With `basedOn`, it refuses unless that version is still the latest (0 for none).
+ * Creates the products and prices that Stripe lacks, then publishes the catalog in one transaction. Returns its
+ * `version`, and whether it `changed`. With `basedOn`, it throws unless that version is still the latest (0 for
+ * none).
+ *
+ * A price's lookup key is derived from its terms, so it is safe to repeat, and a run that fails halfway puts nothing
+ * on sale.
  */
 export async function publishCatalog(catalog: Catalog, by: By, basedOn?: number) {
   const terms = [];

@@ -8,12 +8,12 @@ import { chargeIn, packNameIn } from "./packs/payments";
 
 // What an org has bought in Checkout, for display.
 
-/** A session can be paid for a day after it is made. */
+/** A purchase counts as just made for this long, because a Checkout session can be paid up to a day after it opens. */
 const JUST_NOW_MS = 25 * 3_600_000;
 
 export type Purchase = ReturnType<typeof purchaseOf>;
 
-/** Newest first, or null if Stripe cannot say. A pack has a receipt, and no invoice. */
+/** The org's completed checkouts, newest first, or null if Stripe fails. A pack has a receipt and no invoice. */
 export async function recentPurchases(orgId: string): Promise<Purchase[] | null> {
   const linked = await linkedCustomer(orgId);
   if (!linked || linked.deleted) return [];

@@ -10,7 +10,10 @@ const PAGE = 100;
 /** An invoice comes with its first ten lines. The rest are read for this many of the newest invoices. */
 const WITH_ALL_LINES = 12;
 
-/** Newest first, each with its payment. Two requests, unless something has gone wrong. */
+/**
+ * The customer's invoices, newest first, each with its payment. It takes two requests, and more only if an invoice is
+ * unpaid, disputed or paid late.
+ */
 export async function readInvoices(
   customer: string,
   subscriptions: Stripe.Subscription[],

@@ -11,7 +11,10 @@ import { type Prices, priceIdsOf } from "./timeline";
 const MAX_SUBSCRIPTIONS = { limit: 1_000 };
 const PAGE = 100;
 
-/** Throws if Stripe has never had this customer: that means a key from another account or mode, not a lapse. */
+/**
+ * Reads a customer and its subscriptions from Stripe. Throws if Stripe has never had this customer: that means that
+ * the key is of another account or mode, and must not be taken as the end of a subscription.
+ */
 export async function readCustomer(id: string): Promise<Omit<StripeCustomerState, "invoices">> {
   const customer = await stripe().customers.retrieve(id);
   if (customer.deleted) return { customer, subscriptions: [] };
@@ -21,17 +24,17 @@ export async function readCustomer(id: string): Promise<Omit<StripeCustomerState
   return { customer, subscriptions };
 }
 
-/** For pacing: the customer, its subscriptions, its invoices and its payments. */
+/** The requests that `readBilling` makes, for `paced`: the customer, its subscriptions, invoices and payments. */
 export const READ_REQUESTS = 4;
 
-/** The customer with its invoices too. Throws as `readCustomer` does. */
+/** Like `readCustomer`, with the customer's invoices too. */
 export async function readBilling(id: string): Promise<StripeCustomerState> {
   const { customer, subscriptions } = await readCustomer(id);
   const invoices = subscriptions.length > 0 ? await readInvoices(id, subscriptions) : [];
   return { customer, subscriptions, invoices };
 }
 
-/** Newest first, each with the subscriptions that are not cancelled. */
+/** A page of Stripe's customers, newest first, each with its subscriptions that are not cancelled. */
 export const readCustomerPage = (after?: string) =>
   stripe().customers.list({
     limit: PAGE,
@@ -39,7 +42,10 @@ export const readCustomerPage = (after?: string) =>
     expand: ["data.subscriptions", "data.subscriptions.data.schedule"],
   });
 
-/** By id, which unlike a lookup key never moves to another price. */
+/**
+ * The catalog's terms for each price on these subscriptions and invoices. They are matched by price id, because a
+ * lookup key can be moved to another price.
+ */
 export async function readPrices(
   subscriptions: Stripe.Subscription[],
   invoices: Stripe.Invoice[] = [],

@@ -17,7 +17,7 @@ export async function seatsAreStale(org: string): Promise<boolean> {
   return (await rows(db().from("stale_seats").select("org_id").eq("org_id", org))).length > 0;
 }
 
-/** The difference for the rest of the period is charged or credited on the next invoice. */
+/** Sets the plan's quantity in Stripe to the team's size. The proration goes on the next invoice. */
 export function syncSeats(orgId: string, by: By): Promise<void> {
   return withSubscriptionLock(orgId, by, async () => {
     const live = await readLiveSubscription(orgId);
@@ -33,15 +33,15 @@ export function syncSeats(orgId: string, by: By): Promise<void> {
   });
 }
 
-/** Call it after a team has changed. The `follow-seats` job is its net. */
+/** Runs `syncSeats` after the response. Call it when a team changes. Best effort: the `follow-seats` job retries it. */
 export function syncSeatsSoon(orgId: string, by: By) {
   inBackground("bill for the team's size", async () => {
-    // Whoever joins meanwhile finds the subscription being changed, and leaves their seat to this loop.
+    // If someone joins meanwhile, their own update finds the subscription locked. This loop picks up their seat.
     for (let round = 0; round < 3 && (await seatsAreStale(orgId)); round++) await syncSeats(orgId, by);
   });
 }
 
-/** Deals with a page of the orgs whose quantity is wrong, and returns where to go on from. */
+/** Corrects one page of the orgs whose quantity is wrong. Returns the next cursor, or false at the end. */
 export async function syncStaleSeats(after?: string): Promise<string | false> {
   const query = db().from("stale_seats").select("org_id").order("org_id").limit(BATCH);
   const orgIds = (await rows(after ? query.gt("org_id", after) : query)).flatMap(

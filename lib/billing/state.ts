@@ -7,20 +7,21 @@ import { summaryOf } from "./summary";
 import { catalogPhasesOf, type GrantPeriod, grantPeriodsOf, type Prices } from "./timeline";
 import { firstDebitFailed } from "./unpaid";
 
-/** All that Stripe knows about a customer that bears on access. */
+/** Everything read from Stripe about one customer that affects its access. */
 export type StripeCustomerState = {
   customer: Stripe.Customer | Stripe.DeletedCustomer;
   /** Of every status, each with its `schedule` expanded. */
   subscriptions: Stripe.Subscription[];
-  /** The newest, each with its payment. Where one is missing, the subscription's status is believed. */
+  /** The newest invoices, each with its payment. If one is missing, the subscription's status is trusted. */
   invoices: Invoice[];
 };
 
 export type RankedSubscription = ReturnType<typeof rankSubscriptions>[number];
 
 /**
- * What `apply_billing` should write. It does not depend on the time, so it stays the same until
- * Stripe's state changes. Throws UnmappedError for a live subscription that the catalog cannot express.
+ * Turns Stripe's state into the grants and the subscription row that `apply_billing` stores. Throws UnmappedError for
+ * a live subscription that the catalog cannot express. The result does not depend on the current time, so it stays
+ * right until something changes in Stripe.
  */
 export function billingState(stripeState: StripeCustomerState, prices: Prices) {
   const { subscriptions, invoices } = stripeState;
@@ -49,7 +50,7 @@ export function billingState(stripeState: StripeCustomerState, prices: Prices) {
   };
 }
 
-/** The ids of the subscriptions that give access at `second`. That takes no prices to tell. */
+/** The ids of the subscriptions that give access at `second`. It works even if their prices are not in the catalog. */
 export function givingAccess(
   { customer, subscriptions, invoices }: StripeCustomerState,
   second: number,
@@ -60,7 +61,7 @@ export function givingAccess(
     .map(({ id }) => id);
 }
 
-/** Best first: one that is being paid for, then the dearer plan, then the older. */
+/** The live subscriptions, best first: one that is being paid for, then the dearer plan, then the older. */
 function rankSubscriptions({ customer, subscriptions, invoices }: StripeCustomerState, prices: Prices) {
   if (customer.deleted) return [];
   const paymentRank = ({
@@ -85,7 +86,10 @@ function rankSubscriptions({ customer, subscriptions, invoices }: StripeCustomer
     );
 }
 
-/** Its items until its access ends. If an unpaid invoice ends it, what earlier ones paid for runs on. */
+/**
+ * A live subscription's items, until its access ends. If an unpaid invoice ends it, any time that earlier invoices
+ * paid for continues after that.
+ */
 function grantPeriodsWhileLive(
   { subscription, catalogPhases, access }: RankedSubscription,
   invoices: Invoice[],
@@ -101,7 +105,7 @@ function grantPeriodsWhileLive(
   ];
 }
 
-/** A free month later on does not use up the org's one trial. */
+/** Whether its first invoice charged something. If so, a later `trial_end` is a free month, not the org's one trial. */
 const beganPaid = (subscription: Stripe.Subscription, invoices: Invoice[]) =>
   invoicesOf(subscription, invoices).some(
     ({ billing_reason, subtotal }) => billing_reason === "subscription_create" && subtotal > 0,

@@ -17,7 +17,10 @@ const details = z.object({
 export type Subscription = NonNullable<Awaited<ReturnType<typeof currentSubscription>>>;
 export type BoughtTerms = Awaited<ReturnType<typeof boughtTerms>>;
 
-/** The org's subscription as last synced, for display. To decide what an org may do, ask `can()`. */
+/**
+ * Returns the org's subscription as last synced, or null if it has none. It does not call Stripe. Use it for display:
+ * to decide what an org may do, ask `can()`.
+ */
 export async function currentSubscription(client: Db, orgId: string) {
   const [row] = await rows(client.from("subscriptions").select().eq("org_id", orgId));
   // It is over on its date, whether or not Stripe's webhook has said so.
@@ -25,11 +28,16 @@ export async function currentSubscription(client: Db, orgId: string) {
   return { ...row, ...details.parse(row) };
 }
 
-/** Whether it still exists in Stripe, but no longer gives its plan. */
+/**
+ * Returns whether the subscription has stopped giving its plan though Stripe still has it, as after the grace period.
+ */
 export const hasLapsed = ({ access_ends_at }: Subscription) =>
   access_ends_at !== null && Date.parse(access_ends_at) <= Date.now();
 
-/** The plan as it was bought. `outdated` is whether it is now sold on other terms, or not at all. */
+/**
+ * Returns the name, prices and pay-as-you-go rates of the plan version that the subscription is on. `outdated` is
+ * true if that version is not on sale any more.
+ */
 export async function boughtTerms({ plan_version_id: id }: Subscription) {
   const [version, onSale] = await Promise.all([
     rows(
@@ -60,5 +68,5 @@ export async function paidUntil(orgId: string) {
   return last?.ends_at ?? null;
 }
 
-/** How many a plan that is priced per member bills for. */
+/** Returns how many members the org is billed for on a plan that is priced per member. */
 export const teamSize = (org: string) => rows(db().rpc("team_size", { org }));

@@ -5,7 +5,7 @@ import { meteredItems, sameRate } from "./overage/item";
 import type { RankedSubscription } from "./state";
 import type { CatalogPhase } from "./timeline";
 
-// The row of `subscriptions`: what the billing page shows, and what reviews announce.
+// Builds the org's row in `subscriptions`, which the billing page and the billing mails read.
 
 function choiceOf({ plan, addons }: CatalogPhase) {
   const quantities = new Map<string, number>();
@@ -44,7 +44,10 @@ export function summaryOf(ranked: RankedSubscription) {
   };
 }
 
-/** An item outlasts the plan that it was added to. It may be used only while the plan offers its very rate. */
+/**
+ * The pay-as-you-go terms of each metered item. The item stays on the subscription after a change of plan, but can be
+ * used only while the plan offers exactly its rate.
+ */
 function overageOf({ subscription, catalogPhases, access }: RankedSubscription) {
   const { start_date, billing_cycle_anchor } = subscription;
   const items = meteredItems(subscription).map(({ capability, rate }) => {

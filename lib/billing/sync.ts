@@ -12,21 +12,26 @@ import { billingState, givingAccess, type StripeCustomerState } from "./state";
 import { type Prices, UnmappedError } from "./timeline";
 
 /**
- * `superseded`: a sync that read Stripe later has already written. `unmapped`: an alert was raised and
- * nothing changed, but that what has lapsed was ended. `unlinked`: there is no org for the customer, or no customer for the org.
+ * - `written`: the org matches Stripe.
+ * - `superseded`: another sync read Stripe later, and has already written.
+ * - `unmapped`: the catalog cannot express a subscription. An alert was raised, and only lapsed grants were ended.
+ * - `unlinked`: the customer has no org, or the org has no customer.
  */
 export type SyncOutcome = "written" | "superseded" | "unmapped" | "unlinked";
 
-/** For pacing. A sync also lists the customer's checkouts. */
+/** The requests that a sync makes, for `paced`: those of `readBilling`, and one for the customer's checkouts. */
 export const SYNC_REQUESTS = READ_REQUESTS + 1;
 
 const started = z.object({ ticket: z.number(), orgId: z.string().nullable() });
 
-/** Makes an org's access match Stripe. Safe to call at any time, any number of times at once. */
+/**
+ * Reads a customer from Stripe and makes its org's access match. Safe to call at any time, and concurrently: each
+ * call takes a ticket before it reads, and Postgres refuses a write with an older ticket than the last.
+ */
 export async function syncCustomer(customerId: string, by: By): Promise<SyncOutcome> {
   const start = started.parse(await rows(db().rpc("start_sync", { customer: customerId })));
   const [stripeState, checkouts] = await Promise.all([readBilling(customerId), readCheckouts(customerId)]);
-  // First, because what was paid for a pack is owed whatever becomes of the subscription.
+  // Packs come first, so that they are credited even if the subscription cannot be synced.
   await writePackPayments(await packPaymentsIn(checkouts), start.ticket, by);
   const orgId = start.orgId ?? (await linkByMetadata(stripeState.customer, by));
   if (!orgId) return "unlinked";
@@ -37,7 +42,7 @@ export async function syncCustomer(customerId: string, by: By): Promise<SyncOutc
   if (outcome === "superseded") return outcome;
 
   const now = Date.now() / 1000;
-  // In this order, so that a mail which says that nothing is owed is true when it is read.
+  // Fix before announcing, so that a mail which says that nothing is owed is already true when it is read.
   await applyFixes([
     ...fixesFor(stripeState, prices, now),
     ...emptiedItemFixes(stripeState.subscriptions, prices),
@@ -46,6 +51,10 @@ export async function syncCustomer(customerId: string, by: By): Promise<SyncOutc
   return outcome;
 }
 
+/**
+ * Reads the org's customer from Stripe, and makes its access match. Returns a `SyncOutcome`, and throws if Stripe or
+ * Postgres fails. Safe to call at any time, and concurrently.
+ */
 export async function syncOrg(orgId: string, by: By): Promise<SyncOutcome> {
   const linked = await linkedCustomer(orgId);
   return linked ? syncCustomer(linked.stripe_customer_id, by) : "unlinked";

@@ -3,7 +3,7 @@ import type { Tables } from "@/lib/clients/database.types";
 import { idOf, runningSchedule } from "./access";
 import { prepaid, type Rate } from "./overage/item";
 
-// What one subscription holds now and after each scheduled change, in the catalog's terms.
+// Translates a subscription's items and schedule into the catalog's plans and add-ons. Times are in seconds.
 
 /** What a Stripe price sells. */
 export type PriceTerms = Pick<
@@ -18,7 +18,7 @@ export type Prices = ReadonlyMap<string, PriceTerms>;
 export type Item = { price: string | { id: string }; quantity?: number };
 export type PricedItem = PriceTerms & { quantity: number };
 
-/** Lasts until the next stage starts. The first has no start: it is what holds now. */
+/** A schedule phase in the catalog's terms. It lasts until the next starts. The current one has a `from` of null. */
 export type CatalogPhase = {
   from: number | null;
   trialEnd: number | null;
@@ -28,6 +28,7 @@ export type CatalogPhase = {
   seats: number | null;
 };
 
+/** A plan or add-on that an org has for a time. It becomes a row of `grants`. Null times mean now, and no end. */
 export type GrantPeriod = {
   source: "plan" | "trial" | "addon";
   item: PricedItem;
@@ -54,6 +55,7 @@ export function priceIdsOf(subscription: Stripe.Subscription): string[] {
   return items.map(({ price }) => idOf(price));
 }
 
+/** The current items, then each future phase. Throws UnmappedError for an unknown price, or if there is no plan. */
 export function catalogPhasesOf(
   subscription: Stripe.Subscription,
   prices: Prices,
@@ -89,7 +91,7 @@ export function catalogPhasesOf(
   ];
 }
 
-/** When each plan and add-on is held, up to `endsAt`. What a change leaves as it was is one unbroken span. */
+/** When the org has each plan and add-on, up to `endsAt`. An item that a phase does not change stays one period. */
 export function grantPeriodsOf(catalogPhases: CatalogPhase[], endsAt: number | null): GrantPeriod[] {
   const grantPeriods: GrantPeriod[] = [];
   function add(

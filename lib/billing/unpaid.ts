@@ -12,7 +12,9 @@ const isOverdue = ({ status }: Stripe.Subscription) => status === "past_due" || 
 export const cannotBeFinalised = ({ status, last_finalization_error }: Invoice) =>
   status === "draft" && Boolean(last_finalization_error);
 
-/** An invoice's own period looks back, so its end is the start of the time that it charges for. */
+/**
+ * When an invoice fell due. A renewal's `period_end` is the end of the previous period, so the start of the new one.
+ */
 const dueAt = ({ due_date, period_end }: Invoice) => due_date ?? period_end;
 
 /** Why a live subscription is not paid up, and when its grace ends. Null if it is paid up. */
@@ -31,7 +33,7 @@ export function paymentProblemOf(
   if (!isOverdue(subscription) && !(unpaid && (collecting || unpaid.payment?.disputeLost))) return null;
 
   const since = earliest([unpaidSince(subscription, invoices), unpaid && dueAt(unpaid)]) ?? periodStart;
-  // Grace is time to mend a renewal, or to pay an invoice that was sent. An upgrade or a chargeback gets none.
+  // The grace period is for a failed renewal, or an invoice with a due date. An upgrade or a chargeback gets none.
   const noGrace = unpaid && (unpaid.payment?.disputeLost || !(isRenewal(unpaid) || unpaid.due_date));
   const invoice = unpaid ?? newestFirst(invoices).find(isPayable);
   return {
@@ -42,7 +44,7 @@ export function paymentProblemOf(
   };
 }
 
-/** Its first bank debit bounced. Stripe voids that invoice, but keeps the subscription and would renew it. */
+/** Whether the subscription's first bank debit bounced. Stripe voids that invoice, but would go on renewing. */
 export function firstDebitFailed(subscription: Stripe.Subscription, all: Invoice[]) {
   const invoices = invoicesOf(subscription, all);
   return (
@@ -73,10 +75,10 @@ function isUnpaid(invoice: Invoice, subscription: Stripe.Subscription): boolean 
   if (status === "paid") return payment?.disputeLost === true;
   if (status === "draft") return cannotBeFinalised(invoice) && invoice.amount_due > 0;
   if (status === "open" && isOverdue(subscription)) return true;
-  // An upgrade by card applies only once it is paid, so its unpaid invoice stands for nothing.
+  // An upgrade by card applies only once it is paid, so nothing is owed on its unpaid invoice.
   if (billing_reason === "subscription_update" && !payment?.bankDebit) return false;
   if (status === "open") return Boolean(payment?.failed || payment?.needsAction);
-  // With no attempt it was skipped by paused collection, which has its own rule.
+  // An invoice with no attempt was skipped by `pause_collection`, which access.ts handles.
   return attempt_count > 0 || Boolean(due_date);
 }
 

@@ -63,14 +63,17 @@ const customerId = z.union([
   z.object({ customer: z.string() }).transform(({ customer }) => customer),
 ]);
 
-/** A dispute names only its charge. */
+/** The customer that an event's object belongs to. A dispute names only its charge, so that is fetched. */
 async function customerOf(object: unknown): Promise<string | undefined> {
   const named = customerId.safeParse(object).data;
   const charge = z.object({ charge: z.string() }).safeParse(object).data?.charge;
   return named ?? (charge && customerId.safeParse(await stripe().charges.retrieve(charge)).data);
 }
 
-/** Takes a webhook as a hint that a customer changed. If this throws, answer with an error: Stripe will retry. */
+/**
+ * Verifies a webhook, and syncs the customer that it names. Throws `invalid_request` for a bad signature or body. If
+ * it throws anything, respond with an error, so that Stripe retries.
+ */
 export async function receiveWebhook(body: string, signature: string | null): Promise<void> {
   const signed = verify(body, signature);
   if (ignored.safeParse(signed).success) return;
@@ -98,7 +101,7 @@ async function processEvent({ id, type, created, data }: z.output<typeof eventSh
   const recorded = await rows(
     events().upsert({ id, type, stripe_customer_id: customer, occurred_at }).select("processed_at"),
   );
-  // Having seen an event is not enough: the last attempt may have failed half way.
+  // Skip only an event that was fully processed. An earlier attempt may have failed halfway.
   if (recorded[0]?.processed_at) return;
   await syncCustomer(customer, { actor: "stripe", cause: id });
   await rows(events().update({ processed_at: new Date().toISOString() }).eq("id", id));

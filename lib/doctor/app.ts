@@ -30,7 +30,7 @@ function signedCallFindings(reply: Response, refusal: number, variable: string):
   return [unknown(`${reply.url} answered ${reply.status}.`)];
 }
 
-/** The event is of a type that the app ignores. */
+/** Sends the app a webhook signed with STRIPE_WEBHOOK_SECRET. Its event type is one that the app ignores. */
 export async function checkWebhookSecret() {
   const payload = JSON.stringify({ id: "evt_doctor", type: "doctor.ping", created: 0, data: { object: {} } });
   const signature = stripe().webhooks.generateTestHeaderString({
@@ -45,7 +45,7 @@ export async function checkWebhookSecret() {
   );
 }
 
-/** A GET only asks the SDK to describe itself. */
+/** Sends the app a GET signed with INNGEST_SIGNING_KEY. That runs no job: Inngest's SDK only describes itself. */
 export async function checkSigningKey() {
   const time = String(Math.floor(Date.now() / 1000));
   const key = String(env().INNGEST_SIGNING_KEY).replace(/^signkey-\w+-/, "");

@@ -14,7 +14,7 @@ const settings = z.object({
 const auth = (path: string) =>
   ask(`${env().SUPABASE_URL}/auth/v1/${path}`, { headers: { apikey: env().SUPABASE_PUBLISHABLE_KEY } });
 
-/** No setting shows the Site URL, but a link that is not valid leads there. */
+/** Supabase's API does not show the Site URL, but an invalid confirmation link redirects to it. */
 async function checkSiteUrl() {
   const location = (await auth("verify?type=signup&token=doctor")).headers.get("location");
   const site = location?.replace(/[?#].*/, "");

@@ -7,7 +7,7 @@ import { stripeMode } from "./variables";
 
 const { StripeInvalidRequestError, StripePermissionError } = Stripe.errors;
 
-/** Opens a session as a buyer would, and expires it. Some of an account's settings show only when Stripe refuses one. */
+/** Opens a Checkout session and expires it. Some account settings show up only when Stripe refuses a session. */
 export async function checkCheckout(): Promise<Finding[]> {
   if (stripeMode() !== "test") return [ok("It is tried only with a test key. Open it once yourself.")];
   const onSale = db().from("offers").select("price_id").not("price_id", "is", null);

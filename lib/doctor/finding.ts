@@ -1,4 +1,4 @@
-/** A fault breaks something, a warning may be meant, and "unknown" is what could not be checked. */
+/** A `fault` breaks something, a `warning` may be intended, and `unknown` could not be checked. */
 export type Finding = { level: "ok" | "warning" | "fault" | "unknown"; text: string; fix?: string };
 
 const HTTP_DEADLINE_MS = 15_000;
@@ -13,7 +13,7 @@ export const unknown = (why: string, fix?: string): Finding => ({
   fix,
 });
 
-/** Those of `found` that apply, or else that all is well. */
+/** Returns the findings in `found`. If there are none, it returns one `ok` finding with the text `allIsWell`. */
 export function unlessFound(allIsWell: string, found: (Finding | false | undefined)[]): Finding[] {
   const applying = found.flatMap((each) => each || []);
   return applying.length > 0 ? applying : [ok(allIsWell)];
@@ -31,14 +31,14 @@ export function reasonOf(error: unknown): string {
   return error.cause ? reasonOf(error.cause) : reasonOf(error.message || Object(error).code || error.name);
 }
 
-/** Follows no redirect, since neither Stripe nor a secret should. */
+/** `fetch` with a timeout. It follows no redirect: Stripe's webhooks do not, and a secret must not be forwarded. */
 export function ask(url: string | URL, init?: RequestInit) {
   return fetch(url, { ...init, redirect: "manual", signal: AbortSignal.timeout(HTTP_DEADLINE_MS) });
 }
 
 export const isLoopback = (url: string) => /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
 
-/** Leaves the query aside, and takes every name for this machine as one. */
+/** Whether two URLs are equal, ignoring the query, and treating localhost, 127.x.x.x and [::1] as the same host. */
 export function sameAddress(one: string, other: string) {
   const plain = (url: string) => {
     const { protocol, hostname, port, pathname } = new URL(url);

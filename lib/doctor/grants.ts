@@ -27,7 +27,7 @@ function statements(grants: Grant[], write: (privileges: string, object: string,
   return [...new Set(each)];
 }
 
-/** Compares the grants on what the migrations make with the grants that they give. */
+/** Compares the database's grants with those that the migrations give, on the objects that both have. */
 function compare(found: SchemaReport, wanted: SchemaReport): Finding | false {
   const shared = ({ object }: Grant) => found.objects.includes(object) && wanted.objects.includes(object);
   const extra = without(found.grants, wanted.grants).filter(shared);
@@ -62,7 +62,7 @@ export async function checkGrants({ result }: Migrations): Promise<Finding[]> {
   const openToAnyone = found.grants
     .filter(({ role, privilege }) => role === "anon" && privilege === "execute")
     .map(({ object }) => object);
-  // Only a policy on one of the migrations' own tables: others are not ours to judge.
+  // Report an added policy only if it is on a table that the migrations create.
   const addedPolicies = lacking(found.objects, wanted?.objects ?? []).filter((object) =>
     wanted?.objects.includes(object.match(/^policy .* on (table .*)$/)?.[1] ?? ""),
   );

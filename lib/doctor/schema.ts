@@ -16,7 +16,10 @@ export const schemaReport = z.object({
 
 export type SchemaReport = z.infer<typeof schemaReport>;
 
-/** The files in supabase/migrations, and what they make of an empty database, or why that is not known. */
+/**
+ * The files in supabase/migrations, and the schema that they give an empty database, or the error if they could not
+ * be run.
+ */
 export type Migrations = { files: string[]; result: SchemaReport | Error };
 
 const PUSH = "Run `npx supabase db push --remote --include-all`.";
@@ -26,7 +29,7 @@ export async function checkSupabase(): Promise<Finding[]> {
   const { error, status } = await db().from("orgs").select("id").limit(1).retry(false);
   if (status === 401)
     return [fault(`${host} refuses SUPABASE_SECRET_KEY.`, "Copy it from Project Settings > API Keys.")];
-  // A missing table or grant is an answer too.
+  // An error about a missing table or grant still shows that the key was accepted.
   if (!error || /^(PGRST205|42)/.test(error.code ?? "")) return [ok(`${host} takes the secret key.`)];
   return [
     fault(
@@ -36,7 +39,7 @@ export async function checkSupabase(): Promise<Finding[]> {
   ];
 }
 
-/** Gives nothing if the database lacks the function. */
+/** Reads the database's schema report. Undefined if the migration that adds `schema_report` has not been applied. */
 export async function readSchema(): Promise<SchemaReport | undefined> {
   try {
     return schemaReport.parse(await rows(db().rpc("schema_report")));

@@ -23,7 +23,7 @@ const { StripeAuthenticationError, StripePermissionError } = Stripe.errors;
 
 export const webhookUrl = () => `${env().APP_URL}/api/webhooks/stripe`;
 
-/** Says why Stripe does not have an object. Its message tells when the other mode has it. */
+/** Turns a `resource_missing` error into words, naming the other mode if the object is there. Rethrows any other. */
 export function describeMissing(error: unknown): string {
   if (!hasCode(error, "resource_missing")) throw error;
   const mode = String(error).match(/similar object exists in (test|live) mode/)?.[1];
@@ -60,7 +60,10 @@ export async function checkStripeKey(): Promise<Finding[]> {
   ];
 }
 
-/** Those synced longest ago are the likeliest to be left from another mode or account. */
+/**
+ * Checks that Stripe knows a sample of our customers. It takes those synced longest ago, which are the likeliest to
+ * be left over from another mode or account.
+ */
 export async function checkCustomers(): Promise<Finding[]> {
   const linked = db().from("billing_customers").select("stripe_customer_id").eq("deleted", false);
   const sample = await rows(linked.order("synced_at", { nullsFirst: true }).limit(SAMPLED_CUSTOMERS));

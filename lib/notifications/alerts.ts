@@ -33,7 +33,7 @@ export async function mailAlerts(): Promise<void> {
   }
 }
 
-/** Oldest first, a page at a time. */
+/** Yields the alerts that nobody has acknowledged, oldest first, a page at a time. */
 export function openAlerts() {
   return pages<{ id: number; created_at: string; message: string }>((last) =>
     db()
@@ -45,7 +45,7 @@ export function openAlerts() {
   );
 }
 
-/** Closes those of the alerts that are open, and gives their ids. */
+/** Acknowledges these alerts. Returns the ids of those that were still open. */
 export function acknowledgeAlerts(ids: number[], by: By): Promise<number[]> {
   return rows(db().rpc("acknowledge_alerts", { ids, ...by }));
 }

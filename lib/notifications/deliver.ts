@@ -8,7 +8,7 @@ import { env } from "@/lib/env";
 import { log } from "@/lib/runtime/log";
 import { messageFor } from "./wording";
 
-/** Few enough that even a slow mail server finishes them before their claim runs out. */
+/** Small enough that even a slow mail server sends them all before another run may claim them. */
 const BATCH = 10;
 
 /** Mails a batch of what is due, and returns whether there may be more. Any number of runs can do it at once. */

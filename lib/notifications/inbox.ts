@@ -32,7 +32,10 @@ export async function listNotifications({ org, user }: Reader) {
   });
 }
 
-/** `upTo` is the `at` of the newest one that was on the screen, so that one which came since stays unread. */
+/**
+ * Marks the member's notifications as read. Pass the `at` of the newest one on the screen as `upTo`, so that any
+ * newer one stays unread.
+ */
 export async function markRead({ org, user }: Reader, upTo: string) {
   await rows(db().from("notification_reads").upsert({ org_id: org.id, user_id: user.id, read_at: upTo }));
 }

@@ -8,7 +8,7 @@ export type { Message } from "./words";
 
 const TEMPLATES = new Map([...USAGE_TEMPLATES, ...BILLING_TEMPLATES, ...TERMS_TEMPLATES, ...TEAM_TEMPLATES]);
 
-/** Nothing for an event that has no wording. */
+/** Renders an event's notification. Undefined for an event that has no template. */
 export function messageFor(event: { name: string | null; data: unknown }, context: Context) {
   return TEMPLATES.get(event.name ?? "")?.(event.data, formattersFor(context));
 }

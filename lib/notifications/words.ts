@@ -11,7 +11,7 @@ import {
 import type { Standing } from "@/lib/entitlements/evaluate";
 import { offersTo } from "@/lib/entitlements/offers";
 
-/** What the app shows and the mail says. `path` is where the reader can act on it. */
+/** A notification, as shown in the app and mailed. `action` is the label of its link, and `path` is the target. */
 export type Message = {
   title: string;
   body: string;
@@ -25,6 +25,7 @@ export type Message = {
 export type Context = { catalog: Catalog; timeZone: string; standing?: Standing };
 type Formatters = ReturnType<typeof formattersFor>;
 
+/** Pairs an event with the function that writes its notification. */
 export function template<Data>(
   event: { name: string; schema: z.ZodType<Data> },
   render: (data: Data, formatters: Formatters) => Message,
@@ -38,7 +39,7 @@ export function template<Data>(
 export const SEE_PLANS = { action: "See the plans", path: "/billing" };
 export const SEE_USAGE = { action: "See your usage", path: "/usage" };
 
-/** A notification can outlive the plan or the capability that it names. */
+/** The helpers that templates format with. They fall back to the key if a plan or capability has been removed. */
 export function formattersFor({ catalog, timeZone, standing }: Context) {
   const dates = new Intl.DateTimeFormat("en-US", { dateStyle: "long", timeZone });
   const amount = (key: string, units: number) => {

@@ -16,7 +16,7 @@ const flag = z.object({
 
 export type AbuseFlag = z.infer<typeof flag>;
 
-/** Flags usage spikes and clusters of accounts, and forgets where old accounts were opened from. */
+/** Flags usage spikes and clusters of accounts, and deletes the sign-up origins that are past their retention. */
 export async function findAbuse() {
   await rows(db().rpc("flag_abuse"));
 }

@@ -32,7 +32,7 @@ export const flagDeletion = flagEdit.pick({ key: true, revision: true });
 export const revisionOf = (flag: Tables<"flags">) =>
   createHash("sha256").update(JSON.stringify(flag)).digest("hex");
 
-/** It never overwrites a flag. */
+/** Creates a flag. Throws if its key is taken. */
 export async function addFlag({ orgIds, ...flag }: FlagFields, by: By) {
   await rows(db().rpc("save_flag", { flag: { ...flag, org_ids: orgIds }, is_new: true, ...by }));
 }

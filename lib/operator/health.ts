@@ -2,12 +2,15 @@ import { onRedis, withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
 
-/** Anyone may ask, so a process asks the services no more often than this. */
+/** The health route is public, so each process caches its answer this long. */
 const FRESH_MS = 5_000;
 
 let last: { at: number; health: ReturnType<typeof probe> } | undefined;
 
-/** With one of Postgres and Redis out, checks still answer from the other. No check needs Stripe or Inngest. */
+/**
+ * Pings Postgres and Redis. The status is `degraded` if one is down, because checks still answer from the other.
+ * Stripe and Inngest are not pinged: no check needs them.
+ */
 export function health() {
   if (!last || Date.now() - last.at >= FRESH_MS) last = { at: Date.now(), health: probe() };
   return last.health;

@@ -1,6 +1,6 @@
 import { type By, db, MAX_ROWS, rows } from "@/lib/clients/supabase";
 
-/** Takes only an address that its owner has verified. Returns whether anything changed. */
+/** Grants or revokes the operator role, and returns whether it changed. Throws unless the address is verified. */
 export function setOperator(address: string, isOperator: boolean, by: By): Promise<boolean> {
   return rows(db().rpc("set_operator", { address, is_operator: isOperator, ...by }));
 }

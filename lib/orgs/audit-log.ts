@@ -9,15 +9,16 @@ const AUDIT_PAGE = 50;
 const columns = z.record(z.string(), z.unknown()).nullable();
 
 /**
- * Newest first. `older` is what to pass as `before` for the next page, if there is one.
- * It reads as the member, so row-level security returns nothing to an org without `audit_log`.
+ * A page of the org's audit log in words, newest first. Pass `older` as `before` to get the next page. It reads as
+ * the member, so row-level security returns nothing to an org without the `audit_log` capability.
  */
 export async function auditPage(
   member: Pick<Member, "db" | "org">,
   before = Number.MAX_SAFE_INTEGER,
   { namingOperators = false } = {},
 ) {
-  // With the last entry of the page before, because what came next can say what an entry meant.
+  // Also fetch the entry at `before`, because an entry's wording can depend on the one after it. Deleting an
+  // invitation and then adding a member reads as "accepted their invitation".
   const query = member.db.from("audit_log").select().eq("org_id", member.org.id).lte("id", before);
   const fetched = await rows(query.order("id", { ascending: false }).limit(AUDIT_PAGE + 2));
   const found = fetched.filter(({ id }) => id < before);

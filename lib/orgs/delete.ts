@@ -6,7 +6,7 @@ import { purgeSoon } from "./purge";
 
 /** Cancels the subscription first. If Stripe fails, nothing is deleted. The audit log stays. */
 export async function deleteOrg(change: TeamChange) {
-  // Postgres checks this too, but only after Stripe has been told.
+  // `delete_org` checks the role too, but by then the subscription would already be cancelled.
   await rows(db().rpc("require_owner", { org: change.orgId, person: change.user.id }));
   await closeAccount(change.orgId, change.by);
   await rows(db().rpc("delete_org", actedBy(change)));

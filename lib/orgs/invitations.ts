@@ -20,7 +20,9 @@ export const invitationToken = z.string().max(100);
 
 type NewInvitation = TeamChange & { user: { email: string }; email: string; role: Role };
 
-/** Takes a seat for 7 days and mails the link. Only the link's hash is stored. */
+/**
+ * Invites an address and mails it the link. The invitation holds a seat for 7 days. Only its token's hash is stored.
+ */
 export async function invite(change: NewInvitation) {
   const { orgId, user, role } = change;
   const address = change.email.toLowerCase();

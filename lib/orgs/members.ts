@@ -8,7 +8,7 @@ import { ROLES, type Role } from "@/lib/entitlements/types";
 export const TEAM_PAGE = 100;
 export const roleField = z.enum(ROLES, "Choose a role.");
 
-/** `user` is who acts. Postgres checks their role again, under the org's lock. */
+/** `user` is the person who makes the change. Postgres checks their role again, under the org's lock. */
 export type TeamChange = { orgId: string; user: { id: string }; by: By };
 type OnMember = TeamChange & { memberId: string };
 

@@ -10,7 +10,7 @@ export const orgFields = z.object({
   timeZone: z.string().max(64).refine(isTimeZone, "Choose a time zone from the list.").default("UTC"),
 });
 
-/** What a form sends back to say which settings it showed. */
+/** A fingerprint of the org's settings. The form posts it back, so that saving a stale form can be refused. */
 export const settingsOf = ({ name, timeZone }: z.output<typeof orgFields>) =>
   JSON.stringify([name, timeZone]);
 

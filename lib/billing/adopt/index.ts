@@ -16,7 +16,10 @@ export { parseMapping } from "./mapping";
 
 type Options = { by: By; dryRun?: boolean; wait?: Wait };
 
-/** In a dry run `adopted` is what would happen. `linked` has an org already, from an earlier run or from Checkout. */
+/**
+ * What happened to a customer, or would in a dry run. `linked` means that it already has an org, from an earlier run
+ * or from Checkout.
+ */
 type Outcome =
   | { outcome: "linked" | "not_subscribed" }
   | { outcome: "skipped"; reason: string }
@@ -24,8 +27,10 @@ type Outcome =
 export type Adoption = Outcome & { customer: string };
 
 /**
- * Gives each subscriber of the Stripe account an org, and yields what became of every customer. It charges nobody,
- * and each org is made in one transaction, so it can be stopped and run again at any point.
+ * Creates an org for each existing subscriber of the Stripe account, and yields the outcome for every customer.
+ * Throws a MappingError for a bad mapping, and an Error if nothing is on sale.
+ *
+ * It charges nobody, and each org is created in one transaction, so it is safe to stop and run again.
  */
 export async function* adoptSubscribers(
   mapping: Mapping,
@@ -57,7 +62,7 @@ export async function* adoptSubscribers(
         : liveSubscriptions(customer).length === 0
           ? { outcome: "not_subscribed" }
           : await adopt(customer, checkEligibility(customer, context), by, dryRun).catch(asSkipped);
-      // The page may be half a minute old. A run that was stopped may also have left this undone.
+      // Sync, because this page of customers may be half a minute old, or an earlier run stopped before its sync.
       const needsSync = result.outcome === "adopted" || link?.synced_at === null;
       if (needsSync && !dryRun) await paced(SYNC_REQUESTS, () => syncCustomer(id, by));
       yield { customer: id, ...result };
@@ -98,7 +103,7 @@ async function adopt(
   return org ? adopted : { outcome: "linked" };
 }
 
-/** A refusal is about this one customer. Anything else, such as an outage, stops the run. */
+/** Skips the customer if the error is about that customer alone. Any other error, such as an outage, stops the run. */
 function asSkipped(error: unknown): Outcome {
   const refused =
     error instanceof ProblemError ||

@@ -7,13 +7,13 @@ import { describePrice, unsupportedReason } from "./prices";
 export type MappedTerms = Pick<PriceTerms, "kind" | "key" | "per_seat">;
 type Context = { termsByPrice: ReadonlyMap<string, MappedTerms>; currency: string; members?: string[] };
 
-/** `people` has the owner first. `notes` is what the founder should know about one who can be adopted. */
+/** `people` lists the members' addresses, the owner's first. `holds` and `notes` are for the script's report. */
 export type Eligibility = { skipReason: string } | { people: string[]; holds: string; notes: string[] };
 
 export const liveSubscriptions = (customer: Stripe.Customer) =>
   customer.subscriptions?.data.filter(isLive) ?? [];
 
-/** Whether a subscriber can become an ordinary org with no change to what they pay. */
+/** Checks that a subscriber can become an ordinary org with no change to what they pay. */
 export function checkEligibility(customer: Stripe.Customer, context: Context): Eligibility {
   const [subscription, ...others] = liveSubscriptions(customer);
   if (!subscription || others.length > 0 || customer.subscriptions?.has_more)
@@ -38,7 +38,7 @@ function unmappedPrices(
   subscription: Stripe.Subscription,
   { termsByPrice, currency }: Context,
 ): string | undefined {
-  // A price can have amounts in several currencies, so its own does not tell.
+  // Check the subscription's currency, because one price can have amounts in several.
   if (subscription.currency !== currency)
     return `It pays in ${subscription.currency.toUpperCase()}, and the catalog is in ${currency.toUpperCase()}.`;
   const faults = [...new Set(priceIdsOf(subscription))]

@@ -46,7 +46,10 @@ const shape = z.strictObject(
   { error: ({ code }) => (code === "invalid_type" ? 'must be an object with "prices"' : undefined) },
 );
 
-/** What each old price sells, and who is in an org where the customer's own address will not do. */
+/**
+ * `prices` maps each existing Stripe price to a plan or add-on. `members` lists a customer's people by address. A
+ * customer that is not listed gets one member, with the customer's own email.
+ */
 export type Mapping = z.output<typeof shape>;
 
 export class MappingError extends Error {
@@ -58,7 +61,7 @@ export class MappingError extends Error {
   }
 }
 
-/** Throws every mistake with its path. */
+/** Validates the mapping file's JSON. Throws a MappingError that lists every mistake with its path. */
 export function parseMapping(input: unknown): Mapping {
   const parsed = shape.safeParse(input);
   if (parsed.success) return parsed.data;

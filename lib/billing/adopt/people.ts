@@ -1,7 +1,7 @@
 import { db, rows } from "@/lib/clients/supabase";
 import { conflict } from "@/lib/http/problem";
 
-/** The accounts that these addresses already have. */
+/** Returns the user id of each address that has an account. Throws a conflict if one was never confirmed. */
 export async function existingAccounts(addresses: string[]): Promise<Map<string, string>> {
   const accounts = await rows(db().rpc("accounts_at", { addresses }));
   const unconfirmed = accounts.find(({ verified }) => !verified);
@@ -13,7 +13,10 @@ export async function existingAccounts(addresses: string[]): Promise<Map<string,
   return new Map(accounts.map(({ address, id }) => [address, id]));
 }
 
-/** Nobody knows a password for it, so only someone who reads that mailbox can get in. Supabase sends no mail for it. */
+/**
+ * Creates a confirmed account and returns its id. Supabase sends no mail. Nobody knows its password, so only someone
+ * who can read that mailbox can get in.
+ */
 export async function createAccount(email: string): Promise<string> {
   const { data, error } = await db().auth.admin.createUser({ email, email_confirm: true });
   if (!error) return data.user.id;

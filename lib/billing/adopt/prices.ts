@@ -6,10 +6,10 @@ import { offersAt } from "../changes/lines";
 import type { Paced } from "../pace";
 import { type Mapping, MappingError } from "./mapping";
 
-/** A price of the mapping, as Stripe has it and with what it will sell. */
+/** A Stripe price from the mapping, with the plan or add-on that it maps to. */
 export type MappedPrice = Exclude<Awaited<ReturnType<typeof checkPrice>>, string>;
 
-/** Why no plan or add-on can have this price, if none can. The catalog has only flat amounts by the month or year. */
+/** Why the catalog cannot express this price, or undefined if it can. It has only flat monthly and yearly amounts. */
 export function unsupportedReason(price: Stripe.Price, currency: string): string | undefined {
   const { recurring, unit_amount } = price;
   if (!recurring) return "is a one-off price";
@@ -25,7 +25,7 @@ export function unsupportedReason(price: Stripe.Price, currency: string): string
 export const describePrice = ({ unit_amount, currency, recurring }: Stripe.Price) =>
   `${formatMoney(unit_amount ?? 0, currency)} / ${recurring?.interval}`;
 
-/** Holds the mapping against Stripe, the catalog and earlier runs, and throws every mistake with its path. */
+/** Checks the mapping against Stripe, the catalog and earlier runs. Throws a MappingError with every mistake. */
 export async function checkMapping({ prices, members }: Mapping, catalog: Catalog, paced: Paced) {
   const mapped: MappedPrice[] = [];
   const mistakes: Mistake[] = [];

@@ -4,7 +4,7 @@ import { type LineItems, offerOf } from "./lines";
 
 type Values = Record<string, Value>;
 
-/** Whether all that an add-on adds to is already unlimited, on the plan or on the free one. */
+/** Whether an add-on is useless, because every limit that it raises is unlimited on this plan or the free one. */
 export function addsNothing(adds: Values, plan: Values, catalog: Catalog): boolean {
   const free = sortedPlans(catalog)[0]?.key ?? "";
   return Object.keys(adds)
@@ -17,7 +17,10 @@ export const withoutUselessAddons = ({ plan, addons }: LineItems, catalog: Catal
   addons: addons.filter(({ entitlements }) => !addsNothing(entitlements, plan.entitlements, catalog)),
 });
 
-/** The keys of the catalog's add-ons that would add nothing to the plan as it was bought. */
+/**
+ * Returns the keys of the add-ons that would add nothing to the subscription's plan, such as extra seats on a plan
+ * with unlimited seats. It goes by the version of the plan that was bought.
+ */
 export async function uselessAddons(subscription: Subscription, catalog: Catalog): Promise<string[]> {
   const { entitlements } = await offerOf(subscription);
   return Object.entries(catalog.addons).flatMap(([key, { adds }]) =>

@@ -10,16 +10,19 @@ import type { LineItems } from "./lines";
 import type { LiveSubscription } from "./live-subscription";
 import { startsNewPeriod, upgradeParams } from "./upgrade";
 
-/** How long a quote holds. */
+/** How long a quote stays valid. */
 export const QUOTE_SECONDS = 30 * 60;
-/** Confirming takes a moment too. */
+/** Extra time for a confirmation that starts just before its quote expires. */
 const CONFIRM_SECONDS = 60;
 
 type Line = Stripe.InvoiceLineItem;
 
 /**
- * What an upgrade charges at most: `ifConfirmedNow`, and `dueNow` at any time until its quote expires.
- * `isUpperBound` is false if both are the exact amount.
+ * Previews an upgrade's invoice, and returns the most that it can charge.
+ *
+ * - `ifConfirmedNow`: the most if it is confirmed in this second.
+ * - `dueNow`: the most at any time until the quote expires. This is what the owner is shown.
+ * - `isUpperBound`: false if both are the exact amount.
  */
 export async function priceUpgrade(live: LiveSubscription, target: LineItems, prorationDate: number) {
   const { subscription, customer } = live;
@@ -37,7 +40,9 @@ export async function priceUpgrade(live: LiveSubscription, target: LineItems, pr
       ({ id }) => id === (parent?.subscription_item_details ?? parent?.invoice_item_details)?.invoice_item,
     );
 
-  // A preview has the pending items, and a pending update's invoice does not. In classic mode either may happen.
+  // Stripe's preview includes pending invoice items, but a pending update's invoice does not, so they are subtracted.
+  // A bank debit uses no pending update, and is charged for them. In classic billing mode either can happen, so
+  // assume the worst: pending charges count, and pending credits do not.
   const isLeftOut = (line: Line) =>
     isPending(line) && (subscription.billing_mode.type === "classic" ? line.amount < 0 : !byBankDebit);
   const exact = preview.total + preview.starting_balance - sum(lines.filter(isLeftOut).map(lineTotal));
@@ -56,7 +61,7 @@ export async function priceUpgrade(live: LiveSubscription, target: LineItems, pr
 
 const sum = (amounts: number[]) => amounts.reduce((a, b) => a + b, 0);
 
-/** After discounts, and with tax. */
+/** A line's amount after discounts, and with tax. */
 function lineTotal({ amount, discount_amounts, taxes }: Line): number {
   const added = (taxes ?? []).filter(({ tax_behavior }) => tax_behavior === "exclusive");
   return (
@@ -64,13 +69,16 @@ function lineTotal({ amount, discount_amounts, taxes }: Line): number {
   );
 }
 
-/** How much a credit for unused time can shrink while a quote holds. The line and each tax can round up by a cent. */
+/**
+ * The most that a credit for unused time can shrink before the quote expires. It allows a cent of rounding for the
+ * line, and one for each tax.
+ */
 function creditLost(line: Line): number {
   const share = Math.min(1, (QUOTE_SECONDS + CONFIRM_SECONDS) / (line.period.end - line.period.start));
   return Math.ceil((1 - lineTotal(line)) * share) + (line.taxes?.length ?? 0);
 }
 
-/** Stripe sums meter events in the background, so the latest can be on the invoice though not in the preview. */
+/** The charge for usage that the invoice may have and its preview lacks, since Stripe sums meter events late. */
 async function uncountedUsage({ orgId, metered }: LiveSubscription, lines: Line[]): Promise<number> {
   if (metered.length === 0) return 0;
   const amounts = (await unbilledPeriods(orgId)).map(async (period) => {

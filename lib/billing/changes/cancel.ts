@@ -6,7 +6,7 @@ import { type LiveSubscription, readLiveSubscription } from "./live-subscription
 import { RELEASED_SCHEDULE } from "./own-schedule";
 import { scheduleChange } from "./schedule";
 
-/** Ends the subscription when its period does, whatever is scheduled. With no paid time to wait out, it ends at once. */
+/** Cancels at the end of the period, and drops any scheduled change. With no paid time left, it cancels at once. */
 export async function cancel(live: LiveSubscription): Promise<void> {
   const { orgId, subscription, periodEnd, cancelAt, metered, hasForeignSchedule } = live;
   if (!live.hasPaidTime) return cancelImmediately(orgId, subscription);
@@ -27,7 +27,8 @@ export async function cancel(live: LiveSubscription): Promise<void> {
   if (schedule) await stripe().subscriptionSchedules.release(schedule.id, { preserve_cancel_date: true });
   try {
     await stripe().subscriptions.update(subscription.id, {
-      // "The period's end" would be a metered item's, which comes first in a yearly plan.
+      // `cancel_at_period_end` uses the item that renews first. Beside a yearly plan that is the monthly metered
+      // item, so give the date instead.
       ...(metered.length > 0 || cancelAt !== null
         ? { cancel_at: periodEnd }
         : { cancel_at_period_end: true }),

@@ -13,17 +13,25 @@ import type { ChangeRequest } from "./request";
 import { scheduleChange, unschedule } from "./schedule";
 import { upgrade } from "./upgrade";
 
-/** Servers' clocks differ a little. */
+/** A quote may seem to be this far in the future, because servers' clocks differ. */
 const SKEW_SECONDS = 5;
 
 type Confirmation = { orgId: string; request: ChangeRequest; quotedAt: number; token: string; by: By };
 
 /**
- * Does what a quote showed, and says how it went: `scheduled`, or one of the outcomes of `upgrade`.
- * Throws a conflict if it would now do something else, or charge more.
+ * Applies the change that `quoteChange` quoted. Pass the quote's `quotedAt` and `token`. Returns:
+ *
+ * - `scheduled`: a downgrade or a cancellation was accepted.
+ * - `paid`: the upgrade was paid for, and has applied.
+ * - `processing`: the upgrade has applied, and its bank debit is on its way.
+ * - `declined` or `needs_confirmation` (3-D Secure): nothing has changed yet. See `unpaidUpgrade`.
+ *
+ * Throws a conflict if the quote has expired, or if the change would do something else or cost more than was quoted.
+ * It also throws what `quoteChange` does, and refuses a suspended org's upgrade.
  */
 export async function confirmChange({ orgId, request, quotedAt, token, by }: Confirmation) {
-  // It comes from the browser, and a date near the period's end would make an upgrade almost free.
+  // `quotedAt` comes from the browser and sets the proration date. A forged one near the period's end would make an
+  // upgrade almost free.
   const age = thisSecond() - quotedAt;
   if (!(age >= -SKEW_SECONDS && age <= QUOTE_SECONDS))
     throw new ProblemError("conflict", "This offer has expired. Reload the page for a new one.");
@@ -47,7 +55,10 @@ export async function confirmChange({ orgId, request, quotedAt, token, by }: Con
   });
 }
 
-/** Drops whatever is waiting: a scheduled change, a cancellation, or an upgrade that was not paid. */
+/**
+ * Undoes a scheduled change, a cancellation, or an upgrade that has not been paid. Throws a conflict if the org has
+ * no subscription, if another change is being made, or if its schedule was made outside the app.
+ */
 export function undoChange(orgId: string, by: By): Promise<void> {
   return withSubscriptionLock(orgId, by, async () => {
     const live = await readLiveSubscription(orgId, { allowCustomTerms: true });
@@ -56,7 +67,7 @@ export function undoChange(orgId: string, by: By): Promise<void> {
   });
 }
 
-/** Left open, its invoice could still be paid, and would then overrule what the owner chose later. */
+/** Voids an unpaid upgrade's invoice. Left open, it could be paid later and overrule the owner's newer choice. */
 async function dropUnpaidUpgrade({ subscription: { pending_update, latest_invoice } }: LiveSubscription) {
   if (pending_update && latest_invoice) await stripe().invoices.voidInvoice(idOf(latest_invoice));
 }

@@ -17,7 +17,7 @@ export type Change =
     }
   | { when: "cancel"; target: null };
 
-/** The way forward is to undo what is scheduled, so a page can offer that. */
+/** A conflict that `undoChange` would resolve, so a page that catches it can offer an Undo button. */
 export class UndoFirst extends ProblemError {
   constructor(detail: string) {
     super("conflict", detail);
@@ -29,10 +29,10 @@ export function isCancellation(request: ChangeRequest, catalog: Catalog): boolea
   return plan ? !plan.price : false;
 }
 
-/** What a request does to a subscription, and when. Throws the reason if it cannot be done. */
+/** Works out what a request changes, and when. Throws a ProblemError that says why, if it is not allowed. */
 export function decide(request: ChangeRequest, live: LiveSubscription, priceList: PriceList): Change {
   const { subscription, held, scheduled, cancelAt, periodEnd } = live;
-  // One that is set to end in a later period, as with a fixed term, can still be cancelled sooner.
+  // A subscription that is set to end in a later period, as with a fixed term, can still be cancelled sooner.
   if (isCancellation(request, priceList.catalog) && (cancelAt ?? Infinity) > periodEnd)
     return { when: "cancel", target: null };
   refuseForeignSchedule(live);
@@ -44,8 +44,9 @@ export function decide(request: ChangeRequest, live: LiveSubscription, priceList
 
   const now = isUpgrade(request, live, priceList.catalog);
   if (now) refuseIfUnchargeable(subscription);
-  // Dropping it for them would lose it if the card were then declined.
-  // A move to another version is not theirs to undo, and is scheduled again if it still applies.
+  // An upgrade drops the schedule before it is paid, so a declined card would lose the owner's scheduled change. They
+  // must undo that themselves. An operator's move to another version does not count: it is not theirs to undo, and it
+  // is scheduled again if it still applies.
   const choiceIn = (lineItems: LineItems) => choiceOf(withoutUselessAddons(lineItems, priceList.catalog));
   if (now && scheduled && !isDeepStrictEqual(choiceIn(scheduled), choiceIn(held)))
     throw new UndoFirst("Another change is scheduled. Undo that first.");
@@ -60,15 +61,16 @@ export function decide(request: ChangeRequest, live: LiveSubscription, priceList
   return { when: now ? "now" : "later", target, dropped };
 }
 
+/** Throws a conflict if an upgrade cannot be charged right now. */
 function refuseIfUnchargeable({
   collection_method,
   pending_update,
   latest_invoice,
 }: LiveSubscription["subscription"]) {
-  // Stripe can hold a change until it is paid only when it is the one who charges.
+  // Pending updates, which hold a change until it is paid, work only with `charge_automatically`.
   if (collection_method === "send_invoice")
     throw conflict("This subscription is paid by invoice. Contact us to add to it.");
-  // In these two cases the status is `active`, though the period is not paid for yet.
+  // While the latest invoice is a draft or open, the status can be `active` though the period is not paid for.
   const invoice = pending_update || typeof latest_invoice === "string" ? null : latest_invoice;
   if (invoice?.status === "draft")
     throw conflict("Your renewal is being charged. Try again in an hour or two.");
@@ -78,7 +80,7 @@ function refuseIfUnchargeable({
     );
 }
 
-/** What the owner chose, whichever versions it is billed at. */
+/** The plan, add-ons, intervals and quantities, leaving aside which version of each is billed. */
 const choiceOf = (lineItems: LineItems) =>
   new Set(linesOf(lineItems).map(({ key, interval, quantity }) => `${key} ${interval} ${quantity}`));
 
@@ -93,7 +95,7 @@ function isUpgrade(
   if (interval === "year" && request.interval === "month") return false;
   // Paying by the year gives no more access, so it is no reason to cut a trial short.
   if (request.plan === key) return request.interval !== interval && subscription.status !== "trialing";
-  // Both at today's prices: a plan bought cheaply long ago is still the higher one.
+  // Compare both at today's prices. A higher plan that was bought cheaply long ago is still the higher plan.
   const costOf = (plan: string) => monthlyCost(findPlan(catalog, plan), members);
   return (costOf(request.plan) ?? 0) > (costOf(key) ?? monthly_price * quantity);
 }

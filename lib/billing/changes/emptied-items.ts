@@ -14,7 +14,9 @@ export async function deleteItems({ id }: Stripe.Subscription, items: Stripe.Sub
   });
 }
 
-/** For a sync to apply, since an upgrade can be paid for hours after it was asked for. */
+/**
+ * The fixes that delete such items. A sync applies them, because an upgrade can be paid hours after it was requested.
+ */
 export const emptiedItemFixes = (subscriptions: Stripe.Subscription[], prices: Prices) =>
   subscriptions.flatMap((each) => {
     const items = each.items.data.filter(

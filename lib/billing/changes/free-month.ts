@@ -8,10 +8,14 @@ import type { LiveSubscription } from "./live-subscription";
 import { releaseOwnSchedule } from "./schedule";
 import { itemChanges } from "./upgrade";
 
-// Support gives a subscriber free time by moving `trial_end`. Stripe prorates nothing in a trial, and ending it
-// would forfeit both the gift and the time that was paid for.
+// A "free month" is time that support gives a paying subscriber by moving `trial_end`. Stripe treats it as a trial
+// and prorates nothing, and ending the trial would forfeit both the gift and the time already paid for. So an upgrade
+// during one is charged on a separate invoice.
 
-/** The difference in price for what is left of the time that was paid for. The gift after it stays free. */
+/**
+ * The price difference, prorated over the paid time that is left. With half of a paid month left, going from $20 to
+ * $50 costs $15. The free time after that costs nothing.
+ */
 function priceDifference(live: LiveSubscription, target: LineItems, from: number): number {
   const { held, periodEnd, paidInvoices } = live;
   const lines = paidInvoices.flatMap((invoice) => invoice.lines.data);
@@ -28,8 +32,9 @@ function priceDifference(live: LiveSubscription, target: LineItems, from: number
 }
 
 /**
- * The most that an upgrade charges: the difference, with tax at the rate of the last payment.
- * Throws a conflict if a bank debit would pay it. That invoice is not the subscription's, so a bounce would end nothing.
+ * The most that an upgrade charges: the prorated difference, with tax at the rate of the last payment. Throws a
+ * conflict if a bank debit would pay it. The invoice is not the subscription's, so a bounced debit would not take the
+ * upgrade away.
  */
 export async function priceInFreeMonth(live: LiveSubscription, target: LineItems, from: number) {
   const amount = priceDifference(live, target, from);

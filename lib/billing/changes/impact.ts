@@ -12,7 +12,8 @@ import {
 } from "@/lib/catalog";
 import type { LineItems } from "./lines";
 
-// A forecast for the owner to read. What an org may do is only ever decided by private.resolve, whose rules this follows.
+// Predicts an org's entitlements after a change, for display only. It copies the rules of the SQL function
+// `private.resolve`, which alone decides what an org may do.
 
 /** An override or a promotion that is in force when the change applies. Oldest first. */
 export type Extra = { source: string; capability: string | null; value: unknown };
@@ -28,7 +29,7 @@ type ImpactInput = {
 
 export type Impact = ReturnType<typeof impactOf>;
 
-/** What an org gains and loses by a change, and the counts that it will be over. */
+/** What an org gains and loses by a change, and the count limits that it will be over afterwards. */
 export function impactOf({ catalog, held, target, extras, used }: ImpactInput) {
   const planName = target?.plan.name ?? sortedPlans(catalog)[0]?.name;
   const compared = Object.entries(catalog.capabilities).map(([key, capability]) => {
@@ -66,7 +67,7 @@ export function impactOf({ catalog, held, target, extras, used }: ImpactInput) {
   return { gains: moves(1), losses: moves(-1), over, overLimits };
 }
 
-/** `own` is whether the value is simply the plan's. */
+/** A capability's value with these line items. `own` is true if no add-on, override or promotion changes the plan's. */
 function forecast(
   catalog: Catalog,
   key: string,

@@ -21,7 +21,7 @@ const version = z.object({
 export type Offer = Awaited<ReturnType<typeof offersAt>>[number];
 export type Line = Offer & { quantity: number };
 
-/** All that a subscription bills for in advance. */
+/** A plan and its add-ons: all that a subscription bills for in advance. Metered items are not among them. */
 export type LineItems = { plan: Line; addons: Line[] };
 
 export const planLine = (offer: Offer, members: number): Line => ({
@@ -37,9 +37,10 @@ const unitPrice = ({ monthly_price, yearly_price }: Offer, interval: Interval) =
 export const totalPer = (interval: Interval, lineItems: LineItems) =>
   linesOf(lineItems).reduce((sum, line) => sum + unitPrice(line, interval) * line.quantity, 0);
 
+/** Returns the list price of a plan and its add-ons for one billing period, in minor units such as cents. */
 export const totalOf = (lineItems: LineItems) => totalPer(lineItems.plan.interval, lineItems);
 
-/** In Stripe's terms, and in an order that makes two baskets comparable. */
+/** The lines as Stripe's `items`, sorted by price id so that two results can be compared. */
 export const itemsOf = (lineItems: LineItems) =>
   linesOf(lineItems)
     .map(({ price, quantity }) => ({ price, quantity }))

@@ -11,13 +11,13 @@ import { foreignSchedule } from "./own-schedule";
 
 export type LiveSubscription = Awaited<ReturnType<typeof readLiveSubscription>>;
 
-/** It has no id until Stripe has it. */
+/** A metered subscription item. One that is about to be added has no `id`. */
 type Metered = { id?: string; capability: string; price: string; rate: Rate };
 
 /**
- * The org's subscription as Stripe has it now. Our own copy may be a webhook behind.
- * Throws a conflict if there is none, or if it has prices that the catalog lacks. With `allowCustomTerms` such
- * a subscription holds the plan that was last synced, which is enough to cancel it.
+ * Reads the org's subscription from Stripe, because the stored copy may be a webhook behind. Throws a conflict if
+ * there is none, or if it has prices that are not in the catalog. With `allowCustomTerms` such a subscription is
+ * returned with the plan that was last synced, which is enough to cancel it.
  */
 export async function readLiveSubscription(orgId: string, { allowCustomTerms = false } = {}) {
   const stored = await currentSubscription(db(), orgId);
@@ -44,16 +44,16 @@ export async function readLiveSubscription(orgId: string, { allowCustomTerms = f
   const [next] = hasForeignSchedule ? [] : coming;
 
   const { id, status, pause_collection } = subscription;
-  // They tell a trial from a subscriber's free month. Stripe says `trialing` for both.
+  // Stripe says `trialing` for both a trial and a subscriber's free month. Only the latter has paid invoices.
   const paidInvoices =
     status === "trialing"
       ? (await stripe().invoices.list({ subscription: id, status: "paid", limit: 100 })).data
       : [];
   const { inTrial, periodEnd, hasCard, cancelAt } = accessOf(subscription, customer, paidInvoices);
-  // Such as a bounced debit or a lost dispute, after which Stripe still says `active`.
+  // After a bounced debit or a lost dispute, access can have ended while Stripe still says `active`.
   const { payment_problem, access_ends_at } = stored;
   const lapsed = payment_problem && hasLapsed(stored);
-  // Such as the rest of a year that was paid for, when only an invoice for usage is not.
+  // Paid time can outlast the grace period: a year may be paid for while only a month's usage invoice is not.
   const paidTo = payment_problem && access_ends_at ? await paidUntil(orgId) : null;
   const isPaidPastGrace = Date.parse(paidTo ?? "") > Date.parse(access_ends_at ?? "");
   const metered: Metered[] = meteredItems(subscription);
@@ -64,18 +64,21 @@ export async function readLiveSubscription(orgId: string, { allowCustomTerms = f
     periodEnd,
     hasCard,
     cancelAt,
+    /** The plan and add-ons that it bills for now. */
     held,
-    /** What a schedule of ours changes it to. */
+    /** The plan and add-ons from the next period on, if the app has scheduled a change. */
     scheduled: next && !isDeepStrictEqual(itemsOf(next), itemsOf(held)) ? next : undefined,
     metered,
     members,
     hasCustomTerms: !current,
+    /** Whether it has a schedule that was made or edited outside the app. */
     hasForeignSchedule,
     paidInvoices,
     isTrial: inTrial,
     isFreeMonth: status === "trialing" && !inTrial,
     isPaidUp: (status === "active" || status === "trialing") && !pause_collection && !payment_problem,
     isPaidPastGrace,
+    /** Whether a cancellation should wait for the period's end. If not, it cancels at once. */
     hasPaidTime: isPaidPastGrace || (givesAccess(subscription) && !(lapsed && status !== "past_due")),
   };
 }
@@ -93,7 +96,7 @@ function lineItemsOf(items: Item[], offers: Offer[]): LineItems | undefined {
   return { plan, addons: lines.filter(({ kind, quantity }) => kind === "addon" && quantity > 0) };
 }
 
-/** The item that `line` continues: the plan's, whichever plan that is, or the same add-on's. */
+/** The subscription item to update for a line: the current plan's item for any plan, or the same add-on's item. */
 export function itemFor({ subscription, held }: LiveSubscription, { kind, key }: Line) {
   const line = kind === "plan" ? held.plan : linesOf(held).find((each) => each.key === key);
   return subscription.items.data.find(({ price }) => price.id === line?.price);

@@ -4,19 +4,23 @@ import { log } from "@/lib/runtime/log";
 import { linkedCustomer } from "../customer";
 import { syncOrg } from "../sync";
 
-/** Stripe cannot check and write in one step, so an org makes one change at a time. */
+/**
+ * Runs `work` while nothing else in the app can change the org's subscription, then syncs the org from Stripe. Throws
+ * a conflict if the org has no Stripe customer or the lock is taken. It is needed because Stripe cannot check and
+ * write in one step.
+ */
 export async function withSubscriptionLock<T>(org: string, by: By, work: () => Promise<T>): Promise<T> {
   if (!(await linkedCustomer(org)))
     throw new ProblemError("conflict", "This org has no subscription to change.");
   const lease = await rows(db().rpc("start_plan_change", { org }));
   if (!lease) throw new ProblemError("conflict", "Another change is being made. Try again in a moment.");
-  // Neither of these may hide how the change went. The webhook syncs too, and a lease runs out.
+  // A failure to sync or to unlock must not hide the result of `work`. The webhook syncs too, and the lease expires.
   const warn = (error: unknown) =>
     log("warn", "Could not finish up after a plan change", { orgId: org, error });
   try {
     return await work();
   } finally {
-    // Also after a failure: Stripe may have acted on a call whose reply was lost.
+    // Sync after a failure too: Stripe may have acted on a call whose reply was lost.
     await syncOrg(org, by).catch(warn);
     await rows(db().from("plan_change_leases").delete().eq("org_id", org).eq("id", lease)).catch(warn);
   }

@@ -9,18 +9,19 @@ type Phase = Stripe.SubscriptionSchedule.Phase;
 /** The metadata of a schedule that the app wrote. */
 export const SCHEDULE_MARK = { made_by: "tollgate" };
 
-/** A key in a subscription's metadata: the id of someone else's schedule that its cancellation released. */
+/** A subscription metadata key. When cancelling releases a schedule made outside the app, this holds its id. */
 export const RELEASED_SCHEDULE = "tollgate_released_schedule";
 
-/** The subscription's schedule if someone else made it, such as for a fixed term. The app must not rewrite it. */
+/** The subscription's schedule if it was made outside the app, as for a fixed term. The app must not rewrite it. */
 export function foreignSchedule(subscription: Stripe.Subscription): Stripe.SubscriptionSchedule | undefined {
   const schedule = runningSchedule(subscription);
   return schedule && !isOurs(subscription, schedule) ? schedule : undefined;
 }
 
 /**
- * Ours can lack the mark: Stripe takes no metadata on creation, and older ones never had it. So one with no
- * metadata is ours too if all that it does is change the items, or cancel, when this period ends.
+ * Whether the app made this schedule. Ours can lack `SCHEDULE_MARK`: Stripe takes no metadata when it creates one
+ * from a subscription, and older ones never had it. So a schedule with no metadata also counts as ours if it only
+ * changes the items, or cancels, at the end of this period.
  */
 function isOurs(subscription: Stripe.Subscription, schedule: Stripe.SubscriptionSchedule): boolean {
   const current = schedule.phases.find(({ start_date }) => start_date === schedule.current_phase?.start_date);

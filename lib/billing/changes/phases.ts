@@ -7,7 +7,7 @@ import { itemFor, type LiveSubscription } from "./live-subscription";
 
 type Phase = Stripe.SubscriptionScheduleUpdateParams.Phase;
 
-/** A phase that bills for `lineItems`, on the subscription's present terms. It has no dates yet. */
+/** A schedule phase that bills for `lineItems` and keeps the subscription's other settings. The caller adds dates. */
 export function phaseOf(live: LiveSubscription, lineItems: LineItems): Phase {
   const { subscription, metered } = live;
   const items = linesOf(lineItems).map((line) => ({
@@ -65,7 +65,7 @@ function itemSettings(item: Stripe.SubscriptionItem | undefined) {
   });
 }
 
-/** By the discount's id. With its coupon's id, a discount for three months would start again. */
+/** Refers to each discount by its own id. Passing the coupon's id would restart a three-month discount. */
 const discountsOf = ({ discounts }: Stripe.Subscription | Stripe.SubscriptionItem) =>
   discounts.map((each) => ({ discount: idOf(each) }));
 

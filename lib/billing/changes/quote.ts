@@ -14,10 +14,18 @@ export type Quote = Awaited<ReturnType<typeof quoteChange>>;
 
 export const thisSecond = () => Math.floor(Date.now() / 1000);
 
-/** What a change would do and cost, as of `quotedAt`. It changes nothing of the subscription. */
+/**
+ * Previews a change of plan or add-on without making it. Returns what it does (`change`), when (`appliesAt`), the
+ * most that it charges today (`dueNow`, in minor units) and a `token` for `confirmChange`. The quote is valid for 30
+ * minutes from `quotedAt`, which is in seconds.
+ *
+ * Throws `invalid_request` for something that is not on sale, `UndoFirst` if a scheduled change is in the way, and a
+ * conflict if the subscription cannot be changed, as when it is unpaid.
+ */
 export async function quoteChange(orgId: string, request: ChangeRequest, quotedAt = thisSecond()) {
   const { live, change } = await readChange(orgId, request);
-  // The invoice that starts a new period closes the month of usage. Stripe can add that up while the owner reads.
+  // An upgrade that starts a new period also invoices the usage so far. Report it now, so that Stripe can sum it
+  // while the owner reads the quote.
   if (change.when === "now" && live.metered.length > 0 && startsNewPeriod(live, change.target))
     await reportOverage(orgId);
   return priceChange(live, change, quotedAt);
@@ -53,12 +61,12 @@ export async function priceChange(live: LiveSubscription, change: Change, quoted
     quotedAt,
     prorationDate,
     appliesAt: new Date((atOnce ? quotedAt : periodEnd) * 1000),
-    // All that the owner is shown. It need not be secret: confirming works the quote out again.
+    // A fingerprint of what the owner is shown. It need not be secret, because confirming computes the quote again.
     token: `${terms}-${price.dueNow}`,
   };
 }
 
-/** Whether a quote that was just worked out does what an earlier one showed, for no more money. */
+/** Whether a fresh quote makes the same change as the one that the owner saw, and costs no more. */
 export function matchesShownQuote({ token, ifConfirmedNow }: Quote, shownToken: string): boolean {
   const [terms, amount] = shownToken.split("-");
   return token.startsWith(`${terms}-`) && ifConfirmedNow <= Number(amount);

@@ -4,7 +4,10 @@ import { getEntitlements } from "@/lib/entitlements/checks";
 import { type Impact, impactOf } from "./impact";
 import type { Quote } from "./quote";
 
-/** Overrides and promotions outlast a plan, so those in force on the day of the change count. */
+/**
+ * Returns what the org would gain and lose by a quoted change, and the count limits that it would be over. Overrides
+ * and promotions outlast a plan, so it includes those in force when the change applies.
+ */
 export async function readImpact(orgId: string, { live, change, appliesAt }: Quote): Promise<Impact> {
   // A quote's time is rounded down, which would miss a grant made within this second.
   const at = new Date(Math.max(appliesAt.getTime(), Date.now())).toISOString();

@@ -7,7 +7,10 @@ import { drainIfPossible } from "../overage/report";
 import { overageStatements } from "../overage/statement";
 import type { Quote } from "./quote";
 
-/** For each meter with pay-as-you-go: what this month's usage has cost so far, and whether the change turns it off. */
+/**
+ * Returns, for each of the subscription's pay-as-you-go meters, what this month's usage has cost so far (`charge`)
+ * and whether the quoted change turns pay-as-you-go off (`ends`).
+ */
 export async function readOverageImpact(orgId: string, { live: { metered }, change: { target } }: Quote) {
   if (metered.length === 0) return [];
   await drainIfPossible(orgId);

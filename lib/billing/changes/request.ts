@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { INTERVALS } from "@/lib/catalog";
 
+/** The most of one add-on that an org can buy. */
 export const MAX_ADDON_QUANTITY = 1_000;
 
 const key = z.string().max(40);
@@ -8,7 +9,10 @@ const quantity = z
   .union([z.number(), z.string().regex(/^\d+$/).transform(Number)])
   .pipe(z.int().min(0).max(MAX_ADDON_QUANTITY));
 
-/** One change at a time, so that each is plainly more or plainly less. A plan with no price cancels. */
+/**
+ * Parses a request to change a subscription: `{ plan, interval }` or `{ addon, quantity }`. Choosing the free plan
+ * cancels. A request changes one thing, so that it is either an upgrade or a downgrade.
+ */
 export const changeRequest = z.union(
   [z.object({ plan: key, interval: z.enum(INTERVALS) }), z.object({ addon: key, quantity })],
   `Choose a plan and how it is billed, or an add-on and a quantity from 0 to ${MAX_ADDON_QUANTITY}.`,

@@ -9,7 +9,7 @@ import { type LiveSubscription, refuseForeignSchedule } from "./live-subscriptio
 import { RELEASED_SCHEDULE, SCHEDULE_MARK } from "./own-schedule";
 import { phaseOf } from "./phases";
 
-/** Of what the contract holds now, if that differs from what Stripe has. */
+/** Stripe's `proration_behavior` for a change to the current period's items. */
 type Proration = "none" | "create_prorations";
 
 /** Changes to `target` when the period ends. Throws a conflict if someone else has scheduled something. */
@@ -53,8 +53,9 @@ export async function scheduleChange(
 }
 
 /**
- * Changes this period and keeps whatever is scheduled. `live` is how things should be,
- * and `items` is the same change for a subscription with no change of ours scheduled.
+ * Changes the items of the current period, and keeps any scheduled change. Pass the change in both forms: `live` with
+ * the wanted `held`, `scheduled` and `metered`, used to rewrite the schedule, and `items`, used if the app has
+ * scheduled no change.
  */
 export async function updateCurrentItems(
   live: LiveSubscription,
@@ -66,7 +67,10 @@ export async function updateCurrentItems(
   await stripe().subscriptions.update(live.subscription.id, { items, proration_behavior: proration });
 }
 
-/** Ours stays attached for a period after its last change, and could still put the old items back. */
+/**
+ * Releases the app's own schedule. It stays attached for a period after its last change, and could otherwise restore
+ * the old items.
+ */
 export async function releaseOwnSchedule({
   subscription,
   hasForeignSchedule,
@@ -85,6 +89,6 @@ export async function unschedule(live: LiveSubscription): Promise<void> {
   const schedule = runningSchedule(live.subscription);
   if (schedule) await stripe().subscriptionSchedules.release(schedule.id, { preserve_cancel_date: false });
   else if (cancel_at_period_end) await stripe().subscriptions.update(id, { cancel_at_period_end: false });
-  // The portal sets only the date.
+  // Stripe's portal cancels by setting `cancel_at` alone.
   else if (cancel_at) await stripe().subscriptions.update(id, { cancel_at: "" });
 }

@@ -7,7 +7,7 @@ import type { ChangeRequest } from "./request";
 
 export type PriceList = { catalog: Catalog; offers: Offer[] };
 
-/** What `base` becomes with the request, less any add-on that would add nothing. Throws for what is not on sale. */
+/** Applies the request to `base`, and drops any add-on that would add nothing. Throws if something is not on sale. */
 export function targetOf(
   request: ChangeRequest,
   base: LineItems,

@@ -5,8 +5,9 @@ import { idOf } from "../access";
 import { currentSubscription } from "../subscription";
 
 /**
- * The page on which to pay for the org's upgrade, or undefined if none is waiting. `needsConfirmation` is true
- * if the card was not declined, and its bank only wants the owner to confirm the payment there (3-D Secure).
+ * Looks up an upgrade that is waiting for its payment. Returns the `url` of its invoice page, or undefined if there
+ * is none. `needsConfirmation` is true if the card was not declined, and the bank only wants the owner to confirm the
+ * payment there (3-D Secure).
  */
 export async function unpaidUpgrade(orgId: string) {
   const stored = await currentSubscription(db(), orgId);

@@ -10,13 +10,13 @@ import { readUnpaidInvoice } from "./unpaid";
 export const startsNewPeriod = ({ isTrial, isFreeMonth, held }: LiveSubscription, target: LineItems) =>
   isTrial || (!isFreeMonth && target.plan.interval !== held.plan.interval);
 
-/** The `items` of an update that turns what the subscription holds into `target`. */
+/** The `items` parameter that turns the subscription's current items into `target`. */
 export function itemChanges(live: LiveSubscription, target: LineItems) {
   const { subscription } = live;
   const items = linesOf(target).map((line) => {
     // Without the id Stripe would add the new plan beside the old one.
     const item = itemFor(live, line);
-    // A price that stays is not named: it may have been archived, and the parameter is for active ones.
+    // Omit a price that does not change. It may have been archived, and Stripe accepts only active ones here.
     return {
       id: item?.id,
       ...(item?.price.id !== line.price && { price: line.price }),
@@ -29,14 +29,14 @@ export function itemChanges(live: LiveSubscription, target: LineItems) {
   return [...items, ...dropped.map(({ id }) => ({ id, deleted: true }))];
 }
 
-/** The parameters of both the preview and the update. */
+/** The parameters of an upgrade. The preview and the update share them, so that their amounts agree. */
 export function upgradeParams(live: LiveSubscription, target: LineItems, prorationDate: number) {
   // A pending update cannot delete an item. It is emptied, and deleted once the update has applied.
   const items = itemChanges(live, target).map((item) =>
     "deleted" in item ? { id: item.id, quantity: 0 } : item,
   );
   const changes = { items, proration_behavior: "always_invoice" };
-  // A trial is of one plan. Anything more ends it, or the dearest plan could be had for nothing.
+  // Any upgrade ends a trial. Otherwise a trial of the cheapest plan would give the dearest one for free.
   if (live.isTrial) return { ...changes, trial_end: "now" as const };
   // Stripe refuses a proration date when a new period starts.
   if (startsNewPeriod(live, target)) return { ...changes, billing_cycle_anchor: { type: "now" as const } };

@@ -30,9 +30,13 @@ export async function readInvoiced(period: Period) {
   };
 }
 
+/** Whether the invoice is for a change of plan, not a renewal. */
 const isForChange = ({ billing_reason }: Stripe.Invoice) => billing_reason === "subscription_update";
 
-/** A usage line looks back. All of a period's events have one timestamp, its `stamp`. */
+/**
+ * Whether an invoice line bills for this period's usage. Usage is billed in arrears, and all of a period's meter
+ * events have the same timestamp, its `stamp`.
+ */
 async function billsFor(period: Period, invoice: Stripe.Invoice, line: Stripe.InvoiceLineItem) {
   const { start, end } = line.period;
   const [stamp, periodEnd] = [seconds(period.stamp), seconds(period.period_end)];

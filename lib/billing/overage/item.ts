@@ -3,10 +3,10 @@ import { z } from "zod";
 
 // The subscription item through which Stripe bills a meter's pay-as-you-go. It gives no access of its own.
 
-/** `price` for each started `per` units. */
+/** `price` for every `per` units, rounded up. At `{ price: 50, per: 1_000 }`, 1,001 units cost 100. */
 export type Rate = { price: number; per: number };
 
-/** A plan's, by meter. */
+/** A plan's pay-as-you-go rates, by the meter's key. */
 export const rates = z.record(z.string(), z.object({ price: z.number(), per: z.number() }));
 
 export const chargeFor = (units: number, { price, per }: Rate) => Math.ceil(units / per) * price;
@@ -15,7 +15,7 @@ export const meterEventName = (capability: string) => `tollgate_${capability}`;
 
 export const sameRate = (a: Rate, b: Rate | undefined) => a.price === b?.price && a.per === b.per;
 
-/** Ours only: they are the metered prices whose metadata names a meter. Times are in seconds. */
+/** The subscription's pay-as-you-go items: those whose price has `tollgate_meter` metadata. Times are in seconds. */
 export function meteredItems({ items }: Stripe.Subscription) {
   return items.data.flatMap(({ id, price, current_period_start }) => {
     const meter = price.recurring?.meter;
@@ -26,7 +26,7 @@ export function meteredItems({ items }: Stripe.Subscription) {
   });
 }
 
-/** Of a subscription's items, or those of one of its phases, the ones that are paid for in advance. */
+/** Filters a subscription's items, or a phase's, to those that are billed in advance: all but the metered ones. */
 export function prepaid<T extends { price: string | { id: string } }>(
   subscription: Stripe.Subscription,
   items: T[],

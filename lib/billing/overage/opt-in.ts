@@ -16,8 +16,12 @@ import { ensureMeteredPrice } from "./price";
 type Choice = { orgId: string; capability: string; cap: number | null; by: By };
 
 /**
- * Turns pay-as-you-go on under a monthly cap in the currency's smallest unit, or off with null.
- * Only the first opt-in needs Stripe, so a cap can be lowered while Stripe is down.
+ * Turns pay-as-you-go on for a meter, with a monthly `cap` in minor units such as cents. A `cap` of null turns it
+ * off.
+ *
+ * Throws `invalid_request` for a cap that is out of range, and refuses a suspended org. Throws a conflict if the plan
+ * has no pay-as-you-go for the meter, or the subscription cannot take it, as in a trial. Only the first opt-in needs
+ * Stripe, so a cap can be lowered while Stripe is down.
  */
 export async function setOverage({ orgId, capability, cap, by }: Choice): Promise<void> {
   if (cap !== null) {
@@ -37,13 +41,13 @@ export async function setOverage({ orgId, capability, cap, by }: Choice): Promis
   await refreshOrg(orgId);
 }
 
-/** By meter. One with no cap is off. */
+/** Returns the org's monthly pay-as-you-go caps by meter, in minor units. A meter that is missing has it turned off. */
 export async function overageCaps(client: Db, orgId: string) {
   const caps = await rows(client.from("overage_caps").select("capability, cap").eq("org_id", orgId));
   return new Map(caps.map(({ capability, cap }) => [capability, cap]));
 }
 
-/** Through the API, because Checkout cannot put a monthly item beside a yearly one. */
+/** Adds the meter's item to the subscription. Checkout cannot, as it refuses a monthly item beside a yearly one. */
 async function addMeteredItem(orgId: string, capability: string, rate: Rate) {
   const live = await readLiveSubscription(orgId);
   const { subscription, held, metered, cancelAt, hasCard } = live;
@@ -53,9 +57,9 @@ async function addMeteredItem(orgId: string, capability: string, rate: Rate) {
   if (!live.isPaidUp || subscription.pending_update)
     throw conflict("This subscription is not paid up. Pay what is owed first.");
   if (!hasCard) throw conflict("Add a card under Manage billing first.");
-  // Its next phase would drop the item, and the usage with it.
+  // The next phase of a schedule made outside the app would drop the item, and its usage with it.
   refuseForeignSchedule(live);
-  // A cancellation "at the period's end" would come forward to the end of the new item's month.
+  // With a monthly item added, `cancel_at_period_end` would end a yearly plan when that month ends.
   if (cancelAt !== null) throw conflict("This subscription is set to end. Undo that first.");
   if (old) await refuseSecondRate(orgId, capability);
 
@@ -72,7 +76,7 @@ async function addMeteredItem(orgId: string, capability: string, rate: Rate) {
   );
 }
 
-/** A month has one rate, so that its invoice line can be worked out from its units. */
+/** Throws if this month already has usage at the old rate. A month has one rate, so its units give its charge. */
 async function refuseSecondRate(orgId: string, capability: string) {
   await drain(orgId, 4);
   const [used] = await rows(

@@ -4,7 +4,7 @@ import { meterEventName, type Rate } from "./item";
 
 type Wanted = { capability: string; name: string; currency: string; rate: Rate };
 
-/** The monthly metered price for a rate, made with its meter when the first owner opts in. */
+/** Finds or creates the monthly metered price for a rate, with its Stripe meter. Returns the price's id. */
 export async function ensureMeteredPrice({ capability, name, currency, rate }: Wanted): Promise<string> {
   const { prices } = stripe();
   const lookup_key = `tollgate-overage-${capability}-${currency}-${rate.price}-${rate.per}`;
@@ -30,7 +30,7 @@ export async function ensureMeteredPrice({ capability, name, currency, rate }: W
   return id;
 }
 
-/** The newest, which with no `status` may be one that has been deactivated. */
+/** The newest Stripe meter for a capability. Without `status`, it may be a deactivated one. */
 export async function findMeter(capability: string, status?: "active") {
   for await (const meter of stripe().billing.meters.list({ status, limit: 100 }))
     if (meter.event_name === meterEventName(capability)) return meter;

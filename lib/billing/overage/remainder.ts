@@ -16,7 +16,8 @@ export async function billRemainder(period: Period, subscription: Stripe.Subscri
     db().from("overage_periods").select("units, overage_terms (price, per)").eq("id", id).single(),
   );
   const amount = rate ? chargeFor(units, rate) - invoiced : 0;
-  // With no invoice to come, an operator has to refund it, and gets an alert.
+  // An overcharge on an ended subscription has no later invoice to be credited on. An operator is alerted to refund
+  // it.
   if (amount === 0 || (amount < 0 && !isLive(subscription))) return 0;
 
   const since = { customer, created: { gte: seconds(stamp) }, limit: 100 };

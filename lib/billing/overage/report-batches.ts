@@ -5,14 +5,14 @@ import { db, rows } from "@/lib/clients/supabase";
 import { meterEventName } from "./item";
 import { type Period, raisePeriodAlert, readTotals, seconds } from "./report-meter";
 
-/** Stripe knows an identifier for 24 hours. */
+/** Stripe rejects a repeated meter event `identifier` for 24 hours. Within this time, resending is safe. */
 const DEDUPE_WINDOW_MS = 23 * 3_600_000;
 
 type Batch = Tables<"overage_batches">;
 
-/** Brings Stripe's meter up to the ledger. Any number of callers can do it at once. */
+/** Sends Stripe's meter the usage that the ledger has and Stripe lacks. Safe to run concurrently. */
 export async function sendBatches(period: Period): Promise<void> {
-  // The first may be one that an earlier run left in doubt. The second has what has changed since.
+  // The first batch may be an unconfirmed one from an earlier run. The second then has the usage since.
   for (let round = 0; round < 2; round++) {
     const [batch] = await rows(db().rpc("next_overage_batch", { period: period.id }));
     if (!batch) return;
@@ -39,7 +39,10 @@ async function send({ capability, customer, stamp }: Period, { id, units }: Batc
   }
 }
 
-/** One that arrived too lately to be in Stripe's total is still known by its identifier. */
+/**
+ * Whether to resend a batch that is too old for Stripe to deduplicate, going by Stripe's total. A batch that arrived
+ * too recently to be in that total is still deduplicated by its identifier.
+ */
 async function neverArrived(period: Period, { id, units }: Batch): Promise<boolean> {
   const { atStripe, sent } = await readTotals(period);
   if (atStripe === sent) {
@@ -55,6 +58,6 @@ async function neverArrived(period: Period, { id, units }: Batch): Promise<boole
     `Stripe counts ${atStripe} units, and should count ${sent} without batch ${id} or ${sent + units} with it. ` +
       (units > 0 ? "It was not sent again." : "It is a refund, so it was sent again."),
   );
-  // Doubt goes the customer's way.
+  // When unsure, favour the customer: resend a refund, but not a charge.
   return units < 0;
 }

@@ -12,7 +12,10 @@ const DAY_MS = 86_400_000;
 /** Stripe finalises a draft within 72 hours. */
 const MAX_WAIT_MS = 4 * DAY_MS;
 
-/** Squares a period that has ended with its invoices. False while those can still change. */
+/**
+ * Records what Stripe invoiced for a period that has ended, and bills any usage that Stripe is known to have left
+ * out. Returns false, to be tried again, while its invoices can still change.
+ */
 export async function closePeriod(period: Period): Promise<boolean> {
   if (period.billed !== null) return close(period, period.billed, period.stripe_invoice_id ?? undefined);
 
@@ -33,7 +36,7 @@ export async function closePeriod(period: Period): Promise<boolean> {
     return false;
   }
 
-  // In these two cases Stripe leaves usage unbilled even though it was reported in time.
+  // After a change of plan, or in a free month, Stripe leaves usage unbilled even though it was reported in time.
   const subscription = subscriptions.find(({ created }) => created <= seconds(period.stamp));
   if (!subscription || !(planChanged || wasTrialing(period, subscription)))
     return close(period, amount, newest?.id);
@@ -44,7 +47,7 @@ export async function closePeriod(period: Period): Promise<boolean> {
   return close(period, amount + remainder, newest?.id);
 }
 
-/** The same, without waiting, for a subscription that has just been cancelled. It may leave a pending item. */
+/** Like `closePeriod` without the wait, for a subscription just cancelled. It may leave a pending invoice item. */
 export async function closePeriodNow(period: Period, ended: Stripe.Subscription): Promise<void> {
   let invoiced = await readInvoiced(period);
   if (invoiced.draft) {
@@ -69,7 +72,7 @@ async function subscriptionsOf({ customer, capability }: Period) {
   return data.filter((each) => meteredItems(each).some((item) => item.capability === capability));
 }
 
-/** Our period may have been ended with the org's access, while Stripe's goes on to an invoice. */
+/** Whether Stripe has yet to invoice the period. Ours can end early, with the org's access, while Stripe's runs on. */
 const isStillRunning = ({ capability, stamp }: Period, subscription: Stripe.Subscription) =>
   subscription.status !== "canceled" &&
   meteredItems(subscription).some(

@@ -4,7 +4,10 @@ import { db, rows } from "@/lib/clients/supabase";
 import { meterEventName } from "./item";
 import { findMeter } from "./price";
 
-/** Rows of the `unsettled_overage` view. */
+/**
+ * Rows of the `unsettled_overage` view: periods of pay-as-you-go that are still open, or have changed since they
+ * closed. `stamp` is the timestamp that all of a period's meter events are sent with.
+ */
 export const unsettledPeriods = z.array(
   z.object({
     id: z.number(),
@@ -52,7 +55,7 @@ export async function unbilledPeriods(orgId: string): Promise<Period[]> {
 export const readTally = async ({ id }: Period) =>
   tally.parse(await rows(db().rpc("overage_tally", { period: id })));
 
-/** The same, with what it does show. */
+/** `readTally`, plus `atStripe`: the total that Stripe's meter does show. */
 export async function readTotals(period: Period) {
   const { capability, customer } = period;
   const meter = await findMeter(capability);

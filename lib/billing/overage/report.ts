@@ -13,21 +13,24 @@ const PAGE = 20;
 /** Brings the ledger up to date with an org's usage, as far as Redis can be reached. */
 export const drainIfPossible = (orgId: string) => drain(orgId).catch(ignoreRedisOutage);
 
-/** Tells Stripe about all of an org's overage so far. Stripe adds it up in the background, so not at once. */
+/** Reports all of an org's overage so far to Stripe. Stripe sums it in the background, so its totals lag. */
 export async function reportOverage(orgId: string): Promise<void> {
   await drainIfPossible(orgId);
   for (const period of await unbilledPeriods(orgId))
     if (period.unsent) await alertOnFailure(period, sendBatches);
 }
 
-/** Closes the periods of a subscription that has just been cancelled. The org may be deleted before the job runs. */
+/** Closes the periods of a subscription just cancelled. That cannot wait for the job: the org may be deleted first. */
 export async function closeOverage(orgId: string, ended: Stripe.Subscription): Promise<void> {
   for (const period of await unbilledPeriods(orgId))
     if (ended.created <= seconds(period.stamp))
       await alertOnFailure(period, () => closePeriodNow(period, ended));
 }
 
-/** One step of the job, which drains every org and then takes the periods that are due. Gives where to go on from. */
+/**
+ * One batch of the `report-overage` job. It first drains every org's usage from Redis, then reports or closes the
+ * periods that are due. Returns the next cursor, such as "redis 17" or "periods 240", or false at the end.
+ */
 export async function reportDueOverage(cursor = "redis 0"): Promise<string | false> {
   const [stage, position = "0"] = cursor.split(" ");
   if (stage === "redis") {
@@ -40,7 +43,7 @@ export async function reportDueOverage(cursor = "redis 0"): Promise<string | fal
   const outages: unknown[] = [];
   for (const period of due) {
     await alertOnFailure(period, closeOrReport).catch((error) => {
-      // One failure may be about one customer. With a second, the run ends and is retried.
+      // One failure may concern only that customer. A second suggests an outage, so the run fails and is retried.
       if (outages.push(error) > 1) throw error;
       log("warn", "Could not report overage", { orgId: period.org_id, error });
     });
@@ -53,7 +56,7 @@ async function closeOrReport(period: Period) {
   if (period.unsent) await sendBatches(period);
 }
 
-/** What waiting will not cure goes to the operators, and holds up nothing else. */
+/** Runs `work`. An outage is rethrown for a retry. Any other error raises an alert, so that other periods go on. */
 async function alertOnFailure(period: Period, work: (period: Period) => Promise<void>) {
   try {
     await work(period);
@@ -65,7 +68,7 @@ async function alertOnFailure(period: Period, work: (period: Period) => Promise<
   }
 }
 
-/** What the ledger already has must still reach its invoice. */
+/** With Redis down, the usage that is already in the ledger must still be invoiced. */
 function ignoreRedisOutage(error: unknown): undefined {
   if (!isOutage(error, "Redis")) throw error;
 }

@@ -50,7 +50,7 @@ export async function exportStatement(org: string, period: number): Promise<Resp
       .eq("id", period),
   );
   if (!found) throw new ProblemError("not_found", "There is no such statement.");
-  // What is left of it would not add up to the invoice.
+  // Some of its calls are past their retention, and the rest would not add up to the invoice.
   if (found.pruned_units > 0)
     throw new ProblemError(
       "not_found",

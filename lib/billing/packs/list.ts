@@ -1,12 +1,13 @@
 import { db, rows } from "@/lib/clients/supabase";
 
+/** The most packs that `livePacks` and `latestPacks` return. */
 export const PACKS_SHOWN = 50;
 
 export type HeldPack = Awaited<ReturnType<typeof latestPacks>>[number];
 
 const packsOf = (orgId: string) => db().from("packs").select("*").eq("org_id", orgId).limit(PACKS_SHOWN);
 
-/** Those with something left, in the order in which they will be spent. */
+/** Returns the org's unexpired packs that have units left, in the order in which they will be spent. */
 export function livePacks(orgId: string) {
   return rows(
     packsOf(orgId)
@@ -17,10 +18,13 @@ export function livePacks(orgId: string) {
   );
 }
 
-/** Spent, expired and refunded ones too. */
+/** Returns the org's packs, newest first, including spent, expired and refunded ones. */
 export const latestPacks = (orgId: string) => rows(packsOf(orgId).order("created_at", { ascending: false }));
 
-/** The pack that a Checkout session bought, once its payment has been credited. */
+/**
+ * Returns the pack that a Checkout session bought. Undefined until its payment has been credited, or if the id is not
+ * one of this org's sessions, so `checkoutId` can come straight from the query string.
+ */
 export async function packBoughtIn(orgId: string, checkoutId: unknown): Promise<HeldPack | undefined> {
   if (typeof checkoutId !== "string" || !/^\w{1,255}$/.test(checkoutId)) return undefined;
   const payments = db().from("pack_payments").select("stripe_payment_id");

@@ -23,7 +23,7 @@ const purchase = z.object({
   pack_days: whole(3_650).optional(),
 });
 
-/** Lists the sessions that `paymentsOf` reads. */
+/** The parameters that list completed Checkout sessions, expanded as `paymentsOf` needs them. */
 export const COMPLETED = {
   status: "complete",
   expand: ["data.payment_intent.latest_charge"],
@@ -46,7 +46,7 @@ export function failedDebits(sessions: Stripe.Checkout.Session[]) {
   });
 }
 
-/** In these the money is still ours: an inquiry, or a dispute that ended our way. */
+/** The dispute statuses in which you still have the money: an inquiry, or a dispute that was won or prevented. */
 const FUNDS_KEPT_STATUSES = [
   "warning_needs_response",
   "warning_under_review",
@@ -55,7 +55,10 @@ const FUNDS_KEPT_STATUSES = [
   "prevented",
 ];
 
-/** The units whose money has gone back, in proportion. A part of a unit stays with the customer. */
+/**
+ * How many of a pack's units refunds and disputes take back, rounded down. Refunding $5 of a $20 pack of 1,000 units
+ * takes back 250.
+ */
 export function unitsWithdrawn(
   units: number,
   charge: Pick<Stripe.Charge, "amount" | "amount_refunded">,

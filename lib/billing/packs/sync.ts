@@ -8,7 +8,7 @@ import { COMPLETED, type PackPayment, paymentsOf } from "./payments";
 const MAX_SESSIONS = { limit: 10_000 };
 
 export async function readCheckouts(customer: string): Promise<Stripe.Checkout.Session[]> {
-  // Should Stripe refuse to list a deleted customer's, its subscription must still be synced.
+  // Stripe may refuse to list a deleted customer's sessions. That must not stop the rest of the sync.
   const sessions = await stripe()
     .checkout.sessions.list({ ...COMPLETED, customer })
     .autoPagingToArray(MAX_SESSIONS)
@@ -21,11 +21,15 @@ export const packPaymentsIn = (sessions: Stripe.Checkout.Session[]) =>
 
 export const readPackPayments = async (customer: string) => packPaymentsIn(await readCheckouts(customer));
 
-/** A payment names its own org, so a refund still finds its pack after the org's customer was replaced. */
+/**
+ * Credits or withdraws packs to match their payments. Each payment names its org, so a refund still finds its pack
+ * after the org's Stripe customer was replaced.
+ */
 export async function writePackPayments(all: PackPayment[], ticket: number, by: By) {
   for (const org of new Set(all.map(({ orgId }) => orgId))) {
     const payments = all.filter(({ orgId }) => orgId === org);
-    // Drains, so that calls already admitted are charged to a pack before it shrinks.
+    // Refreshing drains the org's usage, so calls that were already allowed are charged to the pack before it
+    // shrinks.
     if (payments.some(({ withdrawn }) => withdrawn > 0)) await refreshOrg(org);
     await rows(db().rpc("apply_pack_payments", { org, sync_ticket: ticket, payments, ...by }));
     await refreshOrg(org);

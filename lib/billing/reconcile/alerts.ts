@@ -1,6 +1,6 @@
 import type { Result } from "./progress";
 
-/** One line for a person. */
+/** Describes a result in one line, for an alert or the script's output. */
 export function describeResult({ orgId, customer, direction, detail }: Result): string {
   const who = orgId ? `Org ${orgId}${customer ? ` (${customer})` : ""}` : `Customer ${customer}`;
   return `${who}: ${direction ? `${direction.replace("_", " ")} access. ` : ""}${detail}`;
@@ -10,7 +10,7 @@ export function alertFor(run: number, result: Result) {
   const { kind, orgId, customer, outcome, detail } = result;
   const repaired = outcome === "repaired";
   return {
-    // What needs a person is found again every day, and keeps the one alert until it is acknowledged.
+    // An unrepaired finding recurs every day. Its key leaves out the run, so it keeps one alert until acknowledged.
     key: [kind, customer ?? orgId, ...(repaired ? [run, detail] : [])].join(":"),
     kind: `drift_${kind}`,
     org_id: orgId,

@@ -18,12 +18,13 @@ const comparison = z.object({
 });
 type Comparison = z.infer<typeof comparison>;
 
-/** What Stripe says of a customer, or an org that has no customer. */
+/** A customer as Stripe has it, or an org that has no customer. */
 export type CompareInput = StripeCustomerState | { orgId: string };
 
 /**
- * Finds what differs, in two requests to Postgres however many there are. It compares with the rows really held,
- * because someone may have changed a grant since the last sync.
+ * Compares Stripe's state with the rows in Postgres, for a whole batch at once. Returns the `findings`, and how many
+ * of the customers are `known`, that is, linked to an org. It reads the grants themselves, because someone may have
+ * edited one since the last sync.
  */
 export async function compare(inputs: CompareInput[]): Promise<{ known: number; findings: Finding[] }> {
   const stripeStates = inputs.filter((each) => "customer" in each);
@@ -38,7 +39,8 @@ export async function compare(inputs: CompareInput[]): Promise<{ known: number; 
     const held = comparison.parse(compared[index]);
     const found = findingsOf(claim, held);
     findings.push(...found);
-    // The sync that repairs those does all the rest too, or waits with them behind the brake.
+    // The sync that repairs these also does the work below. If it is held back as a mass downgrade, that work waits
+    // too.
     if (found.some(({ kind }) => kind === "grants" || kind === "outdated")) continue;
     const stripeState = stripeStates.find(({ customer }) => customer.id === claim.customer);
     if (stripeState && held.linked && held.orgId)

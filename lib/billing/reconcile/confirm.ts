@@ -5,13 +5,13 @@ import { type CompareInput, compare } from "./compare";
 import type { Finding, Progress, Step } from "./progress";
 
 const BATCH = 10;
-/** A change that Stripe made just before the first look has this long to reach us by webhook. */
+/** How long to wait before rereading a suspect, so that the webhook for a very recent change can arrive. */
 export const WEBHOOK_WAIT_MS = 5_000;
 
 const WRONG_KEY =
   "Stripe knows none of our customers, so nothing was changed. Is STRIPE_SECRET_KEY from another mode or account?";
 
-/** The second look: reads each suspect afresh, as a sync would. Only what still differs is a finding. */
+/** Rereads the next batch of suspects one by one, as a sync would. Only those that still differ become findings. */
 export async function confirm(progress: Progress, paced: Paced, wait: Wait): Promise<Step> {
   const { suspects, confirmed } = progress;
   const batch = suspects.slice(confirmed, confirmed + BATCH);
@@ -31,7 +31,7 @@ export async function confirm(progress: Progress, paced: Paced, wait: Wait): Pro
     }
   }
   const { known, findings } = await compare(inputs);
-  // Stripe still answers for a deleted customer, so even the last one's deletion does not look like this.
+  // Stripe still returns a deleted customer. So if it knows none of ours, the key is wrong.
   if (missing.length > 0 && progress.known + known === 0) return { phase: "done", stopped: WRONG_KEY };
   return { phase: "confirm", confirmed: batch.length, known, findings: [...findings, ...missing] };
 }

@@ -5,7 +5,7 @@ import { outboxKey, stateKey } from "@/lib/metering/keys";
 import type { Finding, Progress, Step } from "./progress";
 
 const PAGE = 200;
-/** An org with more in its outbox is busy, and a busy org is recounted every 30 s anyway. */
+/** An org with this many undrained calls is skipped. It is busy, and a busy org is recounted every 30 s anyway. */
 const MAX_PENDING = 100;
 
 const ledgers = z.array(
@@ -31,14 +31,17 @@ export async function scanCounters({ cursor }: Progress): Promise<Step> {
   return {
     ...(orgIds.length === PAGE ? { phase: "counters", cursor: orgIds.at(-1) } : { phase: "overage" }),
     counted: orgIds.length,
-    // A write that goes past Redis can fall between the two reads, so a difference must show twice.
+    // A write straight to the ledger can fall between the two reads, so a difference must show twice.
     findings: await compareCounters([...differing]),
   };
 }
 
 export const countersAgree = async (orgId: string) => (await compareCounters([orgId])).length === 0;
 
-/** The ledger is read first, so whatever is used after that is still in the outbox, or shows as a later trim. */
+/**
+ * Compares each Redis counter with the ledger plus the undrained calls in the outbox. The ledger is read first, so
+ * any later call is either still in the outbox, or shows as a newer `trimmed` id.
+ */
 async function compareCounters(orgIds: string[]): Promise<Finding[]> {
   if (orgIds.length === 0) return [];
   const orgs = ledgers.parse(await rows(db().rpc("ledger_totals", { org_ids: orgIds })));
@@ -57,7 +60,7 @@ function findingsOf(
   [state, outbox]: z.infer<typeof stored>,
 ): Finding[] {
   const drainedSince = (state.get("trimmed") ?? "0-0").localeCompare(drainedTo, "en", { numeric: true }) > 0;
-  // The next check recounts after a refund that only the ledger could judge, and after a hold has ended.
+  // Skip an org whose next check will recount anyway: after a refund that went to the ledger, or a hold that ended.
   const countedAt = Number(state.get("version")) / 1_000;
   const awaitsRecount = state.get("fresh") === "0" || countedAt < (lastHoldEndedAt ?? 0);
   if (drainedSince || awaitsRecount || outbox.length === MAX_PENDING) return [];

@@ -1,6 +1,9 @@
 import { z } from "zod";
 
-/** A grant that is held but not backed by Stripe (`extra`), or backed but not held. Null times mean now and never. */
+/**
+ * A grant that the org has and Stripe does not justify (`extra`), or the reverse. A null `from` means now, and a null
+ * `to` means no end.
+ */
 export const difference = z.object({
   extra: z.boolean(),
   name: z.string(),
@@ -11,7 +14,10 @@ export const difference = z.object({
 });
 type Difference = z.infer<typeof difference>;
 
-/** Goes by price, at the first moment when what is held and what is backed are not worth the same. */
+/**
+ * Whether the org has too much access or too little. It compares the price of what the org has with the price of what
+ * Stripe justifies, at the first moment when the two differ.
+ */
 export function directionOf(differences: Difference[]): "too_much" | "too_little" {
   const moments = differences.flatMap(({ from, to }) => [from ?? 0, to ?? 0]).sort((a, b) => a - b);
   for (const at of moments) {

@@ -17,9 +17,9 @@ type Options = {
   actor: string;
   /** Writes nothing. The results say what a real run would do. */
   dryRun?: boolean;
-  /** Downgrades however many orgs Stripe says to. */
+  /** Applies the downgrades even when there are so many that they would be held back. */
   force?: boolean;
-  /** Starts no step after this long. The next call goes on from there. */
+  /** A time limit: no step starts after this long, and the next call resumes the run. */
   shiftMs?: number;
   /** Called before each step. */
   onProgress?: (progress: Progress) => unknown;
@@ -27,8 +27,9 @@ type Options = {
 };
 
 /**
- * Compares Stripe with Postgres and Redis with the ledger, and repairs what has drifted. It goes on with the open
- * run if there is one. `overtaken` means that another process is further ahead with it, and will finish it.
+ * Compares Stripe with Postgres, and Redis with the ledger, and repairs what has drifted. It resumes the open run if
+ * there is one. Returns the run's progress and a `status`: `finished`, `unfinished` if time ran out, or `overtaken`
+ * if another process is further along with the same run and will finish it.
  */
 export async function reconcile(options: Options) {
   const { actor, dryRun = false, force = false, shiftMs = Number.POSITIVE_INFINITY, wait = sleep } = options;

@@ -11,7 +11,8 @@ import type { Prices } from "../timeline";
 import { cannotBeFinalised } from "../unpaid";
 import type { Progress, Step } from "./progress";
 
-// The first look at what a subscription's status does not show. Like the scan of customers, it only names suspects.
+// Scans invoices, disputes and refunds for problems that a subscription's status does not show. Like scan.ts, it only
+// collects suspects for confirm.ts.
 
 const REFUND_DAYS = 30;
 
@@ -70,7 +71,7 @@ const LISTS = [
   refunds,
 ];
 
-/** Checks the next page of those lists. The cursor is the list's place and the last id, as in "2 in_123". */
+/** Checks the next page of `LISTS`. The cursor is the list's index and the last id, as in "2 in_123". */
 export async function scanInvoices({ cursor = "0", suspects }: Progress, paced: Paced): Promise<Step> {
   const [index, starting_after] = cursor.split(" ");
   const list = LISTS[Number(index)];
@@ -93,7 +94,7 @@ function isSuspect(invoice: Stripe.Invoice, prices: Prices): boolean {
     const unsettled = isPayable(invoice) || paidAfterEnd(subscription, invoice);
     return unsettled && planCharge(subscription, invoice, prices) > 0;
   }
-  // The scan of customers has judged those that are past due. An active one's newest open invoice is pending.
+  // scan.ts has covered past-due subscriptions. An active one's latest open invoice is just waiting for its payment.
   const isPending = invoice.status === "open" && invoice.id === subscription.latest_invoice;
   if (subscription.status !== "active" || invoice.status === "paid" || isPending) return false;
   return prepaidLines(invoice).some(

@@ -9,7 +9,7 @@ import { readPackPayments } from "../packs/sync";
 import { WEBHOOK_WAIT_MS } from "./confirm";
 import type { Finding, Progress, Step } from "./progress";
 
-/** A pack whose dispute is older than these looks wrong at first sight, and its customer is read alone. */
+/** Only the newest disputes are read. A pack with an older one becomes a suspect, and its customer is reread. */
 const MAX_DISPUTES = { limit: 2_000 };
 
 const differences = z.array(
@@ -22,7 +22,7 @@ const differences = z.array(
   }),
 );
 
-/** Gives the step that checks the next page of completed checkouts against the packs that they bought. */
+/** Makes the step function that checks a page of completed checkouts against the packs that they bought. */
 export function packScanner(paced: Paced, wait: Wait) {
   let disputes: Stripe.Dispute[] | undefined;
   async function disputesOf(charge: string) {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 
-// A run is a list of steps. Each says what one page taught it and where to go on, so their sum is all its state.
+// A run is a list of saved steps. Each holds the results of one page and the cursor for the next, so adding them up
+// rebuilds the run's state.
 
 const PHASES = [
   "stripe",
@@ -32,7 +33,7 @@ const finding = subject.extend({
     "invoice",
     "unannounced",
   ]),
-  /** Null if access is not known to differ. That is no drift, but it still calls for a sync. */
+  /** Null if access is not known to differ. Such a finding is not counted as drift, but still calls for a sync. */
   direction: z.enum(["too_much", "too_little"]).nullable(),
   detail: z.string(),
 });
@@ -50,10 +51,10 @@ export const stepShape = z.object({
   known: z.number().default(0),
   paying: z.number().default(0),
   counted: z.number().default(0),
-  /** Those that differed at first sight, and how many of them have had a second look. */
+  /** The customers and orgs that differed in a scan. `confirmed` counts those that have been reread. */
   suspects: z.array(subject).default([]),
   confirmed: z.number().default(0),
-  /** What was done about each finding is at the same place in `results`. */
+  /** `results[i]` says what was done about `findings[i]`. */
   findings: z.array(finding).default([]),
   results: z.array(result).default([]),
   /** Why the run ended early, or held its downgrades back. */

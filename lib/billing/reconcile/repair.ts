@@ -10,7 +10,7 @@ import { countersAgree } from "./counters";
 import type { Finding, Progress, Result, Step } from "./progress";
 
 const BATCH = 10;
-/** Downgrades are held back when there are more than this many, and they are more than this share of paying orgs. */
+/** Downgrades are held back when they exceed both this number and this share of the paying orgs. */
 const MAX_DOWNGRADES = 3;
 const MAX_DOWNGRADE_SHARE = 0.1;
 
@@ -18,7 +18,10 @@ export type RepairOptions = { by: By; dryRun: boolean; force: boolean };
 
 const isDowngrade = ({ kind, direction }: Finding) => kind === "grants" && direction === "too_much";
 
-/** Why a person has to look before anyone is downgraded, if they have to. */
+/**
+ * A safeguard against a bug or a wrong key downgrading many orgs at once. Returns the message for the operator if the
+ * downgrades must be held back, or undefined if they can go ahead.
+ */
 export function brake({ findings, paying }: Pick<Progress, "findings" | "paying">): string | undefined {
   const downgrades = findings.filter(isDowngrade).length;
   if (downgrades <= MAX_DOWNGRADES || downgrades <= paying * MAX_DOWNGRADE_SHARE) return undefined;
@@ -28,7 +31,10 @@ export function brake({ findings, paying }: Pick<Progress, "findings" | "paying"
   );
 }
 
-/** Deals with the next findings. All that Stripe has to say is known by now, so the brake sees every downgrade. */
+/**
+ * Repairs the next batch of findings. The scans of subscriptions are over by now, so every downgrade is counted
+ * before any is applied.
+ */
 export async function repair(progress: Progress, repairOptions: RepairOptions, paced: Paced): Promise<Step> {
   const { phase, findings, results } = progress;
   const batch = findings.slice(results.length, results.length + BATCH);
@@ -57,13 +63,13 @@ async function repairFinding(
   if (dryRun) return kind === "unmapped" ? "reported" : "repaired";
   if (kind === "seats") {
     await paced(SEAT_REQUESTS, () => syncSeats(orgId, by)).catch((error: unknown) => {
-      // Its terms are custom, or its owner is changing it.
+      // The subscription has custom terms, or is locked by another change.
       if (!(error instanceof ProblemError)) throw error;
     });
     return (await seatsAreStale(orgId)) ? "reported" : "repaired";
   }
   if (customer) {
-    // It reads Stripe again under a ticket, so nothing that this run read earlier is ever written.
+    // A sync reads Stripe again, so nothing stale from earlier in this run is written.
     const outcome = await paced(SYNC_REQUESTS, () => syncCustomer(customer, by));
     if (kind === "invoice") {
       const { findings } = await compare([await paced(READ_REQUESTS, () => readBilling(customer))]);
@@ -74,6 +80,6 @@ async function repairFinding(
   }
   if (kind !== "counter") await rows(db().rpc("end_unbacked_grants", { org: orgId, ...by }));
   await refreshOrg(orgId);
-  // A refresh says nothing when a service is out.
+  // `refreshOrg` does not throw during an outage, so check that the counter is right.
   return kind !== "counter" || (await countersAgree(orgId)) ? "repaired" : "reported";
 }

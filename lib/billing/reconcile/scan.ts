@@ -9,11 +9,11 @@ import type { StripeCustomerState } from "../state";
 import { compare } from "./compare";
 import type { Progress, Step } from "./progress";
 
-// The first look, a page at a time. It only names suspects.
+// Scans customers and orgs a page at a time. It only collects suspects, which confirm.ts rereads one by one.
 
 const STRIPE_PAGE = 100;
 const POSTGRES_PAGE = 1_000;
-/** A past-due customer whose invoice is older than these becomes a suspect, and is read alone. */
+/** Only the newest unpaid invoices are read. A past-due customer with an older one becomes a suspect. */
 const MAX_INVOICES = 2_000;
 
 const billedOrgs = z.array(
@@ -23,7 +23,7 @@ const billedOrgs = z.array(
 const mayBeFreeMonth = ({ status, trial_start, start_date }: Stripe.Subscription) =>
   status === "trialing" && trial_start !== start_date;
 
-/** Gives the step that checks the next page of Stripe's customers. */
+/** Makes the step function that checks a page of Stripe's customers. */
 export function stripeScanner(paced: Paced) {
   let unpaid: Stripe.Invoice[] | undefined;
 
@@ -39,7 +39,7 @@ export function stripeScanner(paced: Paced) {
         unpaid ??= [...(await readInvoices("open", paced)), ...(await readInvoices("uncollectible", paced))];
       const invoices =
         (isPastDue && unpaid?.filter((each) => each.customer && idOf(each.customer) === customer.id)) || [];
-      // What these have paid for shows only in their own paid invoices.
+      // For these, only the customer's paid invoices show what was paid for, so they become suspects.
       const needsHistory =
         subscriptions.some((each) => each.pause_collection || mayBeFreeMonth(each)) ||
         invoices.some(({ status }) => status === "uncollectible");
@@ -70,7 +70,7 @@ async function readInvoices(status: "open" | "uncollectible", paced: Paced) {
   return invoices;
 }
 
-/** The other way round: orgs whose customer Stripe did not list, or that hold a grant and have no customer. */
+/** Scans from the Postgres side: orgs whose customer Stripe did not list, or that have a grant and no customer. */
 export async function scanPostgres({ cursor, listed }: Progress): Promise<Step> {
   const orgs = billedOrgs.parse(
     await rows(db().rpc("billed_orgs", { batch: POSTGRES_PAGE, after_org: cursor })),

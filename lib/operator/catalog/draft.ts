@@ -19,8 +19,9 @@ import type { Published } from "./history";
 export type Draft = Awaited<ReturnType<typeof draftOf>>;
 
 /**
- * What publishing `wanted` would publish. A plan that it drops is retired instead while anyone subscribes to it.
- * Throws a CatalogError for a price that Stripe would not charge. With a `currencyConflict`, it must not be published.
+ * Works out the catalog that publishing `wanted` would give, and its differences from `latest`. A removed plan that
+ * still has subscribers is kept as retired. Throws a CatalogError for a price under Stripe's minimum. A draft with a
+ * `currencyConflict` must not be published.
  */
 export async function draftOf(wanted: Catalog, latest: Published | undefined) {
   const plans = { ...wanted.plans };
@@ -46,17 +47,17 @@ async function conflictWithSubscribers(currency: string) {
   return `The currency cannot change to ${currency.toUpperCase()} while there are subscribers in ${theirs} (${orgs}). A subscription keeps its currency, so they could not change plan, buy an add-on or be moved.`;
 }
 
-/** Null when no org's limits or price can change. */
+/** How publishing the draft would affect orgs. Null if no org's limits or price can change. */
 export async function impactOfDraft({ catalog, latest, differences }: Draft) {
   if (!latest) return null;
-  // These also reach an old version, or a retired plan, that lacks the capability.
+  // These changes also affect an old version, or a retired plan, that has no value of its own for the capability.
   const setsValue = ({ path }: Difference) =>
     /^\w+\.\w+\.(entitlements|default|newSubscribersOnly)\b/.test(path);
   const changes = newTerms(latest.catalog, catalog).length > 0 || differences.some(setsValue);
   return changes ? impactOfPublishing(catalog, latest.catalog) : null;
 }
 
-/** A plan without what it says of capabilities that have since been removed or redefined. */
+/** The plan without its values and rates for capabilities that `catalog` has removed or redefined. */
 export function withValidEntitlements(catalog: Catalog, plan: Plan): Plan {
   const values = Object.entries(plan.entitlements).filter(([key, value]) => {
     const capability = findCapability(catalog, key);
@@ -69,7 +70,7 @@ export function withValidEntitlements(catalog: Catalog, plan: Plan): Plan {
   return { ...plan, entitlements: Object.fromEntries(values), overage };
 }
 
-/** Someone whose change to the plan is scheduled counts too. */
+/** Whether any org is on the plan, or has scheduled a change to it. */
 async function hasSubscribers(plan: string) {
   const any = (column: string) => rows(db().from("subscriptions").select("org_id").eq(column, plan).limit(1));
   return (await Promise.all([any("plan"), any("next_change->>plan")])).flat().length > 0;

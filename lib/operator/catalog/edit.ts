@@ -7,7 +7,7 @@ import { draftOf } from "./draft";
 import { requirePublished } from "./history";
 import { rolledBack } from "./rollback";
 
-// Only the outline: parseCatalog checks the values, once they are in their place.
+// These check only the shape. `parseCatalog` checks the values after the edit has been applied.
 const key = z.string().max(100);
 const fields = z.record(z.string(), z.unknown());
 
@@ -25,7 +25,7 @@ export type CatalogEdit = z.output<typeof catalogEdit>;
 /** An edit, and the version that its author was looking at. */
 export type Proposal = { edit: CatalogEdit; base: number };
 
-/** Throws if the edit has a mistake, or if another version has come since its base. */
+/** Applies an edit to the latest catalog. Throws if it has a mistake, or if `base` is not the latest version. */
 export async function draftOfEdit({ edit, base }: Proposal) {
   const latest = await requirePublished();
   if (latest.version !== base) {

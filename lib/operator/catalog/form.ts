@@ -17,7 +17,7 @@ import { readMoney } from "@/lib/http/fields";
 import { ProblemError } from "@/lib/http/problem";
 import type { CatalogEdit } from "./edit";
 
-// Between the catalog and the forms of the console.
+// Converts between the catalog's values and the fields of the console's forms.
 
 type FormValues = Partial<Record<string, string>>;
 
@@ -65,7 +65,7 @@ function readTrial({ trialDays = "", trialCard }: FormValues) {
   return days === 0 ? undefined : { days, card: trialCard !== "false" };
 }
 
-/** The edit that a plan's form asks for. It holds only the values that change, so that it fits in an address. */
+/** Turns a plan's form into an edit. It includes only the entitlements that change, so that it fits in a URL. */
 export function readPlanForm(catalog: Catalog, type: "plan" | "new-plan", typed: FormValues): CatalogEdit {
   const { keyType, valueType } = catalogShape.shape.plans;
   const key = typed.key?.trim() ?? "";

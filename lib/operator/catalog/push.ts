@@ -4,7 +4,10 @@ import type { By } from "@/lib/clients/supabase";
 import { draftOf } from "./draft";
 import { lastPushed, latestPublished } from "./history";
 
-/** What a push of this file would change, and the differences that need leave. */
+/**
+ * What pushing this catalog would change. `undone` lists the console edits that it would undo, and `redefined` the
+ * capabilities that it would redefine. Either makes `pushCatalog` refuse unless it is given a flag.
+ */
 export async function planPush(wanted: Catalog) {
   const draft = await draftOf(wanted, await latestPublished());
   const consoleEdits = draft.latest ? diffCatalogs((await lastPushed())?.catalog, draft.latest.catalog) : [];
@@ -15,7 +18,10 @@ export async function planPush(wanted: Catalog) {
   };
 }
 
-/** `force` allows all but a change of currency under subscribers; `redefine` allows changing a capability, but not undoing a console edit. */
+/**
+ * Publishes a catalog from a file, and returns `published` or `refused`. `redefine` lets it redefine a capability.
+ * `force` also lets it undo console edits. Neither lets it change the currency while there are subscribers.
+ */
 export async function pushCatalog(wanted: Catalog, by: By, { force = false, redefine = false } = {}) {
   const plan = await planPush(wanted);
   const undone = force ? [] : plan.undone;

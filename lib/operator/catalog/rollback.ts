@@ -1,7 +1,10 @@
 import { type Catalog, findCapability, findPlan } from "@/lib/catalog";
 import { withValidEntitlements } from "./draft";
 
-/** The old plans, add-ons, packs and prompts on today's capabilities. What the old version could not say stays as it is. */
+/**
+ * Restores the old version's plans, add-ons, packs and prompts, but keeps today's capabilities. For a capability that
+ * was added or redefined since, each plan keeps today's value.
+ */
 export function rolledBack(today: Catalog, old: Catalog): Catalog {
   const capabilities = mapValues(today.capabilities, (capability, key) => ({
     ...capability,

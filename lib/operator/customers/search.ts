@@ -4,7 +4,7 @@ import { pageArguments, pageOf } from "../page-range";
 
 export const MAX_SEARCH_LENGTH = 254;
 
-/** What was typed into a search box. Postgres takes neither NUL nor the half of a character that a cut can leave. */
+/** Cleans up a search box's text. Postgres rejects NUL, and the lone surrogate that truncating can leave. */
 export const searchText = z
   .string()
   .transform((text) =>

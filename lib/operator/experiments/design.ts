@@ -44,10 +44,10 @@ export const experimentFields = z.object({
 
 export type ExperimentFields = z.output<typeof experimentFields>;
 
-/** It is shown beside its field, so it does not repeat the field's path. */
+/** A field's error. The form shows it beside the field, so the message does not name the field. */
 const invalid = (field: string, detail: string) => new ProblemError("invalid_request", detail, { field });
 
-/** The row to store, or the first mistake with its field. */
+/** Validates the form against the catalog, and returns the row to store. Throws the first mistake, with its field. */
 export function designExperiment({ variants, ...fields }: ExperimentFields, catalog: Catalog) {
   const plan = findPlan(catalog, fields.plan);
   if (!plan) throw invalid("plan", "is not in the catalog.");

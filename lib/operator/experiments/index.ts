@@ -48,7 +48,7 @@ export async function experimentResults(id: number) {
 /** The normal quantile for 95%. */
 const Z = 1.959964;
 
-/** Wilson's score interval. Unlike the usual one it holds for few orgs and for rates near 0, as conversion rates are. */
+/** The 95% Wilson score interval. Unlike the normal approximation, it holds for small samples and rates near 0. */
 export function wilson(successes: number, trials: number) {
   if (trials === 0) return null;
   const centre = (successes + Z ** 2 / 2) / (trials + Z ** 2);

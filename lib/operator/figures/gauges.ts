@@ -3,7 +3,7 @@ import { LRUCache } from "lru-cache";
 import { log } from "@/lib/runtime/log";
 import { type Figures, readFigures } from ".";
 
-/** Every process exports the figures, and a month's sums move slowly. */
+/** The figures are cached this long, because every process exports them and 30-day totals change slowly. */
 const REREAD_MS = 300_000;
 
 type Point = [number, Attributes];

@@ -10,8 +10,9 @@ import { changedOrgs, type OrgImpact, type Swaps } from "./orgs";
 export type Impact = { orgs: OrgImpact[]; monthlyRevenueChange: number; currency: string };
 
 /**
- * `now` is what publishing does by itself. `ifMoved` adds moving the subscribers of whatever gets new terms, but for
- * those whom a move would skip. Those who were left on an old version of another plan are no part of this change.
+ * How publishing `catalog` over `live` would affect orgs. `now` is the effect of publishing alone. `ifMoved` is the
+ * effect if the subscribers of every changed plan and add-on were also moved to its new terms, except those that a
+ * move would skip. Subscribers on old versions of unchanged plans are not counted.
  */
 export async function impactOfPublishing(catalog: Catalog, live: Catalog) {
   const { currency } = catalog;

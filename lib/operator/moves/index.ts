@@ -13,7 +13,10 @@ export { moveNextOrg } from "./run";
 
 export const MOVE_REQUESTED = "tollgate/move.requested";
 
-/** Takes the orgs that are on the version at this moment, and leaves the rest to the job. Returns the move's id. */
+/**
+ * Starts moving a version's current subscribers to another version, and returns the move's id. The `move-subscribers`
+ * job does the work. Throws a conflict if the two versions are not compatible.
+ */
 export async function startMove(move: { from: number; to: number; timing: Timing }, by: By): Promise<number> {
   const [from, to] = await Promise.all([requireVersion(move.from), requireVersion(move.to)]);
   const reason = mismatch(from, to);
@@ -36,7 +39,7 @@ export async function callOffMove(id: number, by: By) {
   await wakeJob();
 }
 
-/** If the event is lost, the job's schedule finds the work. */
+/** Starts the job now. Best effort: its cron also finds the work. */
 async function wakeJob() {
   await inngest
     .send({ name: MOVE_REQUESTED })

@@ -3,7 +3,7 @@ import type { Version } from "../versions";
 export const TIMINGS = ["now", "renewal"] as const;
 export type Timing = (typeof TIMINGS)[number];
 
-/** The preview takes these from Postgres, and the move itself from Stripe. */
+/** A preview reads these from Postgres, and the move itself from Stripe. */
 type SubscriberState = {
   cancelling: boolean;
   awaiting_payment: boolean;
@@ -12,7 +12,7 @@ type SubscriberState = {
   yearly: boolean;
 };
 
-/** Why a subscriber has to stay where they are, if so. */
+/** Why a move must skip this subscriber, or undefined if it can be moved. */
 export function skipReasonFor(
   to: Pick<Version, "yearly_price">,
   timing: Timing,

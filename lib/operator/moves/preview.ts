@@ -3,7 +3,10 @@ import type { Version } from "../versions";
 import type { Timing } from "./obstacles";
 import { whoWouldMove } from "./subscribers";
 
-/** A dry run, which calls neither Stripe nor anyone's inbox. The orgs that would be skipped are left out of the impact. */
+/**
+ * A dry run of a move, which calls no Stripe API and sends no mail. The impact leaves out the orgs that it would
+ * skip.
+ */
 export async function previewMove(from: Version, to: Version, timing: Timing) {
   const { moving, skipped, perYear } = await whoWouldMove(from, to, timing);
   const { orgs } = await impactOfMove(from.id, to.id, timing);

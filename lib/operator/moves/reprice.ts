@@ -17,7 +17,7 @@ const skip = (reason: string): Repriced => ({ state: "skipped", reason });
 
 /**
  * Swaps one price of a subscription for another, and drops any add-on that then adds nothing. Nothing is prorated.
- * `isRetry` says that an earlier try may have reached Stripe, so finding the work done is a success.
+ * With `isRetry`, an earlier attempt may have reached Stripe, so finding the new price in place counts as success.
  */
 export async function reprice(
   live: LiveSubscription,

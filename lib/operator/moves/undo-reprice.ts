@@ -7,8 +7,9 @@ import type { Catalog } from "@/lib/catalog";
 import { type MoveSpec, pricesOf } from "./reprice";
 
 /**
- * Takes a move out of a subscription's schedule, and keeps what the owner has scheduled. Safe to repeat.
- * Gives "moved" if the move has already applied, and "left" if the org is on neither version.
+ * Takes a move out of a subscription's schedule, and keeps what the owner has scheduled. Safe to repeat. Returns
+ * "kept" if the org stays on the old version, and "moved" if the move has already applied. Returns "left" if the org
+ * is on neither version, or if its schedule was left alone because undoing would raise a price that it was shown.
  */
 export async function undoReprice(live: LiveSubscription, { from, to }: MoveSpec, catalog: Catalog) {
   const { held, scheduled } = live;

@@ -36,7 +36,7 @@ export async function grantFrom(form: FormValues) {
   };
 }
 
-/** Whether a choice fits the capability is for `addGrant` to say. */
+/** Parses the value that was typed. `addGrant` checks that it is valid for the capability. */
 async function valueFrom({ capability: key, value, soft }: FormValues) {
   const capability = findCapability(await currentCatalog(), key);
   if (!capability) return value;

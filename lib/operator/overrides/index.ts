@@ -58,7 +58,7 @@ export function grantsOf(orgId: string, page = 1) {
   return describeGrants(page, grants().eq("org_id", orgId).order("id", { ascending: false }));
 }
 
-/** Overrides and promotions that are in force or still to come. The first to end, or else the oldest, leads. */
+/** The overrides and promotions that are in force or still to come, soonest to end first, then oldest first. */
 export function overridesToReview(list: ReviewList, page = 1) {
   const now = new Date().toISOString();
   const soon = new Date(Date.now() + SOON_DAYS * 86_400_000).toISOString();

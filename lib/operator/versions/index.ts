@@ -37,7 +37,7 @@ export async function subscribedVersions() {
   return withCurrentNames(counted.array().parse(found));
 }
 
-/** A version keeps the name that it was first published under. The console shows today's. */
+/** Gives each version its plan's current name. The stored name is the one that it was first published under. */
 export async function withCurrentNames<Named extends { key: string; name: string }>(versions: Named[]) {
   const catalog = await currentCatalog();
   return versions.map((each) => ({ ...each, name: currentName(catalog, each) }));
@@ -57,7 +57,7 @@ export async function requireVersion(id: number): Promise<Version> {
 export const priceOf = ({ monthly_price, yearly_price, currency }: Version) =>
   `${formatMoney(monthly_price, currency)} / month${yearly_price ? `, ${formatMoney(yearly_price, currency)} / year` : ""}`;
 
-/** Why nobody can be moved from one version to the other, if so. */
+/** Why subscribers cannot be moved between these two versions, or undefined if they can. */
 export function mismatch(from: Version, to: Version): string | undefined {
   if (from.id === to.id) return "These subscribers already have the current terms.";
   if (from.target_id !== to.id) return "The catalog has changed since this preview. Reload the page.";

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import Stripe from "stripe";
 import { present } from "./api/present";
 import type { Event } from "./objects";
-import { isWanted } from "./routes/webhook-endpoints";
+import { isEventEnabled } from "./routes/webhook-endpoints";
 import type { Account } from "./store/account";
 import type { Row, Table } from "./store/table";
 
@@ -21,7 +21,7 @@ export function emit<T extends Row>(
     pending_webhooks: 1,
     request: account.request ?? { id: null, idempotency_key: null },
   });
-  if (isWanted(account, type))
+  if (isEventEnabled(account, type))
     account.deliveries.add({ id, type, created, status: "pending", attempts: 0, retryAt: null });
   if (/\.(created|deleted)$/.test(type)) account.announced.set(row.id, structuredClone(row));
   return row;

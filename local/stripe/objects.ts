@@ -2,7 +2,7 @@ import type Stripe from "stripe";
 import type { Details } from "./api/errors";
 
 // What the stand-in stores: the fields of the SDK's types that it fills, with ids in place of
-// expandable objects. Anything under `local` is its own bookkeeping and never leaves it.
+// expandable objects. Anything under `local` is the stand-in's own state, which the API never shows.
 
 type Fields<T, K extends keyof T> = Pick<T, K | Extract<keyof T, "id" | "object" | "created" | "livemode">>;
 
@@ -110,7 +110,7 @@ export type Subscription = Fields<
     | null;
   schedule: string | null;
   trial_settings: { end_behavior: { missing_payment_method: "cancel" | "create_invoice" | "pause" } };
-  /** Only an older journal has `unbilled`: see `adoptUnbilledLines`. */
+  /** Only data from release 1 has `unbilled`: see `adoptUnbilledLines`. */
   local: { unbilled?: Line[]; trialNoticeFor: number | null };
 };
 

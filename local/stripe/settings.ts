@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { between, bool, options } from "./api/params";
+import { between, bool, optionalFields } from "./api/params";
 import type { Account } from "./store/account";
 
 // What differs between Stripe accounts, and what Stripe's documentation leaves open.
 
-export const settingsForm = options({
+export const settingsForm = optionalFields({
   managedPayments: bool,
   meterLagSeconds: between(0, 86_400),
   upgradeBillsUsage: bool,

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import type { List } from "../objects";
 import { invalid, noSuch } from "./errors";
-import { between, options, text, timestamp } from "./params";
+import { between, optionalFields, text, timestamp } from "./params";
 
-const range = options({ gt: timestamp, gte: timestamp, lt: timestamp, lte: timestamp });
+const range = optionalFields({ gt: timestamp, gte: timestamp, lt: timestamp, lte: timestamp });
 
-export const paging = options({ limit: between(1, 100), starting_after: text, ending_before: text });
+export const paging = optionalFields({ limit: between(1, 100), starting_after: text, ending_before: text });
 export const listing = paging.extend({
   created: z
     .union([timestamp.transform((at): z.infer<typeof range> => ({ gte: at, lte: at })), range])
@@ -13,7 +13,8 @@ export const listing = paging.extend({
 });
 
 /** The parameters of a list route: its own filters, paging and `created`. */
-export const filters = <Shape extends z.ZodRawShape>(shape: Shape) => listing.extend(options(shape).shape);
+export const filters = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  listing.extend(optionalFields(shape).shape);
 
 /** True if the filter was not sent, or the value equals it. */
 export const matches = <T>(filter: T | undefined, value: T) => filter === undefined || filter === value;
@@ -25,8 +26,8 @@ export const wholeList = <T>(url: string, data: T[]): List<T> => ({
   url,
 });
 
-/** The cursor is looked up before filtering, so it still works after its object has left the list. */
-export function page<T extends { id: string; created?: number; date?: number }>(
+/** One page of a list. The cursor is looked up before filtering, so it works even if its object fails the filter. */
+export function paginate<T extends { id: string; created?: number; date?: number }>(
   rows: T[],
   { limit = 10, starting_after, ending_before, created = {} }: z.infer<typeof listing>,
   keep: (row: T) => boolean = () => true,

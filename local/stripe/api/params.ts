@@ -29,7 +29,7 @@ export const listOf = <T extends z.ZodType>(schema: T, max = 20) =>
   );
 
 /** An object whose fields are all optional, and which refuses any other. */
-export const options = <Shape extends z.ZodRawShape>(shape: Shape) => z.strictObject(shape).partial();
+export const optionalFields = <Shape extends z.ZodRawShape>(shape: Shape) => z.strictObject(shape).partial();
 
 export const metadata = emptyable(z.record(z.string().max(40), z.string().max(500)));
 
@@ -54,7 +54,7 @@ export function assign<T extends { metadata: Stripe.Metadata }>(
 
 export function decodeForm(form: string): Record<string, unknown> {
   try {
-    // Arrays stay objects until `listOf`, so that a metadata key such as "0" is only a key.
+    // `listOf` makes the arrays later. Parsed here, a metadata key such as "0" would become an array index.
     return qs.parse(form, {
       parseArrays: false,
       plainObjects: true,
@@ -72,10 +72,10 @@ export function parseParams<T>(schema: z.ZodType<T>, input: unknown): T {
   const result = schema.safeParse(input, { reportInput: true });
   if (result.success) return result.data;
   const { issues } = result.error;
-  throw describe(issues.find((issue) => issue.code === "unrecognized_keys") ?? issues[0]);
+  throw toApiError(issues.find((issue) => issue.code === "unrecognized_keys") ?? issues[0]);
 }
 
-function describe(issue: z.core.$ZodIssue | undefined): ApiError {
+function toApiError(issue: z.core.$ZodIssue | undefined): ApiError {
   if (!issue) return new ApiError(400, "Invalid request.");
   const unknown = issue.code === "unrecognized_keys" ? issue.keys.slice(0, 1) : [];
   const param = [...issue.path, ...unknown].map((key, i) => (i ? `[${String(key)}]` : String(key))).join("");

@@ -28,7 +28,7 @@ const EXPANDABLE = new Map<string, (account: Account) => Table<Row>>([
   ["subscription", (account) => account.subscriptions],
 ]);
 
-/** Lists that an object has only when they are asked for. */
+/** Lists that an object has only when `expand` names them. */
 const INCLUDABLE = new Map<string, { on: string; list: (account: Account, id: string) => unknown }>([
   [
     "line_items",
@@ -69,7 +69,7 @@ export function present(account: Account, value: unknown): unknown {
   const shown: Json = {};
   for (const [key, field] of Object.entries(value)) {
     if (key === "local" && isObject(field)) continue;
-    // An item shows its price as it is today, which may be without the lookup key that it was bought by.
+    // An item shows its price's current state, not a copy from the purchase: the lookup key may have moved.
     const price = key === "price" && isObject(field) ? account.prices.peek(String(field.id)) : undefined;
     shown[key] = present(account, price ?? field);
   }
@@ -90,17 +90,17 @@ export function expand(account: Account, shown: unknown, paths: string[]): void 
       );
     }
     const last = keys.at(-1) ?? "";
-    if (!(EXPANDABLE.has(last) || INCLUDABLE.has(last)) || !descend(account, shown, keys)) {
+    if (!(EXPANDABLE.has(last) || INCLUDABLE.has(last)) || !expandPath(account, shown, keys)) {
       throw invalid(`This property cannot be expanded (${path}).`, "expand");
     }
   }
 }
 
 /** Expands each id along the path. False if the path does not exist. */
-function descend(account: Account, node: unknown, keys: string[]): boolean {
+function expandPath(account: Account, node: unknown, keys: string[]): boolean {
   const [key, ...rest] = keys;
   if (key === undefined || node === null) return true;
-  if (Array.isArray(node)) return node.every((element) => descend(account, element, keys));
+  if (Array.isArray(node)) return node.every((element) => expandPath(account, element, keys));
   if (!isObject(node)) return false;
   if (node.deleted === true) return true;
   const included = INCLUDABLE.get(key);
@@ -115,5 +115,5 @@ function descend(account: Account, node: unknown, keys: string[]): boolean {
     if (!row) return false;
     node[key] = present(account, row);
   }
-  return descend(account, node[key], rest);
+  return expandPath(account, node[key], rest);
 }

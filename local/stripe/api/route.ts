@@ -1,18 +1,18 @@
 import type { z } from "zod";
 import type { Account } from "../store/account";
 import type { Row, Table } from "../store/table";
-import { options, parseParams } from "./params";
+import { optionalFields, parseParams } from "./params";
 
 export type Route = {
   method: string;
   path: string;
   /** True for a route whose changes are thrown away once it has answered. */
-  rehearsal?: boolean;
+  dryRun?: boolean;
   /** Checks the parameters, and returns the work to do with them. */
   prepare(input: unknown, id: string): (account: Account) => object;
 };
 
-export const noParams = options({});
+export const noParams = optionalFields({});
 
 /** A handler throws an ApiError to undo its changes, and returns one to keep them (a failed payment). */
 export function route<Params>(

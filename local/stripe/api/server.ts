@@ -2,11 +2,11 @@ import { type Context, Hono } from "hono";
 import { DAY } from "../billing/periods";
 import { type Account, currentSecond, newId } from "../store/account";
 import { ApiError, invalid } from "./errors";
-import { decodeForm, listOf, options, parseParams, text } from "./params";
+import { decodeForm, listOf, optionalFields, parseParams, text } from "./params";
 import { expand, present } from "./present";
 import type { Route } from "./route";
 
-const expansion = options({ expand: listOf(text) });
+const expansion = optionalFields({ expand: listOf(text) });
 
 const json = (status: number, body: string, headers: Record<string, string> = {}) =>
   new Response(body, { status, headers: { "content-type": "application/json", ...headers } });
@@ -34,13 +34,13 @@ export function createApi(account: Account, secretKey: string, routes: Route[]):
     api.on(route.method, route.path, (c) => {
       const key = route.method === "POST" ? c.req.header("idempotency-key") : undefined;
       if (key && key.length > 255) throw invalid("An idempotency key can have up to 255 characters.");
-      return answer(account, route, c, key);
+      return handleRequest(account, route, c, key);
     });
   }
   return api;
 }
 
-async function answer(account: Account, route: Route, c: Context, key?: string): Promise<Response> {
+async function handleRequest(account: Account, route: Route, c: Context, key?: string): Promise<Response> {
   const form = [new URL(c.req.url).search.slice(1), await c.req.text()].filter(Boolean).join("&");
   const request = `${c.req.path}?${form.split("&").sort().join("&")}`;
   const replay = key && savedReply(account, key, request);
@@ -65,7 +65,7 @@ async function answer(account: Account, route: Route, c: Context, key?: string):
     return reply(200, JSON.stringify(shown));
   };
   try {
-    return route.rehearsal ? account.rehearse(run) : account.transact(run);
+    return route.dryRun ? account.rehearse(run) : account.transact(run);
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
     return account.transact(() => reply(error.status, error.body));

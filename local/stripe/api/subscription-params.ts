@@ -6,7 +6,7 @@ import {
   emptyable,
   listOf,
   metadata,
-  options,
+  optionalFields,
   prorationBehavior,
   quantity,
   text,
@@ -14,17 +14,17 @@ import {
   timestampOrNow,
 } from "./params";
 
-const discounts = emptyable(listOf(options({ coupon: text, discount: text })));
+const discounts = emptyable(listOf(optionalFields({ coupon: text, discount: text })));
 const taxRates = emptyable(listOf(text));
 
 /** The discounts and tax of a subscription or a phase, and those of one of its items. An empty value clears. */
-export const rates = options({ default_tax_rates: taxRates, discounts });
-const itemRates = options({ discounts, tax_rates: taxRates });
+export const discountAndTaxParams = optionalFields({ default_tax_rates: taxRates, discounts });
+const itemDiscountAndTaxParams = optionalFields({ discounts, tax_rates: taxRates });
 
 export type DiscountParam = { coupon?: string; discount?: string | null };
-export type ItemRates = z.infer<typeof itemRates>;
+export type ItemDiscountAndTax = z.infer<typeof itemDiscountAndTaxParams>;
 
-export const newItem = itemRates.extend({
+export const newItem = itemDiscountAndTaxParams.extend({
   price: text,
   quantity: quantity.optional(),
   metadata: metadata.optional(),
@@ -36,8 +36,8 @@ export const trialSettings = z.strictObject({
   end_behavior: z.strictObject({ missing_payment_method: z.enum(["cancel", "create_invoice", "pause"]) }),
 });
 
-/** What the API and Checkout both take for a new subscription. */
-export const terms = options({
+/** Shared by `POST /v1/subscriptions` and Checkout's `subscription_data`. */
+export const newSubscriptionParams = optionalFields({
   billing_mode: z.strictObject({ type: z.literal("flexible") }),
   description: text.max(500),
   metadata,
@@ -46,16 +46,16 @@ export const terms = options({
   trial_settings: trialSettings,
 });
 
-export const cancellation = options({
+export const cancellation = optionalFields({
   cancel_at: emptyable(z.union([z.enum(["min_period_end", "max_period_end"]), timestamp])),
   cancel_at_period_end: bool,
 });
 
-/** What an update and its preview both take. */
+/** Shared by a subscription update and an invoice preview's `subscription_details`. */
 export const amendment = cancellation.extend(
-  options({
+  optionalFields({
     billing_cycle_anchor: z.strictObject({ type: z.enum(["now", "unchanged"]) }),
-    items: listOf(newItem.partial().extend(options({ id: text, deleted: bool }).shape)),
+    items: listOf(newItem.partial().extend(optionalFields({ id: text, deleted: bool }).shape)),
     proration_behavior: prorationBehavior,
     proration_date: timestamp,
     trial_end: timestampOrNow,

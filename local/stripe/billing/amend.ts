@@ -15,7 +15,7 @@ type Update = Amendment & { payment_behavior?: string };
 /** Applies an update's billing parameters, and returns the lines to invoice now. */
 export function amend(account: Account, subscription: Subscription, params: Update): Line[] {
   const lines = changesBilling(params) ? rebill(account, subscription, params) : [];
-  planCancellation(account, subscription, params);
+  updateCancellation(account, subscription, params);
   return lines;
 }
 
@@ -39,14 +39,14 @@ function rebill(account: Account, subscription: Subscription, params: Update): L
   });
 }
 
-/** A direct change reaches only the current phase, so a later phase still overwrites it. */
+/** Copies an update of a subscription into its schedule's current phase. A later phase still overwrites it. */
 export function copyToSchedule(account: Account, subscription: Subscription): void {
   const schedule = account.schedules.find(subscription.schedule);
   const phase = schedule && phaseAt(schedule, account.now);
   if (phase) Object.assign(phase, phaseTerms(account, subscription));
 }
 
-export function planCancellation(account: Account, subscription: Subscription, params: Cancellation): void {
+export function updateCancellation(account: Account, subscription: Subscription, params: Cancellation): void {
   const { cancel_at, cancel_at_period_end } = params;
   if (cancel_at === undefined && cancel_at_period_end === undefined) return;
   if (cancel_at !== undefined && cancel_at_period_end !== undefined) {
@@ -61,7 +61,7 @@ export function planCancellation(account: Account, subscription: Subscription, p
   else if (cancel_at === "min_period_end" || cancel_at_period_end) {
     setCancelAt(account, subscription, nextRenewal(subscription));
   } else if (cancel_at !== undefined) setCancelAt(account, subscription, cancel_at);
-  // Turning the flag off does not undo a date that was set by itself, as the portal sets it.
+  // `cancel_at_period_end=false` does not clear a `cancel_at` that was set directly, as the portal does.
   else if (subscription.cancel_at_period_end) setCancelAt(account, subscription, null);
   subscription.cancel_at_period_end = cancel_at_period_end === true;
 }

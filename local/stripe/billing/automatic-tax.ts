@@ -1,7 +1,7 @@
 import { invalid } from "../api/errors";
 import type { Account } from "../store/account";
 
-// The account is registered nowhere, so automatic tax always comes to zero. It still needs a location.
+// The account has no tax registrations, so automatic tax is always zero. The customer still needs an address.
 
 export function hasTaxLocation(account: Account, customer: string): boolean {
   const { address } = account.customers.get(customer);

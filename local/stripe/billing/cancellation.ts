@@ -3,7 +3,7 @@ import { emit } from "../events";
 import type { Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { invoicesOf, stopCollecting } from "./invoices";
-import { discardUpdate } from "./pending-updates";
+import { discardPendingUpdate } from "./pending-updates";
 
 export const hasEnded = ({ status }: Pick<Subscription, "status">) =>
   status === "canceled" || status === "incomplete_expired";
@@ -30,7 +30,7 @@ export function endSubscription(
   subscription: Subscription,
   reason: Subscription["cancellation_details"]["reason"] = "cancellation_requested",
 ): void {
-  discardUpdate(account, subscription);
+  discardPendingUpdate(account, subscription);
   for (const invoice of invoicesOf(account, subscription)) stopCollecting(invoice);
   if (subscription.cancel_at !== account.now) {
     setCancelAt(account, subscription, null);

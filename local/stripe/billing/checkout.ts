@@ -5,7 +5,7 @@ import type { Account } from "../store/account";
 import { pay } from "./collection";
 import { liveCustomer, newCustomer } from "./customers";
 import { finalize } from "./invoices";
-import { attachTyped, newMethod } from "./payment-methods";
+import { attachByNumber, newMethod } from "./payment-methods";
 import { takePayment } from "./payments";
 import { startSubscription } from "./subscriptions";
 import { methodByNumber } from "./test-methods";
@@ -31,15 +31,15 @@ export function completeCheckout(account: Account, session: CheckoutSession, car
     ? liveCustomer(account, session.customer, "customer")
     : emit(account, "customer.created", newCustomer(account, session.customer_email));
   session.customer = customer.id;
-  if (session.mode === "payment") buy(account, session, cardNumber);
-  else subscribe(account, session, customer, cardNumber);
+  if (session.mode === "payment") completePayment(account, session, cardNumber);
+  else completeSubscription(account, session, customer, cardNumber);
   session.status = "complete";
   session.customer_details = { email: customer.email, name: customer.name ?? null };
   session.url = null;
   emit(account, "checkout.session.completed", session);
 }
 
-function buy(account: Account, session: CheckoutSession, typed: string) {
+function completePayment(account: Account, session: CheckoutSession, typed: string) {
   const { id: checkout, amount_total: amount, currency, customer, local } = session;
   const order = { amount, currency, customer, description: local.description ?? null };
   const method = newMethod(account, methodByNumber(typed));
@@ -48,8 +48,13 @@ function buy(account: Account, session: CheckoutSession, typed: string) {
   if (intent.status === "succeeded") session.payment_status = "paid";
 }
 
-function subscribe(account: Account, session: CheckoutSession, customer: Customer, cardNumber: string) {
-  const card = needsCard(session) ? attachTyped(account, cardNumber, customer.id) : undefined;
+function completeSubscription(
+  account: Account,
+  session: CheckoutSession,
+  customer: Customer,
+  cardNumber: string,
+) {
+  const card = needsCard(session) ? attachByNumber(account, cardNumber, customer.id) : undefined;
 
   const { subscription, invoice } = startSubscription(account, customer, session.local.terms);
   // Checkout saves the card on the subscription only: the customer gets no default.

@@ -13,7 +13,7 @@ import { markPaid, markUncollectible } from "./settlement";
 /** Days from each failed attempt to the next. The fifth failure, 21 days in, cancels the subscription. */
 const RETRY_DAYS = [3, 5, 6, 7];
 
-/** Stripe's own attempt to collect an invoice. Returns the error if a payment failed. */
+/** Stripe's automatic attempt to collect an invoice. Returns the error if a payment failed. */
 export function collect(account: Account, invoice: Invoice): ApiError | undefined {
   const paused = subscriptionOf(account, invoice)?.pause_collection?.behavior;
   if (paused === "keep_as_draft") {
@@ -28,32 +28,32 @@ export function collect(account: Account, invoice: Invoice): ApiError | undefine
   }
 
   if (invoice.amount_due > 0) invoice.attempt_count++;
-  planRetry(account, invoice);
+  scheduleRetry(account, invoice);
   const failure = pay(account, invoice);
-  if (failure) fallBehind(account, invoice);
+  if (failure) markPastDueOrCancel(account, invoice);
   return failure;
 }
 
 const isRetried = (subscription?: Subscription) =>
   !subscription || (subscription.status !== "incomplete" && !hasEnded(subscription));
 
-export function planRetry(account: Account, invoice: Invoice): void {
+export function scheduleRetry(account: Account, invoice: Invoice): void {
   const wait = isRetried(subscriptionOf(account, invoice)) && RETRY_DAYS[invoice.attempt_count - 1];
   invoice.next_payment_attempt = wait ? account.now + wait * DAY : null;
 }
 
 /** After a failed payment the subscription is past due or, with no retry left, cancelled. */
-export function fallBehind(account: Account, invoice: Invoice): void {
+export function markPastDueOrCancel(account: Account, invoice: Invoice): void {
   const subscription = subscriptionOf(account, invoice);
   if (!subscription || !isRetried(subscription)) return;
   if (invoice.next_payment_attempt) subscription.status = "past_due";
   else endSubscription(account, subscription, "payment_failed");
 }
 
-type Payer = { method?: PaymentMethod; challenge?: Challenge; checkout?: string };
+type PayOptions = { method?: PaymentMethod; challenge?: Challenge; checkout?: string };
 
-/** One attempt to pay an open invoice. Returns the error if it failed, which moves no retry. */
-export function pay(account: Account, invoice: Invoice, payer: Payer = {}): ApiError | undefined {
+/** One attempt to pay an open invoice. Returns the error if it failed, and leaves the retry schedule alone. */
+export function pay(account: Account, invoice: Invoice, payer: PayOptions = {}): ApiError | undefined {
   refuseIfProcessing(account, invoice);
   invoice.attempted = true;
   if (invoice.amount_due === 0) {

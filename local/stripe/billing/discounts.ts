@@ -4,15 +4,15 @@ import type { PhaseDiscount, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { addIntervals } from "./periods";
 
-/** Checks what a parameter names, and gives it as a schedule's phase shows it. */
-export function namedDiscount(account: Account, { coupon, discount }: DiscountParam): PhaseDiscount {
+/** Looks up the coupon or discount that a parameter names, and returns it in the shape that a phase stores. */
+export function resolveDiscount(account: Account, { coupon, discount }: DiscountParam): PhaseDiscount {
   if (discount) return { coupon: account.discounts.get(discount, "discounts").source.coupon, discount };
   if (!coupon) throw invalid("Each discount needs a coupon or a discount.", "discounts");
   if (account.coupons.get(coupon, "discounts").deleted) throw noSuch("coupon", coupon, "discounts");
   return { coupon, discount: null };
 }
 
-/** The id of the discount. A coupon makes a new one, which runs from now. */
+/** Returns the id of an existing discount, or redeems a coupon as a new discount that starts now. */
 export function redeem(
   account: Account,
   subscription: Subscription,
@@ -33,7 +33,7 @@ export function redeem(
 }
 
 export const redeemAll = (account: Account, subscription: Subscription, wanted: DiscountParam[] | null) =>
-  (wanted ?? []).map((each) => redeem(account, subscription, namedDiscount(account, each)));
+  (wanted ?? []).map((each) => redeem(account, subscription, resolveDiscount(account, each)));
 
-export const stillRunning = (account: Account, discounts: string[]) =>
+export const activeDiscounts = (account: Account, discounts: string[]) =>
   discounts.filter((id) => (account.discounts.get(id).end ?? Number.POSITIVE_INFINITY) > account.now);

@@ -1,7 +1,7 @@
 import { emit } from "../events";
 import type { InvoiceItem, Line, Subscription, TaxRate } from "../objects";
 import { type Account, newId } from "../store/account";
-import { stillRunning } from "./discounts";
+import { activeDiscounts } from "./discounts";
 import { effectiveRates } from "./tax-rates";
 import { discountAndTax, taxRatesOn } from "./totals";
 
@@ -13,7 +13,7 @@ export const invoiceItemOf = ({ parent }: Line) =>
 const subscriptionOn = ({ parent }: Line) =>
   (parent.subscription_item_details ?? parent.invoice_item_details)?.subscription;
 
-/** Leaves the line for a later invoice. */
+/** Stores a line as a pending invoice item, for a later invoice to pick up. */
 export function addInvoiceItem(account: Account, customer: string, line: Line, metadata = {}): InvoiceItem {
   const id = newId("ii");
   const details = line.parent.subscription_item_details ?? line.parent.invoice_item_details;
@@ -34,7 +34,7 @@ export function addInvoiceItem(account: Account, customer: string, line: Line, m
   return emit(account, "invoiceitem.created", item);
 }
 
-/** Oldest first. A subscription's invoice takes its own, and those that name no subscription. */
+/** Pending invoice items, oldest first. With `subscription`, only its own and those that belong to none. */
 export const pendingItems = (account: Account, customer: string, subscription?: string) =>
   account.invoiceItems
     .of(customer)
@@ -42,11 +42,11 @@ export const pendingItems = (account: Account, customer: string, subscription?: 
     .filter((item) => !subscription || (subscriptionOn(item.local.line) ?? subscription) === subscription)
     .reverse();
 
-/** A charge added through the API gets its invoice's discounts and default tax. A proration has had them. */
+/** The invoice line for an item, with the invoice's discounts and default tax. A proration already includes them. */
 export function lineOf(account: Account, item: InvoiceItem, discounts: string[], defaults: TaxRate[]): Line {
   const line = structuredClone(item.local.line);
   if (line.parent.subscription_item_details) return line;
-  const applied = line.amount > 0 ? stillRunning(account, discounts) : [];
+  const applied = line.amount > 0 ? activeDiscounts(account, discounts) : [];
   return discountAndTax(account, line, applied, effectiveRates(item.tax_rates, defaults));
 }
 
@@ -61,7 +61,7 @@ export function deleteInvoiceItem(account: Account, item: InvoiceItem): InvoiceI
   return item;
 }
 
-/** An older journal kept these on their subscription. */
+/** Upgrades data from release 1, which stored pending prorations on the subscription, into invoice items. */
 export function adoptUnbilledLines(account: Account): void {
   account.transact(() => {
     for (const { id, customer, ended_at, pending_update, local } of account.subscriptions.all()) {

@@ -41,7 +41,7 @@ export function openPayment(account: Account, invoice: Invoice): PaymentIntent {
   return intent;
 }
 
-export function lowerPayment(account: Account, invoice: Invoice): void {
+export function reducePaymentToAmountRemaining(account: Account, invoice: Invoice): void {
   const [payment, intent] = [paymentOf(account, invoice), intentOf(account, invoice)];
   if (payment && intent) payment.amount_requested = intent.amount = invoice.amount_remaining;
 }

@@ -5,11 +5,11 @@ import type { Account } from "../store/account";
 import { hasTaxLocation, noTaxLocation } from "./automatic-tax";
 import { invoiceItemOf } from "./invoice-items";
 import { closePayment, openPayment } from "./invoice-payments";
-import { recount } from "./metered";
+import { recountUsage } from "./metered";
 import { HOUR } from "./periods";
 import { totalsOf } from "./totals";
 
-/** A one-off invoice has none. */
+/** Undefined for a one-off invoice. */
 export const subscriptionOf = (account: Account, invoice: Invoice) =>
   account.subscriptions.find(invoice.parent?.subscription_details.subscription);
 
@@ -39,7 +39,7 @@ export function draftInvoice(
   return invoice;
 }
 
-type Heading = Pick<
+type InvoiceFields = Pick<
   Invoice,
   | "auto_advance"
   | "automatic_tax"
@@ -52,17 +52,17 @@ type Heading = Pick<
 > &
   Partial<Pick<Invoice, "metadata">>;
 
-export function newInvoice(account: Account, lines: Line[], heading: Heading): Invoice {
-  const customer = account.customers.get(heading.customer);
+export function newInvoice(account: Account, lines: Line[], fields: InvoiceFields): Invoice {
+  const customer = account.customers.get(fields.customer);
   const stamp = account.stamp("invoice", "in");
   const totals = totalsOf(lines);
   const due = Math.max(0, totals.total + customer.balance);
-  const finalizesAt = heading.auto_advance ? account.now + HOUR : null;
+  const finalizesAt = fields.auto_advance ? account.now + HOUR : null;
   for (const id of lines.flatMap((line) => invoiceItemOf(line) ?? []))
     account.invoiceItems.get(id).invoice = stamp.id;
   const invoice = account.invoices.add({
     ...stamp,
-    ...heading,
+    ...fields,
     ...totals,
     amount_due: due,
     amount_paid: 0,
@@ -79,10 +79,10 @@ export function newInvoice(account: Account, lines: Line[], heading: Heading): I
     invoice_pdf: null,
     last_finalization_error: null,
     lines: wholeList(`/v1/invoices/${stamp.id}/lines`, lines),
-    metadata: heading.metadata ?? {},
+    metadata: fields.metadata ?? {},
     next_payment_attempt: finalizesAt,
     number: null,
-    // As at Stripe, this looks back at the period that ended. The period being paid for is on the lines.
+    // As in Stripe, an invoice's own period is the one that just ended. The period being paid for is on the lines.
     period_end: account.now,
     pre_payment_credit_notes_amount: 0,
     starting_balance: customer.balance,
@@ -93,8 +93,8 @@ export function newInvoice(account: Account, lines: Line[], heading: Heading): I
 }
 
 /**
- * Numbers the invoice and settles it against the customer's balance, where credit is negative. One that
- * needs a tax location and has none stays a draft.
+ * Numbers the invoice and settles it against the customer's balance, where credit is negative.
+ * With automatic tax and no customer address, it stays a draft.
  */
 export function finalize(account: Account, invoice: Invoice): void {
   const customer = account.customers.get(invoice.customer);
@@ -108,7 +108,7 @@ export function finalize(account: Account, invoice: Invoice): void {
   }
   if (invoice.automatic_tax.enabled) invoice.automatic_tax.status = "complete";
   invoice.last_finalization_error = null;
-  recount(account, invoice);
+  recountUsage(account, invoice);
   const owed = invoice.total + customer.balance;
   invoice.starting_balance = customer.balance;
   invoice.amount_due = invoice.amount_remaining = Math.max(0, owed);

@@ -1,14 +1,15 @@
 import { invalid } from "../api/errors";
 import { mergeMetadata } from "../api/params";
-import type { ItemRates } from "../api/subscription-params";
+import type { ItemDiscountAndTax } from "../api/subscription-params";
 import type { Item, RecurringPrice, Subscription, Terms } from "../objects";
 import type { Account } from "../store/account";
 import { redeemAll } from "./discounts";
 import { refuseQuantity } from "./metered";
 import { sameInterval } from "./periods";
-import { namedTaxRates } from "./tax-rates";
+import { resolveTaxRates } from "./tax-rates";
 
-export type ItemChange = Partial<Terms["items"][number]> & ItemRates & { id?: string; deleted?: boolean };
+export type ItemChange = Partial<Terms["items"][number]> &
+  ItemDiscountAndTax & { id?: string; deleted?: boolean };
 
 const MAX_ITEMS = 20;
 
@@ -75,7 +76,7 @@ export function changedItems(account: Account, subscription: Subscription, chang
     refuseQuantity(price, change.quantity, `${param}[quantity]`);
     const item = old ?? newItem(account, subscription.id, price);
     const quantity = change.quantity ?? (price === item.price ? item.quantity : 1);
-    if (change.tax_rates !== undefined) item.tax_rates = namedTaxRates(account, change.tax_rates);
+    if (change.tax_rates !== undefined) item.tax_rates = resolveTaxRates(account, change.tax_rates);
     if (change.discounts !== undefined) item.discounts = redeemAll(account, subscription, change.discounts);
     items.set(item.id, { ...item, price, quantity, metadata: mergeMetadata(item.metadata, change.metadata) });
   }

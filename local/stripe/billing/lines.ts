@@ -4,10 +4,10 @@ import { effectiveRates } from "./tax-rates";
 import { afterDiscounts, discountAndTax, taxRatesOn } from "./totals";
 
 /** The part of `amount` that falls between `from` and the period's end, to the second. */
-const share = (amount: number, { start, end }: Period, from: number) =>
+const prorate = (amount: number, { start, end }: Period, from: number) =>
   Math.round((amount * (end - Math.max(from, start))) / (end - start));
 
-/** With the discounts and tax of the item and its subscription. */
+/** An invoice line for an item, with the discounts and tax of the item and its subscription. */
 export function line(
   account: Account,
   item: Item,
@@ -53,8 +53,14 @@ const label = (account: Account, { quantity, pricing }: Pick<Line, "quantity" | 
   `${quantity} × ${account.products.get(pricing?.price_details.product ?? "").name}`;
 
 /** Charges an item from `from` to the end of `period`, and remembers the charge on the item. */
-export function charge(account: Account, item: Item, period: Period, from: number, proration: boolean): Line {
-  const amount = share(item.price.unit_amount * item.quantity, period, from);
+export function chargeLine(
+  account: Account,
+  item: Item,
+  period: Period,
+  from: number,
+  proration: boolean,
+): Line {
+  const amount = prorate(item.price.unit_amount * item.quantity, period, from);
   const charged = line(account, item, amount, { start: from, end: period.end }, "", proration);
   charged.description = `${proration ? "Remaining time on " : ""}${label(account, charged)}`;
   item.local.charged = charged;
@@ -73,11 +79,11 @@ export function trialLine(account: Account, item: Item): Line {
   );
 }
 
-/** Gives back the unused part of what was really charged, which need not be the item's present price. */
-export function credit(account: Account, item: Item, from: number): Line[] {
+/** Credits the unused part of the item's last charge, which may differ from its current price. */
+export function creditLines(account: Account, item: Item, from: number): Line[] {
   const { charged } = item.local;
   if (!charged || charged.period.end <= from) return [];
-  const amount = 0 - share(afterDiscounts(charged), charged.period, from);
+  const amount = 0 - prorate(afterDiscounts(charged), charged.period, from);
   const period = { start: from, end: charged.period.end };
   const refund = line(account, item, amount, period, `Unused time on ${label(account, charged)}`, true);
   const { pricing, quantity } = charged;

@@ -7,7 +7,7 @@ type Params = { managed_payments?: { enabled?: boolean } };
 
 const OPT_OUT = "To turn it off for this session, pass managed_payments[enabled]=false.";
 
-/** Whether Stripe is the merchant of record for a session. If so, it refuses what it could not sell. */
+/** Whether Stripe is the merchant of record for a session. If so, throws for a product with no tax code. */
 export function checkManagedPayments(account: Account, params: Params, lines: CheckoutLine[]) {
   const enabled = params.managed_payments?.enabled ?? settingsOf(account).managedPayments;
   if (!enabled) return { enabled };

@@ -19,7 +19,7 @@ export const usageIn = (account: Account, customer: string, meter: string, { sta
     .filter(({ local }) => (local.countedAt ?? 0) <= account.now)
     .reduce((sum, { local }) => sum + local.value, 0);
 
-function priced(account: Account, customer: string, price: Price, period: Period) {
+function priceUsage(account: Account, customer: string, price: Price, period: Period) {
   const quantity = Math.max(0, usageIn(account, customer, price.recurring?.meter ?? "", period));
   const { divide_by = 1, round = "up" } = price.transform_quantity ?? {};
   const amount = (round === "up" ? Math.ceil : Math.floor)(quantity / divide_by) * price.unit_amount;
@@ -27,14 +27,14 @@ function priced(account: Account, customer: string, price: Price, period: Period
 }
 
 /**
- * Bills a metered item in arrears, up to now. `last` is for an item that goes away inside its period, and
- * takes in the present second too.
+ * Bills a metered item in arrears, up to now. Pass `last` for an item that ends in mid-period,
+ * so that events from the current second are billed too.
  */
 export function usageLine(account: Account, { customer }: Subscription, item: Item, last = false): Line {
   const start = Math.max(item.current_period_start, item.local.billedUntil ?? 0);
   const counted = { start, end: Math.min(account.now + Number(last), item.current_period_end) };
   const period = { start, end: Math.min(account.now, counted.end) };
-  const { amount, description, quantity } = priced(account, customer, item.price, counted);
+  const { amount, description, quantity } = priceUsage(account, customer, item.price, counted);
   return {
     ...line(account, item, amount, period, description, false),
     quantity,
@@ -43,17 +43,17 @@ export function usageLine(account: Account, { customer }: Subscription, item: It
 }
 
 /** What a subscription that ends now still owes for usage. Usage in a trial is free. */
-export const finalUsage = (account: Account, subscription: Subscription): Line[] =>
+export const finalUsageLines = (account: Account, subscription: Subscription): Line[] =>
   subscription.items.data
     .filter((item) => isMetered(item.price) && !["trialing", "paused"].includes(subscription.status))
     .map((item) => usageLine(account, subscription, item, true));
 
-/** Late events count until the draft is final, but not on a line that was waiting for an invoice. */
-export function recount(account: Account, invoice: Invoice): void {
+/** Adds late meter events to a draft as it is finalised. Lines that came from pending invoice items stay as they are. */
+export function recountUsage(account: Account, invoice: Invoice): void {
   for (const each of invoice.lines.data) {
     if (!each.pricing || each.local?.at !== invoice.created) continue;
     const price = account.prices.get(each.pricing.price_details.price);
-    Object.assign(each, priced(account, invoice.customer, price, each.local.counted));
+    Object.assign(each, priceUsage(account, invoice.customer, price, each.local.counted));
     const discounts = each.discount_amounts.map(({ discount }) => discount);
     discountAndTax(account, each, discounts, taxRatesOn(each));
   }

@@ -6,7 +6,7 @@ import { methodByName, methodByNumber, type TestMethod } from "./test-methods";
 
 export function newMethod(
   account: Account,
-  { brand, number, names: _, ...habits }: TestMethod,
+  { brand, number, names: _, ...behavior }: TestMethod,
 ): PaymentMethod {
   const last4 = number.slice(-4);
   const exp_year = new Date(account.now * 1000).getUTCFullYear() + 5;
@@ -17,7 +17,7 @@ export function newMethod(
       : { type: "us_bank_account", us_bank_account: { bank_name: "STRIPE TEST BANK", last4 } }),
     customer: null,
     metadata: {},
-    local: { attaches: true, pays: true, ...habits },
+    local: { attaches: true, pays: true, ...behavior },
   });
 }
 
@@ -33,11 +33,16 @@ export function attach(account: Account, id: string, customer: string, param?: s
 }
 
 /** Attaches the card or bank account whose number was typed into a hosted page. */
-export const attachTyped = (account: Account, typed: string, customer: string) =>
+export const attachByNumber = (account: Account, typed: string, customer: string) =>
   attach(account, newMethod(account, methodByNumber(typed)).id, customer);
 
 /** Checks that a parameter names one of the customer's own payment methods. */
-export function ownMethod(account: Account, id: string, customer: string, param: string): PaymentMethod {
+export function requireAttachedMethod(
+  account: Account,
+  id: string,
+  customer: string,
+  param: string,
+): PaymentMethod {
   const method = account.paymentMethods.find(id);
   if (method?.customer === customer) return method;
   throw invalid(
@@ -46,7 +51,7 @@ export function ownMethod(account: Account, id: string, customer: string, param:
   );
 }
 
-/** A method that is attached but is nobody's default is never charged. */
+/** The method to charge: the invoice's or subscription's default, else the customer's. Being attached is not enough. */
 export function defaultMethod(account: Account, billed: Invoice | Subscription): PaymentMethod | undefined {
   const { invoice_settings } = account.customers.get(billed.customer);
   return account.paymentMethods.find(

@@ -5,9 +5,9 @@ import type { Account } from "../store/account";
 import { DAY } from "./periods";
 import { openDispute } from "./refunds";
 
-const DEBIT_TAKES = 4 * DAY;
+const DEBIT_SECONDS = 4 * DAY;
 
-/** How the customer answered a 3-D Secure challenge. Without one, they were not there to be asked. */
+/** How the customer answered a 3-D Secure challenge. An off-session payment has no answer. */
 export type Challenge = "complete" | "fail";
 
 type Order = Pick<PaymentIntent, "amount" | "currency" | "customer" | "description">;
@@ -51,7 +51,9 @@ export function confirm(
     return;
   }
 
-  const debit = method.card ? null : { at: neverSettles ? null : account.now + DEBIT_TAKES, succeeds: pays };
+  const debit = method.card
+    ? null
+    : { at: neverSettles ? null : account.now + DEBIT_SECONDS, succeeds: pays };
   const { amount, currency, customer, description } = intent;
   const charge = account.charges.add({
     ...account.stamp("charge", debit ? "py" : "ch"),
@@ -88,10 +90,10 @@ export function settleCharge(account: Account, charge: Charge, succeeds: boolean
   if (succeeds) {
     intent.status = "succeeded";
     emit(account, "payment_intent.succeeded", intent);
-  } else failIntent(account, intent, charge.local.debit ? bounced() : declined());
+  } else failIntent(account, intent, charge.local.debit ? insufficientFunds() : declined());
 }
 
-const bounced = () =>
+const insufficientFunds = () =>
   new ApiError(402, "The bank account has insufficient funds.", {
     type: "card_error",
     code: "insufficient_funds",

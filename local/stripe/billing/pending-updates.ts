@@ -9,7 +9,7 @@ import { HOUR } from "./periods";
 export const PAYMENT_WINDOW = 23 * HOUR;
 
 /** Puts the subscription back as it was `before`, and keeps the change until its invoice is paid. */
-export function holdUpdate(
+export function saveAsPendingUpdate(
   account: Account,
   subscription: Subscription,
   before: Subscription,
@@ -25,7 +25,7 @@ export function holdUpdate(
   };
   Object.assign(subscription, before, { pending_update, latest_invoice: invoice.id });
   invoice.next_payment_attempt = null;
-  // Usage on this invoice is on no later one, so it is lost if the update is.
+  // Usage on this invoice is not billed again, so it is lost if the update expires.
   for (const { local, parent } of invoice.lines.data) {
     const item = before.items.data.find(
       ({ id }) => id === parent.subscription_item_details?.subscription_item,
@@ -34,7 +34,7 @@ export function holdUpdate(
   }
 }
 
-export function applyUpdate(account: Account, subscription: Subscription): void {
+export function applyPendingUpdate(account: Account, subscription: Subscription): void {
   const update = subscription.pending_update;
   if (!update) return;
   subscription.items.data = update.subscription_items;
@@ -48,7 +48,7 @@ export function applyUpdate(account: Account, subscription: Subscription): void 
   emit(account, "customer.subscription.pending_update_applied", subscription);
 }
 
-export function discardUpdate(account: Account, subscription: Subscription): void {
+export function discardPendingUpdate(account: Account, subscription: Subscription): void {
   const update = subscription.pending_update;
   if (!update) return;
   markVoid(account, account.invoices.get(update.local.invoice));

@@ -11,7 +11,7 @@ export function addIntervals(start: number, { interval, interval_count }: Interv
   return add(start * 1000, { [`${interval}s`]: interval_count * times }, { in: tz("UTC") }).getTime() / 1000;
 }
 
-/** Counted from the anchor each time, so that the 31st comes back after a short month. */
+/** The period that contains `at`. It counts from the anchor, so January 31 leads to February 28 and then March 31. */
 export function periodAt(anchor: number, every: Interval, at: number): Period {
   let n = Math.floor((at - anchor) / (LONGEST[every.interval] * every.interval_count));
   while (addIntervals(anchor, every, n + 1) <= at) n++;

@@ -8,22 +8,22 @@ import {
   listOf,
   mergeMetadata,
   metadata,
-  options,
+  optionalFields,
   prorationBehavior,
   text,
   timestampOrNow,
 } from "../api/params";
-import { automaticTax, newItem, rates } from "../api/subscription-params";
+import { automaticTax, discountAndTaxParams, newItem } from "../api/subscription-params";
 import type { Phase, Schedule, Subscription } from "../objects";
 import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
-import { namedDiscount } from "./discounts";
+import { resolveDiscount } from "./discounts";
 import { checkPrices, priceForSale, recurringPrice } from "./items";
 import { isMetered, refuseQuantity } from "./metered";
 import { addIntervals } from "./periods";
-import { namedTaxRates, refuseTwoKindsOfTax } from "./tax-rates";
+import { refuseTwoKindsOfTax, resolveTaxRates } from "./tax-rates";
 
-export const phaseParams = options({
+export const phaseParams = optionalFields({
   automatic_tax: automaticTax,
   description: emptyable(text.max(500)),
   billing_cycle_anchor: z.enum(["automatic", "phase_start"]),
@@ -34,9 +34,9 @@ export const phaseParams = options({
   start_date: timestampOrNow,
   trial: bool,
   trial_end: timestampOrNow,
-}).extend({ ...rates.shape, items: listOf(newItem) });
+}).extend({ ...discountAndTaxParams.shape, items: listOf(newItem) });
 
-/** Which archived prices a phase takes is a setting, because Stripe does not say. */
+/** Stripe does not document whether a phase accepts an archived price, so a setting decides. */
 export function priceForPhase(account: Account, subscription: Subscription, id: string, param: string) {
   const takes = settingsOf(account).phasesTakeArchivedPrices;
   const held = subscription.items.data.some((item) => item.price.id === id);
@@ -44,7 +44,7 @@ export function priceForPhase(account: Account, subscription: Subscription, id: 
   return (mayBeArchived ? recurringPrice : priceForSale)(account, id, param);
 }
 
-/** The phases that an update asks for. They replace the old ones whole: what is left out is unset. */
+/** The phases that an update asks for. They replace the old ones entirely, so a field that is left out is cleared. */
 export function buildPhases(
   account: Account,
   schedule: Schedule,
@@ -82,9 +82,9 @@ export function buildPhases(
       add_invoice_items: [],
       automatic_tax: params.automatic_tax ?? { enabled: false },
       collection_method: null,
-      default_tax_rates: namedTaxRates(account, params.default_tax_rates),
+      default_tax_rates: resolveTaxRates(account, params.default_tax_rates),
       description: params.description ?? null,
-      discounts: (params.discounts ?? []).map((each) => namedDiscount(account, each)),
+      discounts: (params.discounts ?? []).map((each) => resolveDiscount(account, each)),
       billing_cycle_anchor: params.billing_cycle_anchor ?? null,
       currency,
       start_date,
@@ -96,8 +96,8 @@ export function buildPhases(
           price,
           quantity: isMetered(stored) ? undefined : (quantity ?? 1),
           metadata: mergeMetadata({}, metadata),
-          discounts: (discounts ?? []).map((each) => namedDiscount(account, each)),
-          tax_rates: namedTaxRates(account, tax_rates),
+          discounts: (discounts ?? []).map((each) => resolveDiscount(account, each)),
+          tax_rates: resolveTaxRates(account, tax_rates),
         };
       }),
       metadata: mergeMetadata({}, params.metadata),

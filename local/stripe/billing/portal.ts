@@ -2,13 +2,13 @@ import { type ApiError, invalid } from "../api/errors";
 import type { Customer, PortalSession } from "../objects";
 import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
-import { planCancellation } from "./amend";
+import { updateCancellation } from "./amend";
 import { endSubscription, hasEnded } from "./cancellation";
 import { pay } from "./collection";
 import { liveCustomer } from "./customers";
 import { isProcessing } from "./invoice-payments";
 import { subscriptionOf } from "./invoices";
-import { attachTyped } from "./payment-methods";
+import { attachByNumber } from "./payment-methods";
 
 /** Does what a portal form asks. Returns an error if a new card was saved but could not pay what is owed. */
 export function actInPortal(
@@ -33,13 +33,14 @@ export function actInPortal(
 
   const atOnce = features.subscription_cancel.mode === "immediately" || subscription.status === "paused";
   if (action === "cancel" && atOnce) endSubscription(account, subscription);
-  else planCancellation(account, subscription, { cancel_at: action === "cancel" ? "max_period_end" : null });
+  else
+    updateCancellation(account, subscription, { cancel_at: action === "cancel" ? "max_period_end" : null });
   return undefined;
 }
 
 /** The card becomes the customer's default, and what is past due is tried again at once. */
 function changeCard(account: Account, customer: Customer, typed: string): ApiError | undefined {
-  customer.invoice_settings.default_payment_method = attachTyped(account, typed, customer.id).id;
+  customer.invoice_settings.default_payment_method = attachByNumber(account, typed, customer.id).id;
   for (const subscription of account.subscriptions.of(customer.id)) {
     if (!hasEnded(subscription) && settingsOf(account).portalReplacesSubscriptionCard)
       subscription.default_payment_method = null;

@@ -5,9 +5,9 @@ import { endSubscription, hasEnded } from "./cancellation";
 import { pendingLines } from "./invoice-items";
 import { draftInvoice } from "./invoices";
 import { nextRenewal } from "./items";
-import { finalUsage } from "./metered";
+import { finalUsageLines } from "./metered";
 import { defaultMethod } from "./payment-methods";
-import { discardUpdate, PAYMENT_WINDOW } from "./pending-updates";
+import { discardPendingUpdate, PAYMENT_WINDOW } from "./pending-updates";
 import { DAY } from "./periods";
 import { type Change, reprice } from "./reprice";
 import { enterPhase, phaseAt, release } from "./schedules";
@@ -15,7 +15,7 @@ import { voidInvoice } from "./settlement";
 
 const TRIAL_NOTICE = 3 * DAY;
 
-/** When each thing that happens to a subscription by itself is due. */
+/** When each of a subscription's automatic events is due. */
 export function deadlines(subscription: Readonly<Subscription>) {
   const { status, trial_end, local } = subscription;
   if (hasEnded(subscription)) return {};
@@ -30,19 +30,19 @@ export function deadlines(subscription: Readonly<Subscription>) {
   };
 }
 
-/** Does all that is due. At one instant a cancellation comes first, then a new phase, then the renewal. */
-export function advance(account: Account, subscription: Subscription): Invoice | undefined {
+/** Runs the events that are due. If they coincide, a cancellation comes first, then a new phase, then the renewal. */
+export function runDueWork(account: Account, subscription: Subscription): Invoice | undefined {
   const due = (at: number | null | undefined) => typeof at === "number" && at <= account.now;
   const when = deadlines(subscription);
   if (due(when.expiry)) voidInvoice(account, account.invoices.get(subscription.latest_invoice ?? ""));
-  if (due(when.pendingUpdate)) discardUpdate(account, subscription);
+  if (due(when.pendingUpdate)) discardPendingUpdate(account, subscription);
   if (due(when.collection)) subscription.pause_collection = null;
   if (due(when.trialNotice)) {
     subscription.local.trialNoticeFor = subscription.trial_end;
     emit(account, "customer.subscription.trial_will_end", subscription);
   }
   if (due(when.cancellation)) {
-    const unbilled = [...pendingLines(account, subscription), ...finalUsage(account, subscription)];
+    const unbilled = [...pendingLines(account, subscription), ...finalUsageLines(account, subscription)];
     endSubscription(account, subscription);
     return unbilled.length > 0
       ? draftInvoice(account, subscription, unbilled, "subscription_cycle")
@@ -70,7 +70,7 @@ function nextPhase(account: Account, subscription: Subscription): Change | undef
     release(account, schedule, subscription);
     return undefined;
   }
-  discardUpdate(account, subscription);
+  discardPendingUpdate(account, subscription);
   return enterPhase(account, schedule, subscription, phase);
 }
 

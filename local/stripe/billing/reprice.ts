@@ -2,10 +2,10 @@ import { invalid } from "../api/errors";
 import type { Item, Line, ProrationBehavior, Subscription } from "../objects";
 import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
-import { stillRunning } from "./discounts";
+import { activeDiscounts } from "./discounts";
 import { addInvoiceItem, pendingLines } from "./invoice-items";
 import { nextRenewal } from "./items";
-import { charge, credit, trialLine } from "./lines";
+import { chargeLine, creditLines, trialLine } from "./lines";
 import { isMetered, usageLine } from "./metered";
 import { DAY, periodAt, sameInterval } from "./periods";
 
@@ -36,7 +36,8 @@ export function reprice(account: Account, subscription: Subscription, change: Ch
   const usageIsFree = ["trialing", "paused"].includes(subscription.status);
   const restart = moveAnchor(subscription, change, now);
   const trialEnd = subscription.status === "trialing" ? subscription.trial_end : null;
-  for (const holder of [subscription, ...items]) holder.discounts = stillRunning(account, holder.discounts);
+  for (const holder of [subscription, ...items])
+    holder.discounts = activeDiscounts(account, holder.discounts);
 
   const credits: Line[] = [];
   const charges: Line[] = [];
@@ -44,44 +45,45 @@ export function reprice(account: Account, subscription: Subscription, change: Ch
   const billsUsage = invoiceNow && settingsOf(account).upgradeBillsUsage;
   for (const old of before.values()) {
     const kept = items.find((item) => item.id === old.id);
-    if (prorate && !kept) credits.push(...credit(account, old, at));
+    if (prorate && !kept) credits.push(...creditLines(account, old, at));
     if (!isMetered(old.price) || usageIsFree) continue;
-    const over = restart || old.current_period_end <= now;
-    // Usage is billed at the price of its time. An item that is removed with no proration is never billed.
-    if (!over && !billsUsage && (kept ? kept.price.id === old.price.id : !prorate)) continue;
+    const periodEnded = restart || old.current_period_end <= now;
+    // Usage so far is billed at the old price. An item that is removed with no proration is never billed.
+    if (!periodEnded && !billsUsage && (kept ? kept.price.id === old.price.id : !prorate)) continue;
     const usage = usageLine(account, subscription, old, !kept);
-    if (over || usage.quantity > 0) charges.push(usage);
+    if (periodEnded || usage.quantity > 0) charges.push(usage);
     if (kept) kept.local.billedUntil = now;
-    invoiceNow ||= over;
+    invoiceNow ||= periodEnded;
   }
   for (const item of items) {
     const old = before.get(item.id);
-    const lapsed = restart || (old ? old.current_period_end <= now : renewing);
+    const startsNewPeriod = restart || (old ? old.current_period_end <= now : renewing);
     const newInterval = old !== undefined && !sameInterval(old.price.recurring, item.price.recurring);
-    if (!lapsed && old?.price.id === item.price.id && old.quantity === item.quantity && !trialEnd) continue;
-    if (old && prorate) credits.push(...credit(account, old, at));
+    if (!startsNewPeriod && old?.price.id === item.price.id && old.quantity === item.quantity && !trialEnd)
+      continue;
+    if (old && prorate) credits.push(...creditLines(account, old, at));
 
     if (trialEnd) {
       item.current_period_end = trialEnd;
       item.local.charged = null;
-      if (!lapsed) continue;
+      if (!startsNewPeriod) continue;
       item.current_period_start = now;
       charges.push(trialLine(account, item));
       invoiceNow = true;
       continue;
     }
     const period = periodAt(subscription.billing_cycle_anchor, item.price.recurring, now);
-    const from = lapsed ? now : at;
+    const from = startsNewPeriod ? now : at;
     item.current_period_end = period.end;
     if (isMetered(item.price)) {
       item.local.charged = null;
-      if (lapsed || newInterval) item.current_period_start = from;
-    } else if (lapsed || newInterval) {
+      if (startsNewPeriod || newInterval) item.current_period_start = from;
+    } else if (startsNewPeriod || newInterval) {
       item.current_period_start = from;
-      charges.push(charge(account, item, period, from, from > period.start));
+      charges.push(chargeLine(account, item, period, from, from > period.start));
       invoiceNow = true;
     } else if (prorate) {
-      charges.push(charge(account, item, period, from, true));
+      charges.push(chargeLine(account, item, period, from, true));
     }
   }
 

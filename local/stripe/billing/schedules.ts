@@ -3,7 +3,7 @@ import { emit } from "../events";
 import type { Phase, Schedule, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { setCancelAt } from "./cancellation";
-import { namedDiscount, redeem } from "./discounts";
+import { redeem, resolveDiscount } from "./discounts";
 import { newItem, recurringPrice } from "./items";
 import { isMetered } from "./metered";
 import type { Change } from "./reprice";
@@ -11,9 +11,9 @@ import type { Change } from "./reprice";
 export const phaseAt = (schedule: Schedule, at: number) =>
   schedule.phases.find((phase) => phase.start_date <= at && at < phase.end_date);
 
-/** What a phase would have to say for the subscription to stay as it is. */
+/** The fields of a phase that would leave the subscription unchanged. */
 export function phaseTerms(account: Account, subscription: Subscription) {
-  const named = (ids: string[]) => ids.map((discount) => namedDiscount(account, { discount }));
+  const named = (ids: string[]) => ids.map((discount) => resolveDiscount(account, { discount }));
   const { automatic_tax, default_tax_rates, description, discounts, items } = subscription;
   return {
     automatic_tax,

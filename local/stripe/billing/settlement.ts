@@ -3,7 +3,7 @@ import type { Invoice, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { closePayment } from "./invoice-payments";
 import { invoicesOf, markVoid, stopCollecting, subscriptionOf } from "./invoices";
-import { applyUpdate, discardUpdate } from "./pending-updates";
+import { applyPendingUpdate, discardPendingUpdate } from "./pending-updates";
 
 // The three ways in which an open invoice is closed, and what each does to its subscription.
 
@@ -19,9 +19,9 @@ export function markPaid(account: Account, invoice: Invoice): void {
 
   const subscription = subscriptionOf(account, invoice);
   if (!subscription) return;
-  if (subscription.pending_update?.local.invoice === invoice.id) applyUpdate(account, subscription);
+  if (subscription.pending_update?.local.invoice === invoice.id) applyPendingUpdate(account, subscription);
   if (subscription.status === "incomplete") subscription.status = "active";
-  recover(account, subscription);
+  clearPastDue(account, subscription);
 }
 
 export function markUncollectible(account: Account, invoice: Invoice): void {
@@ -29,22 +29,22 @@ export function markUncollectible(account: Account, invoice: Invoice): void {
   invoice.status_transitions.marked_uncollectible_at = account.now;
   stopCollecting(invoice);
   emit(account, "invoice.marked_uncollectible", invoice);
-  recover(account, subscriptionOf(account, invoice));
+  clearPastDue(account, subscriptionOf(account, invoice));
 }
 
 export function voidInvoice(account: Account, invoice: Invoice): void {
   const subscription = subscriptionOf(account, invoice);
-  if (subscription?.pending_update?.local.invoice === invoice.id) discardUpdate(account, subscription);
+  if (subscription?.pending_update?.local.invoice === invoice.id) discardPendingUpdate(account, subscription);
   else markVoid(account, invoice);
   if (subscription?.status === "incomplete") {
     subscription.status = "incomplete_expired";
     subscription.ended_at = account.now;
   }
-  recover(account, subscription);
+  clearPastDue(account, subscription);
 }
 
-/** The status follows the newest invoice alone: an older one may still be unpaid. */
-function recover(account: Account, subscription?: Subscription): void {
+/** Makes a `past_due` subscription `active` once its newest invoice is closed, even if an older one is unpaid. */
+function clearPastDue(account: Account, subscription?: Subscription): void {
   if (subscription?.status !== "past_due") return;
   const newest = invoicesOf(account, subscription).find(
     ({ id, status }) =>

@@ -12,8 +12,8 @@ import { addInvoiceItem, deleteInvoiceItem, pendingItems, pendingLines } from ".
 import { intentOf } from "./invoice-payments";
 import { draftInvoice, finalize } from "./invoices";
 import { changedItems, checkPrices } from "./items";
-import { credit } from "./lines";
-import { finalUsage } from "./metered";
+import { creditLines } from "./lines";
+import { finalUsageLines } from "./metered";
 import { defaultMethod } from "./payment-methods";
 import { DAY } from "./periods";
 import { reprice } from "./reprice";
@@ -110,9 +110,9 @@ export function cancelNow(
   { invoice_now = false, prorate = false },
 ): void {
   const { id, customer, items } = subscription;
-  const usage = finalUsage(account, subscription);
+  const usage = finalUsageLines(account, subscription);
   if (prorate) {
-    for (const line of items.data.flatMap((item) => credit(account, item, account.now)))
+    for (const line of items.data.flatMap((item) => creditLines(account, item, account.now)))
       addInvoiceItem(account, customer, line);
   } else if (!invoice_now) {
     for (const item of pendingItems(account, customer, id))

@@ -2,7 +2,7 @@ import { invalid } from "../api/errors";
 import type { Subscription, TaxRate } from "../objects";
 import type { Account } from "../store/account";
 
-export const namedTaxRates = (account: Account, ids: string[] | null | undefined) =>
+export const resolveTaxRates = (account: Account, ids: string[] | null | undefined) =>
   (ids ?? []).map((id) => account.taxRates.get(id, "tax_rates"));
 
 /** The ids of the rates that apply: an item's own replace the defaults. */

@@ -4,9 +4,9 @@ import type { Row, Table } from "../store/table";
 import { expireCheckout } from "./checkout";
 import { collect } from "./collection";
 import { settleDebit } from "./debits";
-import { advance, deadlines } from "./renewal";
+import { deadlines, runDueWork } from "./renewal";
 
-/** Keeps on the agenda, for each object, the next thing that happens to it with no request. */
+/** Schedules each object's next automatic event, such as an expiry, a retry or a renewal, whenever it changes. */
 export function keepTimetable(account: Account, agenda: Agenda): void {
   function plan<T extends Row>(
     table: Table<T>,
@@ -37,11 +37,11 @@ export function keepTimetable(account: Account, agenda: Agenda): void {
   plan(
     account.subscriptions,
     (subscription) => Object.values(deadlines(subscription)),
-    (subscription) => advance(account, subscription),
+    (subscription) => runDueWork(account, subscription),
   );
   plan(
     account.schedules,
     (schedule) => [schedule.current_phase?.end_date],
-    (schedule) => advance(account, account.subscriptions.get(schedule.subscription ?? "")),
+    (schedule) => runDueWork(account, account.subscriptions.get(schedule.subscription ?? "")),
   );
 }

@@ -8,7 +8,7 @@ const percentOf = (amount: number, percent: number) =>
 export const afterDiscounts = (line: Line) => line.amount - sum(line.discount_amounts);
 export const taxRatesOn = (line: Line) => line.taxes.map((tax) => tax.tax_rate_details.tax_rate);
 
-/** Works out a line's discounts, each on what the one before has left, and then its tax. */
+/** Applies discounts to a line in order, each to the amount that remains, and then adds tax. */
 export function discountAndTax(account: Account, line: Line, discounts: string[], taxRates: string[]): Line {
   line.discount_amounts = [];
   for (const discount of discounts) {

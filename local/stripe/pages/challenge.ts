@@ -11,7 +11,7 @@ export function needsChallenge(form: URLSearchParams): boolean {
   return Boolean(card && methodByNumber(card).challenged && !challengeIn(form));
 }
 
-/** With no card, it confirms the payment that is waiting. */
+/** The 3-D Secure form. With no card, it confirms a payment that is already waiting. */
 export const challengeSection = (card: string | null) => html`<section>
   <h2>3-D Secure</h2>
   <p>Your bank asks you to confirm that it is you.</p>

@@ -12,7 +12,7 @@ type Page = {
   submit(account: Account, id: string, form: URLSearchParams): string | ApiError;
 };
 
-/** A page at `/:id` whose forms post back to it, and which shows their errors. A typed card passes 3-D Secure first. */
+/** A page at `/:id` whose forms post back to it, showing their errors and any 3-D Secure challenge. */
 export function hostedPage(page: Page) {
   return (account: Account) => {
     const render = async (c: Context, id: string, error?: ApiError) => {

@@ -3,7 +3,7 @@ import { invalid, noSuch } from "../api/errors";
 import { pay } from "../billing/collection";
 import { liveCustomer } from "../billing/customers";
 import { intentOf } from "../billing/invoice-payments";
-import { attachTyped } from "../billing/payment-methods";
+import { attachByNumber } from "../billing/payment-methods";
 import type { Invoice } from "../objects";
 import { challengeIn, challengeSection } from "./challenge";
 import { day, money } from "./format";
@@ -55,7 +55,7 @@ export const invoicePage = hostedPage({
     const waiting = challenge && !form.has("card") ? intentOf(account, invoice)?.payment_method : null;
     const method =
       account.paymentMethods.find(waiting) ??
-      attachTyped(account, form.get("card") ?? "", liveCustomer(account, invoice.customer).id);
+      attachByNumber(account, form.get("card") ?? "", liveCustomer(account, invoice.customer).id);
     return pay(account, invoice, { method, challenge }) ?? `${account.baseUrl}/invoice/${id}`;
   },
 });

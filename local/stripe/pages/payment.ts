@@ -16,7 +16,7 @@ const request = z.object({
 const button = (action: z.infer<typeof request>["action"], label: string) =>
   html`<form method="post"><button class="quiet" name="action" value="${action}">${label}</button></form>`;
 
-/** Does to one payment what Stripe's Dashboard, or the customer's bank, would. */
+/** Refunds, disputes or settles one payment, in place of Stripe's Dashboard and the customer's bank. */
 export const paymentPage = hostedPage({
   show(account, id) {
     const charge = account.charges.get(id);

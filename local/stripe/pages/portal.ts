@@ -12,7 +12,7 @@ import { cardField, row } from "./layout";
 
 const INVOICES_SHOWN = 24;
 
-function outlook(subscription: Subscription): string {
+function statusLine(subscription: Subscription): string {
   const { status, cancel_at } = subscription;
   if (cancel_at) return `Ends on ${day(cancel_at)}.`;
   if (status === "past_due") return "The last payment failed.";
@@ -35,7 +35,7 @@ function planSection(account: Account, subscription: Subscription, cancellable: 
         row(`${quantity} × ${account.products.get(price.product).name}`, rate(price, quantity)),
       )}
     </table>
-    <small>${outlook(subscription)}</small>
+    <small>${statusLine(subscription)}</small>
     ${cancellable && (subscription.schedule ? html`<small>A change is scheduled, so it cannot be cancelled here.</small>` : form)}
   </section>`;
 }

@@ -1,9 +1,19 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { filters, matches, page, paging } from "../api/list";
-import { between, bool, listOf, mergeMetadata, metadata, options, text, timestamp, url } from "../api/params";
+import { filters, matches, paginate, paging } from "../api/list";
+import {
+  between,
+  bool,
+  listOf,
+  mergeMetadata,
+  metadata,
+  optionalFields,
+  text,
+  timestamp,
+  url,
+} from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
-import { terms } from "../api/subscription-params";
+import { newSubscriptionParams } from "../api/subscription-params";
 import { expireCheckout } from "../billing/checkout";
 import { liveCustomer } from "../billing/customers";
 import { checkPrices, priceForSale } from "../billing/items";
@@ -14,21 +24,21 @@ import type { CheckoutLine, CheckoutSession } from "../objects";
 import { type Account, newId } from "../store/account";
 import { createPrice, inlinePrice } from "./prices";
 
-/** Stripe's least charge in US dollars. Other currencies have their own, which are not modelled. */
+/** Stripe's minimum charge in US dollars. Other currencies have their own, which are not modelled. */
 const MIN_CENTS = 50;
 
-const create = options({
+const create = optionalFields({
   allowed_payment_method_types: listOf(z.enum(["card", "us_bank_account"])),
   cancel_url: url,
   client_reference_id: text.max(200),
   customer: text,
   customer_email: text.max(512),
   expires_at: timestamp,
-  managed_payments: options({ enabled: bool }),
+  managed_payments: optionalFields({ enabled: bool }),
   metadata,
-  payment_intent_data: options({ description: text.max(1000) }),
+  payment_intent_data: optionalFields({ description: text.max(1000) }),
   payment_method_collection: z.enum(["always", "if_required"]),
-  subscription_data: terms.extend({
+  subscription_data: newSubscriptionParams.extend({
     trial_end: timestamp.optional(),
     trial_period_days: between(1, MAX_TRIAL_DAYS).optional(),
   }),
@@ -154,10 +164,10 @@ export const checkoutRoutes = [
     expireCheckout(account, account.checkouts.get(id)),
   ),
   route("GET /v1/checkout/sessions/:id/line_items", paging, (account, params, id) =>
-    page(account.checkouts.get(id).local.lineItems, params),
+    paginate(account.checkouts.get(id).local.lineItems, params),
   ),
   route("GET /v1/checkout/sessions", list, (account, params) =>
-    page(
+    paginate(
       account.checkouts.all(params.customer),
       params,
       (session) =>

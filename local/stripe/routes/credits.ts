@@ -1,15 +1,18 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { listing, page } from "../api/list";
-import { between, integer, mergeMetadata, metadata, options, text } from "../api/params";
+import { listing, paginate } from "../api/list";
+import { between, integer, mergeMetadata, metadata, optionalFields, text } from "../api/params";
 import { route } from "../api/route";
 import { liveCustomer } from "../billing/customers";
-import { lowerPayment, refuseIfProcessing } from "../billing/invoice-payments";
+import { reducePaymentToAmountRemaining, refuseIfProcessing } from "../billing/invoice-payments";
 import { markPaid } from "../billing/settlement";
 import { emit } from "../events";
 
-const note = options({ memo: text, metadata }).extend({ amount: between(1, 99_999_999), invoice: text });
-const adjustment = options({ description: text.max(350), metadata }).extend({
+const note = optionalFields({ memo: text, metadata }).extend({
+  amount: between(1, 99_999_999),
+  invoice: text,
+});
+const adjustment = optionalFields({ description: text.max(350), metadata }).extend({
   amount: integer,
   currency: z.string().length(3),
 });
@@ -25,7 +28,7 @@ export const creditRoutes = [
     invoice.pre_payment_credit_notes_amount += amount;
     invoice.amount_due = invoice.amount_remaining -= amount;
     if (invoice.amount_due === 0) markPaid(account, invoice);
-    else lowerPayment(account, invoice);
+    else reducePaymentToAmountRemaining(account, invoice);
     return emit(account, "credit_note.created", {
       ...account.stamp("credit_note", "cn"),
       amount,
@@ -56,6 +59,6 @@ export const creditRoutes = [
     });
   }),
   route("GET /v1/customers/:id/balance_transactions", listing, (account, params, id) =>
-    page(account.balanceTransactions.all(liveCustomer(account, id).id), params),
+    paginate(account.balanceTransactions.all(liveCustomer(account, id).id), params),
   ),
 ];

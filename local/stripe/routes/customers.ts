@@ -1,18 +1,18 @@
 import type { z } from "zod";
-import { filters, matches, page } from "../api/list";
-import { assign, emptyable, integer, metadata, options, text } from "../api/params";
+import { filters, matches, paginate } from "../api/list";
+import { assign, emptyable, integer, metadata, optionalFields, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { endSubscription, hasEnded } from "../billing/cancellation";
 import { expireCheckout } from "../billing/checkout";
 import { liveCustomer, newCustomer } from "../billing/customers";
-import { attach, ownMethod } from "../billing/payment-methods";
+import { attach, requireAttachedMethod } from "../billing/payment-methods";
 import { emit } from "../events";
 import type { Customer } from "../objects";
 import type { Account } from "../store/account";
 
-const update = options({
+const update = optionalFields({
   address: emptyable(
-    options({
+    optionalFields({
       city: text,
       country: text.length(2),
       line1: text,
@@ -24,7 +24,7 @@ const update = options({
   balance: integer,
   description: emptyable(text),
   email: emptyable(text.max(512).regex(/^\S+@\S+$/, "is not an email address")),
-  invoice_settings: options({ default_payment_method: emptyable(text) }),
+  invoice_settings: optionalFields({ default_payment_method: emptyable(text) }),
   metadata,
   name: emptyable(text.max(256)),
   phone: emptyable(text.max(20)),
@@ -36,7 +36,7 @@ function change(
   { invoice_settings, ...params }: z.infer<typeof update>,
 ) {
   const card = invoice_settings?.default_payment_method;
-  if (card) ownMethod(account, card, customer.id, "invoice_settings[default_payment_method]");
+  if (card) requireAttachedMethod(account, card, customer.id, "invoice_settings[default_payment_method]");
   if (card !== undefined) customer.invoice_settings.default_payment_method = card;
   return assign(customer, params);
 }
@@ -70,6 +70,10 @@ export const customerRoutes = [
     return customer;
   }),
   route("GET /v1/customers", filters({ email: text }), (account, params) =>
-    page(account.customers.all(), params, ({ deleted, email }) => !deleted && matches(params.email, email)),
+    paginate(
+      account.customers.all(),
+      params,
+      ({ deleted, email }) => !deleted && matches(params.email, email),
+    ),
   ),
 ];

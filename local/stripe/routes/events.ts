@@ -1,5 +1,5 @@
 import { invalid } from "../api/errors";
-import { filters, page } from "../api/list";
+import { filters, paginate } from "../api/list";
 import { listOf, text } from "../api/params";
 import { retrieve, route } from "../api/route";
 import { DAY } from "../billing/periods";
@@ -17,7 +17,7 @@ export const eventRoutes = [
   route("GET /v1/events", filters({ type: text, types: listOf(text) }), (account, params) => {
     if (params.type && params.types) throw invalid("Pass only one of type and types.");
     const wanted = params.types ?? [params.type ?? "*"];
-    return page(
+    return paginate(
       account.events.all(),
       params,
       ({ type, created }) =>

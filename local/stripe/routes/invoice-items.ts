@@ -1,20 +1,29 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { filters, matches, page } from "../api/list";
-import { between, bool, listOf, mergeMetadata, metadata, options, text, timestamp } from "../api/params";
+import { filters, matches, paginate } from "../api/list";
+import {
+  between,
+  bool,
+  listOf,
+  mergeMetadata,
+  metadata,
+  optionalFields,
+  text,
+  timestamp,
+} from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { automaticTax } from "../api/subscription-params";
 import { hasEnded } from "../billing/cancellation";
 import { liveCustomer } from "../billing/customers";
 import { addInvoiceItem, deleteInvoiceItem, lineOf, pendingItems } from "../billing/invoice-items";
 import { newInvoice } from "../billing/invoices";
-import { ownMethod } from "../billing/payment-methods";
-import { namedTaxRates } from "../billing/tax-rates";
+import { requireAttachedMethod } from "../billing/payment-methods";
+import { resolveTaxRates } from "../billing/tax-rates";
 import { discountAndTax, totalsOf } from "../billing/totals";
 import type { Invoice, InvoiceItem, Line } from "../objects";
 import { type Account, newId } from "../store/account";
 
-const create = options({
+const create = optionalFields({
   description: text,
   invoice: text,
   metadata,
@@ -54,7 +63,7 @@ function createItem(account: Account, params: z.infer<typeof create>): InvoiceIt
     quantity: 1,
     taxes: [],
   };
-  const rates = namedTaxRates(account, params.tax_rates).map(({ id }) => id);
+  const rates = resolveTaxRates(account, params.tax_rates).map(({ id }) => id);
   discountAndTax(account, line, [], rates);
   const invoice = params.invoice ? account.invoices.get(params.invoice, "invoice") : undefined;
   if (invoice && (invoice.status !== "draft" || invoice.customer !== customer.id))
@@ -68,7 +77,7 @@ function createItem(account: Account, params: z.infer<typeof create>): InvoiceIt
   return item;
 }
 
-const oneOff = options({
+const oneOff = optionalFields({
   auto_advance: bool,
   automatic_tax: automaticTax,
   default_payment_method: text,
@@ -82,7 +91,7 @@ const oneOff = options({
 function invoicePendingItems(account: Account, params: z.infer<typeof oneOff>): Invoice {
   const { id: customer, currency } = liveCustomer(account, params.customer, "customer");
   const { auto_advance = false, default_payment_method: method } = params;
-  const rates = namedTaxRates(account, params.default_tax_rates);
+  const rates = resolveTaxRates(account, params.default_tax_rates);
   const pending = params.pending_invoice_items_behavior === "include" ? pendingItems(account, customer) : [];
   const lines = pending.map((item) => lineOf(account, item, [], rates));
   return newInvoice(account, lines, {
@@ -91,7 +100,9 @@ function invoicePendingItems(account: Account, params: z.infer<typeof oneOff>): 
     billing_reason: "manual",
     currency: currency ?? "usd",
     customer,
-    default_payment_method: method ? ownMethod(account, method, customer, "default_payment_method").id : null,
+    default_payment_method: method
+      ? requireAttachedMethod(account, method, customer, "default_payment_method").id
+      : null,
     metadata: mergeMetadata({}, params.metadata),
     parent: null,
     period_start: account.now,
@@ -111,7 +122,7 @@ export const invoiceItemRoutes = [
     "GET /v1/invoiceitems",
     filters({ customer: text, invoice: text, pending: bool }),
     (account, params) =>
-      page(
+      paginate(
         account.invoiceItems.all(params.customer),
         params,
         ({ deleted, invoice }) =>

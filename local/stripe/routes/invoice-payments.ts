@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { filters, matches, page } from "../api/list";
+import { filters, matches, paginate } from "../api/list";
 import { text } from "../api/params";
 import { retrieve, route } from "../api/route";
 
@@ -12,7 +12,7 @@ const list = filters({
 export const invoicePaymentRoutes = [
   retrieve("/v1/invoice_payments", (account) => account.invoicePayments),
   route("GET /v1/invoice_payments", list, (account, params) =>
-    page(
+    paginate(
       account.invoicePayments.all(),
       params,
       ({ invoice, payment, status }) =>

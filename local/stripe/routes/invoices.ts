@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { ApiError, invalid } from "../api/errors";
-import { filters, matches, page, paging } from "../api/list";
-import { bool, options, text } from "../api/params";
+import { filters, matches, paginate, paging } from "../api/list";
+import { bool, optionalFields, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { type Amendment, amendment } from "../api/subscription-params";
 import { amend } from "../billing/amend";
@@ -12,9 +12,9 @@ import { liveCustomer } from "../billing/customers";
 import { refuseIfProcessing } from "../billing/invoice-payments";
 import { draftInvoice, finalize, stopCollecting } from "../billing/invoices";
 import { nextRenewal } from "../billing/items";
-import { ownMethod } from "../billing/payment-methods";
+import { requireAttachedMethod } from "../billing/payment-methods";
 import { HOUR } from "../billing/periods";
-import { advance } from "../billing/renewal";
+import { runDueWork } from "../billing/renewal";
 import { markPaid, markUncollectible, voidInvoice } from "../billing/settlement";
 import { startSubscription } from "../billing/subscriptions";
 import type { Invoice, Subscription } from "../objects";
@@ -22,17 +22,17 @@ import type { Account } from "../store/account";
 
 const status = z.enum(["draft", "open", "paid", "uncollectible", "void"]);
 const list = filters({ customer: text, status, subscription: text });
-const payment = options({ off_session: bool, paid_out_of_band: bool, payment_method: text });
-const preview = options({ customer: text, subscription: text, subscription_details: amendment });
+const payment = optionalFields({ off_session: bool, paid_out_of_band: bool, payment_method: text });
+const preview = optionalFields({ customer: text, subscription: text, subscription_details: amendment });
 
-function invoiceIn(account: Account, id: string, ...statuses: Invoice["status"][]): Invoice {
+function requireInvoiceStatus(account: Account, id: string, ...statuses: Invoice["status"][]): Invoice {
   const invoice = account.invoices.get(id);
   refuseIfProcessing(account, invoice);
   if (statuses.includes(invoice.status)) return invoice;
   throw invalid(`This invoice is ${invoice.status}, but must be ${statuses.join(" or ")}.`);
 }
 
-/** Stripe's own attempt to collect stays where it was, or comes in an hour if none was planned. */
+/** Finalises a draft without charging it. The automatic attempt keeps its time, or comes in an hour. */
 function finalizeEarly(account: Account, invoice: Invoice): void {
   requireTaxLocation(account, invoice.customer, invoice.automatic_tax);
   const attempt = invoice.next_payment_attempt ?? (invoice.auto_advance ? account.now + HOUR : null);
@@ -40,7 +40,7 @@ function finalizeEarly(account: Account, invoice: Invoice): void {
   invoice.next_payment_attempt = attempt;
 }
 
-/** A preview is stricter about this than the update that it previews. */
+/** Stripe validates `proration_date` more strictly in a preview than in the real update. */
 function checkProrationDate(account: Account, { schedule }: Subscription, change: Amendment): void {
   if (change.proration_date === undefined) return;
   const param = "subscription_details[proration_date]";
@@ -54,7 +54,7 @@ function checkProrationDate(account: Account, { schedule }: Subscription, change
 }
 
 /** The invoice that the change would make at once or, if it makes none, the next renewal's. */
-function upcoming(account: Account, params: z.infer<typeof preview>): Invoice | undefined {
+function previewInvoice(account: Account, params: z.infer<typeof preview>): Invoice | undefined {
   const { subscription_details: change = {} } = params;
   if (!params.subscription) {
     const items = change.items?.flatMap(({ price, quantity }) => (price ? [{ price, quantity }] : []));
@@ -71,34 +71,34 @@ function upcoming(account: Account, params: z.infer<typeof preview>): Invoice | 
   const lines = amend(account, subscription, change);
   if (lines.length > 0) return draftInvoice(account, subscription, lines, "upcoming");
   account.now = nextRenewal(subscription);
-  return advance(account, subscription);
+  return runDueWork(account, subscription);
 }
 
 export const invoiceRoutes = [
   {
     ...route("POST /v1/invoices/create_preview", preview, (account, params) => {
-      const invoice = upcoming(account, params);
+      const invoice = previewInvoice(account, params);
       if (!invoice)
         throw new ApiError(404, "There is no upcoming invoice.", { code: "invoice_upcoming_none" });
       return { ...invoice, id: `upcoming_${invoice.id}`, billing_reason: "upcoming" };
     }),
-    rehearsal: true,
+    dryRun: true,
   },
   retrieve("/v1/invoices", (account) => account.invoices),
   route("GET /v1/invoices/:id/lines", paging, (account, params, id) =>
-    page(account.invoices.get(id).lines.data, params),
+    paginate(account.invoices.get(id).lines.data, params),
   ),
-  route("POST /v1/invoices/:id/finalize", options({ auto_advance: bool }), (account, params, id) => {
-    const invoice = invoiceIn(account, id, "draft");
+  route("POST /v1/invoices/:id/finalize", optionalFields({ auto_advance: bool }), (account, params, id) => {
+    const invoice = requireInvoiceStatus(account, id, "draft");
     if (params.auto_advance === false) stopCollecting(invoice);
     invoice.auto_advance = params.auto_advance ?? invoice.auto_advance;
     finalizeEarly(account, invoice);
     return invoice;
   }),
   route("POST /v1/invoices/:id/pay", payment, (account, params, id) => {
-    const invoice = invoiceIn(account, id, "draft", "open", "uncollectible");
+    const invoice = requireInvoiceStatus(account, id, "draft", "open", "uncollectible");
     const method = params.payment_method
-      ? ownMethod(account, params.payment_method, invoice.customer, "payment_method")
+      ? requireAttachedMethod(account, params.payment_method, invoice.customer, "payment_method")
       : undefined;
     if (invoice.status === "draft") finalizeEarly(account, invoice);
     if (!params.paid_out_of_band) return pay(account, invoice, { method }) ?? invoice;
@@ -106,17 +106,17 @@ export const invoiceRoutes = [
     return invoice;
   }),
   route("POST /v1/invoices/:id/void", noParams, (account, _, id) => {
-    const invoice = invoiceIn(account, id, "open", "uncollectible");
+    const invoice = requireInvoiceStatus(account, id, "open", "uncollectible");
     voidInvoice(account, invoice);
     return invoice;
   }),
   route("POST /v1/invoices/:id/mark_uncollectible", noParams, (account, _, id) => {
-    const invoice = invoiceIn(account, id, "open");
+    const invoice = requireInvoiceStatus(account, id, "open");
     markUncollectible(account, invoice);
     return invoice;
   }),
   route("GET /v1/invoices", list, (account, params) =>
-    page(
+    paginate(
       account.invoices.all(params.customer),
       params,
       (invoice) =>

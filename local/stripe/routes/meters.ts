@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { matches, page, paging } from "../api/list";
-import { options, text, timestamp } from "../api/params";
+import { matches, paginate, paging } from "../api/list";
+import { optionalFields, text, timestamp } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { usageIn } from "../billing/metered";
 import { DAY } from "../billing/periods";
@@ -20,8 +20,8 @@ const create = z.strictObject({
   event_name: name,
   value_settings: z.strictObject({ event_payload_key: name }).default({ event_payload_key: "value" }),
 });
-const list = paging.extend(options({ status: z.enum(["active", "inactive"]) }).shape);
-const event = options({ identifier: name, timestamp }).extend({
+const list = paging.extend(optionalFields({ status: z.enum(["active", "inactive"]) }).shape);
+const event = optionalFields({ identifier: name, timestamp }).extend({
   event_name: name,
   payload: z.record(name, text),
 });
@@ -46,7 +46,7 @@ export const meterRoutes = [
     Object.assign(account.meters.get(id), { status: "inactive" }),
   ),
   route("GET /v1/billing/meters", list, (account, params) =>
-    page(account.meters.all(), params, (meter) => matches(params.status, meter.status)),
+    paginate(account.meters.all(), params, (meter) => matches(params.status, meter.status)),
   ),
   route("POST /v1/billing/meter_events", event, (account, params) => {
     const { event_name, payload, identifier = newId("mev"), timestamp = account.now } = params;
@@ -79,6 +79,6 @@ export const meterRoutes = [
     const customer = account.customers.get(params.customer, "customer").id;
     const aggregated_value = usageIn(account, customer, meter, { start: start_time, end: end_time });
     const { created: _, ...stamp } = account.stamp("billing.meter_event_summary", "mtrusg");
-    return page([{ ...stamp, aggregated_value, end_time, meter, start_time }], params);
+    return paginate([{ ...stamp, aggregated_value, end_time, meter, start_time }], params);
   }),
 ];

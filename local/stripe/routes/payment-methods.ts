@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { matches, page, paging } from "../api/list";
+import { matches, paginate, paging } from "../api/list";
 import { listOf, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { liveCustomer } from "../billing/customers";
@@ -14,7 +14,7 @@ const create = z.strictObject({
   card: z.strictObject({ token: text, number: text, exp_month: text, exp_year: text, cvc: text }).partial(),
 });
 
-/** Only one that saves a bank account at once, which is how the API records the mandate for its debits. */
+/** The only SetupIntent supported: one that saves a bank account at once, and so records the mandate for its debits. */
 const setup = z.strictObject({
   allowed_payment_method_types: listOf(z.literal("us_bank_account")),
   confirm: z.literal("true"),
@@ -55,14 +55,14 @@ export const paymentMethodRoutes = [
     return emit(account, "payment_method.detached", card, { customer });
   }),
   route("GET /v1/payment_methods", list.extend({ customer: text.optional() }), (account, params) =>
-    page(
+    paginate(
       account.paymentMethods.all(params.customer && liveCustomer(account, params.customer, "customer").id),
       params,
       ({ type }) => matches(params.type, type),
     ),
   ),
   route("GET /v1/customers/:id/payment_methods", list, (account, params, id) =>
-    page(account.paymentMethods.all(liveCustomer(account, id).id), params, ({ type }) =>
+    paginate(account.paymentMethods.all(liveCustomer(account, id).id), params, ({ type }) =>
       matches(params.type, type),
     ),
   ),

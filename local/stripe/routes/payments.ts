@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { filters, matches, page } from "../api/list";
-import { between, options, text } from "../api/params";
+import { filters, matches, paginate } from "../api/list";
+import { between, optionalFields, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { liveCustomer } from "../billing/customers";
 import { newMethod } from "../billing/payment-methods";
@@ -14,7 +14,7 @@ const byPayment = filters({ charge: text, payment_intent: text });
 const ofPayment = (params: z.infer<typeof byPayment>) => (row: Dispute | Refund) =>
   matches(params.charge, row.charge) && matches(params.payment_intent, row.payment_intent);
 
-/** Only one that is paid at once, with a test card's name. */
+/** The only PaymentIntent supported: one that is confirmed at once, with a test name such as `pm_card_visa`. */
 const newIntent = z.strictObject({
   amount: between(50, 99_999_999),
   automatic_payment_methods: z.strictObject({
@@ -26,7 +26,7 @@ const newIntent = z.strictObject({
   customer: text,
   payment_method: text,
 });
-const newRefund = options({ amount: between(1, 99_999_999), charge: text, payment_intent: text });
+const newRefund = optionalFields({ amount: between(1, 99_999_999), charge: text, payment_intent: text });
 // The words that decide a dispute in Stripe's sandbox.
 const evidence = z.strictObject({
   evidence: z.strictObject({ uncategorized_text: z.enum(["winning_evidence", "losing_evidence"]) }),
@@ -41,11 +41,11 @@ export const paymentRoutes = [
   }),
   retrieve("/v1/payment_intents", (account) => account.paymentIntents),
   route("GET /v1/payment_intents", filters({ customer: text }), (account, params) =>
-    page(account.paymentIntents.all(params.customer), params),
+    paginate(account.paymentIntents.all(params.customer), params),
   ),
   retrieve("/v1/charges", (account) => account.charges),
   route("GET /v1/charges", filters({ customer: text, payment_intent: text }), (account, params) =>
-    page(account.charges.all(params.customer), params, (charge) =>
+    paginate(account.charges.all(params.customer), params, (charge) =>
       matches(params.payment_intent, charge.payment_intent),
     ),
   ),
@@ -58,12 +58,12 @@ export const paymentRoutes = [
   }),
   retrieve("/v1/refunds", (account) => account.refunds),
   route("GET /v1/refunds", byPayment, (account, params) =>
-    page(account.refunds.all(), params, ofPayment(params)),
+    paginate(account.refunds.all(), params, ofPayment(params)),
   ),
 
   retrieve("/v1/disputes", (account) => account.disputes),
   route("GET /v1/disputes", byPayment, (account, params) =>
-    page(account.disputes.all(), params, ofPayment(params)),
+    paginate(account.disputes.all(), params, ofPayment(params)),
   ),
   route("POST /v1/disputes/:id", evidence, (account, params, id) => {
     const wins = params.evidence.uncategorized_text === "winning_evidence";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { matches, page, paging } from "../api/list";
-import { assign, bool, emptyable, listOf, metadata, options, text, url } from "../api/params";
+import { matches, paginate, paging } from "../api/list";
+import { assign, bool, emptyable, listOf, metadata, optionalFields, text, url } from "../api/params";
 import { retrieve, route } from "../api/route";
 import { liveCustomer } from "../billing/customers";
 import { emit } from "../events";
@@ -9,7 +9,7 @@ import type { PortalConfiguration } from "../objects";
 import type { Account } from "../store/account";
 
 const feature = z.strictObject({ enabled: bool });
-const features = options({
+const features = optionalFields({
   customer_update: feature.extend({ allowed_updates: listOf(text).optional() }),
   invoice_history: feature,
   payment_method_update: feature,
@@ -18,15 +18,15 @@ const features = options({
     enabled: bool.pipe(z.literal(false, "the stand-in's portal changes no plans")),
   }),
 });
-const settings = options({
-  business_profile: options({ headline: text, privacy_policy_url: url, terms_of_service_url: url }),
+const settings = optionalFields({
+  business_profile: optionalFields({ headline: text, privacy_policy_url: url, terms_of_service_url: url }),
   default_return_url: emptyable(url),
   features,
   metadata,
   name: emptyable(text),
 });
 
-const session = options({
+const session = optionalFields({
   configuration: text,
   flow_data: z.strictObject({
     type: z.literal("payment_method_update"),
@@ -64,7 +64,7 @@ const change = (configuration: PortalConfiguration, params: z.infer<typeof setti
 
 export const portalRoutes = [
   route("POST /v1/billing_portal/sessions", session, (account, params) => {
-    // Only Stripe's dashboard makes a default, and the stand-in has none.
+    // Only Stripe's dashboard can create a default configuration, and the stand-in has no dashboard.
     if (!params.configuration)
       throw invalid("No configuration was given, and no default one has been created.", "configuration");
     const configuration = account.portalConfigurations.get(params.configuration, "configuration");
@@ -94,9 +94,9 @@ export const portalRoutes = [
   ),
   route(
     "GET /v1/billing_portal/configurations",
-    paging.extend(options({ active: bool, is_default: bool }).shape),
+    paging.extend(optionalFields({ active: bool, is_default: bool }).shape),
     (account, params) =>
-      page(
+      paginate(
         account.portalConfigurations.all(),
         params,
         ({ active, is_default }) => matches(params.active, active) && matches(params.is_default, is_default),

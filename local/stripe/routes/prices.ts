@@ -1,7 +1,17 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { filters, matches, page } from "../api/list";
-import { assign, between, bool, emptyable, interval, listOf, metadata, options, text } from "../api/params";
+import { filters, matches, paginate } from "../api/list";
+import {
+  assign,
+  between,
+  bool,
+  emptyable,
+  interval,
+  listOf,
+  metadata,
+  optionalFields,
+  text,
+} from "../api/params";
 import { retrieve, route } from "../api/route";
 import { emit } from "../events";
 import type { Price } from "../objects";
@@ -13,7 +23,7 @@ const currency = z
   .toLowerCase()
   .refine((code) => Intl.supportedValuesOf("currency").includes(code.toUpperCase()), "is not a currency");
 
-const update = options({
+const update = optionalFields({
   active: bool,
   lookup_key: emptyable(text.max(200)),
   metadata,
@@ -56,7 +66,7 @@ const list = filters({
   currency,
   lookup_keys: listOf(text, 10),
   product: text,
-  recurring: options({ interval }),
+  recurring: optionalFields({ interval }),
   type: z.enum(["one_time", "recurring"]),
 });
 
@@ -109,7 +119,7 @@ export const priceRoutes = [
     change(account, account.prices.get(id), params),
   ),
   route("GET /v1/prices", list, (account, params) =>
-    page(
+    paginate(
       account.prices.all(),
       params,
       (price) =>

@@ -1,13 +1,13 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { filters, matches, page } from "../api/list";
-import { assign, bool, emptyable, listOf, metadata, options, text } from "../api/params";
+import { filters, matches, paginate } from "../api/list";
+import { assign, bool, emptyable, listOf, metadata, optionalFields, text } from "../api/params";
 import { retrieve, route } from "../api/route";
 import { emit } from "../events";
 import type { Product } from "../objects";
 import type { Account } from "../store/account";
 
-const fields = options({
+const fields = optionalFields({
   active: bool,
   description: emptyable(text),
   metadata,
@@ -54,7 +54,7 @@ export const productRoutes = [
     return assign(product, { ...params, updated: account.now });
   }),
   route("GET /v1/products", filters({ active: bool, ids: listOf(text, 100) }), (account, params) =>
-    page(
+    paginate(
       account.products.all(),
       params,
       ({ id, active }) => matches(params.active, active) && (params.ids?.includes(id) ?? true),

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { filters, page } from "../api/list";
-import { assign, bool, listOf, metadata, options, prorationBehavior, text } from "../api/params";
+import { filters, paginate } from "../api/list";
+import { assign, bool, listOf, metadata, optionalFields, prorationBehavior, text } from "../api/params";
 import { retrieve, route } from "../api/route";
 import { hasEnded, setCancelAt } from "../billing/cancellation";
 import { nextRenewal } from "../billing/items";
@@ -12,14 +12,14 @@ import { cancelNow, invoiceChange } from "../billing/subscriptions";
 import { emit } from "../events";
 import type { Account } from "../store/account";
 
-const update = options({
+const update = optionalFields({
   end_behavior: z.enum(["cancel", "release"]),
   metadata,
   phases: listOf(phaseParams, 10),
   proration_behavior: prorationBehavior,
 });
 
-function running(account: Account, id: string) {
+function requireActiveSchedule(account: Account, id: string) {
   const schedule = account.schedules.get(id);
   if (schedule.status !== "active") {
     throw invalid(
@@ -82,7 +82,7 @@ export const scheduleRoutes = [
     "POST /v1/subscription_schedules/:id",
     update,
     (account, { phases, proration_behavior, ...params }, id) => {
-      const { schedule, subscription } = running(account, id);
+      const { schedule, subscription } = requireActiveSchedule(account, id);
       assign(schedule, { ...params, phases: phases && buildPhases(account, schedule, subscription, phases) });
       const phase = phaseAt(schedule, account.now);
       if (!phase) throw invalid("One of the phases must include the present time.", "phases");
@@ -93,9 +93,9 @@ export const scheduleRoutes = [
   ),
   route(
     "POST /v1/subscription_schedules/:id/release",
-    options({ preserve_cancel_date: bool }),
+    optionalFields({ preserve_cancel_date: bool }),
     (account, params, id) => {
-      const { schedule, subscription } = running(account, id);
+      const { schedule, subscription } = requireActiveSchedule(account, id);
       if (!params.preserve_cancel_date) setCancelAt(account, subscription, null);
       release(account, schedule, subscription);
       return schedule;
@@ -103,14 +103,14 @@ export const scheduleRoutes = [
   ),
   route(
     "POST /v1/subscription_schedules/:id/cancel",
-    options({ invoice_now: bool, prorate: bool }),
+    optionalFields({ invoice_now: bool, prorate: bool }),
     (account, params, id) => {
-      const { schedule, subscription } = running(account, id);
+      const { schedule, subscription } = requireActiveSchedule(account, id);
       cancelNow(account, subscription, { invoice_now: true, prorate: true, ...params });
       return schedule;
     },
   ),
   route("GET /v1/subscription_schedules", filters({ customer: text }), (account, params) =>
-    page(account.schedules.all(params.customer), params),
+    paginate(account.schedules.all(params.customer), params),
   ),
 ];

@@ -1,14 +1,14 @@
 import type { z } from "zod";
 import { noSuch } from "../api/errors";
-import { page, paging } from "../api/list";
-import { metadata, options, quantity, text } from "../api/params";
+import { paginate, paging } from "../api/list";
+import { metadata, optionalFields, quantity, text } from "../api/params";
 import { noParams, route } from "../api/route";
 import type { ItemChange } from "../billing/items";
 import type { Account } from "../store/account";
 import { update, updateSubscription } from "./subscription-update";
 
 const billing = update.pick({ payment_behavior: true, proration_behavior: true, proration_date: true });
-const fields = billing.extend(options({ metadata, price: text, quantity }).shape);
+const fields = billing.extend(optionalFields({ metadata, price: text, quantity }).shape);
 
 function itemOf(account: Account, id: string) {
   const item = account.subscriptions
@@ -19,7 +19,7 @@ function itemOf(account: Account, id: string) {
   return item;
 }
 
-/** Each of these routes is a subscription update with one item. Gives the item, even if its update is pending. */
+/** Each of these routes is a subscription update with one item. Returns the item, even if its update is pending. */
 function change(account: Account, subscription: string, item: ItemChange, params: z.infer<typeof fields>) {
   const { metadata, price, quantity, ...rest } = params;
   const { items, pending_update } = updateSubscription(
@@ -48,6 +48,6 @@ export const subscriptionItemRoutes = [
     change(account, itemOf(account, id).subscription, { id, deleted: true }, params),
   ),
   route("GET /v1/subscription_items", paging.extend({ subscription: text }), (account, params) =>
-    page(account.subscriptions.get(params.subscription, "subscription").items.data, params),
+    paginate(account.subscriptions.get(params.subscription, "subscription").items.data, params),
   ),
 ];

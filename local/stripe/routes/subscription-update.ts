@@ -1,23 +1,23 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { assign, bool, emptyable, metadata, options, text, timestamp } from "../api/params";
-import { amendment, automaticTax, rates, trialSettings } from "../api/subscription-params";
+import { assign, bool, emptyable, metadata, optionalFields, text, timestamp } from "../api/params";
+import { amendment, automaticTax, discountAndTaxParams, trialSettings } from "../api/subscription-params";
 import { amend, changesBilling, copyToSchedule } from "../billing/amend";
 import { requireTaxLocation } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
 import { redeemAll } from "../billing/discounts";
-import { defaultMethod, ownMethod } from "../billing/payment-methods";
-import { discardUpdate, holdUpdate } from "../billing/pending-updates";
+import { defaultMethod, requireAttachedMethod } from "../billing/payment-methods";
+import { discardPendingUpdate, saveAsPendingUpdate } from "../billing/pending-updates";
 import { invoiceChange } from "../billing/subscriptions";
-import { namedTaxRates, refuseTwoKindsOfTax } from "../billing/tax-rates";
+import { refuseTwoKindsOfTax, resolveTaxRates } from "../billing/tax-rates";
 import type { Subscription } from "../objects";
 import type { Account } from "../store/account";
 
-export const cancellationDetails = options({ comment: emptyable(text), feedback: emptyable(text) });
+export const cancellationDetails = optionalFields({ comment: emptyable(text), feedback: emptyable(text) });
 
 export const update = amendment.extend(
-  options({
-    ...rates.shape,
+  optionalFields({
+    ...discountAndTaxParams.shape,
     automatic_tax: automaticTax,
     cancellation_details: cancellationDetails,
     default_payment_method: emptyable(text),
@@ -73,7 +73,7 @@ export function updateSubscription(
   refuseWhatCannotChange(subscription, params);
   const { default_payment_method, description, metadata, pause_collection, trial_settings } = params;
   if (default_payment_method)
-    ownMethod(account, default_payment_method, subscription.customer, "default_payment_method");
+    requireAttachedMethod(account, default_payment_method, subscription.customer, "default_payment_method");
   if (pause_collection?.resumes_at && pause_collection.resumes_at <= account.now) {
     throw invalid("resumes_at must be in the future.", "pause_collection[resumes_at]");
   }
@@ -84,13 +84,13 @@ export function updateSubscription(
       "payment_behavior",
     );
   requireTaxLocation(account, subscription.customer, params.automatic_tax);
-  if (changesBilling(params)) discardUpdate(account, subscription);
+  if (changesBilling(params)) discardPendingUpdate(account, subscription);
 
   const before = structuredClone(subscription);
   assign(subscription, { default_payment_method, description, metadata, pause_collection, trial_settings });
   subscription.automatic_tax = params.automatic_tax ?? subscription.automatic_tax;
   if (params.default_tax_rates !== undefined)
-    subscription.default_tax_rates = namedTaxRates(account, params.default_tax_rates);
+    subscription.default_tax_rates = resolveTaxRates(account, params.default_tax_rates);
   if (params.discounts !== undefined)
     subscription.discounts = redeemAll(account, subscription, params.discounts);
   Object.assign(subscription.cancellation_details, params.cancellation_details);
@@ -101,7 +101,7 @@ export function updateSubscription(
     params.payment_behavior,
   );
   if (unpaid && params.payment_behavior === "pending_if_incomplete")
-    holdUpdate(account, subscription, before, unpaid);
+    saveAsPendingUpdate(account, subscription, before, unpaid);
   refuseTwoKindsOfTax(subscription, subscription.items.data);
   copyToSchedule(account, subscription);
   return subscription;

@@ -1,38 +1,42 @@
 import { z } from "zod";
 import { invalid, noSuch } from "../api/errors";
-import { filters, matches, page } from "../api/list";
-import { bool, listOf, options, prorationBehavior, text } from "../api/params";
+import { filters, matches, paginate } from "../api/list";
+import { bool, listOf, optionalFields, prorationBehavior, text } from "../api/params";
 import { retrieve, route } from "../api/route";
-import { automaticTax, cancellation, newItem, terms } from "../api/subscription-params";
-import { planCancellation } from "../billing/amend";
+import { automaticTax, cancellation, newItem, newSubscriptionParams } from "../api/subscription-params";
+import { updateCancellation } from "../billing/amend";
 import { hasEnded } from "../billing/cancellation";
 import { liveCustomer } from "../billing/customers";
-import { ownMethod } from "../billing/payment-methods";
+import { requireAttachedMethod } from "../billing/payment-methods";
 import { reprice } from "../billing/reprice";
 import { cancelNow, collectNow, invoiceChange, startSubscription } from "../billing/subscriptions";
 import { emit } from "../events";
 import type { Subscription } from "../objects";
 import { cancellationDetails, update, updateSubscription } from "./subscription-update";
 
-const create = terms.extend({
+const create = newSubscriptionParams.extend({
   ...cancellation.shape,
-  ...options({
+  ...optionalFields({
     automatic_tax: automaticTax,
     billing_mode: z.strictObject({ type: z.enum(["classic", "flexible"]) }),
     collection_method: z.literal("charge_automatically"),
     default_payment_method: text,
     off_session: bool,
     payment_behavior: z.enum(["allow_incomplete", "default_incomplete", "error_if_incomplete"]),
-    payment_settings: options({ payment_method_types: listOf(z.enum(["card", "us_bank_account"])) }),
+    payment_settings: optionalFields({ payment_method_types: listOf(z.enum(["card", "us_bank_account"])) }),
     proration_behavior: prorationBehavior,
   }).shape,
   customer: text,
   items: listOf(newItem),
 });
 
-const cancel = options({ cancellation_details: cancellationDetails, invoice_now: bool, prorate: bool });
+const cancel = optionalFields({
+  cancellation_details: cancellationDetails,
+  invoice_now: bool,
+  prorate: bool,
+});
 const migrate = z.strictObject({ billing_mode: z.strictObject({ type: z.literal("flexible") }) });
-const resume = options({ billing_cycle_anchor: z.strictObject({ type: z.literal("now") }) });
+const resume = optionalFields({ billing_cycle_anchor: z.strictObject({ type: z.literal("now") }) });
 
 const STATUSES = [
   "active",
@@ -57,13 +61,13 @@ export const subscriptionRoutes = [
     const { subscription, invoice } = startSubscription(account, customer, params);
     const card = params.default_payment_method;
     if (card)
-      subscription.default_payment_method = ownMethod(
+      subscription.default_payment_method = requireAttachedMethod(
         account,
         card,
         customer.id,
         "default_payment_method",
       ).id;
-    planCancellation(account, subscription, params);
+    updateCancellation(account, subscription, params);
     collectNow(account, subscription, invoice, params.payment_behavior);
     return emit(account, "customer.subscription.created", subscription);
   }),
@@ -90,7 +94,7 @@ export const subscriptionRoutes = [
   }),
   route("GET /v1/subscriptions", list, (account, params) => {
     if (params.customer) account.customers.get(params.customer, "customer");
-    return page(
+    return paginate(
       account.subscriptions.all(params.customer),
       params,
       (subscription) =>

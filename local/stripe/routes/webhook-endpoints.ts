@@ -1,21 +1,21 @@
 import Stripe from "stripe";
 import { z } from "zod";
 import { noSuch } from "../api/errors";
-import { page, paging } from "../api/list";
-import { assign, bool, emptyable, listOf, metadata, options, text, url } from "../api/params";
+import { paginate, paging } from "../api/list";
+import { assign, bool, emptyable, listOf, metadata, optionalFields, text, url } from "../api/params";
 import { noParams, route } from "../api/route";
 import type { WebhookEndpoint } from "../objects";
 import { type Account, newId } from "../store/account";
 
 /** The stack's own endpoint, which is the only one that webhooks are sent to. */
-const OWN = "we_local";
+const STACK_ENDPOINT_ID = "we_local";
 
 const enabled_events = listOf(z.string().regex(/^(\*|\w+(\.\w+)+)$/, "must be the name of an event"), 300);
-const fields = options({ description: emptyable(text), enabled_events, metadata, url });
+const fields = optionalFields({ description: emptyable(text), enabled_events, metadata, url });
 const create = fields.extend({ url, enabled_events, api_version: text.optional() });
 const update = fields.extend({ disabled: bool.optional() });
 
-const blank = (account: Account, url: string): WebhookEndpoint => ({
+const newEndpoint = (account: Account, url: string): WebhookEndpoint => ({
   ...account.stamp("webhook_endpoint", "we"),
   api_version: null,
   description: null,
@@ -25,15 +25,19 @@ const blank = (account: Account, url: string): WebhookEndpoint => ({
   url,
 });
 
-/** Each start puts it back as it first was, because the app's port may have changed. */
+/** Recreates the stack's endpoint at each start, because the app's port may have changed. */
 export function addOwnEndpoint(account: Account, url: string): void {
   account.transact(() =>
-    account.webhookEndpoints.add({ ...blank(account, url), id: OWN, api_version: Stripe.API_VERSION }),
+    account.webhookEndpoints.add({
+      ...newEndpoint(account, url),
+      id: STACK_ENDPOINT_ID,
+      api_version: Stripe.API_VERSION,
+    }),
   );
 }
 
-export function isWanted(account: Account, eventType: string): boolean {
-  const own = account.webhookEndpoints.peek(OWN);
+export function isEventEnabled(account: Account, eventType: string): boolean {
+  const own = account.webhookEndpoints.peek(STACK_ENDPOINT_ID);
   if (!own || own.deleted || own.status !== "enabled") return false;
   return own.enabled_events.some((wanted) => wanted === "*" || wanted === eventType);
 }
@@ -46,7 +50,7 @@ function existing(account: Account, id: string): WebhookEndpoint {
 
 export const webhookEndpointRoutes = [
   route("POST /v1/webhook_endpoints", create, (account, params) => ({
-    ...assign(account.webhookEndpoints.add(blank(account, params.url)), params),
+    ...assign(account.webhookEndpoints.add(newEndpoint(account, params.url)), params),
     secret: newId("whsec"),
   })),
   route("GET /v1/webhook_endpoints/:id", noParams, (account, _, id) => existing(account, id)),
@@ -59,6 +63,6 @@ export const webhookEndpointRoutes = [
     Object.assign(existing(account, id), { deleted: true }),
   ),
   route("GET /v1/webhook_endpoints", paging, (account, params) =>
-    page(account.webhookEndpoints.all(), params, ({ deleted }) => !deleted),
+    paginate(account.webhookEndpoints.all(), params, ({ deleted }) => !deleted),
   ),
 ];

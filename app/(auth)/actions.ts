@@ -23,7 +23,7 @@ import { confirmationLink, newPassword, next, password } from "./fields";
 import { keepNextForLink, nextAfterLink } from "./next-after-link";
 import { keepNext } from "./oauth";
 import { keepPendingSignUp } from "./pending-sign-up";
-import { dropResetPass, holdsResetPass } from "./reset-pass";
+import { dropResetPass, holdsResetPass } from "./reset-cookie";
 
 export const signUp = publicAction(
   { input: z.object({ email, password: newPassword, next }) },

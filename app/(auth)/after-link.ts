@@ -4,7 +4,7 @@ import { sessionClient } from "@/lib/clients/supabase-session";
 import { firstPath, withNext } from "@/lib/http/next-path";
 import { nextAfterLink } from "./next-after-link";
 import { dropPendingSignUp, pendingSignUp } from "./pending-sign-up";
-import { giveResetPass } from "./reset-pass";
+import { giveResetPass } from "./reset-cookie";
 
 /**
  * Confirming an address drops the account's password, which anyone could have signed up with. This sets the one

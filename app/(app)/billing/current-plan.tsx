@@ -7,7 +7,7 @@ import { recentInvoices, type Subscription } from "@/lib/billing";
 import { paidUntil } from "@/lib/billing/subscription";
 import { formatMoney } from "@/lib/catalog";
 import type { Org } from "@/lib/entitlements";
-import { Outlook } from "./outlook";
+import { Outlook } from "./next-billing-date";
 
 type Props = {
   org: Org;

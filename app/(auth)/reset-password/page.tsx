@@ -6,7 +6,7 @@ import { requireUser } from "@/lib/entitlements";
 import { nextPath, withNext } from "@/lib/http/next-path";
 import { setPassword } from "../actions";
 import { NewPasswordField } from "../credential-fields";
-import { holdsResetPass } from "../reset-pass";
+import { holdsResetPass } from "../reset-cookie";
 
 export const metadata = { title: "Choose a new password" };
 

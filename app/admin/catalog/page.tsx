@@ -9,10 +9,10 @@ import { requireOperator } from "@/lib/entitlements";
 import { requirePublished } from "@/lib/operator/catalog/history";
 import { PendingMoves } from "../versions/pending-moves";
 import { reviewAddon, reviewPrompt } from "./actions";
-import { KeepTyped } from "./keep-typed";
 import { Listing } from "./listing";
 import { PriceFields } from "./price-fields";
 import { reviewPath } from "./proposal";
+import { KeepTyped } from "./restore-fields";
 
 export const metadata = { title: "Catalog" };
 

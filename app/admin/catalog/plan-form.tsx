@@ -6,8 +6,8 @@ import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { type Capability, formatValue, type KeyedPlan, limitOf, limitText, type Value } from "@/lib/catalog";
 import type { Published } from "@/lib/operator/catalog/history";
 import { reviewPlan } from "./actions";
-import { KeepTyped } from "./keep-typed";
 import { PriceFields } from "./price-fields";
+import { KeepTyped } from "./restore-fields";
 
 const COLUMNS = "grid grid-cols-1 items-start gap-4 sm:grid-cols-2";
 

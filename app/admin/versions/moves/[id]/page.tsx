@@ -11,7 +11,7 @@ import { requireOperator } from "@/lib/entitlements";
 import { countOrgs } from "@/lib/operator/impact/catalog";
 import { moveProgress } from "@/lib/operator/moves";
 import { TIMING } from "../../wording";
-import { KeepFresh } from "./keep-fresh";
+import { KeepFresh } from "./auto-refresh";
 import { MoveActions } from "./move-actions";
 
 export const metadata = { title: "Progress of a move" };

@@ -3,6 +3,7 @@ import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { DailyChart, type DailyChartProps } from "./daily-chart";
 
+/** A `DailyChart` in a card, with a title and the total. If every day is 0, it shows an empty state. */
 export function DailyChartCard({ label, days }: DailyChartProps) {
   const sum = days.reduce((sum, { total }) => sum + total, 0);
   return (

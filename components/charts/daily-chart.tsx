@@ -5,6 +5,10 @@ import { DAY_AXIS, GRID, TOOLTIP, VALUE_AXIS } from "./look";
 
 export type DailyChartProps = { label: string; days: { day: string; total: number }[] };
 
+/**
+ * A bar chart with a bar for each of `days`, such as `{ day: "2030-01-31", total: 12 }`. `label` names what is
+ * counted.
+ */
 export function DailyChart({ label, days }: DailyChartProps) {
   return (
     <BarChart responsive data={days} aria-label={`${label} per day`} className="h-56 w-full">

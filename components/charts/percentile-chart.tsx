@@ -7,7 +7,10 @@ type Props = { label: string; unit: string; days: { day: string; p50?: number; p
 
 const LINE = { strokeWidth: 2, dot: { r: 2, strokeDasharray: "0" }, isAnimationActive: false };
 
-/** A day on which nothing was measured is a gap, not a zero. */
+/**
+ * A line chart of the median and the 99th percentile by day, in `unit`. A day with no figures is a gap, not a
+ * zero.
+ */
 export function PercentileChart({ label, unit, days }: Props) {
   return (
     <LineChart responsive data={days} aria-label={`${label} per day`} className="h-56 w-full">

@@ -8,6 +8,10 @@ const CONTROL =
 
 type Labelling = { name: string; label: string; hint?: ReactNode };
 
+/**
+ * A labelled `<input>`. Inside a `Form`, it shows the action's error for the field of this `name` in place of
+ * `hint`.
+ */
 export function Field({ label, hint, ...props }: Labelling & ComponentProps<"input">) {
   return (
     <Labelled name={props.name} label={label} hint={hint}>
@@ -16,6 +20,7 @@ export function Field({ label, hint, ...props }: Labelling & ComponentProps<"inp
   );
 }
 
+/** A labelled `<select>`, whose children are its options. It shows errors as `Field` does. */
 export function SelectField({ label, hint, ...props }: Labelling & ComponentProps<"select">) {
   return (
     <Labelled name={props.name} label={label} hint={hint}>

@@ -16,7 +16,10 @@ type Props<Data> = {
   children?: ReactNode;
 };
 
-/** Asks before running an action, and closes when the action succeeds. */
+/**
+ * A `Form` in a `Dialog`, to confirm an action. `submit` is the button's label, and `destructive` makes it
+ * red. Its children are any fields. It closes when the action succeeds, and shows the error when it fails.
+ */
 export function FormDialog<Data>(props: Props<Data>) {
   const { action, values, submit, destructive, children, ...dialog } = props;
   const [open, setOpen] = useState(false);

@@ -17,10 +17,12 @@ import type { ActionResult, Problem } from "@/lib/entitlements/types";
 import { sendForm } from "./send-form";
 import { useSignedInAs } from "./signed-in-as";
 
+/** A Server Action made by `guardAction` or one of its siblings. */
 export type FormAction<Data> = (previous: unknown, form: FormData) => Promise<ActionResult<Data>>;
 
 const FormState = createContext<{ pending: boolean; problem?: Problem }>({ pending: false });
 
+/** The state of the enclosing `Form`: whether its action is `pending`, and the `problem` that it last returned. */
 export const useFormState = () => use(FormState);
 
 type Props<Data> = Omit<ComponentProps<"form">, "action" | "hidden"> & {
@@ -31,16 +33,27 @@ type Props<Data> = Omit<ComponentProps<"form">, "action" | "hidden"> & {
   done?: ReactNode;
   onDone?: (data: Data) => void;
   /** Empties the fields once the action has succeeded, as for a password. */
+  resetOnSuccess?: boolean;
+  /** @deprecated Use `resetOnSuccess`. */
   forget?: boolean;
 };
 
-/** A form for a guarded action. It shows what the action refused and why, and keeps what was typed. */
+/**
+ * A form that posts to a guarded action. If the action refuses, the form shows why and keeps what was typed.
+ *
+ * @example
+ * <Form action={addBoard} values={{ orgId }}>
+ *   <Field name="name" label="Name" required />
+ *   <Submit>Add</Submit>
+ * </Form>
+ */
 export function Form<Data>({
   action,
   values = {},
   done,
   onDone,
   forget,
+  resetOnSuccess = forget,
   className,
   children,
   ...props
@@ -56,13 +69,13 @@ export function Form<Data>({
   const form = useRef<HTMLFormElement>(null);
   const problem = result?.ok === false ? result.problem : undefined;
 
-  const settle = useEffectEvent((settled: ActionResult<Data>) => {
-    if (settled.ok && forget) form.current?.reset();
+  const onResult = useEffectEvent((settled: ActionResult<Data>) => {
+    if (settled.ok && resetOnSuccess) form.current?.reset();
     if (settled.ok) onDone?.(settled.data);
     else form.current?.querySelector<HTMLElement>("[aria-invalid=true]")?.focus();
   });
   useEffect(() => {
-    if (result) settle(result);
+    if (result) onResult(result);
   }, [result]);
 
   return (

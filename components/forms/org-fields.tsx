@@ -8,7 +8,10 @@ const browserZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 type Props = { org?: { name: string; timeZone: string }; zones: string[] };
 
-/** `zones` comes from the server, whose list can differ from the browser's. */
+/**
+ * The fields `name` and `timeZone` of an org. Without `org`, the zone defaults to the browser's. Pass `zones`
+ * from the server, whose list can differ from the browser's.
+ */
 export function OrgFields({ org, zones }: Props) {
   const guess = useSyncExternalStore(neverChanges, browserZone, () => "UTC");
   const zone = org?.timeZone ?? guess;

@@ -3,7 +3,11 @@ import { restoreTabOrg } from "@/components/shell/other-tabs";
 import type { ActionResult } from "@/lib/entitlements/types";
 import { problem } from "@/lib/http/problem";
 
-/** Calls an action. A call that gets no answer becomes a problem: thrown, it would replace the form with the error page. */
+/**
+ * Calls an action from the browser and returns its result. If the call itself fails, as when the network is
+ * down, it returns an "unavailable" problem, because a thrown error would replace the form with the error
+ * page.
+ */
 export async function sendForm<Data>(call: () => Promise<ActionResult<Data>>): Promise<ActionResult<Data>> {
   try {
     await restoreTabOrg();

@@ -13,6 +13,7 @@ const badgeStyle = cva("inline-flex shrink-0 items-center rounded-full px-2 py-0
 
 type BadgeProps = VariantProps<typeof badgeStyle> & { children: ReactNode };
 
+/** A small pill for a status or a label. `tone` is "neutral" (the default) or "accent". */
 export function Badge({ tone, children }: BadgeProps) {
   return <span className={badgeStyle({ tone })}>{children}</span>;
 }

@@ -2,7 +2,7 @@ import { cn } from "./cn";
 
 const FILLS = { accent: "bg-accent", warning: "bg-warning", danger: "bg-danger" };
 
-/** Only a picture: put the figures beside it as text. `share` runs from 0 to 1. */
+/** A progress bar, filled to `share` (0 to 1). Screen readers skip it, so put the figures beside it as text. */
 export function Bar({ share, tone = "accent" }: { share: number; tone?: keyof typeof FILLS }) {
   return (
     <div aria-hidden="true" className="h-2 overflow-hidden rounded-full bg-muted">

@@ -4,6 +4,7 @@ import { Check, Copy } from "lucide-react";
 import { useRef, useState } from "react";
 import { Button } from "./button";
 
+/** Shows text, such as an API key or a command, in a labelled code block with a Copy button. */
 export function CopyBlock({ label, children }: { label: string; children: string }) {
   const code = useRef<HTMLElement>(null);
   const [copied, setCopied] = useState(false);

@@ -9,18 +9,32 @@ type Props = Radix.DialogProps & {
   trigger: ReactNode;
   title: string;
   description: ReactNode;
-  /** A stray click beside the dialog does not close it. */
+  /** A click outside the dialog does not close it. */
+  ignoreOutsideClicks?: boolean;
+  /** @deprecated Use `ignoreOutsideClicks`. */
   insist?: boolean;
 };
 
-export function Dialog({ trigger, title, description, insist, children, ...props }: Props) {
+/**
+ * A modal dialog that `trigger` opens. Other props, such as `open` and `onOpenChange`, go to Radix's
+ * `Dialog.Root`. To confirm an action, use `FormDialog`.
+ */
+export function Dialog({
+  trigger,
+  title,
+  description,
+  insist,
+  ignoreOutsideClicks = insist,
+  children,
+  ...props
+}: Props) {
   return (
     <Radix.Root {...props}>
       <Radix.Trigger asChild>{trigger}</Radix.Trigger>
       <Radix.Portal>
         <Radix.Overlay className="fixed inset-0 z-40 grid place-items-center overflow-y-auto bg-black/50 p-4">
           <Radix.Content
-            onInteractOutside={(event) => insist && event.preventDefault()}
+            onInteractOutside={(event) => ignoreOutsideClicks && event.preventDefault()}
             className="relative w-full min-w-0 max-w-md rounded-xl border bg-surface p-6 shadow-xl"
           >
             <Radix.Title className="wrap-anywhere pr-8 font-semibold text-lg">{title}</Radix.Title>
@@ -40,9 +54,10 @@ export function Dialog({ trigger, title, description, insist, children, ...props
   );
 }
 
+/** Closes the dialog that it is in: `<DialogClose asChild><Button>Done</Button></DialogClose>`. */
 export const DialogClose = Radix.Close;
 
-/** Cancel, then the buttons that go ahead. */
+/** A dialog's row of buttons: Cancel, which closes it, followed by its children. */
 export function DialogButtons({ children }: { children: ReactNode }) {
   return (
     <div className="flex justify-end gap-2">

@@ -3,6 +3,10 @@ import type { ReactNode } from "react";
 
 type Props = { icon: LucideIcon; title: string; action?: ReactNode; children: ReactNode };
 
+/**
+ * Stands in for a list or a page that has nothing to show. Its children explain why, and `action` is the next
+ * step.
+ */
 export function EmptyState({ icon: Icon, title, action, children }: Props) {
   return (
     <div className="wrap-anywhere mx-auto flex max-w-md flex-col items-center px-5 py-10 text-center">

@@ -5,7 +5,10 @@ const FORMATS = { date: "MMM d, yyyy", minute: "MMM d, yyyy, HH:mm", second: "MM
 
 type Props = { at: string | Date; timeZone: string; to?: keyof typeof FORMATS };
 
-/** Shown in the org's zone, so that teammates, the server and the browser all read the same date. */
+/**
+ * A date, or with `to` a date and time, in `timeZone`. Pass the org's zone, so that teammates, the server and
+ * the browser all show the same date.
+ */
 export function LocalTime({ at, timeZone, to = "date" }: Props) {
   return (
     <time dateTime={new Date(at).toISOString()} className="whitespace-nowrap">

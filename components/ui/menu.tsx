@@ -3,6 +3,7 @@
 import { DropdownMenu as Radix } from "radix-ui";
 import type { ReactNode } from "react";
 
+/** A dropdown menu that `trigger` opens. Its children are `MenuItem` and `MenuSeparator`. */
 export function Menu({ trigger, children }: { trigger: ReactNode; children: ReactNode }) {
   return (
     <Radix.Root>
@@ -21,6 +22,7 @@ export function Menu({ trigger, children }: { trigger: ReactNode; children: Reac
   );
 }
 
+/** An entry of a `Menu`. Give it `onSelect`, or `asChild` and a link. */
 export function MenuItem(props: Radix.DropdownMenuItemProps) {
   return (
     <Radix.Item
@@ -30,6 +32,7 @@ export function MenuItem(props: Radix.DropdownMenuItemProps) {
   );
 }
 
+/** A line between groups of entries in a `Menu`. */
 export function MenuSeparator() {
   return <Radix.Separator className="-mx-1 my-1 h-px bg-border" />;
 }

@@ -11,6 +11,10 @@ const TONES = {
 
 type Props = { tone?: keyof typeof TONES; title?: ReactNode; action?: ReactNode; children?: ReactNode };
 
+/**
+ * A message in a coloured box, with an optional `action` at the right. Screen readers announce a "danger"
+ * notice at once.
+ */
 export function Notice({ tone = "info", title, action, children }: Props) {
   const { Icon, style } = TONES[tone];
   return (

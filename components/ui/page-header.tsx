@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 
 type Props = { title: string; action?: ReactNode; children?: ReactNode };
 
+/** A page's `<h1>`. Its children are a description below the title, and `action` goes at the right. */
 export function PageHeader({ title, action, children }: Props) {
   return (
     <header className="flex flex-wrap items-end justify-between gap-4">

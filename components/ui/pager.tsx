@@ -1,7 +1,12 @@
 import { z } from "zod";
 import { ButtonLink } from "./button";
 
-/** A page number or a cursor from the address bar, where anything else means the first page. */
+/**
+ * Parses a page number or a numeric cursor from the query string. Anything but a whole number from 1 to 10^14
+ * gives `undefined`.
+ *
+ * @example const page = position.parse((await searchParams).page) ?? 1;
+ */
 export const position = z.coerce
   .number()
   .int()
@@ -10,7 +15,11 @@ export const position = z.coerce
   .optional()
   .catch(undefined);
 
-/** A link is left out by passing a falsy address. */
+/**
+ * Paging links for the foot of a card, by label. A link whose URL is `false` is left out.
+ *
+ * @example <Pager links={{ Previous: page > 1 && `?page=${page - 1}`, Next: more && `?page=${page + 1}` }} />
+ */
 export function Pager({ links }: { links: Record<string, string | false> }) {
   const shown = Object.entries(links).flatMap(([label, href]) => (href ? [{ label, href }] : []));
   if (shown.length === 0) return null;

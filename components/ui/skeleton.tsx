@@ -1,4 +1,4 @@
-/** Holds a card's place while its data loads. */
+/** A card-sized placeholder, for the `fallback` of a `Suspense`. */
 export function Skeleton() {
   return (
     <div role="status" aria-label="Loading" className="h-72 rounded-xl bg-muted motion-safe:animate-pulse" />

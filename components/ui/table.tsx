@@ -1,7 +1,10 @@
 import type { ComponentProps } from "react";
 import { cn } from "./cn";
 
-/** Scrolls sideways when it is too wide, so that the page never has to. */
+/**
+ * A table that scrolls sideways when it is too wide, so that the page does not. `label` names it to screen
+ * readers.
+ */
 export function Table({ label, className, ...props }: ComponentProps<"table"> & { label: string }) {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: not every browser lets the keyboard scroll it otherwise
@@ -11,6 +14,7 @@ export function Table({ label, className, ...props }: ComponentProps<"table"> & 
   );
 }
 
+/** A `<th>` of a `Table`. It heads a column, unless you pass `scope="row"`. */
 export function HeadCell({ className, ...props }: ComponentProps<"th">) {
   return (
     <th
@@ -21,6 +25,7 @@ export function HeadCell({ className, ...props }: ComponentProps<"th">) {
   );
 }
 
+/** A `<td>` of a `Table`. */
 export function Cell({ className, ...props }: ComponentProps<"td">) {
   return <td className={cn("border-t px-5 py-3", className)} {...props} />;
 }

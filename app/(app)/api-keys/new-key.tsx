@@ -29,7 +29,7 @@ export function NewKey({ orgId, appUrl }: Props) {
           : "Name it for where it will be used."
       }
       onOpenChange={() => setSecret(undefined)}
-      insist={Boolean(secret)}
+      ignoreOutsideClicks={Boolean(secret)}
     >
       {secret ? (
         <div className="grid grid-cols-1 gap-4">

@@ -57,7 +57,7 @@ export default async function AccountPage() {
         <CardBody>
           <Form
             action={changePassword}
-            forget
+            resetOnSuccess
             done={<Notice tone="success" title="Your password is saved" />}
           >
             {withPassword && <CurrentPasswordField name="current" label="Current password" />}

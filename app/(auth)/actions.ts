@@ -20,10 +20,10 @@ import { env } from "@/lib/env";
 import { emailAddress as email } from "@/lib/http/email-address";
 import { askForPassword, finishSignUp } from "./after-link";
 import { confirmationLink, newPassword, next, password } from "./fields";
-import { keepNextForLink, nextAfterLink } from "./next-after-link";
-import { keepNext } from "./oauth";
-import { keepPendingSignUp } from "./pending-sign-up";
-import { dropResetPass, holdsResetPass } from "./reset-cookie";
+import { saveNextForLink, takeNextForLink } from "./next-after-link";
+import { saveOAuthNext } from "./oauth";
+import { savePendingSignUp } from "./pending-sign-up";
+import { clearResetCookie, hasResetCookie } from "./reset-cookie";
 
 export const signUp = publicAction(
   { input: z.object({ email, password: newPassword, next }) },
@@ -37,8 +37,8 @@ export const signUp = publicAction(
     });
     throwUnlessRevealing(error);
     if (data.session) redirect(next);
-    await keepPendingSignUp({ email, password, next });
-    await keepNextForLink(email, next);
+    await savePendingSignUp({ email, password, next });
+    await saveNextForLink(email, next);
   },
 );
 
@@ -48,18 +48,18 @@ export const signIn = publicAction({ input: z.object({ email, password, next }) 
   redirect(input.next);
 });
 
-/** Sets out for GitHub or Google. The way back is auth/callback/route.ts. */
+/** Starts a sign-in with GitHub or Google. The visitor returns to auth/callback/route.ts. */
 export const continueWith = publicAction(
   { input: z.object({ provider: z.enum(PROVIDERS, "Choose a way to sign in."), next }) },
   async ({ input: { provider, next } }) => {
-    // Supabase would show the visitor an error in JSON.
+    // For a provider that is turned off, Supabase would show the visitor raw JSON.
     if (!(await enabledProviders()).includes(provider))
       throw new ProblemError("not_found", `Signing in with ${PROVIDER_NAMES[provider]} is not available.`);
     const auth = await visitorAuth(clientAddress(await headers()));
     const redirectTo = `${env().APP_URL}/auth/callback`;
     const { data, error } = await auth.signInWithOAuth({ provider, options: { redirectTo } });
     if (error) throw authProblem(error);
-    await keepNext(next);
+    await saveOAuthNext(next);
     redirect(data.url);
   },
 );
@@ -73,7 +73,7 @@ export const confirmLink = publicAction(
     // A change of address has a link in each mailbox, and the first to be used signs nobody in.
     if (!data.user) return;
     if (link.type === "signup") return finishSignUp(data.user, password);
-    if (link.type === "recovery") return askForPassword(data.user, await nextAfterLink(data.user));
+    if (link.type === "recovery") return askForPassword(data.user, await takeNextForLink(data.user));
     followOwnersContactSoon(data.user.id);
     redirect("/account");
   },
@@ -84,7 +84,7 @@ export const resendConfirmation = publicAction({ input: z.object({ email, next }
     (await visitorAuth(address)).resend({ type: "signup", email: input.email }),
   );
   throwUnlessRevealing(error);
-  await keepNextForLink(input.email, input.next);
+  await saveNextForLink(input.email, input.next);
 });
 
 export const requestPasswordReset = publicAction({ input: z.object({ email, next }) }, async ({ input }) => {
@@ -92,16 +92,16 @@ export const requestPasswordReset = publicAction({ input: z.object({ email, next
     (await visitorAuth(address)).resetPasswordForEmail(input.email),
   );
   throwUnlessRevealing(error);
-  await keepNextForLink(input.email, input.next);
+  await saveNextForLink(input.email, input.next);
 });
 
 export const setPassword = guardUserAction(
   { input: z.object({ password: newPassword, next }) },
   async ({ input, user }) => {
-    if (!(await holdsResetPass(user.id)))
+    if (!(await hasResetCookie(user.id)))
       throw new ProblemError("forbidden", "A reset lasts an hour from its link. Ask for a new link.");
     await savePassword(input.password);
-    await dropResetPass();
+    await clearResetCookie();
     redirect(input.next);
   },
 );

@@ -11,7 +11,7 @@ const SECONDS = 86_400;
 
 const keyOf = (email = "") => `tg:next:${hmacIdentifier(email)}`;
 
-export async function keepNextForLink(email: string, next: string) {
+export async function saveNextForLink(email: string, next: string) {
   if (next === HOME) return;
   await ignoreOutage(
     "Redis",
@@ -19,8 +19,8 @@ export async function keepNextForLink(email: string, next: string) {
   );
 }
 
-/** Gives the path once. */
-export async function nextAfterLink({ email }: { email?: string }) {
+/** Returns the saved path and deletes it. Without one, returns the dashboard. */
+export async function takeNextForLink({ email }: { email?: string }) {
   const taken = onRedis((redis) => redis.getdel(keyOf(email)));
   return nextPath(await ignoreOutage("Redis", taken));
 }

@@ -3,21 +3,24 @@ import { cookieOptions } from "@/lib/clients/supabase-session";
 import { nextPath } from "@/lib/http/next-path";
 
 const NEXT_COOKIE = "tollgate-next";
-const TRIP_SECONDS = 3_600;
+const MAX_AGE_SECONDS = 3_600;
 
-/** In a cookie, not in the address to return to: `next` can hold an invitation's token, which is ours alone. */
-export async function keepNext(next: string) {
-  (await cookies()).set(NEXT_COOKIE, next, { ...cookieOptions(), maxAge: TRIP_SECONDS });
+/**
+ * Saves where to go after an OAuth sign-in. It is a cookie, not part of the callback URL, because `next` can
+ * hold an invitation's token, which the provider must not see.
+ */
+export async function saveOAuthNext(next: string) {
+  (await cookies()).set(NEXT_COOKIE, next, { ...cookieOptions(), maxAge: MAX_AGE_SECONDS });
 }
 
-export async function takeNext() {
+export async function takeOAuthNext() {
   const jar = await cookies();
   const next = nextPath(jar.get(NEXT_COOKIE)?.value);
   jar.delete(NEXT_COOKIE);
   return next;
 }
 
-/** Only the key travels in the address, so a link cannot put words of its own on the sign-in page. */
+/** The URL carries only the key, as `?setback=`, so a crafted link cannot put its own text on the sign-in page. */
 const OAUTH_ERRORS = {
   declined: "Access was not granted, so you are not signed in. Try again, or use your email.",
   unverified:
@@ -31,7 +34,7 @@ const OAUTH_ERRORS = {
 
 export type OAuthError = keyof typeof OAUTH_ERRORS;
 
-export const explainSetback = (key: unknown) =>
+export const oauthErrorMessage = (key: unknown) =>
   Object.entries(OAUTH_ERRORS).find(([each]) => each === key)?.[1];
 
 /** From the `error_code` and `error` that Supabase Auth sends a visitor back with. */

@@ -14,7 +14,7 @@ type SignUp = { email: string; password: string; next: string };
 
 const key = () => createHmac("sha256", env().SUPABASE_SECRET_KEY).update("pending sign-up").digest();
 
-export async function keepPendingSignUp(signUp: SignUp) {
+export async function savePendingSignUp(signUp: SignUp) {
   const iv = randomBytes(12);
   const cipher = createCipheriv(CIPHER, key(), iv);
   const plain = JSON.stringify({ ...signUp, until: Date.now() + SECONDS * 1000 });
@@ -39,6 +39,6 @@ export async function pendingSignUp(): Promise<SignUp | undefined> {
   }
 }
 
-export async function dropPendingSignUp() {
+export async function clearPendingSignUp() {
   (await cookies()).delete(COOKIE);
 }

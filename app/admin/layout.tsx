@@ -8,7 +8,7 @@ import { Badge } from "@/components/ui/badge";
 import { requireOperator } from "@/lib/entitlements";
 import { SECTIONS } from "./sections";
 
-// A page can be asked for without its layout, so each one calls requireOperator too.
+// A client can request a page without its layout, so each page calls requireOperator too.
 export default async function ConsoleLayout({ children }: { children: ReactNode }) {
   const { id, email } = await requireOperator();
   const sidebar = (

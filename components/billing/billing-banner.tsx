@@ -6,7 +6,7 @@ import { currentCatalog, hasRole, type Member } from "@/lib/entitlements";
 import { PaymentBanner } from "./payment-banner";
 import { PortalButton } from "./portal-button";
 
-/** As far ahead as the reminder is mailed. */
+/** The banner appears when the reminder is mailed, 72 hours before the trial ends. */
 const TRIAL_NOTICE_MS = 72 * 3_600_000;
 
 /** A failed payment, or a trial about to end. It reads our own copy, so it never waits for Stripe. */

@@ -6,7 +6,7 @@ import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { overageStatements, type Statement } from "@/lib/billing/overage/statement";
 import { type Catalog, findCapability, formatAmount, formatMoney, formatRate } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements";
-import { WARN_FROM } from "@/lib/entitlements/types";
+import { isNearLimit, WARN_PERCENT } from "@/lib/entitlements/warning";
 
 type Props = {
   orgId: string;
@@ -19,14 +19,16 @@ type Props = {
 export async function OverageStatements({ orgId, timeZone, csvPath }: Props) {
   const [statements, catalog] = await Promise.all([overageStatements(orgId), currentCatalog()]);
   if (statements.length === 0) return null;
-  const lines = statements.map((statement) => worded(statement, catalog, timeZone));
+  const lines = statements.map((statement) => withFormatting(statement, catalog, timeZone));
   const used = lines.filter(({ id }) => id !== null);
   return (
     <Card aria-label="Pay-as-you-go charges">
       <CardHeader title="Pay-as-you-go charges">
         Usage past the allowance and any packs, invoiced when its period ends.
       </CardHeader>
-      {lines.map((line) => line.cap !== null && <SoFar key={line.capability} {...line} cap={line.cap} />)}
+      {lines.map(
+        (line) => line.cap !== null && <CurrentCharge key={line.capability} {...line} cap={line.cap} />,
+      )}
       {used.length > 0 && (
         <Table label="Pay-as-you-go periods">
           <thead>
@@ -70,7 +72,7 @@ export async function OverageStatements({ orgId, timeZone, csvPath }: Props) {
   );
 }
 
-function worded(statement: Statement, catalog: Catalog, timeZone: string) {
+function withFormatting(statement: Statement, catalog: Catalog, timeZone: string) {
   const capability = findCapability(catalog, statement.capability);
   return {
     ...statement,
@@ -92,7 +94,7 @@ function statusOf({ billed, invoice, end }: Omit<Statement, "id">) {
   return end.getTime() > Date.now() ? "So far" : "Awaiting its invoice";
 }
 
-function SoFar({
+function CurrentCharge({
   name,
   dates,
   amount,
@@ -103,9 +105,9 @@ function SoFar({
   cap,
   price,
   per,
-}: ReturnType<typeof worded> & { cap: number }) {
-  const spent = units >= Math.floor(cap / price) * per;
-  const warns = spent || charge >= cap * WARN_FROM;
+}: ReturnType<typeof withFormatting> & { cap: number }) {
+  const isCapReached = units >= Math.floor(cap / price) * per;
+  const warns = isCapReached || isNearLimit(charge, cap);
   return (
     <CardBody className="space-y-3 text-sm">
       <p className="flex flex-wrap items-baseline justify-between gap-x-4">
@@ -114,12 +116,18 @@ function SoFar({
           {money(charge)} of a {money(cap)} cap
         </span>
       </p>
-      <Bar share={spent ? 1 : charge / cap} tone={spent ? "danger" : warns ? "warning" : "accent"} />
+      <Bar
+        share={isCapReached ? 1 : charge / cap}
+        tone={isCapReached ? "danger" : warns ? "warning" : "accent"}
+      />
       <p className="text-subtle">
         {amount(units)} so far{rate && `, at ${rate}`} · {dates}
       </p>
       {warns && (
-        <Notice tone="warning" title={spent ? "The cap pays for no more" : "80% of the cap is reached"}>
+        <Notice
+          tone="warning"
+          title={isCapReached ? "The cap pays for no more" : `${WARN_PERCENT} of the cap is reached`}
+        >
           An owner can raise it on the billing page.
         </Notice>
       )}

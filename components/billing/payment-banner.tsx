@@ -37,7 +37,7 @@ const WORDING: Record<PaymentProblem["reason"], { title: string; button?: string
   disputed: { title: "Your payment was disputed" },
 };
 
-/** Why a subscription is not paid up, what that costs the org, and the way to mend it. */
+/** Says why a subscription is unpaid, when the org loses access, and how to fix it. */
 export async function PaymentBanner({ org, plan, subscription, problem, mayManage }: Props) {
   const { title, button, ask } = WORDING[problem.reason];
   const until = subscription.access_ends_at;

@@ -4,6 +4,7 @@ import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import {
+  type Capability,
   type Catalog,
   formatMoney,
   formatRate,
@@ -12,6 +13,7 @@ import {
   type KeyedPlan,
   planValue,
   sortedPlans,
+  type Value,
 } from "@/lib/catalog";
 
 type Props = {
@@ -79,12 +81,26 @@ export function PlanCards({ catalog, interval: wanted, highlight, action }: Prop
   );
 }
 
-/** Quotas, open gates and tiers above the lowest. Rates and request sizes are left to the comparison table. */
+/** Rates and request sizes are left to the comparison table. */
+function isSellingPoint(capability: Capability, value: Value): boolean {
+  switch (capability.kind) {
+    case "gate":
+    case "count":
+    case "meter":
+      return true;
+    case "tier":
+      return value !== capability.tiers[0];
+    case "rate":
+    case "per_request":
+      return false;
+  }
+}
+
+/** The lines of a plan's card: its quotas, the gates that it opens, and any tier above the lowest. */
 function sellingPoints(catalog: Catalog, planKey: string) {
   return Object.entries(catalog.capabilities).flatMap(([key, capability]) => {
     const value = planValue(catalog, planKey, key);
-    if (!value || capability.kind === "rate" || capability.kind === "per_request") return [];
-    if (capability.kind === "tier" && value === capability.tiers[0]) return [];
+    if (!value || !isSellingPoint(capability, value)) return [];
     const rate = catalog.plans[planKey]?.overage?.[key];
     const beyond = rate ? `. Optionally more, at ${formatRate(capability, rate, catalog.currency)}` : "";
     return [

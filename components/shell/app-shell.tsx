@@ -34,7 +34,7 @@ export async function AppShell({ member, children }: { member: Member; children:
   );
 
   return (
-    // The key drops all client state, such as a new API key on show, when the org or the account changes.
+    // The key resets all client state, such as a newly shown API key, when the org or the account changes.
     <EntitlementsProvider
       key={`${user.id}:${org.id}`}
       org={{ id: org.id, timeZone: org.timeZone }}

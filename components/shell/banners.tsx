@@ -4,12 +4,13 @@ import { usePathname } from "next/navigation";
 import { useSnapshot } from "@/components/entitlements/provider";
 import { ButtonLink } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
+import { isSuspended } from "@/lib/catalog/suspension";
 
-/** What the whole org should know, above every page. */
+/** Shown above every page: that the org is suspended, or past a soft limit. */
 export function Banners() {
   const { catalog, entitlements } = useSnapshot();
   const pathname = usePathname();
-  if (Object.values(entitlements.capabilities).some(({ source }) => source === "suspension")) {
+  if (isSuspended(entitlements.capabilities)) {
     return (
       <Notice tone="danger" title="This organization is suspended">
         Nothing was deleted, and a change of plan will not lift it. Contact support.
@@ -20,7 +21,7 @@ export function Banners() {
   if (pathname === "/usage") return null;
   return Object.entries(entitlements.capabilities)
     .filter(([, { soft, used, limit }]) => soft && used !== null && typeof limit === "number" && used > limit)
-    .filter(([, { remaining }]) => remaining === 0) // Until then, a pack pays.
+    .filter(([, { remaining }]) => remaining === 0) // While units remain, a pack is paying for the excess.
     .map(([key]) => (
       <Notice
         key={key}

@@ -4,7 +4,7 @@ import { Notice } from "@/components/ui/notice";
 import { formatAmount } from "@/lib/catalog";
 import { currentCatalog, excessOf, type Member, readOnlyIds } from "@/lib/entitlements";
 
-/** What the org keeps beyond its limits, when that turns read-only, and the ways out. */
+/** Lists the counts that the org is over, says when the excess turns read-only, and links to the remedies. */
 export async function ExcessBanner({ member: { org, user, role } }: { member: Member }) {
   const [catalog, excess] = await Promise.all([currentCatalog(), excessOf(org.id)]);
   if (excess.length === 0) return null;

@@ -3,15 +3,19 @@
 import { usePathname, useSearchParams } from "next/navigation";
 import { useEffect, useLayoutEffect } from "react";
 
-// Tabs share one session, and one cookie that names the current org. Each tab still keeps the org that
-// it shows, with whatever is typed or on display there: it sets the cookie back before it asks for a page.
+// Keeps each browser tab on the org that it shows. All tabs share one cookie for the current org, so switching
+// in one tab changes it for the others. A tab hears of that over a BroadcastChannel, and sets the cookie back
+// to its own org before its next request.
 
 type Showing = { userId: string; orgId: string };
 
-/** `displaced`: the cookie names another org now. `wasDisplaced`: it has done so since this tab was loaded. */
+/**
+ * This tab's state. `displaced` is true while the cookie names another tab's org, and `wasDisplaced` if that
+ * has happened at all since this tab loaded.
+ */
 let tab: (Showing & { displaced: boolean; wasDisplaced: boolean; announce: () => void }) | undefined;
 
-/** While this is true, `router.refresh()` would draw another org over this tab. */
+/** True while the cookie names another tab's org, which `router.refresh()` would then render in this tab. */
 export const isTabDisplaced = () => Boolean(tab?.displaced);
 
 /** Makes this tab's org the current one again, if another tab has switched. */
@@ -31,7 +35,8 @@ export function OtherTabs({ userId, orgId }: Showing) {
     tab = self;
     channel.onmessage = ({ data }) => {
       const [theirUserId, theirOrgId] = String(data).split(":");
-      // Nothing of the last account may stay on show. The query is dropped, as it may name one of its orgs.
+      // Another account has signed in, so reload. The query is dropped, because it may name an org of the old
+      // account.
       if (theirUserId !== userId) return location.replace(location.pathname);
       self.displaced = theirOrgId !== orgId;
       self.wasDisplaced ||= self.displaced;

@@ -4,7 +4,7 @@ import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { signOut } from "./actions";
 
-/** Who is signed in, as a link to their account, and the way out. `next` is where the next account to sign in is led. */
+/** A link to the signed-in account, and a sign-out button. `next` is where the following sign-in redirects to. */
 export function SignOut({ email, next = "" }: { email: string; next?: string }) {
   return (
     <Form action={signOut} values={{ next }}>

@@ -9,7 +9,7 @@ type Props = { orgId: string; catalog: Catalog; subscription: Subscription | nul
 export async function Addons({ orgId, catalog, subscription, mayManage }: Props) {
   const held = new Map(Object.entries(subscription?.addons ?? {}));
   const interval = subscription?.billing_interval ?? "month";
-  // One that is no longer sold is listed too, so that it can be given up.
+  // An add-on that the org has is listed even if it is off sale, so that it can be removed.
   const keys = [...new Set([...Object.keys(catalog.addons), ...held.keys()])];
   if (keys.length === 0) return null;
   const useless = subscription ? await uselessAddons(subscription, catalog) : [];

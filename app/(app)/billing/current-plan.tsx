@@ -7,7 +7,7 @@ import { recentInvoices, type Subscription } from "@/lib/billing";
 import { paidUntil } from "@/lib/billing/subscription";
 import { formatMoney } from "@/lib/catalog";
 import type { Org } from "@/lib/entitlements";
-import { Outlook } from "./next-billing-date";
+import { NextBillingDate } from "./next-billing-date";
 
 type Props = {
   org: Org;
@@ -28,7 +28,7 @@ export async function CurrentPlan({ org, name, subscription, mayManage, children
           </h2>
           <p className="text-sm text-subtle">
             {subscription ? (
-              <Outlook subscription={subscription} paidUntil={until} timeZone={org.timeZone} />
+              <NextBillingDate subscription={subscription} paidUntil={until} timeZone={org.timeZone} />
             ) : (
               <>
                 {until && (
@@ -39,7 +39,7 @@ export async function CurrentPlan({ org, name, subscription, mayManage, children
                 )}
                 {mayManage ? (
                   <Suspense>
-                    <Owed orgId={org.id} />
+                    <AmountOwed orgId={org.id} />
                   </Suspense>
                 ) : (
                   "There is no subscription."
@@ -56,7 +56,7 @@ export async function CurrentPlan({ org, name, subscription, mayManage, children
 }
 
 /** Usage is billed afterwards, so an invoice can outlast its subscription. */
-async function Owed({ orgId }: { orgId: string }) {
+async function AmountOwed({ orgId }: { orgId: string }) {
   const invoices = await recentInvoices(orgId);
   if (!invoices) return "There is no subscription.";
   const open = invoices.filter(({ status }) => status === "open");

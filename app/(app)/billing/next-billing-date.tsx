@@ -3,8 +3,8 @@ import { hasLapsed, type Subscription } from "@/lib/billing";
 
 type Props = { subscription: Subscription; paidUntil: string | null; timeZone: string };
 
-/** What happens to a subscription next, and when. */
-export function Outlook({ subscription, paidUntil, timeZone }: Props) {
+/** One sentence on when the subscription renews or ends, such as "Billed monthly. Renews on May 3." */
+export function NextBillingDate({ subscription, paidUntil, timeZone }: Props) {
   const { seats, billing_interval } = subscription;
   const lapsed = hasLapsed(subscription);
   const [lead, at] = nextStep(subscription, paidUntil, lapsed);

@@ -12,7 +12,7 @@ import { UndoButton } from "./undo-button";
 
 type Props = { org: Org; catalog: Catalog; subscription: Subscription; mayManage: boolean };
 
-/** What is waiting to happen to a subscription, and the way to call it off. */
+/** Shows an unpaid upgrade, a cancellation or a scheduled change, with a button to undo it. */
 export async function PendingChange({ org, catalog, subscription, mayManage }: Props) {
   const { awaiting_payment, cancel_at, next_change } = subscription;
   const undo = mayManage && <UndoButton orgId={org.id} />;
@@ -57,7 +57,7 @@ function Unpaid({ title, action }: { title: string; action: ReactNode }) {
   );
 }
 
-/** Only Stripe knows why it is unpaid. */
+/** Asks Stripe whether the payment failed or needs confirming, and links to its invoice. */
 async function UnpaidInvoice({
   orgId,
   undo,

@@ -35,25 +35,26 @@ export function PlanButton({
 }: Props) {
   const { next_change: next, cancel_at, billing_interval, period_end } = subscription;
   const lapsed = hasLapsed(subscription);
-  const step = (label: string, look: Props["variant"] = "outline") => (
+  const changeButton = (label: string, buttonVariant: Props["variant"] = "outline") => (
     <ChangeForm values={{ org: orgId, plan: plan.key, interval }}>
-      <Button type="submit" variant={look} className="w-full">
+      <Button type="submit" variant={buttonVariant} className="w-full">
         {label}
       </Button>
     </ChangeForm>
   );
-  // One that is set to end in a later period can still be cancelled sooner.
+  // A subscription that is set to end in a later period can still be cancelled sooner.
   const isEnding = cancel_at !== null && Date.parse(cancel_at) <= Date.parse(period_end);
 
-  if (!plan.price) return isEnding ? <Unavailable>Scheduled</Unavailable> : step("Cancel subscription");
+  if (!plan.price)
+    return isEnding ? <Unavailable>Scheduled</Unavailable> : changeButton("Cancel subscription");
   if (lapsed) return plan.key === subscription.plan && <Unavailable>On hold</Unavailable>;
   if (plan.key === subscription.plan && interval === billing_interval)
-    return outdated ? step("Move to today's terms") : <Unavailable>Current plan</Unavailable>;
+    return outdated ? changeButton("Move to today's terms") : <Unavailable>Current plan</Unavailable>;
   if (plan.key === next?.plan && interval === next.interval) return <Unavailable>Scheduled</Unavailable>;
-  if (plan.key === subscription.plan) return step(`Switch to ${interval}ly`);
-  const present = monthlyCost(findPlan(catalog, subscription.plan), members);
-  if (!present) return step(`Move to ${plan.name}`);
-  return (monthlyCost(plan, members) ?? 0) > present
-    ? step(`Upgrade to ${plan.name}`, variant)
-    : step(`Downgrade to ${plan.name}`);
+  if (plan.key === subscription.plan) return changeButton(`Switch to ${interval}ly`);
+  const currentCost = monthlyCost(findPlan(catalog, subscription.plan), members);
+  if (!currentCost) return changeButton(`Move to ${plan.name}`);
+  return (monthlyCost(plan, members) ?? 0) > currentCost
+    ? changeButton(`Upgrade to ${plan.name}`, variant)
+    : changeButton(`Downgrade to ${plan.name}`);
 }

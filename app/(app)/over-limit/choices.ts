@@ -3,19 +3,25 @@ import type { CountKey } from "@/lib/catalog";
 import { currentCatalog, excessOf, type Member, rankedRows } from "@/lib/entitlements";
 import { excessAt } from "@/lib/entitlements/excess-ahead";
 
-/** `from` is when a limit that is still to come starts. */
+/** A count that is over its limit. If that limit is not in force yet, `from` is when it starts. */
 type Over = { capability: CountKey; used: number; limit: number; from?: string };
 
-/** The counts that the org would be over after a change that it has not confirmed yet. Throws what its quote does. */
-export async function overAfter(orgId: string, request: ChangeRequest): Promise<Over[]> {
+/**
+ * The counts that the org would be over after a change that is not confirmed yet. Throws what `quoteChange`
+ * throws.
+ */
+export async function overLimitsAfter(orgId: string, request: ChangeRequest): Promise<Over[]> {
   const quote = await quoteChange(orgId, request);
   const { overLimits } = await readImpact(orgId, quote);
   const from = quote.appliesAt.toISOString();
   return overLimits.map(({ key, used, limit }) => ({ capability: key as CountKey, used, limit, from }));
 }
 
-/** Each count whose excess turns read-only, and that the org is over or is going to be, at its lowest limit. */
-export async function choicesOf({ db, org }: Member, proposed: Over[] = []) {
+/**
+ * The counts for which an owner can choose the rows that stay active: those whose excess turns read-only, and
+ * that the org is over now or will be after a change. Each comes with the lowest limit ahead, and its rows.
+ */
+export async function countsToChooseFor({ db, org }: Member, proposed: Over[] = []) {
   const [catalog, overNow, subscription] = await Promise.all([
     currentCatalog(),
     excessOf(org.id),

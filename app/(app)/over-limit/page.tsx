@@ -11,7 +11,7 @@ import { changeRequest } from "@/lib/billing";
 import { formatAmount } from "@/lib/catalog";
 import { MAX_PICKS } from "@/lib/entitlements";
 import { toProblem } from "@/lib/guards/to-problem";
-import { choicesOf, overAfter } from "./choices";
+import { countsToChooseFor, overLimitsAfter } from "./choices";
 import { Picker } from "./picker";
 
 export const metadata = { title: "What stays active" };
@@ -23,8 +23,8 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
   const { org } = member;
   const mayPick = member.role === "owner";
   const request = mayPick ? changeRequest.safeParse(query).data : undefined;
-  const proposed = request ? await overAfter(org.id, request).catch(toProblem) : [];
-  const choices = await choicesOf(member, Array.isArray(proposed) ? proposed : []);
+  const proposed = request ? await overLimitsAfter(org.id, request).catch(toProblem) : [];
+  const choices = await countsToChooseFor(member, Array.isArray(proposed) ? proposed : []);
 
   return (
     <>

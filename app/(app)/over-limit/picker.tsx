@@ -13,7 +13,10 @@ import { keepActive } from "./actions";
 type Row = { id: string; label: string; pinned: boolean; reach: number; readOnly: boolean };
 type Props = { orgId: string; capability: CountKey; limit: number; rows: Row[]; mayPick: boolean };
 
-/** `rows` come in the order in which they stay active. Until a box is touched, the ticks show just that. */
+/**
+ * Checkboxes for the rows that stay active. `rows` are sorted with the first to keep first, and `reach` is the
+ * running total of their sizes. Those that fit within `limit` start ticked.
+ */
 export function Picker({ orgId, capability: key, limit, rows, mayPick }: Props) {
   const { capability } = useEntitlement(key);
   const [touched, setTouched] = useState<Record<string, boolean>>({});

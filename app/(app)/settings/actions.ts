@@ -25,7 +25,7 @@ export const leaveOrg = guardAction(
   { evenIfReadOnly: true, evenIfSuspended: true, input: z.object({}) },
   async ({ org, user, by }) => {
     await removeMember({ orgId: org.id, memberId: user.id, user, by });
-    await moveOn();
+    await redirectToAnotherOrg();
   },
 );
 
@@ -37,7 +37,7 @@ export const removeOrg = guardAction(
     input: z.object({ confirmation: z.string().trim().max(200) }),
   },
   async ({ input, org, user, by }) => {
-    // A page shows any run of white space as one space, and that is what its reader types.
+    // Browsers collapse white space, so the name is compared as it appears on the page.
     const [typed, name] = [input.confirmation, org.name].map((text) => text.replace(/\s+/g, " "));
     if (typed !== name) {
       throw new ProblemError("invalid_request", "That is not this organization's name.", {
@@ -45,12 +45,12 @@ export const removeOrg = guardAction(
       });
     }
     await deleteOrg({ orgId: org.id, user, by });
-    await moveOn();
+    await redirectToAnotherOrg();
   },
 );
 
-/** To another of the user's orgs, or to creating one. */
-async function moveOn() {
+/** The dashboard then opens another of the user's orgs, or asks them to create one. */
+async function redirectToAnotherOrg() {
   (await cookies()).delete(ORG_COOKIE);
   refresh();
   redirect("/dashboard");

@@ -4,12 +4,12 @@ import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import type { Member } from "@/lib/entitlements";
-import { Consequences, readCommitments } from "../team/consequences";
+import { Consequences, readCardAndInvitations } from "../team/consequences";
 import { leaveOrg, removeOrg } from "./actions";
 
 export async function DangerZone({ member }: { member: Member }) {
   const { org, user, role } = member;
-  const commitments = await readCommitments(member);
+  const cardAndInvitations = await readCardAndInvitations(member);
   const values = { orgId: org.id };
   return (
     <>
@@ -26,7 +26,7 @@ export async function DangerZone({ member }: { member: Member }) {
               submit="Leave organization"
               destructive
             >
-              <Consequences {...commitments} of={{ id: user.id, role }} you change="leave" />
+              <Consequences {...cardAndInvitations} of={{ id: user.id, role }} you change="leave" />
             </FormDialog>
           }
         >

@@ -5,10 +5,10 @@ import { listInvitations } from "@/lib/orgs/invitations";
 
 const ADDRESSES_SHOWN = 5;
 
-export type Commitments = Awaited<ReturnType<typeof readCommitments>>;
+export type CardAndInvitations = Awaited<ReturnType<typeof readCardAndInvitations>>;
 
-/** What an admin or owner can have under way: a card that pays, and invitations that are pending. */
-export async function readCommitments({ db, org, role }: Member) {
+/** Whether the org has a card on file, and its pending invitations. A plain member is shown neither. */
+export async function readCardAndInvitations({ db, org, role }: Member) {
   if (!hasRole(role, "admin")) return { hasCard: false, invitations: [] };
   const [subscription, invitations] = await Promise.all([
     currentSubscription(db, org.id),
@@ -17,9 +17,9 @@ export async function readCommitments({ db, org, role }: Member) {
   return { hasCard: subscription?.has_card ?? false, invitations };
 }
 
-type Props = Commitments & {
+type Props = CardAndInvitations & {
   of: { id: string; role: Role };
-  /** Whether that is the reader. */
+  /** Whether `of` is the signed-in user. */
   you?: boolean;
   change: "leave" | "hand over" | "demote";
 };

@@ -8,13 +8,16 @@ import { Pager } from "@/components/ui/pager";
 import { hasRole, type Member, type Role } from "@/lib/entitlements";
 import { listMembers, TEAM_PAGE } from "@/lib/orgs/members";
 import { changeRole, handOverOrg, removeTeammate } from "./actions";
-import { type Commitments, Consequences, readCommitments } from "./consequences";
+import { type CardAndInvitations, Consequences, readCardAndInvitations } from "./consequences";
 import { Person } from "./person";
 import { ROLE_NAMES, RoleField } from "./role-field";
 
 export async function Members({ member, page }: { member: Member; page: number }) {
   const { org, user, role } = member;
-  const [team, commitments] = await Promise.all([listMembers(org.id, page - 1), readCommitments(member)]);
+  const [team, cardAndInvitations] = await Promise.all([
+    listMembers(org.id, page - 1),
+    readCardAndInvitations(member),
+  ]);
   return (
     <Card>
       <CardHeader title="Members">{team.length > 0 ? "Oldest first." : "There are no more."}</CardHeader>
@@ -37,7 +40,7 @@ export async function Members({ member, page }: { member: Member; page: number }
             }
           >
             {hasRole(role, "admin") && hasRole(role, teammate.role) && (
-              <Manage member={member} teammate={teammate} commitments={commitments} />
+              <Manage member={member} teammate={teammate} cardAndInvitations={cardAndInvitations} />
             )}
           </Person>
         ))}
@@ -55,10 +58,10 @@ export async function Members({ member, page }: { member: Member; page: number }
 type ManageProps = {
   member: Member;
   teammate: { id: string; email: string; role: Role };
-  commitments: Commitments;
+  cardAndInvitations: CardAndInvitations;
 };
 
-function Manage({ member: { org, user, role }, teammate, commitments }: ManageProps) {
+function Manage({ member: { org, user, role }, teammate, cardAndInvitations }: ManageProps) {
   const { id, email } = teammate;
   const values = { orgId: org.id, memberId: id };
   const button = (label: string) => (
@@ -77,7 +80,7 @@ function Manage({ member: { org, user, role }, teammate, commitments }: ManagePr
         submit="Save"
       >
         <RoleField upTo={role} current={teammate.role} />
-        <Consequences {...commitments} of={teammate} you={id === user.id} change="demote" />
+        <Consequences {...cardAndInvitations} of={teammate} you={id === user.id} change="demote" />
       </FormDialog>
       {id !== user.id && role === "owner" && (
         <FormDialog
@@ -89,7 +92,7 @@ function Manage({ member: { org, user, role }, teammate, commitments }: ManagePr
           submit="Hand over"
           destructive
         >
-          <Consequences {...commitments} of={{ id: user.id, role }} you change="hand over" />
+          <Consequences {...cardAndInvitations} of={{ id: user.id, role }} you change="hand over" />
         </FormDialog>
       )}
       {id !== user.id && (
@@ -102,7 +105,7 @@ function Manage({ member: { org, user, role }, teammate, commitments }: ManagePr
           submit="Remove member"
           destructive
         >
-          <Consequences {...commitments} of={teammate} change="leave" />
+          <Consequences {...cardAndInvitations} of={teammate} change="leave" />
         </FormDialog>
       )}
     </>

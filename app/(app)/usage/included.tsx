@@ -6,7 +6,7 @@ import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { type CapabilityKey, formatValue } from "@/lib/catalog";
 
-/** What the org has that cannot run out. */
+/** Lists the capabilities that have no usage to show: gates, tiers, rates and per-request limits. */
 export function Included() {
   const { entitlements } = useSnapshot();
   return (

@@ -8,7 +8,7 @@ import { currentUser } from "@/lib/entitlements";
 import { nextPath, withNext } from "@/lib/http/next-path";
 import { signIn } from "../actions";
 import { CurrentPasswordField, EmailField } from "../credential-fields";
-import { explainSetback } from "../oauth";
+import { oauthErrorMessage } from "../oauth";
 import { ProviderButtons } from "../provider-buttons";
 
 export const metadata = { title: "Sign in" };
@@ -16,7 +16,7 @@ export const metadata = { title: "Sign in" };
 export default async function SignInPage({ searchParams }: PageProps<"/sign-in">) {
   const query = await searchParams;
   const next = nextPath(query.next);
-  const setback = explainSetback(query.setback);
+  const oauthError = oauthErrorMessage(query.setback);
   if (await currentUser()) redirect(next);
 
   return (
@@ -32,7 +32,7 @@ export default async function SignInPage({ searchParams }: PageProps<"/sign-in">
         </>
       }
     >
-      {setback && <Notice tone="danger">{setback}</Notice>}
+      {oauthError && <Notice tone="danger">{oauthError}</Notice>}
       {query.deleted && <Notice tone="success" title="Your account is deleted" />}
       <ProviderButtons next={next} />
       <Form action={signIn} values={{ next }}>

@@ -5,7 +5,7 @@ import { z } from "zod";
 import { guardOperatorAction } from "@/lib/entitlements";
 import { acknowledgeAlerts } from "@/lib/notifications/alerts";
 
-/** If a colleague was quicker, the alert keeps their name. */
+/** Acknowledges an alert. If another operator already has, their name stays on it. */
 export const acknowledgeAlert = guardOperatorAction(
   { input: z.object({ alertId: z.coerce.number().int().positive() }) },
   async ({ input, by }) => {

@@ -11,7 +11,10 @@ import { baseVersion, proposalFields, reviewPath } from "./proposal";
 const typed = z.string().max(200, "Use at most 200 characters.");
 const target = z.object({ base: baseVersion, key: typed });
 
-/** A mistake is shown on the form, where what was typed is still there. */
+/**
+ * Validates the edit before redirecting to its review, so that an error appears on the form, beside what was
+ * typed.
+ */
 async function review(proposal: Proposal) {
   await draftOfEdit(proposal);
   redirect(reviewPath(proposal));

@@ -3,7 +3,7 @@
 import { useRouter } from "next/navigation";
 import { Button } from "@/components/ui/button";
 
-/** Back to the form, as it was filled in. A review that was opened in a new tab has none, and leads to the catalog. */
+/** Goes back to the filled-in form. In a new tab, which has no history, it goes to the catalog. */
 export function BackButton() {
   const router = useRouter();
   const back = () => (history.length > 1 ? router.back() : router.push("/admin/catalog"));

@@ -12,7 +12,7 @@ import { reviewAddon, reviewPrompt } from "./actions";
 import { Listing } from "./listing";
 import { PriceFields } from "./price-fields";
 import { reviewPath } from "./proposal";
-import { KeepTyped } from "./restore-fields";
+import { RestoreFields } from "./restore-fields";
 
 export const metadata = { title: "Catalog" };
 
@@ -107,7 +107,7 @@ export default async function CatalogPage({
               description="Whoever has it keeps their price."
             >
               <PriceFields price={price} currency={currency} />
-              <KeepTyped form={`addon.${key}`} />
+              <RestoreFields form={`addon.${key}`} />
             </FormDialog>
           ),
         }))}
@@ -127,7 +127,7 @@ export default async function CatalogPage({
               description="Shown to whoever is refused."
             >
               <Field name="prompt" label="Prompt" required maxLength={200} defaultValue={prompt} />
-              <KeepTyped form={`prompt.${key}`} />
+              <RestoreFields form={`prompt.${key}`} />
             </FormDialog>
           ),
         }))}

@@ -4,10 +4,11 @@ import { Submit } from "@/components/forms/submit";
 import { ButtonLink } from "@/components/ui/button";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { type Capability, formatValue, type KeyedPlan, limitOf, limitText, type Value } from "@/lib/catalog";
+import { hasLimit, hasUsage } from "@/lib/catalog/kinds";
 import type { Published } from "@/lib/operator/catalog/history";
 import { reviewPlan } from "./actions";
 import { PriceFields } from "./price-fields";
-import { KeepTyped } from "./restore-fields";
+import { RestoreFields } from "./restore-fields";
 
 const COLUMNS = "grid grid-cols-1 items-start gap-4 sm:grid-cols-2";
 
@@ -76,14 +77,14 @@ export function PlanForm({
           Cancel
         </ButtonLink>
       </div>
-      <KeepTyped form="plan" />
+      <RestoreFields form="plan" />
     </Form>
   );
 }
 
 function ValueField({ id, capability, value }: { id: string; capability: Capability; value: Value }) {
   const field = { name: `value.${id}`, label: capability.name };
-  if (capability.kind === "gate" || capability.kind === "tier") {
+  if (!hasLimit(capability.kind)) {
     return (
       <SelectField {...field} defaultValue={String(value)}>
         {(capability.kind === "tier" ? capability.tiers : [false, true]).map((option) => (
@@ -97,7 +98,7 @@ function ValueField({ id, capability, value }: { id: string; capability: Capabil
   return (
     <div className="space-y-2">
       <Field {...field} required defaultValue={limitText(capability, limitOf(value))} />
-      {(capability.kind === "count" || capability.kind === "meter") && (
+      {hasUsage(capability.kind) && (
         <label className="flex items-center gap-2 text-sm text-subtle">
           <input
             type="checkbox"

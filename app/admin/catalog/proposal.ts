@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { catalogEdit, type Proposal } from "@/lib/operator/catalog/edit";
 
-// An edit travels in the address of its review, so that there is no draft to store and a colleague can be sent the link.
+// An edit is encoded in its review page's URL, so there is no draft to store and the link can be shared.
 
 const MAX_LENGTH = 20_000;
 

@@ -3,16 +3,18 @@
 import { useEffect, useRef } from "react";
 
 /**
- * Put it inside a form that leads to a review, so that Back finds what was typed. Submitting writes the fields
- * into the page's address, and the same form reads them from there. `form` tells the forms of one page apart.
+ * Restores a form's fields when the operator comes back from the review page. Put it inside the form: on
+ * submit it saves the fields in the page's URL, and on load it reads them from there. `form` tells a page's
+ * forms apart.
  */
-export function KeepTyped({ form: name }: { form: string }) {
+export function RestoreFields({ form: name }: { form: string }) {
   const marker = useRef<HTMLSpanElement>(null);
 
   useEffect(() => {
     const form = marker.current?.closest("form");
     if (!form) return;
-    // Hidden fields too: with its old `base`, a form that predates the live catalog is refused.
+    // Hidden fields are restored too. That keeps the old `base`, so the form is refused if the catalog has
+    // changed since.
     const fields = [...form.querySelectorAll<HTMLInputElement>("[name]:not([name^='$'])")];
     const typed = new URLSearchParams(location.search);
     if (typed.get("form") === name) {

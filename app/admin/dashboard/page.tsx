@@ -12,7 +12,7 @@ export const metadata = { title: "Dashboard" };
 
 const number = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 }).format;
 const percent = new Intl.NumberFormat("en-US", { style: "percent", maximumSignificantDigits: 3 }).format;
-const spread = ({ total }: Figures["latency"], unit: string) =>
+const formatPercentiles = ({ total }: Figures["latency"], unit: string) =>
   total && `p50 ${number(total.p50)} ${unit} · p99 ${number(total.p99)} ${unit}`;
 
 export default async function DashboardPage() {
@@ -43,7 +43,7 @@ export default async function DashboardPage() {
         <FigureCard
           title="Check latency"
           how="How long can(), consume() and the guards take. Each percentile is the upper bound of its histogram bucket."
-          headline={spread(latency, "ms")}
+          headline={formatPercentiles(latency, "ms")}
           empty="No check has been made."
         >
           <PercentileChart label="Check latency" unit="ms" days={latency.days} />
@@ -51,7 +51,7 @@ export default async function DashboardPage() {
         <FigureCard
           title="From payment to access"
           how="From the time on Stripe's invoice.paid event to the grant of a dearer plan. Renewals are left out."
-          headline={spread(access, "s")}
+          headline={formatPercentiles(access, "s")}
           empty="Nobody has paid for a dearer plan."
         >
           <PercentileChart label="Time from payment to access" unit="s" days={access.days} />

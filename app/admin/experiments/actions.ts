@@ -7,7 +7,10 @@ import { guardOperatorAction } from "@/lib/entitlements";
 import { endExperiment, startExperiment } from "@/lib/operator/experiments";
 import { experimentFields, VARIANT_KEYS } from "@/lib/operator/experiments/design";
 
-/** A form is flat, and names a variant's fields by their path, which is also how a mistake finds its field. */
+/**
+ * Turns flat form fields such as `variants.0.weight` into an array. A validation error names its field by the
+ * same path.
+ */
 function nested(form: Record<string, unknown>) {
   const variants = VARIANT_KEYS.map((_, index) => ({
     weight: form[`variants.${index}.weight`],

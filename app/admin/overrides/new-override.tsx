@@ -6,6 +6,7 @@ import { Field, SelectField } from "@/components/forms/field";
 import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
 import { type Capability, type Catalog, formatTier, limitHint } from "@/lib/catalog";
+import { hasLimit, hasUsage } from "@/lib/catalog/kinds";
 import { addOverride } from "./actions";
 
 type Capabilities = Pick<Catalog, "capabilities">;
@@ -60,7 +61,7 @@ function Fields({ capabilities }: Capabilities) {
 }
 
 function ValueField({ capability }: { capability: Capability }) {
-  if (capability.kind === "gate" || capability.kind === "tier") {
+  if (!hasLimit(capability.kind)) {
     const choices =
       capability.kind === "tier"
         ? capability.tiers.map((tier) => [tier, formatTier(tier)])
@@ -78,7 +79,7 @@ function ValueField({ capability }: { capability: Capability }) {
   return (
     <>
       <Field name="value" label="Value" hint={`Enter ${limitHint(capability)}.`} required />
-      {(capability.kind === "count" || capability.kind === "meter") && (
+      {hasUsage(capability.kind) && (
         <Checkbox name="soft">
           Soft: warn and let through. Otherwise an override is hard, even on a soft plan.
         </Checkbox>

@@ -18,7 +18,10 @@ const FAILED = {
 };
 const success = (title: string, text: string) => ({ icon: CircleCheck, title, text, unlocked: true });
 
-/** What became of the org's purchase. Only a pack's checkout names itself, so without `checkout` it is the last plan's. */
+/**
+ * The message to show after Checkout. A pack's return URL has its session's id, `checkout`. A plan's has none,
+ * so the latest plan purchase is used.
+ */
 export async function outcomeOf({ org, db }: Member, checkout: unknown, askStripe: boolean) {
   const pack = await packBoughtIn(org.id, checkout);
   if (pack)

@@ -24,7 +24,7 @@ export default async function CheckoutReturnPage({ searchParams }: PageProps<"/b
   const { org, user, role } = member;
   const mayManage = hasRole(role, BILLING_ROLE);
   if (mayManage) {
-    // If this fails the webhook still comes, and the open page redraws when it does.
+    // If this fails, the webhook still comes, and the open page refreshes when it does.
     await syncOrg(org.id, { actor: `user:${user.id}`, cause: `request:${await requestId()}` }).catch(
       (error) => log("warn", "Could not sync on the return from Checkout", { orgId: org.id, error }),
     );

@@ -12,7 +12,7 @@ export function Consequences({ impact: { gains, losses, over }, query }: { impac
           <ul className="my-2 space-y-2">
             {over.map(({ key, summary, excess }) => (
               <li key={key}>
-                <span className="font-medium text-foreground">{summary}.</span> {fateOf(excess)}
+                <span className="font-medium text-foreground">{summary}.</span> {describeExcess(excess)}
               </li>
             ))}
           </ul>
@@ -28,25 +28,25 @@ export function Consequences({ impact: { gains, losses, over }, query }: { impac
           )}
         </Notice>
       )}
-      <Moves title="What you will lose" moves={losses} />
-      <Moves title="What you will gain" moves={gains} />
+      <Changes title="What you will lose" changes={losses} />
+      <Changes title="What you will gain" changes={gains} />
     </>
   );
 }
 
-function fateOf(excess: Impact["over"][number]["excess"]) {
+function describeExcess(excess: Impact["over"][number]["excess"]) {
   if (excess === "usable") return "The excess stays usable.";
   const days = excess.readOnlyAfterDays;
   return `The excess turns read-only ${days === 0 ? "with" : `${days} ${days === 1 ? "day" : "days"} after`} the change.`;
 }
 
-function Moves({ title, moves }: { title: string; moves: Impact["losses"] }) {
-  if (moves.length === 0) return null;
+function Changes({ title, changes }: { title: string; changes: Impact["losses"] }) {
+  if (changes.length === 0) return null;
   return (
     <Card aria-label={title}>
       <CardHeader title={title} />
       <dl className="mt-4 text-sm">
-        {moves.map(({ key, name, from, to }) => (
+        {changes.map(({ key, name, from, to }) => (
           <div key={key} className="flex flex-wrap justify-between gap-x-4 border-t px-5 py-2.5">
             <dt className="font-medium">{name}</dt>
             <dd>

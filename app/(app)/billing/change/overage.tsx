@@ -2,7 +2,7 @@ import { Notice } from "@/components/ui/notice";
 import { type Quote, readOverageImpact } from "@/lib/billing";
 import { formatMoney } from "@/lib/catalog";
 
-/** What becomes of pay-as-you-go, and of the charge that it has run up. */
+/** Says whether the change ends pay-as-you-go, and when the usage so far will be charged. */
 export async function Overage({ quote }: { quote: Quote }) {
   const { orgId, held } = quote.contract;
   const meters = await readOverageImpact(orgId, quote);

@@ -4,13 +4,13 @@ import { LocalTime } from "@/components/ui/local-time";
 import { type LineItems, type Quote, totalOf } from "@/lib/billing";
 import { formatMoney } from "@/lib/catalog";
 
-function describe(basket: LineItems) {
-  const { name, currency, interval, quantity } = basket.plan;
+function describe(items: LineItems) {
+  const { name, currency, interval, quantity } = items.plan;
   const parts = [
     quantity > 1 ? `${name} for ${quantity} members` : name,
-    ...basket.addons.map(({ name, quantity }) => `${quantity} × ${name}`),
+    ...items.addons.map(({ name, quantity }) => `${quantity} × ${name}`),
   ];
-  return `${parts.join(" + ")}: ${formatMoney(totalOf(basket), currency)} / ${interval}`;
+  return `${parts.join(" + ")}: ${formatMoney(totalOf(items), currency)} / ${interval}`;
 }
 
 /** What changes, when, and what it costs. */

@@ -6,18 +6,21 @@ import { noteSignUp, throttleForm } from "@/lib/entitlements";
 import { toProblem } from "@/lib/guards/to-problem";
 import { privateRedirect } from "@/lib/http/next-path";
 import { isUncounted } from "@/lib/orgs/accounts";
-import { type OAuthError, oauthErrorOf, takeNext } from "../../oauth";
+import { type OAuthError, oauthErrorOf, takeOAuthNext } from "../../oauth";
 
 /** Where Supabase Auth sends a visitor who has been to GitHub or Google. */
 export async function GET({ nextUrl: { searchParams: query } }: NextRequest) {
-  const [next, code] = [await takeNext(), query.get("code")];
-  const setback = code
-    ? await withRedisBudget(() => signIn(code)).catch(setbackFrom)
+  const [next, code] = [await takeOAuthNext(), query.get("code")];
+  const failure = code
+    ? await withRedisBudget(() => signIn(code)).catch(toOAuthError)
     : oauthErrorOf(query.get("error_code"), query.get("error"));
-  return privateRedirect(setback ? `/sign-in?${new URLSearchParams({ setback, next })}` : next);
+  return privateRedirect(failure ? `/sign-in?${new URLSearchParams({ setback: failure, next })}` : next);
 }
 
-/** The code is worth nothing without the PKCE verifier, which is in a cookie of the browser that set out. */
+/**
+ * Exchanges the code for a session. That needs the PKCE verifier, a cookie of the browser that started the
+ * sign-in.
+ */
 async function signIn(code: string): Promise<OAuthError | undefined> {
   const { data, error } = await throttleForm(
     "sign-in",
@@ -26,19 +29,20 @@ async function signIn(code: string): Promise<OAuthError | undefined> {
   );
   if (error) throw authProblem(error);
   const { user } = data;
-  let admitted = false;
+  let keepSession = false;
   try {
     // Supabase can be set to give a session to an address that the provider has not verified.
     if (!user.email || !user.email_confirmed_at) return "unverified";
-    // Only now is a sign-up told from a sign-in. One that is refused stays uncounted, so a retry meets the limit too.
+    // This is the first point at which a new account can be told from a returning one. A refused sign-up is not
+    // recorded, so a retry is checked against the sign-up limit again.
     if (await isUncounted(user)) await throttleForm("sign-up", (origin) => noteSignUp(user.id, origin));
-    admitted = true;
+    keepSession = true;
   } finally {
-    if (!admitted) await (await sessionClient()).auth.signOut({ scope: "local" });
+    if (!keepSession) await (await sessionClient()).auth.signOut({ scope: "local" });
   }
 }
 
-async function setbackFrom(error: unknown): Promise<OAuthError> {
+async function toOAuthError(error: unknown): Promise<OAuthError> {
   const { code } = await toProblem(error);
   if (code === "rate_limited") return "throttled";
   return code === "invalid_request" ? "expired" : "unavailable";

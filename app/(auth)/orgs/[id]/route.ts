@@ -4,8 +4,8 @@ import { nextPath, privateRedirect } from "@/lib/http/next-path";
 import { rememberOrg } from "../remember-org";
 
 /**
- * Switches org. A link may do it, because nothing is written to the org in the cookie:
- * each form names the org that it was drawn for.
+ * Switches the current org. A GET is safe here: the cookie only decides what is shown, and every form posts
+ * the id of the org that it was rendered for.
  */
 export async function GET(request: NextRequest, { params }: RouteContext<"/orgs/[id]">) {
   const [{ id }, { orgs }] = await Promise.all([params, requireMember()]);

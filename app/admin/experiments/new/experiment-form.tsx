@@ -5,7 +5,7 @@ import { Field, SelectField } from "@/components/forms/field";
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { Button } from "@/components/ui/button";
-import { type Catalog, limitHint, sortedPlans } from "@/lib/catalog";
+import { type Capability, type Catalog, limitHint, sortedPlans } from "@/lib/catalog";
 import { VARIANT_KEYS } from "@/lib/operator/experiments/design";
 import { beginExperiment } from "../actions";
 import { KINDS } from "../wording";
@@ -100,9 +100,20 @@ function settingField(catalog: Catalog, kind: string, key: string) {
     return { label: "Plans", hint: `Some of: ${paid.join(", ")}` };
   }
   if (kind === "prompt") return { label: "Prompt", hint: `Now: ${capability.prompt}` };
-  if (capability.kind === "gate") return { label: "Value", hint: "true or false" };
-  if (capability.kind === "tier") return { label: "Value", hint: `One of: ${capability.tiers.join(", ")}` };
-  const soft =
-    capability.kind === "count" || capability.kind === "meter" ? ' Add "soft" for a soft limit.' : "";
-  return { label: "Value", hint: `Enter ${limitHint(capability)}.${soft}` };
+  return { label: "Value", hint: valueHint(capability) };
+}
+
+function valueHint(capability: Capability): string {
+  switch (capability.kind) {
+    case "gate":
+      return "true or false";
+    case "tier":
+      return `One of: ${capability.tiers.join(", ")}`;
+    case "count":
+    case "meter":
+      return `Enter ${limitHint(capability)}. Add "soft" for a soft limit.`;
+    case "rate":
+    case "per_request":
+      return `Enter ${limitHint(capability)}.`;
+  }
 }

@@ -3,7 +3,7 @@ import { entitlementsReply, getEntitlements, guardRoute, throttleEntitlementRead
 export const GET = guardRoute(
   {
     auth: ["key", "member"],
-    // This is where it learns that it is suspended.
+    // A suspended org finds that out from this route.
     evenIfSuspended: true,
     docs: { summary: "Read what your organization has and has used", reply: entitlementsReply },
   },

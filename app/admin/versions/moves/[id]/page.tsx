@@ -11,7 +11,7 @@ import { requireOperator } from "@/lib/entitlements";
 import { countOrgs } from "@/lib/operator/impact/catalog";
 import { moveProgress } from "@/lib/operator/moves";
 import { TIMING } from "../../wording";
-import { KeepFresh } from "./auto-refresh";
+import { AutoRefresh } from "./auto-refresh";
 import { MoveActions } from "./move-actions";
 
 export const metadata = { title: "Progress of a move" };
@@ -46,7 +46,7 @@ export default async function ProgressPage({ params, searchParams }: Props) {
   return (
     <>
       <PageHeader title={`${from.name} v${from.number} to v${to.number}`}>{TIMING[timing].effect}</PageHeader>
-      {waiting > 0 && <KeepFresh />}
+      {waiting > 0 && <AutoRefresh />}
       <Card>
         <CardHeader
           title={status()}

@@ -20,7 +20,8 @@ const hold = z.object({
 export const POST = guardRoute(
   {
     auth: "service",
-    // The meter refuses a suspended org itself, but still answers a retry of a call that it took.
+    // `reserve` refuses a suspended org itself, but still answers the retry of a hold made before the
+    // suspension.
     evenIfSuspended: true,
     input: hold,
     refusedFields: {

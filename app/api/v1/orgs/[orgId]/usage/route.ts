@@ -12,11 +12,13 @@ import {
 
 const usage = z.object({ capability: meterField, amount: amountField });
 
-// The caller is your own back end, which does its work once per key, so the key may dedupe the charge.
+// A repeated Idempotency-Key is charged once. That is safe because the caller is your own back end, which also
+// does the work once per key.
 export const POST = guardRoute(
   {
     auth: "service",
-    // The meter refuses a suspended org itself, but still answers a retry of a call that it took.
+    // `consume` refuses a suspended org itself, but still answers the retry of a call made before the
+    // suspension.
     evenIfSuspended: true,
     input: usage,
     refusedFields: {

@@ -5,7 +5,7 @@ import { guardRoute, serviceRefusals, settle } from "@/lib/entitlements";
 export const POST = guardRoute(
   {
     auth: "service",
-    // The work was admitted before the suspension.
+    // The hold was made before the suspension, so its work is still charged.
     evenIfSuspended: true,
     params: z.object({ holdId: z.guid() }),
     input: z.object({ amount: z.int().min(0).max(MAX_UNITS) }),

@@ -18,8 +18,8 @@ export async function mailNotifications(): Promise<boolean> {
   const catalog = await currentCatalog();
   for (const { event_id, address, org_id, org_name, time_zone, ...event } of due) {
     try {
-      const standing = await standingOf(org_id, await currentView(org_id));
-      const message = messageFor(event, { catalog, timeZone: time_zone, standing });
+      const checkContext = await standingOf(org_id, await currentView(org_id));
+      const message = messageFor(event, { catalog, timeZone: time_zone, checkContext });
       if (message) {
         await sendMail({
           id: event_id,

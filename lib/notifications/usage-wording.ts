@@ -1,3 +1,4 @@
+import { WARN_PERCENT } from "@/lib/entitlements/warning";
 import {
   excessCleared,
   excessFound,
@@ -13,7 +14,7 @@ const sentences = (...parts: (string | null | undefined)[]) => parts.filter(Bool
 
 export const USAGE_TEMPLATES = [
   template(limitApproaching, ({ capability, used, limit, beyond }, { name, share, prompt, amount }) => ({
-    title: `${name(capability)}: 80% of your ${beyond ? "allowance" : "limit"} is used`,
+    title: `${name(capability)}: ${WARN_PERCENT} of your ${beyond ? "allowance" : "limit"} is used`,
     body: `You have used ${share(capability, used, limit)}. ${beyond ? `After that, ${COVERED} ${amount(capability, beyond)} more.` : prompt(capability)}`,
     ...(beyond ? SEE_USAGE : SEE_PLANS),
   })),

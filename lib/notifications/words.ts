@@ -21,8 +21,8 @@ export type Message = {
   audience?: string;
 };
 
-/** `standing` is what the org has now. A mail needs it to offer an upgrade; in the app, the pages do that. */
-export type Context = { catalog: Catalog; timeZone: string; standing?: Standing };
+/** `checkContext` has the org's entitlements. A mail needs them to offer an upgrade; in the app, the pages do that. */
+export type Context = { catalog: Catalog; timeZone: string; checkContext?: Standing };
 type Formatters = ReturnType<typeof formattersFor>;
 
 /** Pairs an event with the function that writes its notification. */
@@ -40,7 +40,7 @@ export const SEE_PLANS = { action: "See the plans", path: "/billing" };
 export const SEE_USAGE = { action: "See your usage", path: "/usage" };
 
 /** The helpers that templates format with. They fall back to the key if a plan or capability has been removed. */
-export function formattersFor({ catalog, timeZone, standing }: Context) {
+export function formattersFor({ catalog, timeZone, checkContext }: Context) {
   const dates = new Intl.DateTimeFormat("en-US", { dateStyle: "long", timeZone });
   const amount = (key: string, units: number) => {
     const capability = findCapability(catalog, key);
@@ -53,8 +53,8 @@ export function formattersFor({ catalog, timeZone, standing }: Context) {
     prompt: (key: string) => findCapability(catalog, key)?.prompt ?? "",
     /** What the org can buy to have `need` units in all, or "" if nothing would help. */
     offer(key: string, need: number) {
-      if (!standing || !findCapability(standing.catalog, key)) return "";
-      return describeUpgrades(offersTo(standing, key, need), catalog.currency).join(" ");
+      if (!checkContext || !findCapability(checkContext.catalog, key)) return "";
+      return describeUpgrades(offersTo(checkContext, key, need), catalog.currency).join(" ");
     },
     share: (key: string, used: number, limit: number) => `${amount(key, used)} of ${amount(key, limit)}`,
     value(key: string, given: Value) {

@@ -1,6 +1,7 @@
 import { tz } from "@date-fns/tz";
 import { format } from "date-fns";
 import { type Catalog, findCapability } from "@/lib/catalog";
+import { isFromSuspension } from "@/lib/catalog/suspension";
 
 type Columns = Record<string, unknown>;
 
@@ -49,7 +50,7 @@ const PHRASES: Record<string, (change: Change, names: Names) => Phrases> = {
     update: `${row.revoked_at ? "revoked" : "changed"} the API key “${row.name}”`,
   }),
   grants: ({ row }, { catalog, version }) => {
-    if (row.source === "suspension")
+    if (isFromSuspension({ source: String(row.source) }))
       return { insert: "suspended the organization", update: "ended the suspension" };
     const what = row.capability
       ? `the ${row.source} of ${nameOf(catalog, row.capability)}`

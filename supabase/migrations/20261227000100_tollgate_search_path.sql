@@ -5,7 +5,8 @@
 --   * Give one that returns a few rows a `rows` estimate. The default is 1,000.
 --   * In a filter over many rows, write (select private.now()), which is evaluated once.
 
--- Immutable, so that it is folded into the plan of private.now(). Replacing it discards that plan.
+-- Immutable, so that Postgres works it out once, when it plans private.now(). Replacing the function discards that
+-- plan.
 alter function private.clock_offset() immutable set search_path = '';
 
 create or replace function private.now() returns timestamptz
@@ -119,8 +120,8 @@ alter function public.team_size(uuid) set search_path = '';
 
 -- Functions that write -------------------------------------------------------------------------------
 
--- A trigger inherits the path of the function that fires it. These keep the Data API's path, so that a trigger of
--- yours on `orgs` still finds `boards`. None is a definer function.
+-- A trigger inherits the search_path of the function that fires it. So these keep the Data API's path, and a trigger of
+-- yours on `orgs` can name `boards` without its schema. None of them is `security definer`.
 alter function private.act_as(text, text) set search_path = public, extensions;
 alter function private.act_on_team(uuid, uuid, public.member_role, text) set search_path = public, extensions;
 alter function private.add_to_count(uuid, text, bigint) set search_path = public, extensions;

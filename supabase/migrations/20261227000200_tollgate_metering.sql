@@ -1,16 +1,17 @@
--- When meters start afresh, what pays for usage past a limit, and when a limit is announced.
+-- When meters reset, what pays for usage past a limit, and when an org is told that it is near a limit.
 
 -- Periods --------------------------------------------------------------------------------------------
 
---   time_zone  only the zone changes. An org's first row is one too, and sets both the zone and the anchor.
+-- Why a row of org_cycles was written. An anchor is the time that an org's periods are counted from.
+--   time_zone  only the zone changes. An org's first row has this kind too, and sets both the zone and the anchor.
 --   paid       a paid period starts on a new anchor
---   trial_end  a trial ends unbought, and the anchor from before it returns
+--   trial_end  a trial ends without a purchase, and the org goes back to the anchor that it had before
 create type public.cycle_kind as enum ('time_zone', 'paid', 'trial_end');
 
--- Rows that are already there get no kind, so lib/metering/periods.ts gives their periods the same start as before.
+-- Existing rows keep a null kind, which tells lib/metering/periods.ts to leave the starts of their periods unchanged.
 alter table public.org_cycles add column kind public.cycle_kind;
 alter table public.org_cycles alter column kind set default 'time_zone';
--- A row whose `since` is still ahead is a plan, which the next sync may take back.
+-- A row whose `since` is in the future is a scheduled reset, which the next sync with Stripe may delete.
 grant delete on public.org_cycles to service_role;
 
 create function private.anchor_at(org uuid, at_time timestamptz) returns timestamptz
@@ -24,7 +25,7 @@ language sql stable set search_path = '' as $$
   )
 $$;
 
--- The fresh starts that a sync's state calls for, now and ahead. lib/billing/anchor.ts describes its fields.
+-- The meter resets, due now or later, that follow from a sync with Stripe. lib/billing/anchor.ts describes `state`.
 create function private.fresh_starts(org uuid, state jsonb)
 returns table (kind public.cycle_kind, since timestamptz, anchor timestamptz)
 language sql stable set search_path = '' as $$
@@ -47,7 +48,7 @@ language sql stable set search_path = '' as $$
   select 'paid'::public.cycle_kind, since, anchor from paid
   where since > private.now() or anchor <> private.anchor_at(org, private.now())
   union
-  -- A trial that ended before this transaction has had its fresh start.
+  -- A trial that ended before this transaction has already had its reset.
   select 'trial_end', ends, private.anchor_at(org, began - interval '1 microsecond') from trials
   where ends >= private.now() and isfinite(ends) and not exists (select from paid)
     and not exists (select from private.grants_at(org, ends) where source in ('plan', 'trial'))
@@ -55,7 +56,8 @@ $$;
 
 drop function private.follow_anchor(uuid, timestamptz, timestamptz);
 
--- Call it once the org's grants match `state`. It writes what is due later too, so that no reset waits for a webhook.
+-- Makes org_cycles match private.fresh_starts. Call it after the org's grants have been updated from `state`. Future
+-- resets are written too, so that none has to wait for a webhook.
 create function private.follow_anchor(org uuid, state jsonb) returns void
 language sql set search_path = public, extensions as $$
   with wanted as (
@@ -72,7 +74,7 @@ language sql set search_path = public, extensions as $$
   )
 $$;
 
--- Plans the resets of the trials and changes of interval that are under way.
+-- Schedules the resets for existing trials, and for changes of billing interval that are already scheduled.
 select private.act_as('system', 'migration:tollgate_metering'), private.follow_anchor(org_id, jsonb_build_object(
   'subscription', jsonb_build_object('stripe_subscription_id', stripe_subscription_id),
   'anchor', case when status = 'trialing' and trial_end > private.now() then trial_end end,
@@ -83,7 +85,8 @@ select private.act_as('system', 'migration:tollgate_metering'), private.follow_a
 ))
 from public.subscriptions where status = 'trialing' or next_change is not null;
 
--- The caller works out the current periods from the cycles. Their totals are among those written last.
+-- An org's cycles, from which the caller works out the current periods, and each meter's five most recently written
+-- totals, which include those periods'.
 create or replace function private.meter_state(org uuid) returns jsonb
 language sql stable set search_path = '' as $$
   select jsonb_build_object(
@@ -105,9 +108,9 @@ $$;
 
 -- Funding --------------------------------------------------------------------------------------------
 
--- Decides what pays for each of one period's calls, which `total` already includes: the allowance that the org
--- had at the time, then whatever private.fund finds. What is left is written off. Past a soft limit calls are free,
--- so nothing pays. Returns whether the total may be near the limit.
+-- Decides what pays for each of `calls`, which are of one period and already counted in `total`. The allowance that the
+-- org had at the time pays first, then packs and pay-as-you-go (private.fund). Any remainder is written off. Usage past
+-- a soft limit is free. Returns whether the total may be near the limit.
 create or replace function private.allocate(total public.usage_totals, calls public.usage_ledger[]) returns boolean
 language plpgsql set search_path = public, extensions as $$
 declare
@@ -151,8 +154,9 @@ language sql stable set search_path = '' as $$
   where (org_id, capability, period_start) = (org, meter, period)
 $$;
 
--- `used` leaves out what packs and pay-as-you-go have paid for, and `beyond` is what they can still pay for.
--- Each time that runs out, 100% is announced again, with a `total` that counts them in.
+-- Emits a limit event, once per period and limit. `used` excludes what packs and pay-as-you-go have paid for, and
+-- `beyond` is how much more they can pay for. Each time they run out, limit.exceeded is emitted again, with a `total`
+-- that includes them.
 create or replace function private.note_threshold(
   org uuid, event text, capability text, used numeric, ceiling numeric, soft boolean, period timestamptz,
   beyond numeric default 0
@@ -165,7 +169,7 @@ declare
 begin
   if event = 'tollgate/limit.exceeded' and not soft then
     funded := private.funded_in(org, capability, period);
-    -- With a remainder that is too small for the call that was refused.
+    -- Includes any units that are left, but were too few for the call that was refused.
     extra := funded + (private.room_beyond(org, capability, private.now())).units;
     if beyond > 0 then
       stage := 'beyond';
@@ -184,7 +188,7 @@ begin
   );
 end $$;
 
--- Announces 80% and 100% of a limit, each once per period and limit. With a limit of 0, only packs can run out.
+-- Emits the events for 80% and 100% of a limit. With a limit of 0, the only event is for packs running out.
 create or replace function private.note_thresholds(
   org uuid, capability text, used numeric, ceiling numeric, soft boolean, period timestamptz, beyond numeric default 0
 ) returns void language sql set search_path = public, extensions as $$
@@ -194,7 +198,8 @@ create or replace function private.note_thresholds(
     and (ceiling > 0 or share = 1 and beyond = 0 and private.funded_in(org, capability, period) > 0)
 $$;
 
--- Adds what one process has gathered. Rows are taken in order, so two processes cannot deadlock.
+-- Adds one app process's buffered statistics on checks. Rows are written in key order, so two processes cannot
+-- deadlock.
 create or replace function public.record_checks(refused jsonb, counts jsonb, latencies jsonb, exposed jsonb) returns void
 language sql set search_path = public, extensions as $$
   insert into public.check_counts select * from jsonb_populate_recordset(null::public.check_counts, counts) order by 1, 2
@@ -217,7 +222,8 @@ language sql set search_path = public, extensions as $$
   where org_id in (select id from public.orgs) order by 1, 2
   on conflict do nothing;
 
-  -- An org whose calls no longer fit may never use its very last unit, but it has reached its limit.
+  -- A call for 10 units is refused with 3 left, so an org may never reach 100%. A refusal near the limit counts as
+  -- reaching it.
   select private.note_threshold(org_id, 'tollgate/limit.exceeded', capability, used - funded, ceiling, false, period)
   from jsonb_to_recordset(refused) refusal (org_id uuid, capability text, used numeric, ceiling numeric, period_start timestamptz),
     coalesce(period_start, date_trunc('month', private.now(), 'UTC')) period,

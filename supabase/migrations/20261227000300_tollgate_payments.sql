@@ -1,7 +1,7 @@
 -- Free periods, payments that go wrong, and what customers and operators are told about them.
 
 alter table public.subscriptions
-  -- Set while a subscriber who has paid is in one of Stripe's trials. Their status is then stored as active.
+  -- Set while a paying subscriber has a free period, which Stripe calls a trial. Their status is then stored as active.
   add column free_until timestamptz,
   -- { reason, payable }, while an invoice is unpaid. Stripe may still call the subscription active.
   add column payment_problem jsonb;
@@ -9,7 +9,8 @@ alter table public.subscriptions
 update public.subscriptions set payment_problem = '{"reason": "failed", "payable": true}'
 where status in ('past_due', 'unpaid');
 
--- The keys of the events and alerts that a sync has announced. It finds them again for as long as Stripe has their cause.
+-- The keys of the events and alerts that have been sent. Every sync finds the same ones in Stripe again, and this table
+-- keeps them from being sent twice.
 create table public.billing_notices (
   org_id uuid not null references public.orgs on delete cascade,
   key text not null,
@@ -18,7 +19,8 @@ create table public.billing_notices (
 alter table public.billing_notices enable row level security;
 grant select, insert on public.billing_notices to service_role;
 
--- Takes each { key, event } and { key, alert } from lib/billing/notices.ts. Returns whether any was new.
+-- Sends each { key, event } or { key, alert } from lib/billing/notices.ts that was not sent before. Returns whether any
+-- was new.
 create function public.announce_billing(org uuid, notices jsonb) returns boolean
 language plpgsql set search_path = public, extensions as $$
 declare
@@ -38,7 +40,7 @@ begin
   return any_new;
 end $$;
 
--- Announces an unpaid invoice, and the end of its grace.
+-- Emits payment.failed for an unpaid invoice, and subscription.lapsed when its grace period ends.
 create function private.review_payment(held public.subscriptions) returns void
 language plpgsql set search_path = public, extensions as $$
 declare
@@ -53,7 +55,7 @@ begin
   );
   if lapsed and keeps <> held.plan and held.grace_ends_at > private.now() - interval '7 days'
     and coalesce(held.cancel_at > private.now(), true)
-    -- Where there was no grace, the first event has said it all.
+    -- With no grace period, payment.failed has already said that access has lapsed.
     and not exists (
       select from public.org_events
       where org_id = held.org_id and name = 'tollgate/payment.failed' and once_per = once_per_grace and data -> 'lapsed' = 'true'
@@ -70,7 +72,7 @@ language sql set search_path = public, extensions as $$
   )
 $$;
 
--- Announces what is due for a subscription. Returns when it next has something to say.
+-- Emits the payment and trial events that are due. Returns when the trial reminder is due, if that is still ahead.
 create or replace function private.review_subscription(org uuid) returns timestamptz
 language plpgsql set search_path = public, extensions as $$
 declare
@@ -102,7 +104,7 @@ begin
   return null;
 end $$;
 
--- Announces what only shows between two syncs: a trial that Stripe has ended, and a subscription that is paid up again.
+-- Emits the events that take a comparison of two syncs to see: Stripe has ended a trial, or an unpaid invoice was paid.
 create function private.announce_change(earlier public.subscriptions, latest public.subscriptions) returns void
 language plpgsql set search_path = public, extensions as $$
 begin
@@ -112,7 +114,8 @@ begin
   then
     perform private.announce_trial_end(earlier);
   end if;
-  -- Until the deploy that follows this migration, the running code sends a grace with no payment_problem.
+  -- grace_ends_at is checked too: between this migration and the next deploy, the old code sends it without
+  -- payment_problem.
   if earlier.payment_problem is not null and latest.payment_problem is null and latest.grace_ends_at is null
     and latest.stripe_subscription_id = earlier.stripe_subscription_id
     and coalesce(latest.access_ends_at > private.now(), true)
@@ -123,7 +126,8 @@ begin
   end if;
 end $$;
 
--- Writes what a sync has read (see lib/billing/state.ts), unless a later ticket has already written.
+-- Stores what a sync has read from Stripe (see lib/billing/state.ts). Each sync takes a rising ticket number when it
+-- starts. If one with a higher ticket has already written, this changes nothing and returns false.
 create or replace function public.apply_billing(
   org uuid, customer text, sync_ticket bigint, state jsonb, actor text, cause text
 ) returns boolean language plpgsql set search_path = public, extensions as $$

@@ -5,7 +5,8 @@
 -- The first value that each plan named for each capability: { plan: { capability: value } }.
 alter table public.catalog_versions add column first_values jsonb not null default '{}';
 
--- A catalog's first values, given those of the catalog before it. One that no longer fits its capability is replaced.
+-- A catalog's first_values, given those of the catalog before it. If a capability was redefined so that an earlier
+-- value is invalid, the plan's value in this catalog replaces it.
 create function private.first_values(earlier jsonb, catalog jsonb) returns jsonb
 language sql immutable set search_path = '' as $$
   select coalesce(jsonb_object_agg(plan.key, (
@@ -43,7 +44,8 @@ begin
 end $$;
 alter table public.catalog_versions enable trigger immutable;
 
--- What a plan's version gives of a capability that it lacks: the better of the default and the plan's first value.
+-- The value of a capability for a plan version that was sold before the capability existed: the better of its default
+-- and the plan's first value for it. With newSubscribersOnly, it is the default.
 create function private.value_when_lacking(capability jsonb, first_value jsonb) returns jsonb
 language plpgsql immutable set search_path = '' as $$
 begin
@@ -54,8 +56,8 @@ begin
   end;
 end $$;
 
--- Every value that has a say in an org's capabilities. The plan that all orgs have comes with no grant.
--- An experiment replaces that plan's value; beside a plan that was bought it can only be the better of the two.
+-- Every value that private.resolve chooses from, for each of an org's capabilities. The base plan, which all orgs have,
+-- has no grant. An experiment replaces the base plan's value; for a paid plan, the better of the two values applies.
 -- For a preview, `what_if` stands in for the catalog: { capabilities, firstValues, versions: { id: entitlements } }.
 create or replace function private.candidates(
   org uuid, at_time timestamptz, only_capability text default null, what_if jsonb default null
@@ -149,14 +151,14 @@ where version.kind = 'plan' and gained.has is not null and exists (
   where plan_version_id = version.id and (select private.now()) < least(ends_at, revoked_at, 'infinity')
 );
 
--- The resolver's answer for one capability, with every value that had a say, strongest first. Null if there is
--- no such org, or if the capability did not exist then.
+-- The resolver's answer for one capability, with every candidate value, strongest first. Null if there is no such org,
+-- or if the capability did not exist at that time.
 create or replace function public.explain(org uuid, wanted text, at_time timestamptz) returns jsonb
 language sql stable set search_path = '' as $$
   with catalog as (
     select id, capabilities, base_plan_version_id from public.catalog_versions where id = (select private.catalog_at(at_time))
   ), base_plan_published as (
-    -- The catalog that brought in this version of the plan that every org has.
+    -- The catalog version that introduced this version of the base plan.
     select actor, published_at from public.catalog_versions
     where id > (
       select coalesce(max(earlier.id), 0) from public.catalog_versions earlier, catalog
@@ -260,7 +262,8 @@ $$;
 
 alter table public.moves add column called_off_at timestamptz, add column called_off_by text;
 
--- The moves that have yet to reach some orgs, with how many and the first date that one of them was given.
+-- A move takes subscribers from one plan version to another. This lists the unfinished ones, each with the number of
+-- orgs left and the earliest date on which one of them is due to move.
 create function public.pending_moves(only_org uuid default null)
 returns table (
   id bigint, from_version_id bigint, to_version_id bigint, timing public.move_timing, called_off boolean,
@@ -276,7 +279,8 @@ returns table (
   group by moves.id order by moves.id
 $$;
 
--- Orgs that the job has not reached are left alone. The others go back to the job, which undoes what it scheduled.
+-- Cancels a move. Orgs that the job has not tried yet are skipped. Those that are scheduled or have failed are queued
+-- again, so that the job undoes what it scheduled in Stripe.
 create function public.call_off_move(move bigint, actor text, cause text) returns void
 language plpgsql set search_path = public, extensions as $$
 begin
@@ -296,8 +300,8 @@ begin
   end if;
 end $$;
 
--- Records an outcome, with its notice. An org is told once, and again only if its renewal date slips or the move is
--- called off, which is the notice of a skipped org.
+-- Records the outcome of moving one org, and emits `notice`. An org is told once, and again only if its renewal date
+-- changes or the move is called off. A skipped org comes with a notice only in that last case.
 create or replace function public.finish_move_item(
   move bigint, org uuid, try integer, outcome public.move_state, actor text, cause text,
   why text default null, notice jsonb default null
@@ -327,7 +331,7 @@ begin
     due_at = case
       when outcome = 'waiting' then private.now()
       when outcome = 'scheduled' then greatest(applies, private.now()) + interval '5 minutes' -- To see that it happened.
-      -- Calling off never gives up, or the org would be billed for a move that is off.
+      -- Undoing a move is retried without limit, or the org would be billed for a move that was called off.
       when outcome = 'failed' and (tries < 3 or called_off) then private.now() + interval '10 minutes'
     end
   where move_id = move and org_id = org;

@@ -2,8 +2,8 @@
 
 -- Passwords ------------------------------------------------------------------------------------------
 
--- Anyone can sign up with any address, and Supabase Auth keeps the first password that it was given. So a password
--- from before a mailed link proved the address is dropped, and the app sets the one that the link's reader chose.
+-- Anyone can sign up with any address, and Supabase Auth keeps the first password that it was given. So confirming an
+-- address by mail clears its password, and the app then sets the one chosen by whoever opened the link.
 create function private.drop_unproven_password() returns trigger
 language plpgsql set search_path = '' as $$
 begin
@@ -63,7 +63,7 @@ language sql stable set search_path = '' as $$
   select coalesce(new_row = private.erased(old_row), false)
 $$;
 
--- The one change that an audit row allows. No role of the Data API has the privilege to make it.
+-- Erasing an address is the only update that the audit log accepts. No role of the Data API is allowed to make it.
 create or replace trigger immutable before delete or truncate on public.audit_log
 for each statement execute function private.refuse_change();
 create trigger only_erase before update on public.audit_log
@@ -193,7 +193,7 @@ end $$;
 create trigger tollgate_erase_account before delete on auth.users
 for each row when (old.email_confirmed_at is not null and old.email is not null) execute function private.erase_account();
 
--- A deleted org's audit log stays, but not whom it invited: they may never have had an account to delete.
+-- Erases the invited addresses from a deleted org's audit log. An invitee may have no account, so nothing else would.
 create function private.erase_invitees(org uuid) returns void
 language sql set search_path = public, extensions, pg_temp as $$
   select set_config('tollgate.erasing', '(?<="email": ")[^"]+', true);
@@ -202,7 +202,8 @@ language sql set search_path = public, extensions, pg_temp as $$
   select set_config('tollgate.erasing', '', true);
 $$;
 
--- An org loses its last owner only by being deleted. Its own row may stay a while longer, until it is purged.
+-- Detects a deleted org by its having no members left, because its row in `orgs` may stay until the purge job removes
+-- it.
 create function private.erase_deleted_org() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
@@ -232,8 +233,8 @@ $$;
 
 -- The billing contact --------------------------------------------------------------------------------
 
--- Names and addresses that were an org's or its owner's and no longer are, until Stripe has been checked for them.
--- Only these are replaced on its Stripe customer: any other value was set by hand.
+-- An org's former names and its owners' former addresses, each kept until the org's Stripe customer has been checked
+-- for it. A name or address in Stripe is replaced only if it is listed here: any other value was set by hand.
 create table public.outdated_contacts (
   id bigint generated always as identity primary key,
   org_id uuid not null references public.billing_customers on delete cascade,
@@ -270,7 +271,7 @@ end $$;
 create trigger tollgate_note_new_address after update of email on auth.users
 for each row when (old.email <> new.email and old.email_confirmed_at is not null) execute function private.note_new_address();
 
--- A hand-over makes one owner and unmakes another in one transaction, and only the first is announced.
+-- Emits owner.added or owner.removed. A hand-over does both in one transaction, and emits only owner.added.
 create function private.note_owner_change() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -308,7 +309,8 @@ language sql stable set search_path = '' as $$
     select * from public.outdated_contacts where org_id = org
   ), outdated_email as (
     select user_id from outdated where fingerprint = private.fingerprint(lower(stripe_email))
-      -- A hash from `founders` is of the mailbox, and ann+billing@ would have been set by hand.
+      -- `founders` hashes an address without its +tag. One that has a tag, such as ann+billing@, was set by hand, and
+      -- stays.
       or fingerprint = private.fingerprint(private.mailbox_of(stripe_email)) and stripe_email not like '%+%'
   ), owners as (
     select user_id, private.email_of(user_id) as address from public.members where org_id = org and role = 'owner'
@@ -331,7 +333,8 @@ language sql stable set search_path = '' as $$
   ) from public.orgs where id = org
 $$;
 
--- Call it once Stripe has been updated. What was written is outdated in turn, if the org changed meanwhile.
+-- Call it after updating Stripe, to clear the `checked` rows. If the org's name or owners changed in the meantime, the
+-- values just written are marked as outdated.
 create function public.settle_contact(org uuid, checked bigint[], written_name text default null, written_email text default null)
 returns void language sql set search_path = public, extensions, pg_temp as $$
   delete from public.outdated_contacts where org_id = org and id = any (checked);
@@ -341,7 +344,7 @@ returns void language sql set search_path = public, extensions, pg_temp as $$
   );
 $$;
 
--- What went out of date before this migration: each org's earlier names, and the addresses of all who have owned it.
+-- Backfills outdated_contacts with each org's earlier names, and the addresses of its earlier owners.
 with ever_owners as (
   select distinct org_id, (new_value ->> 'user_id')::uuid as user_id from public.audit_log
   where subject = 'members' and new_value ->> 'role' = 'owner'

@@ -106,7 +106,7 @@ language sql stable set search_path = '' as $$
     and attrelid not in (select tgrelid from pg_catalog.pg_trigger where tgname = 'writer_on_move')
 $$;
 
--- Your own tables that exist by now are guarded here.
+-- Adds guard_writes to your existing tables.
 select private.guard_writes(target) from private.unguarded_tables() target;
 
 -- The capabilities that triggers, policies and views ask about. A migration cannot check them itself, because

@@ -53,7 +53,8 @@ begin
     get diagnostics deleted = row_count;
     return deleted > 0;
   exception when foreign_key_violation then
-    -- Another table points here without a cascade, so the two must go in one statement: the last.
+    -- Another table references these rows without a cascade, so both are left to the final delete in
+    -- private.purge_batch.
     return false;
   end;
 end $$;
@@ -135,21 +136,22 @@ create function private.purge_org(org uuid) returns void
 language plpgsql set search_path = public, extensions as $$
 begin
   perform private.purge('public.orgs', 'id', org);
-  -- If its row has to wait for the job, nobody can reach it meanwhile, and it counts against no one's free orgs.
+  -- If the org's row is left for the job, these deletes make it unreachable and free its place in the limit on free
+  -- orgs.
   delete from public.invitations where org_id = org;
   delete from public.members where org_id = org;
   delete from public.api_keys where org_id = org;
   delete from public.org_events where org_id = org;
   update public.founders set org_id = null where org_id = org;
 exception when foreign_key_violation then
-  -- A table points to members or keys without a cascade, so they cannot go first.
+  -- A table references members or API keys without a cascade, so delete the whole org in one statement.
   delete from public.orgs where id = org;
 end $$;
 
 create function private.delete_org(org uuid) returns void
 language sql security definer set search_path = '' as $$ select private.purge_org(org) $$;
 
--- Refuses while Stripe would go on charging for it.
+-- Deletes an org. Refuses if it has a subscription, which Stripe would go on charging for.
 create or replace function public.delete_org(org uuid, person uuid, cause text) returns void
 language plpgsql set search_path = '' as $$
 begin

@@ -1,4 +1,5 @@
--- What reconciliation compares Redis's counters with. A counter includes open holds, which are in no total.
+-- The usage that reconciliation expects in Redis's counters: each period's total plus its open holds, which a counter
+-- includes and usage_totals does not.
 create or replace function public.ledger_totals(org_ids uuid[]) returns jsonb
 language sql stable set search_path = '' as $$
   select coalesce(jsonb_agg(jsonb_build_object(

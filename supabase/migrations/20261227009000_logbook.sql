@@ -9,7 +9,7 @@ end if;
 
 alter table public.events
   drop constraint events_org_id_project_id_fkey,
-  -- The rows that are there met the old constraint, so they are not read again.
+  -- `not valid` skips scanning the existing rows, which met the old constraint.
   add foreign key (org_id) references public.orgs on delete cascade not valid;
 
 create function private.purge_project_events() returns trigger
@@ -21,7 +21,7 @@ end $$;
 create trigger purge_events after delete on public.projects
 for each row execute function private.purge_project_events();
 
--- A new project with that id would lose its events to the same purge.
+-- Refuses to reuse the id of a project whose events are still being purged: the purge would delete the new ones too.
 create function private.refuse_purged_id() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
@@ -33,7 +33,7 @@ end $$;
 create trigger refuse_purged_id after insert on public.projects
 for each row execute function private.refuse_purged_id();
 
--- The other half of a foreign key: an event needs its project, which cannot be deleted until the event is committed.
+-- Does the dropped foreign key's check: an event's project must exist, and is locked until the event is committed.
 create function private.require_project() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -53,7 +53,7 @@ from unnest('{insert,update}'::text[]) operation;
 create policy "Events that wait to be purged are hidden" on public.events as restrictive for select to authenticated
 using (project_id in (select id from public.projects));
 
--- The rule of the app's forms, for a member who writes to Supabase directly. Names that are there already stay.
+-- The same rule as the app's forms, for a member who writes to Supabase directly. Existing names are not checked.
 alter table public.projects add constraint name_is_one_line check (name ~ '\S' and name !~ '[\n\r]') not valid;
 
 end $migration$;

@@ -3,6 +3,6 @@ import { jobs } from ".";
 
 /** Our jobs, and every Inngest function that one of these modules exports. They are the `features/<name>/jobs.ts`. */
 export function allJobs(modules: object[]): InngestFunction.Any[] {
-  const exported = modules.flatMap(Object.values).filter(isInngestFunction);
+  const exported = modules.flatMap(Object.values).filter(Boolean).filter(isInngestFunction);
   return [...new Set([...jobs, ...exported])];
 }

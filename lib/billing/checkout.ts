@@ -37,8 +37,8 @@ export async function startCheckout({ org, user, plan: key, interval, by }: Purc
   }
   await refuseIfSuspended(org.id);
   const price = await priceIdFor(key, interval);
-  const conflict = await findConflict(org.id, by);
-  if (conflict) throw conflict;
+  const refusal = await reasonCannotSubscribe(org.id, by);
+  if (refusal) throw refusal;
 
   const customer = await ensureCustomer(org.id, { email: user.email, by });
   const trial = (await trialAvailable(org.id)) && plan.trial;
@@ -61,10 +61,10 @@ export async function startCheckout({ org, user, plan: key, interval, by }: Purc
   const [newest, ...older] = await openSessions(customer);
   await Promise.all(older.map(expire));
   // An older one may have been paid in the meantime.
-  const lateConflict = await findConflict(org.id, by);
-  if (lateConflict) {
+  const lateRefusal = await reasonCannotSubscribe(org.id, by);
+  if (lateRefusal) {
     await expire(session);
-    throw lateConflict;
+    throw lateRefusal;
   }
   if (newest?.url && newest.metadata?.price === price) return newest.url;
   throw new ProblemError(
@@ -84,7 +84,7 @@ export async function createSession(given: Stripe.Checkout.SessionCreateParams, 
 }
 
 /** Why the org cannot start a subscription, if it cannot. Asks Stripe, because a webhook may be late. */
-async function findConflict(orgId: string, by: By): Promise<ProblemError | undefined> {
+async function reasonCannotSubscribe(orgId: string, by: By): Promise<ProblemError | undefined> {
   // In this order, so that a payment that lands between the two is seen by the second.
   const awaited = await awaitsFirstPayment(orgId);
   if ((await syncOrg(orgId, by)) === "unmapped" || (await currentSubscription(db(), orgId)))

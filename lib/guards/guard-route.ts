@@ -73,7 +73,7 @@ export function guardRoute<Input = undefined, Params = undefined, Accepted exten
     const caller = await identify(request, accepted, segments.orgId, options);
     let params = undefined as Params;
     let ignored: string[] = [];
-    const admission = await admit(caller, options, async () => {
+    const checked = await admit(caller, options, async () => {
       if (options.params) params = parseInput(options.params, segments);
       if (!options.input) return undefined as Input;
       const given = await inputOf(request);
@@ -86,11 +86,11 @@ export function guardRoute<Input = undefined, Params = undefined, Accepted exten
     });
 
     let response: Response;
-    let { used } = admission;
-    if (admission.problem) {
-      response = problemResponse(admission.problem);
+    let { used } = checked;
+    if (checked.problem) {
+      response = problemResponse(checked.problem);
     } else {
-      const { input, decision, apiKeyId } = admission;
+      const { input, decision, apiKeyId } = checked;
       const actor = apiKeyId ? `key:${apiKeyId}` : caller.userId ? `user:${caller.userId}` : "service";
       const by = { actor, cause: `request:${requestId}` };
       const user = (caller.user ?? null) as RouteContext<Input, Params, Accepted>["user"];
@@ -109,7 +109,7 @@ export function guardRoute<Input = undefined, Params = undefined, Accepted exten
     // The headers of a redirect or of a fetched response cannot be changed.
     if (response.type !== "default" || response.headers.has("location"))
       response = new Response(response.body, response);
-    setLimitHeaders(response.headers, options, { ...admission, used });
+    setLimitHeaders(response.headers, options, { ...checked, used });
     if (ignored.length > 0) response.headers.set("X-Ignored-Fields", ignored.join(", "));
     return response;
   }

@@ -25,7 +25,7 @@ begin
       message = format('public.%s.%s is of type %s. It must be a timestamp or a date.', table_name, column_name, column_type);
   elsif not (has_table_privilege(target, 'select') and has_table_privilege(target, 'delete')) then
     raise insufficient_privilege using
-      message = format('Add to a migration: grant select, delete on public.%I to service_role;', table_name);
+      message = format('The service role may not delete from public.%s. If it is yours, grant select and delete.', table_name);
   end if;
   -- The condition is repeated because a ctid is unique only within one partition.
   execute format(

@@ -17,8 +17,8 @@ const LAYERS = [
     ...["lib/env", "lib/settings", "lib/brand", "lib/content-security", "pricing.config", "tollgate.config"],
   ],
 ];
-/** They apply the migrations to a database of their own, as the local stack does. */
-const MAY_USE_LOCAL_STACK = /^scripts\/(database-types|rehearse-migrations|upgrade)/;
+/** They open a database of their own, as the local stack does. The upgrade also hands its environment to Git. */
+const TOOLING = ["scripts/rehearse-migrations", "scripts/upgrade"];
 
 /** What a feature may rely on from one release to the next. */
 const PUBLIC = new RegExp(
@@ -32,7 +32,7 @@ const PUBLIC = new RegExp(
   ].join("|")})$`,
 );
 
-const sources = productFiles();
+const sources = productFiles().filter(({ file }) => !isWithin(file, TOOLING));
 const byModule = new Map(sources.map((source) => [source.file.replace(/\.tsx?$/, ""), source]));
 
 function layerOf(file: string) {
@@ -55,7 +55,6 @@ function importsOf({ file, text }, { types = true } = {}) {
 /** Each rule says whether a file breaks it. */
 const RULES = {
   "imports point one way, and never at the local stack": (source) =>
-    !MAY_USE_LOCAL_STACK.test(source.file) &&
     importsOf(source).some((target) => layerOf(target) < layerOf(source.file)),
   "only lib/env.ts reads the environment": ({ file, text }) =>
     file !== "lib/env.ts" && /process\.env/.test(text),

@@ -4,7 +4,7 @@ import { formatMoney } from "@/lib/catalog";
 
 /** Says whether the change ends pay-as-you-go, and when the usage so far will be charged. */
 export async function Overage({ quote }: { quote: Quote }) {
-  const { orgId, held } = quote.contract;
+  const { orgId, held } = quote.live;
   const meters = await readOverageImpact(orgId, quote);
   return meters
     .filter(({ charge, ends }) => charge > 0 || ends)
@@ -17,8 +17,8 @@ export async function Overage({ quote }: { quote: Quote }) {
     ));
 }
 
-function whenCharged({ change, contract }: Quote) {
+function whenCharged({ change, live }: Quote) {
   if (change.when === "now") return "what is not in today's amount goes on a later invoice.";
-  if (!contract.hasPaidTime) return "it goes on a last invoice today.";
+  if (!live.hasPaidTime) return "it goes on a last invoice today.";
   return "it is invoiced when the month ends, with any more that you use.";
 }

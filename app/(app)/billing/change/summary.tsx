@@ -15,8 +15,8 @@ function describe(items: LineItems) {
 
 /** What changes, when, and what it costs. */
 export function Summary({ quote, timeZone }: { quote: Quote; timeZone: string }) {
-  const { contract, change, dueNow, isUpperBound, byBankDebit, appliesAt } = quote;
-  const { held, scheduled, hasCustomTerms } = contract;
+  const { live, change, dueNow, isUpperBound, byBankDebit, appliesAt } = quote;
+  const { held, scheduled, hasCustomTerms } = live;
   const money = (amount: number) => formatMoney(amount, held.plan.currency);
   const dropped = change.target ? change.dropped : [];
   const soon = byBankDebit ? "At once" : "As soon as it is paid";
@@ -47,18 +47,18 @@ export function Summary({ quote, timeZone }: { quote: Quote; timeZone: string })
   );
 }
 
-function explanation({ change, contract, dueNow, byBankDebit }: Quote) {
-  const { subscription, held } = contract;
-  if (!contract.hasPaidTime) return "It ends at once, and this cannot be undone.";
-  if (contract.isPaidPastGrace)
+function explanation({ change, live, dueNow, byBankDebit }: Quote) {
+  const { subscription, held } = live;
+  if (!live.hasPaidTime) return "It ends at once, and this cannot be undone.";
+  if (live.isPaidPastGrace)
     return "The subscription will not renew, and you keep the time that you have paid for. Any unpaid invoice is still due.";
   if (subscription.status === "past_due")
     return "The subscription will not renew. Its unpaid invoice is still due, and paid access ends with the grace period unless you pay it.";
-  if (contract.hasForeignSchedule)
+  if (live.hasForeignSchedule)
     return "You keep what you have until it applies. It also ends the terms that we arranged with you. Contact us if you change your mind.";
   if (change.when !== "now") return "You keep what you have until it applies, and can undo this until then.";
-  if (contract.isTrial) return "This ends your trial, and your first paid period starts today.";
-  if (contract.isFreeMonth)
+  if (live.isTrial) return "This ends your trial, and your first paid period starts today.";
+  if (live.isFreeMonth)
     return `Your next payment keeps its date, and the new price starts then.${dueNow > 0 ? " Today you pay the difference for the time that you had already paid for." : ""}`;
   return change.target.plan.interval === held.plan.interval
     ? `Your ${byBankDebit ? "bank account" : "card"} is charged the difference for the rest of this period.`

@@ -16,7 +16,7 @@ export type Row<Name extends keyof Database["public"]["Tables"]> = Database["pub
 
 /**
  * The types of the `public` schema, from the library behind `supabase gen types`.
- * They depart from that command's in three ways, so that code written for release 1 compiles: see docs/database.md.
+ * Three adjustments keep code that was written for release 1 compiling. docs/database.md lists them.
  */
 export async function generateTypes(migrations: { name: string; text: string }[]) {
   const database = await rehearseMigrations(migrations);

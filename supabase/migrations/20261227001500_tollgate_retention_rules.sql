@@ -17,15 +17,13 @@ declare
   removed integer;
 begin
   if target is null then
-    raise undefined_table using message = format('There is no table public.%s.', table_name);
+    raise exception 'There is no table public.%.', table_name;
   elsif column_type is null then
-    raise undefined_column using message = format('public.%s has no column "%s".', table_name, column_name);
+    raise exception 'public.% has no column "%".', table_name, column_name;
   elsif column_type <> all ('{timestamptz,timestamp,date}'::regtype[]) then
-    raise datatype_mismatch using
-      message = format('public.%s.%s is of type %s. It must be a timestamp or a date.', table_name, column_name, column_type);
+    raise exception 'public.%.% is of type %. It must be a timestamp or a date.', table_name, column_name, column_type;
   elsif not (has_table_privilege(target, 'select') and has_table_privilege(target, 'delete')) then
-    raise insufficient_privilege using
-      message = format('The service role may not delete from public.%s. If it is yours, grant select and delete.', table_name);
+    raise exception 'The service role may not delete from public.%. If it is yours, grant select and delete.', table_name;
   end if;
   -- The condition is repeated because a ctid is unique only within one partition.
   execute format(

@@ -4,6 +4,7 @@ import type { Connection } from "@supabase/lite";
 import { atOnce, type Serial, serial } from "../serial";
 import type { Backend } from "../settings";
 import { PARSERS, SERVER_TYPES } from "./as-hosted";
+import { preparingQuery } from "./pglite-prepared";
 import { withStatementTimeout } from "./pglite-timeout";
 import { startPostgresServer } from "./postgres-server";
 
@@ -33,7 +34,7 @@ async function openPglite(directory: string): Promise<Database> {
   const connection = await createPgliteConnection({ url: directory, pgliteOptions: { parsers: PARSERS } });
   const { driver } = connection;
   await driver.exec("set timezone = 'UTC'");
-  const query = withStatementTimeout(driver.query.bind(driver));
+  const query = withStatementTimeout(preparingQuery(driver));
   // PGlite never gives the event loop a turn, so a queue of requests would silence every other service.
   driver.query = (...statement) => setImmediate().then(() => query(...statement));
   // PGlite has one session and lite does not queue for it: two requests at once would share a transaction and a role.

@@ -6,7 +6,9 @@ const DRAIN_JOB = "drain-usage";
 /** It also sends the events that a drain has caused. */
 const REVIEW_JOB = "review-orgs";
 
-/** Stops this close together share one run of the crons. It must stay well under the hour that an invoice is a draft. */
+/** How long a renewal's invoice is a draft. The crons that tick in that time can still add usage to it. */
+const DRAFT_MS = 3_600_000;
+/** Stops this close together share one run of the crons. It must stay well under DRAFT_MS. */
 const SAME_STOP_MS = 5 * 60_000;
 
 export type Schedule = ReturnType<typeof createSchedule>;
@@ -35,7 +37,7 @@ export function createSchedule({ clock, real, database, stripe, runner }: Servic
     await quiet();
   }
 
-  async function runCrons(which: "due" | "all") {
+  async function runCrons(which: { missed: boolean; aheadMs: number }) {
     await runner?.runCrons(which);
     await quiet();
   }
@@ -52,12 +54,13 @@ export function createSchedule({ clock, real, database, stripe, runner }: Servic
       const stop = Math.min(billing, wake, target);
       if (unsweptSince !== undefined && stop - unsweptSince > SAME_STOP_MS) {
         unsweptSince = undefined;
-        await runCrons("all");
+        await runCrons({ missed: false, aheadMs: DRAFT_MS });
         continue;
       }
       await moveTo(stop);
       if (stop === billing) unsweptSince ??= stop;
-      if (stop === target) return runCrons(unsweptSince === undefined ? "due" : "all");
+      if (stop === target)
+        return runCrons({ missed: true, aheadMs: unsweptSince === undefined ? 0 : DRAFT_MS });
       previous = stop;
     }
   }
@@ -88,7 +91,7 @@ export function createSchedule({ clock, real, database, stripe, runner }: Servic
       turn(async () => {
         await stripe?.runDue();
         runner?.wake();
-        if (options.crons) await runner?.runCrons("due");
+        if (options.crons) await runner?.runCrons();
       }),
   };
 }

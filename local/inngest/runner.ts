@@ -29,7 +29,8 @@ export function createRunner(options: { dataDir: string; endpoint: string; signi
   let jobs: Job[] = [];
   let app: App | undefined;
   let paused = false;
-  let cronsRanAt = Date.now();
+  const startedAt = Date.now();
+  const cronRanAt = new Map<string, number>();
 
   function isFirstToday(key: string) {
     for (const [old, time] of seen) {
@@ -144,13 +145,16 @@ export function createRunner(options: { dataDir: string; endpoint: string; signi
     },
     nextWakeAt: () =>
       Math.min(...runs.flatMap((run) => (run.status === "sleeping" && !paused ? (run.wakeAt ?? []) : []))),
-    /** Runs each cron once, however many of its ticks have passed. Ticks that pass while paused are lost. */
-    async runCrons(which: "due" | "all") {
-      const since = cronsRanAt;
-      cronsRanAt = Date.now();
-      const chosen = jobs.filter((job) =>
-        which === "all" ? cronsOf(job).length : nextTick(job, since) <= cronsRanAt,
+    /**
+     * Runs each cron that is due once, however many of its ticks have passed. Ticks that pass while paused are lost.
+     * `missed: false` leaves those for a later call, and `aheadMs` adds the crons that tick within that time.
+     */
+    async runCrons({ missed = true, aheadMs = 0 } = {}) {
+      const now = Date.now();
+      const chosen = jobs.filter(
+        (job) => nextTick(job, missed ? (cronRanAt.get(job.id) ?? startedAt) : now) <= now + aheadMs,
       );
+      for (const job of chosen) cronRanAt.set(job.id, now);
       for (const job of chosen) if (!paused) await trigger(job);
     },
     save: () => writeJson(file, { runs, events, seen: [...seen] } satisfies Saved),

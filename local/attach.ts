@@ -5,6 +5,7 @@
 import { clockFile, followClock } from "./clock";
 import { loadEnvFiles, loadOnly } from "./env-files";
 import { realServices, toVariables, VARIABLES } from "./environment";
+import { fillFeatureVariables } from "./feature-variables";
 import { checkPricingCompiles } from "./pricing";
 import { findRunning } from "./running";
 import { dataDirectory, variable } from "./settings";
@@ -21,6 +22,7 @@ if (stack) {
   for (const [name, value] of Object.entries(toVariables(stack.env))) {
     if (!leftAlone.has(name)) process.env[name] = variable(name) ?? value;
   }
+  await fillFeatureVariables();
   if (real.length === 0) followClock(clockFile(dataDirectory()));
 }
 

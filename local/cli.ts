@@ -1,5 +1,6 @@
 import { claim } from "./claim";
 import { loadEnvFiles } from "./env-files";
+import { fillFeatureVariables } from "./feature-variables";
 import { checkPricingCompiles } from "./pricing";
 import { readSettings } from "./settings";
 import { messageOf, StackError } from "./stack-error";
@@ -37,8 +38,11 @@ async function main(mode: string | undefined) {
   }
   const isTest = mode.startsWith("test");
   // Tests must never reach the real services that an .env file may name.
-  if (!isTest) loadEnvFiles();
-  if (!isTest) await checkPricingCompiles();
+  if (!isTest) {
+    loadEnvFiles();
+    await checkPricingCompiles();
+    await fillFeatureVariables();
+  }
   const settings = readSettings();
   const openPanel = await claim(settings, onStop);
   const wiring = await wire(settings, onStop);

@@ -13,7 +13,7 @@ export type Services = Awaited<ReturnType<typeof startServices>>;
 
 /** Starts the local counterpart of each service that is not a real one. */
 export async function startServices(wiring: Wiring, onStop: OnStop) {
-  const { dataDir, backend, clock, real, doors, keys, env, appOrigin } = wiring;
+  const { dataDir, backend, quick, clock, real, doors, keys, env, appOrigin } = wiring;
   const ifLocal = <T>(service: Service, start: () => T) => (real.includes(service) ? undefined : start());
 
   const redis = await ifLocal("redis", async () => {
@@ -39,6 +39,7 @@ export async function startServices(wiring: Wiring, onStop: OnStop) {
       secretKey: keys.stripeSecret,
       webhookUrl: `${appOrigin}/api/webhooks/stripe`,
       webhookSecret: keys.stripeWebhook,
+      newestOnly: quick,
     });
     onStop(() => standIn.close());
     doors.stripe.serve((request) => standIn.fetch(request));
@@ -47,7 +48,8 @@ export async function startServices(wiring: Wiring, onStop: OnStop) {
 
   const runner = ifLocal("jobs", () => {
     const signingKey = keys.inngestSigning;
-    const created = createRunner({ dataDir, endpoint: `${appOrigin}/api/inngest`, signingKey });
+    const endpoint = `${appOrigin}/api/inngest`;
+    const created = createRunner({ dataDir, endpoint, signingKey, skippedCrons: quick ? ["reconcile"] : [] });
     onStop(created.save);
     doors.jobs.serve(inngestApi(created, { eventKey: keys.inngestEvent, signingKey }).fetch);
     return created;

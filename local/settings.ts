@@ -21,7 +21,9 @@ export function readSettings() {
     const faults = parsed.error.issues.map(({ path, message }) => `${path.join()} ${message}.`);
     throw new StackError([...new Set(faults)].join("\n"));
   }
-  return { port: parsed.data.PORT, backend: parsed.data.LOCAL_BACKEND, dataDir: dataDirectory() };
+  const { PORT: port, LOCAL_BACKEND: backend } = parsed.data;
+  // Tests set LOCAL_QUICK: see `quick` in tests/support/test-stack.ts.
+  return { port, backend, dataDir: dataDirectory(), quick: Boolean(variable("LOCAL_QUICK")) };
 }
 
 export function dataDirectory() {

@@ -1,7 +1,9 @@
 import { existsSync, unwatchFile, watch, watchFile } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { WEBHOOK_EVENTS } from "@/lib/billing/webhook";
 import { parseCatalog } from "@/lib/catalog";
+import { stripe } from "@/lib/clients/stripe";
 import { pushCatalog } from "@/lib/operator/catalog/push";
 import pricing from "@/pricing.config";
 import { startApp } from "./app";
@@ -20,6 +22,7 @@ import { serial } from "./serial";
 import { type Services, startServices } from "./services";
 import { ROOT, variable } from "./settings";
 import { messageOf } from "./stack-error";
+import { STACK_ENDPOINT_ID } from "./stripe/routes/webhook-endpoints";
 import type { OnStop, Wiring } from "./wiring";
 
 const TICK_MS = 1_000;
@@ -94,6 +97,8 @@ export async function startStack(mode: Mode, wiring: Wiring, onStop: OnStop) {
   const services = await startServices(wiring, onStop);
   if (isTest) await publishForTest();
   else await keepPricingPublished(services, onStop);
+  if (wiring.quick)
+    await stripe().webhookEndpoints.update(STACK_ENDPOINT_ID, { enabled_events: WEBHOOK_EVENTS });
   const app = isTest ? early : startApp({ port, build, variables });
   onStop(() => app?.stop());
   await app?.listening();

@@ -13,13 +13,16 @@ const DEDUPE_MS = 24 * 3_600_000;
 type Saved = { runs: Run[]; events: InngestEvent[]; seen: [string, number][] };
 type NewEvent = Pick<InngestEvent, "name" | "data"> & Partial<InngestEvent>;
 
+/** `skippedCrons` are the ids of jobs that run only when they are asked for. */
+type Options = { dataDir: string; endpoint: string; signingKey: string; skippedCrons?: string[] };
+
 export type Runner = ReturnType<typeof createRunner>;
 
 const isOpen = ({ status }: Run) => status === "running" || status === "sleeping";
 const stamp = (event: NewEvent) => ({ ...event, id: event.id ?? randomUUID(), ts: event.ts ?? Date.now() });
 
 /** Decides which functions run, and when. It has no timer: the stack calls `wake` and `runCrons`. */
-export function createRunner(options: { dataDir: string; endpoint: string; signingKey: string }) {
+export function createRunner(options: Options) {
   const file = path.join(options.dataDir, "jobs.json");
   const saved = readJson<Saved>(file);
   let { runs = [], events = [] } = saved ?? {};
@@ -151,9 +154,9 @@ export function createRunner(options: { dataDir: string; endpoint: string; signi
      */
     async runCrons({ missed = true, aheadMs = 0 } = {}) {
       const now = Date.now();
-      const chosen = jobs.filter(
-        (job) => nextTick(job, missed ? (cronRanAt.get(job.id) ?? startedAt) : now) <= now + aheadMs,
-      );
+      const chosen = jobs
+        .filter(({ id }) => !options.skippedCrons?.includes(id))
+        .filter((job) => nextTick(job, missed ? (cronRanAt.get(job.id) ?? startedAt) : now) <= now + aheadMs);
       for (const job of chosen) cronRanAt.set(job.id, now);
       for (const job of chosen) if (!paused) await trigger(job);
     },

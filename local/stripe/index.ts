@@ -29,15 +29,13 @@ import { subscriptionRoutes } from "./routes/subscriptions";
 import { addOwnEndpoint, webhookEndpointRoutes } from "./routes/webhook-endpoints";
 import { Account, currentSecond } from "./store/account";
 import { Agenda } from "./store/agenda";
-import { createWebhooks } from "./webhooks";
+import { createWebhooks, type WebhookOptions } from "./webhooks";
 
-export type StripeStandInOptions = {
+export type StripeStandInOptions = WebhookOptions & {
   dataDir: string;
   /** Where a browser reaches the stand-in, for links to its hosted pages. */
   baseUrl: string;
   secretKey: string;
-  webhookUrl: string;
-  webhookSecret: string;
 };
 
 const MAX_BODY_BYTES = 1_000_000;
@@ -70,7 +68,7 @@ export function createStripeStandIn(options: StripeStandInOptions) {
   adoptUnbilledLines(account);
   const agenda = new Agenda();
   keepTimetable(account, agenda);
-  const { close, ...webhooks } = createWebhooks(account, agenda, options.webhookUrl, options.webhookSecret);
+  const { close, ...webhooks } = createWebhooks(account, agenda, options);
   const runDue = async () => agenda.runUntil(currentSecond());
 
   const app = new Hono()

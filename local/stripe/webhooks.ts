@@ -12,8 +12,17 @@ const RETRY_DELAYS = [10, 60, 600, HOUR, 12 * HOUR, 2 * DAY];
 const CONCURRENCY = 4;
 const TIMEOUT_MS = 30_000;
 const LOG_LENGTH = 200;
+/** With `newestOnly`, how long a webhook waits for a newer one, unless `idle` is called first. */
+const GATHER_MS = 1_000;
 
-export function createWebhooks(account: Account, agenda: Agenda, url: string, secret: string) {
+/**
+ * `newestOnly` is a fault that saves tests time: of the webhooks that are waiting for one customer, all but the
+ * newest are lost. The app reads the whole customer at each, so the last one does the work of all.
+ */
+export type WebhookOptions = { webhookUrl: string; webhookSecret: string; newestOnly?: boolean };
+
+export function createWebhooks(account: Account, agenda: Agenda, options: WebhookOptions) {
+  const { webhookUrl: url, webhookSecret: secret, newestOnly } = options;
   const queue: string[] = [];
   const sending = new Map<Promise<void>, AbortController>();
   let mode: WebhookMode = "ok";
@@ -21,7 +30,18 @@ export function createWebhooks(account: Account, agenda: Agenda, url: string, se
 
   function enqueue(id: string): void {
     queue.push(id);
-    pump();
+    if (newestOnly && mode === "ok") setTimeout(() => queue.includes(id) && pump(), GATHER_MS).unref();
+    else pump();
+  }
+
+  function customerOf(id: string): string | undefined {
+    const object = Object(account.events.peek(id)?.data.object);
+    return object.object === "customer" ? object.id : object.customer;
+  }
+
+  function isSuperseded(id: string): boolean {
+    const customer = customerOf(id);
+    return Boolean(newestOnly && customer && queue.some((later) => customerOf(later) === customer));
   }
 
   function pump(): void {
@@ -44,7 +64,7 @@ export function createWebhooks(account: Account, agenda: Agenda, url: string, se
     const fault = mode;
     if (mode === "drop-reply") mode = "ok";
     const event = account.events.peek(id);
-    const lost = fault === "down" || !event;
+    const lost = fault === "down" || !event || (fault === "ok" && isSuperseded(id));
     const accepted = await (!lost && post(JSON.stringify(event, null, 2), abort));
     if (closed) return;
     account.transact(() => {
@@ -83,6 +103,7 @@ export function createWebhooks(account: Account, agenda: Agenda, url: string, se
   }
 
   async function idle(): Promise<void> {
+    pump();
     while (sending.size > 0) await Promise.all(sending.keys());
   }
 
@@ -93,6 +114,7 @@ export function createWebhooks(account: Account, agenda: Agenda, url: string, se
 
   return {
     setMode(next: WebhookMode): void {
+      pump();
       mode = next;
       pump();
     },

@@ -16,7 +16,7 @@ import { shop, unique } from "../contract/shop";
 import { useStack } from "../support/stack";
 import { by } from "./buyer";
 
-const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
+const stack = useStack({ quick: true, startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
 const DAY = 86_400;
 const wait = async () => {};
 const old = () => shop(stripe());

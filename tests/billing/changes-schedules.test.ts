@@ -11,7 +11,7 @@ import { useStack } from "../support/stack";
 import { by, submit } from "./buyer";
 import { changer, DAY, refusal, seats, stripeBehaves, to } from "./changer";
 
-const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
+const stack = useStack({ quick: true, startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
 const catalog = parseCatalog(structuredClone(pricing));
 const months = (interval_count) => ({ interval: "month", interval_count });
 

@@ -9,7 +9,7 @@ import { signedIn } from "../support/visitor";
 import { by, submit } from "./buyer";
 import { changer, DAY, refusal, seats, stripeBehaves, to } from "./changer";
 
-const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
+const stack = useStack({ quick: true, startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
 afterEach(() => vi.restoreAllMocks());
 
 const owner = (plan) => changer(stack, plan);

@@ -10,7 +10,7 @@ import { useStack } from "../support/stack";
 import { buyer, by, submit } from "./buyer";
 import { stripeBehaves } from "./changer";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 afterEach(() => vi.restoreAllMocks());
 
 const payable = async (org) =>

@@ -15,7 +15,7 @@ import { useStack } from "../support/stack";
 import { by, submit } from "./buyer";
 import { changer, DAY, seats, stripeBehaves, to } from "./changer";
 
-const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
+const stack = useStack({ quick: true, startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
 const service = serviceApi(stack);
 
 async function owner(plan = "starter") {

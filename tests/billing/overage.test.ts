@@ -15,7 +15,7 @@ import { buyer, by, submit } from "./buyer";
 
 const [MINUTE, HOUR, DAY] = [60, 3_600, 86_400];
 const ALLOWANCE = 10_000;
-const stack = useStack({ endSubscriptions: true });
+const stack = useStack({ quick: true, endSubscriptions: true });
 const service = serviceApi(stack);
 
 /** Puts an org that is on Starter on pay-as-you-go, at $2 per started 1,000. */

@@ -12,7 +12,7 @@ import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 import { buyer, by, submit } from "./buyer";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 afterEach(() => vi.restoreAllMocks());
 

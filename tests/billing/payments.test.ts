@@ -10,7 +10,7 @@ import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 import { buyer, by, submit } from "./buyer";
 
-const stack = useStack({ startAt: "2027-03-01T12:00:00Z", endSubscriptions: true });
+const stack = useStack({ quick: true, startAt: "2027-03-01T12:00:00Z", endSubscriptions: true });
 const service = serviceApi(stack);
 const DAY = 86_400;
 const PACK = "calls_10k";

@@ -13,7 +13,7 @@ import { useStack } from "../support/stack";
 import { buyer, by, submit } from "./buyer";
 import { changer, stripeBehaves } from "./changer";
 
-const stack = useStack({ startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
+const stack = useStack({ quick: true, startAt: "2027-04-01T00:00:00Z", endSubscriptions: true });
 const DAY = 86_400;
 
 beforeAll(async () => {

@@ -6,7 +6,7 @@ import { db } from "@/lib/clients/supabase";
 import { useStack } from "../support/stack";
 import { buyer, by, submit } from "./buyer";
 
-const stack = useStack({ startAt: "2027-02-01T00:00:00Z", endSubscriptions: true });
+const stack = useStack({ quick: true, startAt: "2027-02-01T00:00:00Z", endSubscriptions: true });
 const DAY = 86_400;
 
 const iso = (second) => new Date(second * 1000).toISOString();

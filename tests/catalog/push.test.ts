@@ -10,7 +10,7 @@ import { pricingFile } from "../support/example";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 
-const stack = useStack({ startAt: "2027-05-10T12:00:00Z" });
+const stack = useStack({ quick: true, startAt: "2027-05-10T12:00:00Z" });
 const service = serviceApi(stack);
 const prices = async () => (await stripe().prices.list({ limit: 100 })).data.map(({ id }) => id);
 

@@ -9,7 +9,7 @@ import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { by, team } from "../support/team";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const unguarded = async () =>
   (await stack.sql("select name::text from private.unguarded_tables() name order by 1")).map(
     ({ name }) => name,

@@ -3,7 +3,7 @@ import { db } from "@/lib/clients/supabase";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 const names = async (query) => (await stack.sql(query)).map(({ name }) => name).sort();
 const OURS = "('public'::regnamespace, 'private'::regnamespace)";

@@ -18,7 +18,7 @@ import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { by } from "../support/team";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 const inDays = (days) => new Date(Date.now() + days * 86_400_000).toISOString();
 

@@ -12,7 +12,7 @@ import { addProject } from "../support/projects";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 const times = (count, make) => Promise.all(Array.from({ length: count }, (_, index) => make(index)));
 const tally = (replies) =>

@@ -6,7 +6,7 @@ import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 
 const DAY = 86_400;
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 const inDays = (days) => new Date(Date.now() + days * DAY * 1_000).toISOString();
 const remaining = async (orgId) => (await service.has(orgId)).remaining;

@@ -10,7 +10,7 @@ import { buyer, by, submit } from "../billing/buyer";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 
-const stack = useStack({ startAt: "2027-01-15T10:00:00Z", endSubscriptions: true });
+const stack = useStack({ quick: true, startAt: "2027-01-15T10:00:00Z", endSubscriptions: true });
 const service = serviceApi(stack);
 
 async function justAfter(iso) {

@@ -19,7 +19,7 @@ vi.mock("next/server", async (original) => ({
   after: (work) => keptAlive.push(work),
 }));
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 
 describe("a caller's key", () => {

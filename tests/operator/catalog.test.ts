@@ -19,7 +19,7 @@ import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const live = async () => (await requirePublished()).catalog;
 const script = (...args) => runPricing(toVariables(stack.env), args);
 const fileWith = (edit?) => pricingFile(stack.dataDir, edit);

@@ -12,7 +12,7 @@ import { operator } from "../support/operator";
 import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 let browser: Awaited<ReturnType<typeof signedIn>>;
 beforeAll(async () => {
   browser = await signedIn(stack, await operator(stack));

@@ -10,7 +10,7 @@ import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { by } from "../support/team";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 const live = parseCatalog(pricing);
 const draft = parseCatalog(structuredClone(pricing));

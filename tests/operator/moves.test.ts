@@ -22,7 +22,7 @@ import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 
-const stack = useStack({ startAt: "2027-04-01T00:00:00Z" });
+const stack = useStack({ quick: true, startAt: "2027-04-01T00:00:00Z" });
 afterEach(() => vi.restoreAllMocks());
 
 const DAY = 86_400;

@@ -11,7 +11,7 @@ import { by } from "../billing/buyer";
 import { useStack } from "../support/stack";
 import { visitor } from "../support/visitor";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const DAY_MS = 86_400_000;
 const count = async (from) => Number((await stack.sql(`select count(*) from ${from}`))[0].count);
 const ago = (days) => `(private.now() - interval '24 hours' * ${days})`;

@@ -11,7 +11,7 @@ import { useStack } from "../support/stack";
 import { by, team } from "../support/team";
 
 const DAY = 86_400;
-const stack = useStack({ startAt: "2027-02-01T00:00:00Z" });
+const stack = useStack({ quick: true, startAt: "2027-02-01T00:00:00Z" });
 const service = serviceApi(stack);
 const inDays = (days) => new Date(Date.now() + days * DAY * 1_000).toISOString();
 const subjects = async ({ email }) =>

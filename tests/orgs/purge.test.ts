@@ -5,7 +5,7 @@ import { by } from "../billing/buyer";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 const count = async (from) => Number((await stack.sql(`select count(*) from ${from}`))[0].count);
 

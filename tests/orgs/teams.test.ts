@@ -12,7 +12,7 @@ import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { by, team } from "../support/team";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 const roles = async ({ orgId }) => (await listMembers(orgId)).map(({ role }) => role);
 const successes = async (tries) =>

@@ -1,10 +1,13 @@
 // Vitest's global setup. It builds nothing, so tests that need no stack start at once.
+import path from "node:path";
 import type { TestProject } from "vitest/node";
 import { removeFolder, temporaryFolder } from "./folders";
 
 export default function setup(project: TestProject) {
   // Fewer collections of short-lived objects, which saves every process of a run about a tenth of its time.
   process.env.NODE_OPTIONS = `--max-semi-space-size=64 ${process.env.NODE_OPTIONS ?? ""}`;
+  // Each stack and each script is a new process, which would otherwise compile the same modules again.
+  process.env.NODE_COMPILE_CACHE ??= path.resolve("node_modules/.cache/node");
   const begin = () => {
     Object.assign(process.env, { LOCAL_RUN_DIR: temporaryFolder(), LOCAL_RUN_PID: String(process.pid) });
   };

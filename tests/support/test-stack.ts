@@ -7,6 +7,7 @@ import type { Account } from "@/local/accounts";
 import { startApp } from "@/local/app";
 import { clockFile, followClock } from "@/local/clock";
 import type { Fault } from "@/local/faults";
+import { isolateFeatureVariables } from "@/local/feature-variables";
 import type { InngestEvent } from "@/local/inngest/protocol";
 import { writeJson } from "@/local/json-file";
 import type { Mail } from "@/local/mail";
@@ -14,6 +15,7 @@ import type { RunSummary, State } from "@/local/panel/routes";
 import { pointLibAt } from "@/local/point-lib";
 import { freePortPair, isFree } from "@/local/ports";
 import { runPricing } from "@/local/pricing";
+import { readSettings } from "@/local/settings";
 import { createUser, NODE_CLIENT } from "@/local/supabase/client";
 import type { Row } from "@/local/supabase/database";
 import { pricingFile } from "./example";
@@ -31,6 +33,11 @@ export type StackOptions = {
   pricing?: object;
   /** A data folder to open in place of an empty one. It is removed afterwards. */
   data?: string;
+  /**
+   * Leaves out two repairs that a correct app does not need: the daily reconciliation, and all but the newest of a
+   * burst of webhooks for one customer. It is ignored with LOCAL_BACKEND=servers, where those webhooks can race.
+   */
+  quick?: boolean;
   /** Serves the app in place of a production build. See in-process/app.ts. */
   serve?: typeof startInProcess;
 };
@@ -42,6 +49,8 @@ type Call = { token?: string; method?: string; body?: unknown; headers?: Record<
 /** A body that is a string or a FormData is sent as it is, anything else as JSON. Redirects are not followed. */
 async function request(url: string, { token, method, body, headers }: Call = {}) {
   const sent = new Headers(headers);
+  // Compressing a page costs more than sending it over loopback.
+  sent.set("accept-encoding", "identity");
   if (token) sent.set("authorization", `Bearer ${token}`);
   const isForm = body instanceof FormData;
   if (body !== undefined && !isForm && !sent.has("content-type"))
@@ -73,7 +82,9 @@ async function onFreePort<T>(start: (port: number) => Promise<T>): Promise<T> {
 }
 
 /** A stack of its own, on a production build. The product's `lib` in this process is pointed at it too. */
-export async function startTestStack({ startAt, shiftDate = true, pricing, data, serve }: StackOptions = {}) {
+export async function startTestStack(options: StackOptions = {}) {
+  const { startAt, shiftDate = true, pricing, data, quick, serve } = options;
+  await isolateFeatureVariables();
   followClock("");
   const [build, bundle, dataDir] = await Promise.all([
     serve ? "" : sharedBuild(),
@@ -84,6 +95,7 @@ export async function startTestStack({ startAt, shiftDate = true, pricing, data,
   const settings = {
     LOCAL_DATA_DIR: dataDir,
     LOCAL_BUILD: build,
+    LOCAL_QUICK: quick && readSettings().backend === "embedded" ? "1" : "",
     LOCAL_PRICING: pricingFile(dataDir, (draft) => Object.assign(draft, pricing)),
   };
   const boot = async (port: number) => {

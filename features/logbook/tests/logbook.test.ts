@@ -8,7 +8,7 @@ import { addMember } from "@/tests/support/people";
 import { serviceApi } from "@/tests/support/service-api";
 import { useStack } from "@/tests/support/stack";
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const service = serviceApi(stack);
 
 describe("the API", () => {

@@ -5,7 +5,7 @@ import { useStack } from "@/tests/support/stack";
 // Every plan under every source of grant. The expected values are written out here, apart from the catalog
 // and the resolver, and TypeScript, the API and Postgres must each arrive at them.
 
-const stack = useStack();
+const stack = useStack({ quick: true });
 const GB = 1e9;
 const ALL = "unlimited";
 const KEYS = [

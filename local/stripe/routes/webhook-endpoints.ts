@@ -8,7 +8,7 @@ import type { WebhookEndpoint } from "../objects";
 import { type Account, newId } from "../store/account";
 
 /** The stack's own endpoint, which is the only one that webhooks are sent to. */
-const STACK_ENDPOINT_ID = "we_local";
+export const STACK_ENDPOINT_ID = "we_local";
 
 const enabled_events = listOf(z.string().regex(/^(\*|\w+(\.\w+)+)$/, "must be the name of an event"), 300);
 const fields = optionalFields({ description: emptyable(text), enabled_events, metadata, url });

@@ -30,6 +30,7 @@ export async function startInProcess(port: number, variables: Record<string, str
   async function renderPage({ nextUrl, method, headers, body }: NextRequest) {
     pages ??= startPages();
     const url = (await pages).origin + nextUrl.pathname + nextUrl.search;
+    // fetch would unpack a compressed body and leave its header.
     headers.set("accept-encoding", "identity");
     return fetch(url, { method, headers, body, duplex: "half", redirect: "manual" });
   }

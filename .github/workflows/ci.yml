@@ -26,5 +26,8 @@ jobs:
       options: --init
     steps:
       - uses: actions/checkout@v5
+        with:
+          # .ci/check-upgrade.ts starts from the commit of release 1.
+          fetch-depth: 0
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run --all

@@ -8,7 +8,10 @@ const packageFiles = (...names) => ({
   "package-lock.json": json({
     lockfileVersion: 3,
     packages: Object.fromEntries(
-      names.map((name) => [`node_modules/${name}`, { resolved: `packages/${name}`, link: true }]),
+      names.flatMap((name) => [
+        [`node_modules/${name}`, { resolved: `packages/${name}`, link: true }],
+        [`packages/${name}`, {}],
+      ]),
     ),
   }),
   ...Object.fromEntries(names.map((name) => [`packages/${name}/package.json`, json({ name })])),

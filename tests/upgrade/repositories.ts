@@ -28,15 +28,22 @@ export const PACKAGE = {
   scripts: { "db:types": "ls supabase/migrations > lib/clients/database.types.ts" },
 };
 
-export function useRepositories() {
+/** `npm` is a shell script to run in place of npm, which is slow to start. */
+export function useRepositories({ npm = "" } = {}) {
   const home = temporaryFolder();
   afterAll(() => removeFolder(home));
   // Above the repositories, where `npm install` leaves it alone.
   symlinkSync(path.join(ROOT, "node_modules"), path.join(home, "node_modules"));
   writeFileSync(path.join(home, ".gitconfig"), "[user]\nname = Founder\nemail = founder@example.com\n");
+  if (npm) writeFileSync(path.join(home, "npm"), `#!/bin/sh\n${npm}`, { mode: 0o755 });
   const dataDir = path.join(home, "data");
   // None of the developer's own settings of Git or npm, and no registry.
-  const env = { PATH: process.env.PATH, HOME: home, LOCAL_DATA_DIR: dataDir, npm_config_offline: "true" };
+  const env = {
+    PATH: `${home}:${process.env.PATH}`,
+    HOME: home,
+    LOCAL_DATA_DIR: dataDir,
+    npm_config_offline: "true",
+  };
 
   function repository(folder = mkdtempSync(path.join(home, "repository-"))) {
     const git = (...args) =>
@@ -62,7 +69,7 @@ export function useRepositories() {
         return git("rev-parse", "HEAD");
       },
       upgrade(...args) {
-        const command = ["--import", "tsx", "scripts/upgrade/main.ts", ...args];
+        const command = ["--import", "tsx", path.join(ROOT, "scripts/upgrade/main.ts"), ...args];
         const run = spawnSync(process.execPath, command, { cwd: folder, env, encoding: "utf8" });
         return { status: run.status, output: run.stdout + run.stderr };
       },

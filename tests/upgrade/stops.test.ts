@@ -4,7 +4,9 @@ import { expect, onTestFinished, test } from "vitest";
 import { announce } from "@/local/running";
 import { json, lines, PACKAGE, useRepositories } from "./repositories";
 
-const { dataDir, firstRelease, forkOf } = useRepositories();
+const { dataDir, firstRelease, forkOf } = useRepositories({
+  npm: '[ "$1" != run ] || echo Regenerated > lib/clients/database.types.ts',
+});
 const tollgate = firstRelease({ "lib/env.ts": lines("env") });
 const first = tollgate.git("rev-parse", "HEAD");
 const release = tollgate.commit({
@@ -90,7 +92,7 @@ test("two values for one key of package.json are a conflict, which the founder m
   expect(fork.upgrade("tollgate", "main")).toEqual(refusal("  package.json\n"));
   const merge = fork.commit(mine);
   expect(fork.upgrade("--continue")).toMatchObject({ status: 0 });
-  expect(fork.git("diff", "--name-only", merge, "HEAD")).toBe("package-lock.json");
+  expect(fork.git("diff", "--name-only", merge, "HEAD")).toBe("lib/clients/database.types.ts");
 });
 
 /** As "Use this template" or `git init` leaves it. */

@@ -15,20 +15,24 @@ alter table public.org_cycles alter column kind set default 'time_zone';
 grant delete on public.org_cycles to service_role;
 
 create function private.anchor_at(org uuid, at_time timestamptz) returns timestamptz
-language sql stable set search_path = '' as $$
-  select coalesce(
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce(
     (
       select anchor from public.org_cycles where org_id = org and since <= at_time and kind is distinct from 'time_zone'
       order by since desc, id desc limit 1
     ),
     (select anchor from public.org_cycles where org_id = org order by id limit 1)
-  )
-$$;
+  );
+end $$;
 
 -- The meter resets, due now or later, that follow from a sync with Stripe. lib/billing/anchor.ts describes `state`.
 create function private.fresh_starts(org uuid, state jsonb)
 returns table (kind public.cycle_kind, since timestamptz, anchor timestamptz)
-language sql stable set search_path = '' as $$
+language plpgsql stable set search_path = '' as $$
+#variable_conflict use_column
+begin
+  return query
   with paid as (
     select distinct since, anchor
     from unnest(array[state ->> 'anchor', state ->> 'nextAnchor']::timestamptz[]) anchor, greatest(anchor, private.now()) since
@@ -51,15 +55,17 @@ language sql stable set search_path = '' as $$
   -- A trial that ended before this transaction has already had its reset.
   select 'trial_end', ends, private.anchor_at(org, began - interval '1 microsecond') from trials
   where ends >= private.now() and isfinite(ends) and not exists (select from paid)
-    and not exists (select from private.grants_at(org, ends) where source in ('plan', 'trial'))
-$$;
+    and not exists (select from private.grants_at(org, ends) where source in ('plan', 'trial'));
+end $$;
 
 drop function private.follow_anchor(uuid, timestamptz, timestamptz);
 
 -- Makes org_cycles match private.fresh_starts. Call it after the org's grants have been updated from `state`. Future
 -- resets are written too, so that none has to wait for a webhook.
 create function private.follow_anchor(org uuid, state jsonb) returns void
-language sql set search_path = public, extensions as $$
+language plpgsql set search_path = public, extensions as $$
+#variable_conflict use_column
+begin
   with wanted as (
     select * from private.fresh_starts(org, state)
   ), called_off as (
@@ -71,8 +77,8 @@ language sql set search_path = public, extensions as $$
   where not exists (
     select from public.org_cycles known
     where org_id = org and (known.kind, known.since, known.anchor) = (wanted.kind, wanted.since, wanted.anchor)
-  )
-$$;
+  );
+end $$;
 
 -- Schedules the resets for existing trials, and for changes of billing interval that are already scheduled.
 select private.act_as('system', 'migration:tollgate_metering'), private.follow_anchor(org_id, jsonb_build_object(
@@ -88,8 +94,9 @@ from public.subscriptions where status = 'trialing' or next_change is not null;
 -- An org's cycles, from which the caller works out the current periods, and each meter's five most recently written
 -- totals, which include those periods'.
 create or replace function private.meter_state(org uuid) returns jsonb
-language sql stable set search_path = '' as $$
-  select jsonb_build_object(
+language plpgsql stable set search_path = '' as $$
+begin
+  return jsonb_build_object(
     'cycles', (
       select coalesce(jsonb_agg(jsonb_build_object(
         'kind', kind, 'since', private.epoch_ms(since), 'anchor', private.epoch_ms(anchor), 'timeZone', time_zone, 'fresh', fresh
@@ -103,8 +110,8 @@ language sql stable set search_path = '' as $$
         from public.usage_totals where org_id = org
       ) totals where recency <= 5
     )
-  )
-$$;
+  );
+end $$;
 
 -- Funding --------------------------------------------------------------------------------------------
 

@@ -4,6 +4,9 @@ import { defineConfig } from "vitest/config";
 
 const at = (file: string) => fileURLToPath(new URL(file, import.meta.url));
 
+/** Tests that start no database, server or script. */
+const UNIT = ["{tests,features}/**/*.unit.test.{ts,tsx}", "tests/structure/*.test.ts"];
+
 export default defineConfig({
   resolve: {
     alias: [
@@ -14,12 +17,18 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ["{tests,features}/**/*.test.{ts,tsx}"],
     globalSetup: "tests/support/run.ts",
-    // A test file runs a database, Redis and the app, which together keep a little over one core busy.
-    maxWorkers: Math.ceil(availableParallelism() * 0.75),
+    // A stack's processes mostly wait for each other, so a test file keeps about one core busy.
+    maxWorkers: availableParallelism(),
     testTimeout: 120_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000 } },
+    projects: [
+      {
+        extends: true,
+        test: { name: "integration", include: ["{tests,features}/**/*.test.{ts,tsx}"], exclude: UNIT },
+      },
+      { extends: true, test: { name: "unit", include: UNIT } },
+    ],
   },
 });

@@ -3,13 +3,14 @@ import type { Addon, CapabilityInput, Limit, Pack, PlanInput, SoftLimit } from "
 type Frozen<T> = { readonly [K in keyof T]: Frozen<T[K]> };
 type Capabilities = Record<string, Frozen<CapabilityInput>>;
 
-type ValueOf<C> = C extends { kind: "gate" }
-  ? boolean
-  : C extends { tiers: readonly (infer Tier)[] }
-    ? Tier
-    : C extends { kind: "count" | "meter" }
-      ? Limit | SoftLimit
-      : Limit;
+type ValueOf<C extends Frozen<CapabilityInput>> = {
+  gate: boolean;
+  tier: C extends { tiers: readonly (infer Tier)[] } ? Tier : never;
+  count: Limit | SoftLimit;
+  meter: Limit | SoftLimit;
+  per_request: Limit;
+  rate: Limit;
+}[C["kind"]];
 
 type Pricing<C extends Capabilities> = {
   currency: string;
@@ -23,8 +24,10 @@ type Pricing<C extends Capabilities> = {
 };
 
 /**
- * Ties each plan's values to its capabilities' kinds, so that your editor marks a mistake.
- * It validates nothing at run time: a half-edited file must not take the running app down.
+ * Declares the pricing in pricing.config.ts, and returns it unchanged. Its type ties each plan's values to the
+ * capabilities' kinds, so that your editor marks a mistake.
+ *
+ * It never throws, so a half-edited file cannot take the running app down. `parseCatalog` does the validating.
  */
 export function definePricing<const C extends Capabilities>(pricing: Pricing<C>): Pricing<C> {
   return pricing;

@@ -5,14 +5,14 @@ import type { Catalog, Price } from "./schema";
 /** `before` and `after` are in words, and null where there is nothing. */
 export type Difference = { path: string; label: string; before: string | null; after: string | null };
 
-/** `exact` is what is compared: two sizes can differ and both read "5 GB". */
-type Fact = { label: string; shown: string; exact: string };
+/** One setting of a catalog. `exact` is what is compared, because two sizes can differ and both read "5 GB". */
+type Setting = { label: string; shown: string; exact: string };
 
 const DEFINITION = /^capabilities\.\w+\.(kind|period|reset|window|tiers)$/;
 
-/** What changes from one catalog to the next. Something removed is one difference, not one for each of its parts. */
+/** Returns what changes from one catalog to the next. Something removed is one difference, not one for each of its parts. */
 export function diffCatalogs(from: Catalog | undefined, to: Catalog): Difference[] {
-  const [before, after] = [new Map(from && factsOf(from)), new Map(factsOf(to))];
+  const [before, after] = [new Map(from && settingsOf(from)), new Map(settingsOf(to))];
   const isRemoved = (path: string) => before.has(path) && !after.has(path);
   return [...new Map([...after, ...before])].flatMap(([path, { label }]) => {
     const [old, next] = [before.get(path), after.get(path)];
@@ -23,12 +23,15 @@ export function diffCatalogs(from: Catalog | undefined, to: Catalog): Difference
   });
 }
 
-/** All versions share a capability's definition, so such a difference changes what subscribers bought. */
+/**
+ * Returns whether a difference removes a capability, or changes its kind, period, reset, window or tiers.
+ * All versions of all plans share those, so such a difference changes what subscribers have already bought.
+ */
 export function redefines({ path, before, after }: Difference): boolean {
   return before !== null && (DEFINITION.test(path) || (after === null && /^capabilities\.\w+$/.test(path)));
 }
 
-/** Those of `differences` that change something that `edits` had set. */
+/** Returns those of `differences` that change or remove something that `edits` set, as when a push undoes a console edit. */
 export function undoing(edits: Difference[], differences: Difference[]): Difference[] {
   const within = (inner: string, outer: string) => `${inner}.`.startsWith(`${outer}.`);
   return differences.filter(({ path, after }) =>
@@ -36,50 +39,51 @@ export function undoing(edits: Difference[], differences: Difference[]): Differe
   );
 }
 
+/** Formats a difference as one line, such as "~ plans.pro.price.month: $49 → $59". It starts with + or - to add or remove. */
 export function describeDifference({ path, before, after }: Difference): string {
   if (before === null) return `+ ${path}: ${after}`;
   return after === null ? `- ${path}: ${before}` : `~ ${path}: ${before} → ${after}`;
 }
 
-function fact(path: string, label: string, value: unknown, shown?: string): [string, Fact][] {
+function setting(path: string, label: string, value: unknown, shown?: string): [string, Setting][] {
   if (value === undefined) return [];
   const exact = typeof value === "string" ? value : JSON.stringify(value);
   return [[path, { label, exact, shown: shown ?? exact }]];
 }
 
-function* factsOf(catalog: Catalog): Generator<[string, Fact]> {
+function* settingsOf(catalog: Catalog): Generator<[string, Setting]> {
   const { currency, capabilities, plans, addons, packs } = catalog;
   function* prices(path: string, name: string, price?: Price) {
     for (const [interval, amount] of Object.entries(price ?? {})) {
       if (amount === undefined) continue;
       const shown = formatMoney(amount, currency);
-      yield* fact(`${path}.price.${interval}`, `${name}: ${interval}ly price`, amount, shown);
+      yield* setting(`${path}.price.${interval}`, `${name}: ${interval}ly price`, amount, shown);
     }
   }
 
-  yield* fact("currency", "Currency", currency);
+  yield* setting("currency", "Currency", currency);
   for (const [key, capability] of Object.entries(capabilities)) {
-    yield* fact(`capabilities.${key}`, "Capability", key, capability.name);
+    yield* setting(`capabilities.${key}`, "Capability", key, capability.name);
     for (const [field, value] of Object.entries(capability))
-      yield* fact(`capabilities.${key}.${field}`, `${capability.name}: ${field}`, value);
+      yield* setting(`capabilities.${key}.${field}`, `${capability.name}: ${field}`, value);
   }
   for (const [key, { name, description, price, trial, retired, perSeat, overage }] of Object.entries(plans)) {
     const path = `plans.${key}`;
-    yield* fact(path, "Plan", key, name);
-    yield* fact(`${path}.name`, `${name}: name`, name);
-    yield* fact(`${path}.description`, `${name}: description`, description);
-    yield* fact(`${path}.retired`, `${name}: status`, retired ? "Retired" : "Offered");
+    yield* setting(path, "Plan", key, name);
+    yield* setting(`${path}.name`, `${name}: name`, name);
+    yield* setting(`${path}.description`, `${name}: description`, description);
+    yield* setting(`${path}.retired`, `${name}: status`, retired ? "Retired" : "Offered");
     yield* prices(path, name, price);
-    yield* fact(`${path}.perSeat`, `${name}: priced`, perSeat || undefined, "For each member");
+    yield* setting(`${path}.perSeat`, `${name}: priced`, perSeat || undefined, "For each member");
     for (const [meter, rate] of Object.entries(overage ?? {})) {
       const shown = `${formatMoney(rate.price, currency)} per ${rate.per.toLocaleString("en-US")}`;
-      yield* fact(`${path}.overage.${meter}`, `${name}: pay-as-you-go`, rate, shown);
+      yield* setting(`${path}.overage.${meter}`, `${name}: pay-as-you-go`, rate, shown);
     }
     const trialTerms = trial && `${trial.days} days, ${trial.card ? "with" : "without"} a card`;
-    yield* fact(`${path}.trial`, `${name}: trial`, trialTerms);
+    yield* setting(`${path}.trial`, `${name}: trial`, trialTerms);
     for (const [each, capability] of Object.entries(capabilities)) {
       const value = planValue(catalog, key, each);
-      yield* fact(
+      yield* setting(
         `${path}.entitlements.${each}`,
         `${name}: ${capability.name}`,
         value,
@@ -89,17 +93,17 @@ function* factsOf(catalog: Catalog): Generator<[string, Fact]> {
   }
   for (const [key, { name, price, adds }] of Object.entries(addons)) {
     const path = `addons.${key}`;
-    yield* fact(path, "Add-on", key, name);
-    yield* fact(`${path}.name`, `${name}: name`, name);
+    yield* setting(path, "Add-on", key, name);
+    yield* setting(`${path}.name`, `${name}: name`, name);
     yield* prices(path, name, price);
     for (const [each, amount] of Object.entries(adds))
-      yield* fact(`${path}.adds.${each}`, `${name}: ${capabilities[each]?.name}`, amount);
+      yield* setting(`${path}.adds.${each}`, `${name}: ${capabilities[each]?.name}`, amount);
   }
   for (const [key, pack] of Object.entries(packs)) {
-    yield* fact(`packs.${key}`, "Pack", key, pack.name);
+    yield* setting(`packs.${key}`, "Pack", key, pack.name);
     for (const [field, value] of Object.entries(pack)) {
       const shown = field === "price" ? formatMoney(pack.price, currency) : undefined;
-      yield* fact(`packs.${key}.${field}`, `${pack.name}: ${field}`, value, shown);
+      yield* setting(`packs.${key}.${field}`, `${pack.name}: ${field}`, value, shown);
     }
   }
 }

@@ -7,13 +7,15 @@ const LOCALE = "en-US";
 const NO_DECIMALS = "bif clp djf gnf jpy kmf krw mga pyg rwf vnd vuv xaf xof xpf".split(" ");
 const THREE_DECIMALS = "bhd jod kwd omr tnd".split(" ");
 
+/** The units of size, each 1,000 times the one before. */
 export const BYTE_UNITS = ["B", "kB", "MB", "GB", "TB", "PB"];
 
+/** Returns how many decimals Stripe gives a currency: 2 for "usd", 0 for "jpy". */
 export function decimalsOf(currency: string): number {
   return NO_DECIMALS.includes(currency) ? 0 : THREE_DECIMALS.includes(currency) ? 3 : 2;
 }
 
-/** `amount` is in the currency's smallest unit, as Stripe has it. A round sum shows no decimals. */
+/** Formats an amount in the currency's smallest unit: in "usd", 1950 is "$19.50" and 1900 is "$19". */
 export function formatMoney(amount: number, currency: string): string {
   const decimals = decimalsOf(currency);
   return new Intl.NumberFormat(LOCALE, {
@@ -25,7 +27,7 @@ export function formatMoney(amount: number, currency: string): string {
   }).format(amount / 10 ** decimals);
 }
 
-/** A bare quantity: "1,000", "5 GB" or "Unlimited". */
+/** Formats a quantity of a capability: "1,000", "5 GB" or "Unlimited". */
 export function formatAmount(capability: Capability, amount: Limit): string {
   if (amount === "unlimited") return "Unlimited";
   if (!("unit" in capability && capability.unit === "bytes")) return amount.toLocaleString(LOCALE);
@@ -33,7 +35,7 @@ export function formatAmount(capability: Capability, amount: Limit): string {
   return `${(amount / 1000 ** step).toLocaleString(LOCALE, { maximumFractionDigits: 1 })} ${BYTE_UNITS[step]}`;
 }
 
-/** A pay-as-you-go rate: "$2 for each started 1,000". */
+/** Formats a pay-as-you-go rate: "$2 for each started 1,000". */
 export function formatRate(
   capability: Capability,
   { price, per }: { price: number; per: number },
@@ -42,26 +44,34 @@ export function formatRate(
   return `${formatMoney(price, currency)} ${per === 1 ? "each" : `for each started ${formatAmount(capability, per)}`}`;
 }
 
-/** A value as a pricing table shows it: "Included", "Advanced", "10,000 / month". */
+/** Formats a value as a pricing table shows it: "Included", "Advanced", "10,000 / month". */
 export function formatValue(capability: Capability, value: Value): string {
-  if (capability.kind === "gate") return value === true ? "Included" : "Not included";
-  if (capability.kind === "tier") return formatTier(String(value));
+  switch (capability.kind) {
+    case "gate":
+      return value === true ? "Included" : "Not included";
+    case "tier":
+      return formatTier(String(value));
+    case "count":
+      return formatLimit(capability, value);
+    case "meter":
+      return formatLimit(capability, value, capability.period === "never" ? undefined : capability.period);
+    case "per_request":
+      return formatLimit(capability, value, "request");
+    case "rate":
+      return formatLimit(capability, value, capability.window);
+  }
+}
+
+function formatLimit(capability: Capability, value: Value, per?: string) {
   const limit = limitOf(value);
   if (limit === "unlimited") return "Unlimited";
-  const per = perOf(capability);
   const soft = typeof value === "object" && value.soft;
   return `${formatAmount(capability, limit)}${per ? ` / ${per}` : ""}${soft ? " (soft limit)" : ""}`;
 }
 
-/** Tier keys of up to three letters read as initials: "sla" is "SLA". */
+/** Formats a tier's key: "next_day" is "Next day". Up to three letters are initials, so "sla" is "SLA". */
 export function formatTier(tier: string): string {
   return tier.length <= 3
     ? tier.toUpperCase()
     : tier.charAt(0).toUpperCase() + tier.slice(1).replaceAll("_", " ");
-}
-
-function perOf(capability: Capability) {
-  if (capability.kind === "rate") return capability.window;
-  if (capability.kind === "per_request") return "request";
-  return capability.kind === "meter" && capability.period !== "never" ? capability.period : undefined;
 }

@@ -19,12 +19,12 @@ const MINIMUMS: Record<string, number> = {
   thb: 10_00,
 };
 
-/** The least that Stripe will charge, in the currency's smallest unit. */
+/** Returns the least that Stripe will charge, in the currency's smallest unit. */
 export const minimumCharge = (currency: string) => MINIMUMS[currency] ?? 50;
 
 /**
- * The prices that Stripe would not charge, such as 12 where 12_00 was meant. Those that are already `live` pass,
- * and `parseCatalog` does not look for them, so that a published catalog always loads and can be edited.
+ * Returns a mistake for each price under Stripe's minimum charge, such as 12 where 12_00 was meant.
+ * A price that is already `live` passes, and `parseCatalog` does not check this, so that a published catalog always loads.
  */
 export function pricesUnderMinimum(catalog: Catalog, live?: Catalog): Mistake[] {
   const { currency } = catalog;

@@ -5,7 +5,7 @@ export type KeyedPlan = Plan & { key: string };
 /** What a request needs of a capability: `true` of a gate, a tier's name, or a number of units in all. */
 export type Need = true | string | number;
 
-/** The plans on offer, cheapest first, so the plan without a price leads. */
+/** Returns the plans that are not retired, cheapest first, starting with the one that has no price. */
 export function sortedPlans(catalog: Catalog): KeyedPlan[] {
   return Object.entries(catalog.plans)
     .map(([key, plan]) => ({ ...plan, key }))
@@ -13,18 +13,19 @@ export function sortedPlans(catalog: Catalog): KeyedPlan[] {
     .sort((a, b) => (a.price?.month ?? 0) - (b.price?.month ?? 0));
 }
 
-/** Finds a retired plan too. The key may come from outside, where "constructor" is a possible key. */
+/** Returns the plan with this key, retired or not, or undefined. Any string is safe to pass, even "constructor". */
 export function findPlan(catalog: Catalog, key: string): KeyedPlan | undefined {
   const plan = Object.hasOwn(catalog.plans, key) ? catalog.plans[key] : undefined;
   return plan && { ...plan, key };
 }
 
-/** What a plan or an add-on is called today. A version keeps the name that it was first published under. */
+/** Returns what a plan or an add-on is called today, or the given `name` if the catalog does not have it. */
 export function currentName(catalog: Catalog, { key, name }: { key: string; name: string }): string {
   const addon = Object.hasOwn(catalog.addons, key) ? catalog.addons[key] : undefined;
   return (findPlan(catalog, key) ?? addon)?.name ?? name;
 }
 
+/** Returns a plan's value of a capability, or else the capability's default. Throws if the capability is unknown. */
 export function planValue(catalog: Catalog, planKey: string, capabilityKey: string): Value {
   const value =
     catalog.plans[planKey]?.entitlements[capabilityKey] ?? catalog.capabilities[capabilityKey]?.default;
@@ -32,30 +33,49 @@ export function planValue(catalog: Catalog, planKey: string, capabilityKey: stri
   return value;
 }
 
+/** Returns the number or "unlimited" in a value, hard or soft. A gate's or a tier's value gives 0. */
 export function limitOf(value: Value): Limit {
   if (typeof value === "object") return value.limit;
   return typeof value === "number" || value === "unlimited" ? value : 0;
 }
 
-/** Puts a capability's values on one scale, where more is better. */
+/** Returns a number by which a capability's values compare, where more is better: 0 or 1, a tier's index, or the limit. */
 export function rankOf(capability: Capability, value: Value): number {
-  if (capability.kind === "gate") return Number(value === true);
-  if (capability.kind === "tier") return capability.tiers.indexOf(String(value));
-  const limit = limitOf(value);
-  return limit === "unlimited" ? Number.POSITIVE_INFINITY : limit;
-}
-
-export function satisfies(capability: Capability, value: Value, need: Need): boolean {
-  if (capability.kind === "gate") return value === true;
-  if (capability.kind === "tier") {
-    const needed = capability.tiers.indexOf(String(need));
-    return needed >= 0 && capability.tiers.indexOf(String(value)) >= needed;
+  switch (capability.kind) {
+    case "gate":
+      return Number(value === true);
+    case "tier":
+      return capability.tiers.indexOf(String(value));
+    case "count":
+    case "meter":
+    case "per_request":
+    case "rate": {
+      const limit = limitOf(value);
+      return limit === "unlimited" ? Number.POSITIVE_INFINITY : limit;
+    }
   }
-  const limit = limitOf(value);
-  return limit === "unlimited" || (typeof value === "object" && value.soft) || limit >= Number(need);
 }
 
-/** The cheapest plan on sale that meets the need, if there is one. For an offer to an org, use `upgradesFor`. */
+/** Returns whether a value meets a need: the gate is open, the tier is high enough, or the limit is soft or high enough. */
+export function satisfies(capability: Capability, value: Value, need: Need): boolean {
+  switch (capability.kind) {
+    case "gate":
+      return value === true;
+    case "tier": {
+      const needed = capability.tiers.indexOf(String(need));
+      return needed >= 0 && capability.tiers.indexOf(String(value)) >= needed;
+    }
+    case "count":
+    case "meter":
+    case "per_request":
+    case "rate": {
+      const limit = limitOf(value);
+      return limit === "unlimited" || (typeof value === "object" && value.soft) || limit >= Number(need);
+    }
+  }
+}
+
+/** Returns the cheapest paid plan that meets a need, or undefined. For an offer to an org, use `upgradesFor`. */
 export function cheapestPlanFor(catalog: Catalog, capabilityKey: string, need: Need): KeyedPlan | undefined {
   const capability = catalog.capabilities[capabilityKey];
   if (!capability) return undefined;
@@ -64,10 +84,11 @@ export function cheapestPlanFor(catalog: Catalog, capabilityKey: string, need: N
   );
 }
 
-/** What a team of this size pays a month. Undefined if the plan has no price. */
+/** Returns what a team of this size pays a month, in the currency's smallest unit, or undefined if the plan has no price. */
 export function monthlyCost(plan: Plan | undefined, members: number): number | undefined {
   return plan?.price && plan.price.month * (plan.perSeat ? members : 1);
 }
 
+/** Returns whether the catalog has a pack for this meter. */
 export const sellsPack = ({ packs }: Catalog, meter: string) =>
   Object.values(packs).some(({ capability }) => capability === meter);

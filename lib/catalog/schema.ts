@@ -2,12 +2,13 @@ import { z } from "zod";
 
 /** The largest limit or amount. Sums of these stay exact in JavaScript and in Lua. */
 export const MAX_UNITS = 10 ** 15;
+/** How often a subscription can be billed. */
 export const INTERVALS = ["month", "year"] as const;
 
 const key = z
   .string()
   .regex(/^[a-z][a-z0-9_]{0,39}$/, "must be 1 to 40 lower-case letters, digits or _, starting with a letter");
-// Postgres can store neither.
+// Postgres can store neither a NUL nor an unpaired surrogate.
 const text = z
   .string()
   .trim()
@@ -24,20 +25,25 @@ const limit = z.union([hardLimit, z.strictObject({ limit: units, soft: z.boolean
   error: 'must be a whole number from 0 to 10^15, "unlimited" or { limit, soft }',
 });
 
-const described = {
+const commonFields = {
   name,
   prompt: sentence,
   // Those who subscribed before the capability was added get only its default.
   newSubscribersOnly: z.boolean("must be true or false").optional(),
 };
-const measured = { ...described, unit: z.literal("bytes").optional() };
+const fieldsWithUnit = { ...commonFields, unit: z.literal("bytes").optional() };
 
 const capability = z.discriminatedUnion("kind", [
-  z.strictObject({ kind: z.literal("gate"), ...described, default: z.boolean() }),
-  z.strictObject({ kind: z.literal("tier"), ...described, tiers: z.array(key).min(2).max(20), default: key }),
+  z.strictObject({ kind: z.literal("gate"), ...commonFields, default: z.boolean() }),
+  z.strictObject({
+    kind: z.literal("tier"),
+    ...commonFields,
+    tiers: z.array(key).min(2).max(20),
+    default: key,
+  }),
   z.strictObject({
     kind: z.literal("count"),
-    ...measured,
+    ...fieldsWithUnit,
     default: limit,
     excess: z
       .union([z.literal("usable"), z.strictObject({ readOnlyAfterDays: z.int().min(0).max(365) })], {
@@ -45,25 +51,26 @@ const capability = z.discriminatedUnion("kind", [
       })
       .default("usable"),
   }),
-  z.strictObject({ kind: z.literal("per_request"), ...measured, default: hardLimit }),
+  z.strictObject({ kind: z.literal("per_request"), ...fieldsWithUnit, default: hardLimit }),
   z.strictObject({
     kind: z.literal("meter"),
-    ...measured,
+    ...fieldsWithUnit,
     default: limit,
     period: z.enum(["day", "month", "year", "never"]),
     reset: z.enum(["anchor", "calendar"]).default("anchor"),
   }),
   z.strictObject({
     kind: z.literal("rate"),
-    ...described,
+    ...commonFields,
     default: hardLimit,
     window: z.enum(["second", "minute", "hour"]),
   }),
 ]);
 
+/** Every kind of capability. */
 export const KINDS = capability.options.map(({ shape }) => shape.kind.value);
 
-/** Stripe takes at most eight digits. */
+/** The largest price, in the currency's smallest unit. Stripe takes at most eight digits. */
 export const MAX_MONEY = 99_999_999;
 const amount = z.int("must be a whole number of the currency's smallest unit").min(1).max(MAX_MONEY);
 const price = z.strictObject({ month: amount, year: amount.optional() });
@@ -98,6 +105,7 @@ const pack = z.strictObject({
   expiresAfterDays: z.int().min(1).max(3_650).optional(),
 });
 
+/** The Zod schema of a catalog's shape. Use `parseCatalog`, which also checks that its parts agree. */
 export const catalogShape = z.strictObject({
   currency: z.string().regex(/^[a-z]{3}$/, 'must be a lower-case ISO 4217 code, such as "usd"'),
   capabilities: z.record(key, capability),
@@ -106,13 +114,13 @@ export const catalogShape = z.strictObject({
   packs: z.record(key, pack).default({}),
 });
 
-/** For editors. It knows shapes, but not which values suit which capability: parseCatalog does. */
+/** Returns the JSON Schema of a pricing file, for editors. It does not check that a value suits its capability. */
 export function pricingJsonSchema() {
   const file = catalogShape.extend({ $schema: z.string().optional() }).meta({ title: "Pricing" });
   return z.toJSONSchema(file, { io: "input", unrepresentable: "any", target: "draft-7" });
 }
 
-/** What a plan, a promotion or an override may set this capability to. */
+/** Returns the Zod schema of what a plan, a promotion or an override may set this capability to. */
 export function valueSchema(of: Capability): z.ZodType<Value> {
   switch (of.kind) {
     case "gate":
@@ -122,11 +130,13 @@ export function valueSchema(of: Capability): z.ZodType<Value> {
     case "count":
     case "meter":
       return limit;
-    default:
+    case "per_request":
+    case "rate":
       return hardLimit;
   }
 }
 
+/** The pricing after validation, with its defaults filled in. */
 export type Catalog = z.output<typeof catalogShape>;
 export type Capability = z.output<typeof capability>;
 export type CapabilityInput = z.input<typeof capability>;

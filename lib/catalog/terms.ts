@@ -11,7 +11,10 @@ export type Terms = {
   price?: Price;
 } & Pick<Plan, "perSeat" | "overage">;
 
-/** What is on offer. Defaults are filled in, so that changing one later cannot change what someone has bought. */
+/**
+ * Returns the terms of each plan and add-on on sale. The capabilities' defaults are filled in, so that changing
+ * a default later cannot change what someone has bought.
+ */
 export function termsOf(catalog: Catalog): Terms[] {
   const { currency } = catalog;
   const capabilities = Object.keys(catalog.capabilities).sort();
@@ -29,7 +32,7 @@ export function termsOf(catalog: Catalog): Terms[] {
   return [...plans, ...addons];
 }
 
-/** What `next` offers that `live` does not, whatever it is called. */
+/** Returns the terms in `next` that `live` does not have, and that so need a new version. A new name alone needs none. */
 export function newTerms(live: Catalog, next: Catalog): Terms[] {
   const summary = ({ name, ...terms }: Terms) => JSON.stringify(terms);
   const offered = new Set(termsOf(live).map(summary));

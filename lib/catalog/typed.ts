@@ -7,14 +7,17 @@ const NUMBER = /^(\d+|[1-9]\d{0,2}(?:,\d{3})+)(?:\.(\d+))?$/;
 
 const inBytes = (capability: Capability) => "unit" in capability && capability.unit === "bytes";
 
-/** Moves the decimal point in the text, since 19.99 × 100 is not 1999. NaN for too many decimals: "1.000" may mean a thousand. */
+/**
+ * Parses a decimal and multiplies it by 10^`places` exactly: `scaled("19.99", 2)` is 1999, which 19.99 × 100 is not.
+ * Returns NaN if it is no number or has more decimals than `places`, since "1.000" may mean a thousand.
+ */
 export function scaled(text: string, places: number): number {
   const [, whole, fraction = ""] = text.trim().match(NUMBER) ?? [];
   if (!whole || fraction.length > places) return Number.NaN;
   return Number(whole.replaceAll(",", "") + fraction.padEnd(places, "0"));
 }
 
-/** Undefined if the text is not what `limitHint` asks for. */
+/** Parses a typed limit, such as "10,000", "5 GB" or "unlimited". Returns undefined if it is not what `limitHint` asks for. */
 export function readLimit(capability: Capability, text: string): Limit | undefined {
   if (text.toLowerCase() === "unlimited") return "unlimited";
   const [, digits = "", unit = ""] = text.match(/^([\d.,]+)\s*([a-z]*)$/i) ?? [];
@@ -25,10 +28,11 @@ export function readLimit(capability: Capability, text: string): Limit | undefin
   return limit <= MAX_UNITS ? limit : undefined;
 }
 
+/** Returns a description of what `readLimit` takes for this capability, for a form to show. */
 export const limitHint = (capability: Capability) =>
   `${inBytes(capability) ? 'a size up to 1 PB, such as "20 GB"' : "a whole number up to 10^15"}, or "unlimited"`;
 
-/** Never rounded, so that a field that is left alone changes nothing. */
+/** Formats a limit for a form's field. It is never rounded, so `readLimit` reads the same limit back. */
 export function limitText(capability: Capability, limit: Limit): string {
   if (limit === "unlimited") return limit;
   if (!inBytes(capability)) return limit.toLocaleString("en-US");

@@ -11,6 +11,7 @@ import {
   sortedPlans,
 } from "./plans";
 import type { Addon, Catalog, Value } from "./schema";
+import { isFromSuspension } from "./suspension";
 
 /** An org's plan and team size, and what it has of the capability that it needs more of. */
 export type Holding = {
@@ -26,24 +27,25 @@ export type Holding = {
 export type Upgrades = { plan?: KeyedPlan; addon?: Addon; pack: boolean };
 
 /**
- * Picks every upgrade offer: for the API, the pages and the mails. The plan is the cheapest that meets the need,
- * and is never the org's own or a lesser one.
+ * Returns what an org can buy to meet a need: a plan, an add-on, a pack, or none of them if nothing would help.
+ * The plan is the cheapest that meets the need, and is never the org's own or a downgrade.
+ * The API, the pages and the mails all take their offers from here.
  */
 export function upgradesFor(catalog: Catalog, key: string, need: Need, holding: Holding): Upgrades {
   const { members, value, soft, source, fromAddons } = holding;
   const capability = catalog.capabilities[key];
-  if (!capability || source === "suspension" || satisfies(capability, value, need)) return { pack: false };
+  if (!capability || isFromSuspension(holding) || satisfies(capability, value, need)) return { pack: false };
   const pack = !soft && sellsPack(catalog, key);
   // An override would replace whatever a plan or an add-on gives.
   if (source === "override") return { pack };
 
   const own = findPlan(catalog, holding.plan);
   const cost = (plan?: KeyedPlan) => monthlyCost(plan, members) ?? 0;
-  const isLesser = (plan: KeyedPlan) => own && cost(plan) < cost(own) && givesLess(catalog, plan, own);
+  const isDowngrade = (plan: KeyedPlan) => own && cost(plan) < cost(own) && givesLess(catalog, plan, own);
   // Add-ons carry over to another plan.
   const needOfPlan = typeof need === "number" ? need - fromAddons : need;
   const plan = sortedPlans(catalog)
-    .filter((each) => each.price && each.key !== holding.plan && !isLesser(each))
+    .filter((each) => each.price && each.key !== holding.plan && !isDowngrade(each))
     .sort((a, b) => cost(a) - cost(b))
     .find((each) => satisfies(capability, planValue(catalog, each.key, key), needOfPlan));
 
@@ -67,7 +69,7 @@ function cheapestAddon({ addons }: Catalog, key: string, missing: number) {
     .sort((a, b) => cost(a) - cost(b))[0];
 }
 
-/** "$49 / month", or "$10 / member / month". */
+/** Formats a plan's or an add-on's monthly price: "$49 / month", or "$10 / member / month". */
 export function formatMonthlyPrice(
   { price, perSeat }: Pick<KeyedPlan, "price" | "perSeat">,
   currency: string,
@@ -75,7 +77,7 @@ export function formatMonthlyPrice(
   return `${formatMoney(price?.month ?? 0, currency)} / ${perSeat ? "member / " : ""}month`;
 }
 
-/** A sentence for each offer, for a refusal or a mail. */
+/** Returns a sentence for each offer, for a refusal or a mail. */
 export function describeUpgrades({ plan, addon, pack }: Upgrades, currency: string): string[] {
   return [
     plan && `${plan.name} has enough, for ${formatMonthlyPrice(plan, currency)}.`,

@@ -1,3 +1,4 @@
+import { hasLimit } from "./kinds";
 import { planValue } from "./plans";
 import { type Catalog, catalogShape, type Value, valueSchema } from "./schema";
 
@@ -5,6 +6,7 @@ const MAX_ENTRIES = { capabilities: 100, plans: 50, addons: 15, packs: 20 } as c
 
 export type Mistake = { path: string; message: string };
 
+/** An invalid catalog. `mistakes` has each fault with its path, and the message lists them all. */
 export class CatalogError extends Error {
   override name = "CatalogError";
 
@@ -14,7 +16,7 @@ export class CatalogError extends Error {
   }
 }
 
-/** Returns the catalog with its defaults filled in, or throws every mistake with its path. */
+/** Validates pricing, and returns it with its defaults filled in. Throws a CatalogError that lists the mistakes. */
 export function parseCatalog(input: unknown): Catalog {
   const parsed = catalogShape.safeParse(input);
   if (!parsed.success) {
@@ -26,19 +28,23 @@ export function parseCatalog(input: unknown): Catalog {
     );
   }
   const catalog = parsed.data;
-  const mistakes = [inCatalog, inCapabilities, inPlans, inAddons, inUsageBilling].flatMap((find) => [
-    ...find(catalog),
-  ]);
+  const mistakes = [
+    catalogMistakes,
+    capabilityMistakes,
+    planMistakes,
+    addonMistakes,
+    usageBillingMistakes,
+  ].flatMap((find) => [...find(catalog)]);
   if (mistakes.length > 0) throw new CatalogError(mistakes);
   return catalog;
 }
 
-/** A capability by a key that came from outside, where "constructor" is a possible key. */
+/** Returns the capability with this key, or undefined. Any string is safe to pass, even "constructor". */
 export function findCapability(catalog: Catalog, key: string) {
   return Object.hasOwn(catalog.capabilities, key) ? catalog.capabilities[key] : undefined;
 }
 
-function* inCatalog(catalog: Catalog): Generator<Mistake> {
+function* catalogMistakes(catalog: Catalog): Generator<Mistake> {
   if (!Intl.supportedValuesOf("currency").includes(catalog.currency.toUpperCase())) {
     yield { path: "currency", message: `"${catalog.currency}" is not a known currency` };
   }
@@ -54,7 +60,7 @@ function* inCatalog(catalog: Catalog): Generator<Mistake> {
   }
 }
 
-function* inCapabilities({ capabilities }: Catalog): Generator<Mistake> {
+function* capabilityMistakes({ capabilities }: Catalog): Generator<Mistake> {
   if (capabilities.seats?.kind !== "count") {
     yield { path: "capabilities.seats", message: 'must be a count, even if it is "unlimited" on every plan' };
   }
@@ -69,7 +75,7 @@ function* inCapabilities({ capabilities }: Catalog): Generator<Mistake> {
   }
 }
 
-function* inPlans(catalog: Catalog): Generator<Mistake> {
+function* planMistakes(catalog: Catalog): Generator<Mistake> {
   for (const [planKey, plan] of Object.entries(catalog.plans)) {
     if (plan.trial && !plan.price) {
       yield { path: `plans.${planKey}.trial`, message: "only a plan with a price can have a trial" };
@@ -87,7 +93,7 @@ function* inPlans(catalog: Catalog): Generator<Mistake> {
   }
 }
 
-function* inAddons(catalog: Catalog): Generator<Mistake> {
+function* addonMistakes(catalog: Catalog): Generator<Mistake> {
   for (const [addonKey, addon] of Object.entries(catalog.addons)) {
     if (Object.hasOwn(catalog.plans, addonKey)) {
       yield { path: `addons.${addonKey}`, message: "has the same key as a plan" };
@@ -99,13 +105,12 @@ function* inAddons(catalog: Catalog): Generator<Mistake> {
       const kind = findCapability(catalog, key)?.kind;
       const path = `addons.${addonKey}.adds.${key}`;
       if (!kind) yield { path, message: "is not a capability" };
-      if (kind === "gate" || kind === "tier")
-        yield { path, message: `is a ${kind}, so it cannot be added to` };
+      else if (!hasLimit(kind)) yield { path, message: `is a ${kind}, so it cannot be added to` };
     }
   }
 }
 
-function* inUsageBilling(catalog: Catalog): Generator<Mistake> {
+function* usageBillingMistakes(catalog: Catalog): Generator<Mistake> {
   const isMeter = (key: string) => findCapability(catalog, key)?.kind === "meter";
   for (const [key, { capability }] of Object.entries(catalog.packs)) {
     if (!isMeter(capability)) yield { path: `packs.${key}.capability`, message: "must be a meter" };

@@ -10,11 +10,11 @@ import { perProcess } from "@/lib/runtime/per-process";
 import { networkOf, overRate } from "./throttle";
 
 export const BAD_TOKENS: Rate = { capability: "bad-tokens", limit: 100, window: "minute" };
-const MEMORY_MS = 60_000;
+const CACHE_MS = 60_000;
 const MAX_LISTED = 100_000;
 
 /** Addresses that this process has lately seen over the limit. Asking Redis would slow every good call. */
-const flooding = perProcess("flooding", () => new LRUCache<string, true>({ max: 10_000, ttl: MEMORY_MS }));
+const flooding = perProcess("flooding", () => new LRUCache<string, true>({ max: 10_000, ttl: CACHE_MS }));
 
 /** Read only during a flood, and then once a minute however many keys arrive. */
 const orgsWithKeys = perProcess(
@@ -22,13 +22,13 @@ const orgsWithKeys = perProcess(
   () =>
     new LRUCache<"all", Set<string>>({
       max: 1,
-      ttl: MEMORY_MS,
+      ttl: CACHE_MS,
       fetchMethod: async () =>
         new Set(z.array(z.string()).parse(await rows(db().rpc("orgs_with_keys", { most: MAX_LISTED })))),
     }),
 );
 
-/** Counts a token that was refused. Past the limit, it gives the refusal to send instead of the 401. */
+/** Counts a token that was refused. Past the limit, it returns the refusal to send instead of the 401. */
 export async function countBadToken({ headers }: Request) {
   const address = clientAddress(headers);
   const refusal = await overRate(networkOf(address), BAD_TOKENS, "wrong keys or tokens from your address");
@@ -37,11 +37,12 @@ export async function countBadToken({ headers }: Request) {
 }
 
 /**
- * Whether a key comes from a flooding address and names an org that cannot have issued it, which spares
- * Postgres the look-up. An org whose first key is newer than the list is in Redis: making a key puts it there.
+ * Whether an API key can be refused with no query to Postgres: it comes from an address that is flooding us with
+ * bad keys, and it names an org that has none. An org whose first key is newer than the cached list is found in
+ * Redis, because creating a key stores the org's snapshot.
  */
 export async function isMadeUp({ headers }: Request, orgId: string) {
-  if (getCached(orgId)?.snapshot || !flooding.has(clientAddress(headers) ?? "")) return false;
+  if (getCached(orgId) || !flooding.has(clientAddress(headers) ?? "")) return false;
   const listed = await ignoreOutage("Postgres", orgsWithKeys.fetch("all"));
   // A list that was cut short rules nobody out.
   if (listed && (listed.has(orgId) || listed.size === MAX_LISTED)) return false;

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
-import { setImmediate as endOfTurn } from "node:timers/promises";
+import { setImmediate } from "node:timers/promises";
 import type { Redis } from "@upstash/redis";
 import { onRedis, outsideRedisBudget } from "./redis";
 
-const MAX_SHARING = 32;
+const MAX_BATCH = 32;
 
 export type ScriptCall = [keys: string[], values: (string | number)[]];
 
@@ -21,7 +21,7 @@ export function script<Reply>(body: string) {
 
   const run = (...[keys, values]: ScriptCall) =>
     send((connected, command, text) => connected[command]<string[], Reply>(text, keys, values.map(String)));
-  /** Several calls in one request. Each must be safe to repeat. */
+  /** Runs several calls in one pipeline. Each must be safe to repeat, because a failed pipeline is sent again. */
   run.each = (calls: ScriptCall[]) =>
     send((connected, command, text) => {
       const pipeline = connected.pipeline();
@@ -32,38 +32,38 @@ export function script<Reply>(body: string) {
 }
 
 /**
- * For a script that is safe to repeat. A lone call goes at once. While one is under way, those that are made in one
- * turn of the event loop share a request, since a request costs this process more than the script costs Redis.
+ * Pipelines concurrent calls of a script that is safe to repeat. A lone call is sent at once. While one is in flight,
+ * the calls of one turn of the event loop share a request, which costs this process more than the script costs Redis.
  */
-export function sharingRequests<Reply>(run: ReturnType<typeof script<Reply>>) {
-  let underWay = 0;
-  let open: { calls: ScriptCall[]; replies: Promise<Reply[]> } | undefined;
+export function batched<Reply>(run: ReturnType<typeof script<Reply>>) {
+  let inFlight = 0;
+  let batch: { calls: ScriptCall[]; replies: Promise<Reply[]> } | undefined;
 
-  async function sendTogether(calls: ScriptCall[]) {
-    await endOfTurn();
-    if (open?.calls === calls) open = undefined;
+  async function sendBatch(calls: ScriptCall[]) {
+    await setImmediate();
+    if (batch?.calls === calls) batch = undefined;
     return run.each(calls);
   }
 
   function join(call: ScriptCall, deadline: AbortSignal) {
-    if (!open || open.calls.length === MAX_SHARING) {
+    if (!batch || batch.calls.length === MAX_BATCH) {
       const calls: ScriptCall[] = [];
-      open = { calls, replies: outsideRedisBudget(() => sendTogether(calls)) };
+      batch = { calls, replies: outsideRedisBudget(() => sendBatch(calls)) };
     }
-    const place = open.calls.push(call) - 1;
-    const { replies } = open;
+    const index = batch.calls.push(call) - 1;
+    const { replies } = batch;
     // Each caller keeps its own deadline.
     return new Promise<Reply>((resolve, reject) => {
       deadline.onabort = () => reject(deadline.reason);
-      replies.then((all) => resolve(all[place] as Reply), reject);
+      replies.then((all) => resolve(all[index] as Reply), reject);
     });
   }
 
   return async (...call: ScriptCall) => {
     try {
-      return await (underWay++ === 0 ? run(...call) : onRedis((_, deadline) => join(call, deadline)));
+      return await (inFlight++ === 0 ? run(...call) : onRedis((_, deadline) => join(call, deadline)));
     } finally {
-      underWay--;
+      inFlight--;
     }
   };
 }

@@ -10,7 +10,10 @@ import pricing from "../../pricing.config";
 const versions = new LRUCache<number, Catalog>({ max: 20 });
 let latestSeen: number | undefined;
 
-/** The catalog in force. It follows a new version at once, and outlasts a Postgres outage. */
+/**
+ * Returns the latest published catalog. It asks Postgres for the version once in each request.
+ * While Postgres is down it returns the last one that it saw, or else pricing.config.ts.
+ */
 export const currentCatalog = cache(async (): Promise<Catalog> => {
   const newest = db().from("catalog_versions").select("id").order("id", { ascending: false }).limit(1);
   const found = await ignoreOutage("Postgres", rows(newest.abortSignal(checkDeadline())));
@@ -18,6 +21,7 @@ export const currentCatalog = cache(async (): Promise<Catalog> => {
   return latestSeen === undefined ? parseCatalog(pricing) : catalogOrBundled(latestSeen);
 });
 
+/** A published version of the catalog, with any capability that only pricing.config.ts has so far. */
 export async function catalogVersion(version: number): Promise<Catalog> {
   const known = versions.get(version);
   if (known) return known;
@@ -28,7 +32,7 @@ export async function catalogVersion(version: number): Promise<Catalog> {
   return catalog;
 }
 
-/** A process that starts during a Postgres outage takes names and prompts from the file that it was built with. */
+/** The same, but a process that starts while Postgres is down falls back on the pricing.config.ts it was built with. */
 export async function catalogOrBundled(version: number): Promise<Catalog> {
   return (
     versions.get(version) ??

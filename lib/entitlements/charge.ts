@@ -1,43 +1,51 @@
 import { ProblemError } from "@/lib/http/problem";
-import { type Call, type Charge, debit } from "@/lib/metering/calls";
-import { correct } from "@/lib/metering/corrections";
+import { type Call, type Charge, type DebitOutcome, debit } from "@/lib/metering/calls";
+import { recordCorrection } from "@/lib/metering/corrections";
 import { drainSoon } from "@/lib/metering/drain-soon";
 import { findByIdempotencyKey, record } from "@/lib/metering/ledger";
 import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { loadSnapshot } from "./load-snapshot";
-import { currentView, getCached, invalidate, isStale, renew, toView, type View } from "./snapshot-cache";
+import type { MemorySnapshot } from "./snapshot";
+import { currentView, getCached, invalidate, isStale, parseSnapshot, renew } from "./snapshot-cache";
 
-/** `changed` means that nothing was tried, because the snapshot is no longer the one that the caller checked. */
-export type Attempt = {
-  outcome: "admitted" | "replayed" | "refused" | "changed";
-  view: View;
+export type DebitResult = {
+  /** `snapshot_changed` also stands for a snapshot that has no such meter. Nothing was debited. */
+  outcome: Exclude<DebitOutcome, "stale" | "ask_ledger" | "conflict">;
+  snapshot: MemorySnapshot | null;
   used: number;
   charge?: Charge;
 };
 
-/** Debits a meter: one request to Redis while the snapshot is fresh. `checked` is what a guard has relied on. */
-export async function charge(orgId: string, call: Call, checked?: View): Promise<Attempt> {
+/**
+ * Debits a meter, in one request to Redis unless the snapshot is stale. A guard passes the snapshot that it has
+ * `checked`, and nothing is debited under any other. While Redis is down, only a meter with no hard limit can be used.
+ */
+export async function debitWithFallback(
+  orgId: string,
+  call: Call,
+  checked?: MemorySnapshot,
+): Promise<DebitResult> {
   try {
-    return await chargeInRedis(orgId, call, checked);
+    return await debitWithRetry(orgId, call, checked);
   } catch (error) {
     if (!isOutage(error, "Redis")) throw error;
-    return chargePastRedis(orgId, call, checked, error);
+    return recordWithoutRedis(orgId, call, checked, error);
   }
 }
 
-async function chargeInRedis(orgId: string, call: Call, checked?: View): Promise<Attempt> {
+async function debitWithRetry(orgId: string, call: Call, checked?: MemorySnapshot): Promise<DebitResult> {
   let voidedIds: string[] | "unknown" | undefined;
   let stale = isStale(orgId);
   for (let tries = 0; tries < 5; tries++) {
     if (stale) {
-      const view = toView(orgId, await renew(orgId));
-      const period = view.snapshot?.periods[call.capability];
-      if (!period) return { outcome: "changed", view, used: 0 };
-      // An old snapshot is serving, and only Postgres can start the next period.
+      const snapshot = parseSnapshot(orgId, await renew(orgId));
+      const period = snapshot?.periods[call.capability];
+      if (!period) return { outcome: "snapshot_changed", snapshot, used: 0 };
+      // Postgres is down, so an old snapshot is serving, and only Postgres can start the next period.
       if (period.end !== null && period.end <= call.at) break;
     }
     const known = checked ?? getCached(orgId);
-    const { outcome, used, charge, ...sent } = await debit(orgId, call, {
+    const { outcome, used, charge, newSnapshot } = await debit(orgId, call, {
       digest: known?.digest,
       mustMatch: Boolean(checked),
       voidedIds,
@@ -46,51 +54,60 @@ async function chargeInRedis(orgId: string, call: Call, checked?: View): Promise
     if (outcome === "stale") continue;
     if (outcome === "conflict") throw keyConflict();
     if (charge) drainSoon(orgId);
-    const view = sent.json ? toView(orgId, sent) : (known ?? (await currentView(orgId)));
-    if (outcome !== "recall") return { outcome, view, used, charge };
+    const snapshot = newSnapshot ? parseSnapshot(orgId, newSnapshot) : (known ?? (await currentView(orgId)));
+    if (outcome !== "ask_ledger") return { outcome, snapshot, used, charge };
     if (voidedIds === "unknown")
       throw new Outage("Postgres", "An earlier try with this key may have been voided");
 
-    // If Postgres is out, a key that is new to Redis goes ahead: the ledger never charges one key twice.
-    const earlier = await ignoreOutage("Postgres", earlierTry(orgId, call));
-    if (earlier?.charge) return { outcome: "replayed", view, used, charge: earlier.charge };
+    // If Postgres is down, a key that is new to Redis goes ahead: the ledger never counts one key twice.
+    const earlier = await ignoreOutage("Postgres", findEarlierCalls(orgId, call));
+    if (earlier?.charge) return { outcome: "replayed", snapshot, used, charge: earlier.charge };
     voidedIds = earlier?.voidedIds ?? "unknown";
   }
   throw new Outage("Postgres", "The org's snapshot could not be renewed");
 }
 
-/** Redis may or may not have applied the call. Its id goes to the ledger either way, as usage or as void. */
-async function chargePastRedis(orgId: string, call: Call, checked: View | undefined, outage: Outage) {
-  let attempt: Attempt | undefined;
+/**
+ * Redis may have debited the call before it failed. So the call is always recorded in the ledger: as used if it
+ * is allowed here, and otherwise as void, which cancels that debit.
+ */
+async function recordWithoutRedis(
+  orgId: string,
+  call: Call,
+  checked: MemorySnapshot | undefined,
+  outage: Outage,
+): Promise<DebitResult> {
+  let recordedAsUsed = false;
   try {
     const loaded = await loadSnapshot(orgId);
-    const view = toView(orgId, loaded);
+    const snapshot = parseSnapshot(orgId, loaded);
     const used = loaded.used[call.capability] ?? 0;
     const meter = loaded.meters.find(({ capability }) => capability === call.capability);
-    if (!meter || (checked && checked.digest !== view.digest))
-      return { outcome: "changed" as const, view, used };
+    if (!meter || (checked && checked.digest !== loaded.digest))
+      return { outcome: "snapshot_changed", snapshot, used };
 
-    const earlier = await earlierTry(orgId, call);
-    if (earlier?.charge) return { outcome: "replayed" as const, view, used, charge: earlier.charge };
+    const earlier = await findEarlierCalls(orgId, call);
+    if (earlier?.charge) return { outcome: "replayed", snapshot, used, charge: earlier.charge };
     // Without the counter, nothing can tell whether a hard limit has room.
     if (meter.ceiling !== null) throw outage;
 
     const charge = { call, periodStart: meter.period.start };
     await record(orgId, [{ ...charge, status: "used" }]);
-    attempt = { outcome: "admitted", view, used: used + call.amount, charge };
-    return attempt;
+    recordedAsUsed = true;
+    return { outcome: "debited", snapshot, used: used + call.amount, charge };
   } finally {
-    if (!attempt) await correct(orgId, { call, periodStart: call.at, status: "void" });
+    if (!recordedAsUsed) await recordCorrection(orgId, { call, periodStart: call.at, status: "void" });
     invalidate(orgId);
   }
 }
 
-async function earlierTry(orgId: string, call: Call) {
+/** What the ledger has under this call's idempotency key. Throws a conflict if that was for something else. */
+async function findEarlierCalls(orgId: string, call: Call) {
   if (!call.keyHash) return undefined;
   const earlier = await findByIdempotencyKey(orgId, call.keyHash, call.at);
   const first = earlier.charge?.call ?? call;
   if (first.capability !== call.capability || first.amount !== call.amount) throw keyConflict();
-  // A drain may already have brought this very call to the ledger, and it is about to be settled by its id.
+  // A drain may already have recorded this very call. That is no replay: the caller still has to allow or void it.
   return earlier.charge?.call.id === call.id ? undefined : earlier;
 }
 

@@ -8,13 +8,13 @@ import { perProcess } from "@/lib/runtime/per-process";
 import type { Standing } from "./evaluate";
 import type { Problem } from "./types";
 
-// Checks are summed in memory and written after a response, so logging adds no request to one.
-// These are statistics: what a process holds when it dies, or cannot write, is dropped.
+// Checks are summed in memory and written after the response, so logging does not slow a check down.
+// These are only statistics: they are dropped if the process dies or the write fails.
 
 export const LATENCY_BOUNDS_MS = [
   0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10, 15, 20, 30, 50, 75, 100, 200, 500, 1_000, 2_000, 10_000,
 ];
-const MAX_ROWS_HELD = 2_000;
+const MAX_PENDING_ROWS = 2_000;
 const HOUR_MS = 3_600_000;
 /** Short, since someone may be asking why they were refused, and a serverless instance stays alive until then. */
 const FLUSH_AFTER_MS = 1_000;
@@ -27,7 +27,7 @@ const empty = (): Record<"refused" | "counts" | "latencies" | "exposed", Tally> 
   latencies: new Map(),
   exposed: new Map(),
 });
-const held = perProcess("checks", () => ({ tallies: empty(), scheduled: false }));
+const pending = perProcess("checks", () => ({ tallies: empty(), scheduled: false }));
 
 /** Made on first use: one made before the metrics provider is registered would never record anything. */
 const latency = () =>
@@ -38,9 +38,10 @@ const latency = () =>
     }),
   );
 
-function row(tally: Tally, key: string, create: () => Record<string, string | number | null>) {
+/** A full tally takes no new key: the row that it returns then is not kept. */
+function findOrAdd(tally: Tally, key: string, create: () => Record<string, string | number | null>) {
   const found = tally.get(key) ?? create();
-  if (tally.size < MAX_ROWS_HELD) tally.set(key, found);
+  if (tally.size < MAX_PENDING_ROWS) tally.set(key, found);
   return found;
 }
 
@@ -49,7 +50,7 @@ const hourOf = (time: number) => new Date(time - (time % HOUR_MS)).toISOString()
 function count(capability: string, outcome: "allowed" | "refused") {
   const now = Date.now();
   const key = `${Math.floor(now / HOUR_MS)} ${capability}`;
-  const counts = row(held.tallies.counts, key, () => ({
+  const counts = findOrAdd(pending.tallies.counts, key, () => ({
     hour: hourOf(now),
     capability,
     allowed: 0,
@@ -58,9 +59,9 @@ function count(capability: string, outcome: "allowed" | "refused") {
   counts[outcome] = Number(counts[outcome]) + 1;
 }
 
-/** One call of `can`, `consume` or a guard, begun at `started` on the `performance` clock. */
-export function noteCheck(
-  standing: Standing,
+/** Records one call of `can`, `consume` or a guard. `started` is its `performance.now()` at the start. */
+export function recordCheck(
+  context: Standing,
   capabilities: string[],
   refusal: Problem | null,
   started: number,
@@ -70,28 +71,35 @@ export function noteCheck(
   latency().record(ms);
   const bound = LATENCY_BOUNDS_MS.find((each) => ms <= each) ?? Math.max(...LATENCY_BOUNDS_MS);
   const key = `${Math.floor(now / HOUR_MS)} ${bound}`;
-  const bucket = row(held.tallies.latencies, key, () => ({ hour: hourOf(now), up_to_ms: bound, count: 0 }));
+  const bucket = findOrAdd(pending.tallies.latencies, key, () => ({
+    hour: hourOf(now),
+    up_to_ms: bound,
+    count: 0,
+  }));
   bucket.count = Number(bucket.count) + 1;
 
   if (env().LOG_EVERY_CHECK === "true")
-    log("info", "Check", { orgId: standing.orgId, capabilities, refusal: refusal?.detail, ms });
-  noteExposures(standing, ({ kind }) => kind === "limit");
+    log("info", "Check", { orgId: context.orgId, capabilities, refusal: refusal?.detail, ms });
+  recordExposures(context, ({ kind }) => kind === "limit");
   if (refusal?.capability) count(refusal.capability, "refused");
-  if (refusal) return noteRefusal(standing, refusal);
+  if (refusal) return recordRefusal(context, refusal);
   for (const capability of capabilities) count(capability, "allowed");
   flushLater();
 }
 
-/** Alone, it is for a trigger's refusal. What a trigger allows is never seen, so that adds to no refusal rate. */
-export function noteRefusal(standing: Standing, { capability, code, detail, used, limit }: Problem) {
+/**
+ * Records a refusal for support to look up. Call it directly for one from a Postgres trigger or a locked `<Gate>`.
+ * Those stay out of the refusal rate, because what they allow is never counted.
+ */
+export function recordRefusal(context: Standing, { capability, code, detail, used, limit }: Problem) {
   if (!capability) return;
   const now = Date.now();
-  const { orgId, snapshot } = standing;
+  const { orgId, snapshot } = context;
   const start = snapshot.periods[capability]?.start;
   const at = new Date(now).toISOString();
-  const known = { org_id: orgId, hour: hourOf(now), capability, code };
-  const refused = row(held.tallies.refused, Object.values(known).join(" "), () => ({
-    ...known,
+  const identity = { org_id: orgId, hour: hourOf(now), capability, code };
+  const refused = findOrAdd(pending.tallies.refused, Object.values(identity).join(" "), () => ({
+    ...identity,
     count: 0,
     first_at: at,
   }));
@@ -103,8 +111,8 @@ export function noteRefusal(standing: Standing, { capability, code, detail, used
     ceiling: typeof limit === "number" ? limit : null,
     period_start: start === undefined ? null : new Date(start).toISOString(),
   });
-  noteExposures(
-    standing,
+  recordExposures(
+    context,
     (experiment) => experiment.kind === "prompt" && experiment.capability === capability,
   );
   flushLater();
@@ -112,36 +120,36 @@ export function noteRefusal(standing: Standing, { capability, code, detail, used
 
 type Assignment = Standing["snapshot"]["experiments"][number];
 
-/** The org has now met its variant of each experiment that `isMet` picks. */
-export function noteExposures(
+/** Records that the org has seen its variant of each experiment that `wasShown` picks. */
+export function recordExposures(
   { orgId, snapshot }: Pick<Standing, "orgId" | "snapshot">,
-  isMet: (experiment: Assignment) => boolean,
+  wasShown: (experiment: Assignment) => boolean,
 ) {
-  for (const { id, variant } of snapshot.experiments.filter((each) => !each.exposed && isMet(each))) {
+  for (const { id, variant } of snapshot.experiments.filter((each) => !each.exposed && wasShown(each))) {
     const exposure = {
       experiment_id: id,
       org_id: orgId,
       variant: variant.key,
       exposed_at: new Date().toISOString(),
     };
-    row(held.tallies.exposed, `${id} ${orgId}`, () => exposure);
+    findOrAdd(pending.tallies.exposed, `${id} ${orgId}`, () => exposure);
     flushLater();
   }
 }
 
 function flushLater() {
-  if (held.scheduled) return;
-  held.scheduled = true;
+  if (pending.scheduled) return;
+  pending.scheduled = true;
   inBackground("record checks", async () => {
     await sleep(FLUSH_AFTER_MS);
-    held.scheduled = false;
+    pending.scheduled = false;
     await flushChecks();
   });
 }
 
 export async function flushChecks() {
-  const { refused, counts, latencies, exposed } = held.tallies;
-  held.tallies = empty();
+  const { refused, counts, latencies, exposed } = pending.tallies;
+  pending.tallies = empty();
   if (refused.size + counts.size + latencies.size + exposed.size === 0) return;
   const list = (tally: Tally) => [...tally.values()];
   await rows(

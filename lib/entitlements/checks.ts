@@ -1,83 +1,114 @@
 import { cache } from "react";
 import { z } from "zod";
-import type { Catalog, GateKey, LimitKey, TierKey, TierOf } from "@/lib/catalog";
+import { type Catalog, type GateKey, KINDS, type LimitKey, type TierKey, type TierOf } from "@/lib/catalog";
+import { hasLimit } from "@/lib/catalog/kinds";
 import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
 import { toOrgId } from "@/lib/http/input";
 import { checkDeadline } from "@/lib/metering/ledger";
 import { ignoreOutage } from "@/lib/runtime/outage";
 import { currentCatalog } from "./catalog";
-import { noteCheck, noteExposures } from "./check-log";
+import { recordCheck, recordExposures } from "./check-log";
 import { capabilityOf, entitlementOf, standingOf } from "./evaluate";
-import { snapshotShape } from "./load-snapshot";
 import { gateRefusal } from "./refusals";
-import { currentState, toView } from "./snapshot-cache";
-import { type Entitlement, type Entitlements, WARN_FROM } from "./types";
+import { snapshotJson } from "./snapshot";
+import { fetchSnapshot, parseSnapshot } from "./snapshot-cache";
+import type { Entitlement, Entitlements } from "./types";
 import { withVariants } from "./variants";
+import { isNearLimit } from "./warning";
 
 /** However many checks a page makes while it renders, they share one request to Redis. */
 const read = cache(async (givenId: string) => {
   const orgId = toOrgId(givenId);
-  const state = await withRedisBudget(() => currentState(orgId));
-  return { state, standing: await standingOf(orgId, toView(orgId, state)) };
+  const stored = await withRedisBudget(() => fetchSnapshot(orgId));
+  return { stored, context: await standingOf(orgId, parseSnapshot(orgId, stored)) };
 });
 
-/** Counts live in Postgres, beside the rows. While it is out, the snapshot's older figures stand in. */
+/** Counts live in Postgres, beside the rows. While it is down, the snapshot's older figures are used. */
 const readCounts = cache(async (orgId: string) => {
   const live = await ignoreOutage(
     "Postgres",
     rows(db().rpc("org_counts", { org: orgId }).abortSignal(checkDeadline())),
   );
   if (live) return z.record(z.string(), z.number()).parse(live);
-  return snapshotShape.parse(JSON.parse((await read(orgId)).state.json)).counts;
+  return snapshotJson.parse(JSON.parse((await read(orgId)).stored.json)).counts;
 });
 
-/** Whether an org has a gate, or at least a tier. */
+/**
+ * Returns whether an org has a gate, or at least a tier. A suspended org has no gate, and only the lowest tier.
+ *
+ * Throws a ProblemError if `orgId` is not a UUID or there is no such org, and an Outage if its snapshot cannot
+ * be read. So do `limit`, `isReleased`, `catalogFor` and `getEntitlements`.
+ *
+ * @example
+ * await can(orgId, "export_csv");
+ * await can(orgId, "analytics", "advanced"); // this tier or a higher one
+ */
 export function can(orgId: string, gate: GateKey): Promise<boolean>;
 export function can<K extends TierKey>(orgId: string, capability: K, tier: TierOf<K>): Promise<boolean>;
 export async function can(orgId: string, key: string, tier?: string) {
   const started = performance.now();
-  const { standing } = await read(orgId);
-  const refusal = gateRefusal(standing, key, tier);
-  noteCheck(standing, [key], refusal, started);
+  const { context } = await read(orgId);
+  const refusal = gateRefusal(context, key, tier);
+  recordCheck(context, [key], refusal, started);
   return !refusal;
 }
 
-/** Whether a feature flag is on for an org. A flag that does not exist is off. */
+/** Returns whether a feature flag is on for an org. A flag that does not exist is off. Throws as `can` does. */
 export async function isReleased(orgId: string, flag: string): Promise<boolean> {
-  return (await read(orgId)).standing.snapshot.flags.includes(flag);
+  return (await read(orgId)).context.snapshot.flags.includes(flag);
 }
 
-/** The catalog with the org's experiments applied. Say so when the plans are being shown to it. */
+/**
+ * Returns the catalog as one org sees it, with its experiments' prompts and plans. Throws as `can` does.
+ * Pass `showingPlans: true` from a page that lists the plans, so that the org counts as having seen its variant.
+ */
 export async function catalogFor(orgId: string, { showingPlans = false } = {}): Promise<Catalog> {
-  const [{ standing }, catalog] = await Promise.all([read(orgId), currentCatalog()]);
-  if (showingPlans) noteExposures(standing, ({ kind }) => kind === "plans");
-  return withVariants(catalog, standing.snapshot);
+  const [{ context }, catalog] = await Promise.all([read(orgId), currentCatalog()]);
+  if (showingPlans) recordExposures(context, ({ kind }) => kind === "plans");
+  return withVariants(catalog, context.snapshot);
 }
 
-/** For display. To enforce a limit, use `consume` or a count trigger: they check and write in one step. */
+/**
+ * Returns an org's limit on a capability and, for a count or a meter, how much is used. Throws as `can` does.
+ *
+ * It is for display. To enforce a limit, use `consume` or a count trigger, which check and write in one step.
+ *
+ * @example
+ * const { used, remaining, resetsAt } = await limit(orgId, "api_calls");
+ */
 export async function limit(orgId: string, key: LimitKey): Promise<Entitlement> {
-  const { state, standing } = await read(orgId);
-  const { kind } = capabilityOf(standing, key, ["count", "meter", "per_request", "rate"]);
-  const usage = kind === "count" ? await readCounts(orgId) : state.used;
-  return entitlementOf(standing, key, usage[key]);
+  const { stored, context } = await read(orgId);
+  const { kind } = capabilityOf(context, key, KINDS.filter(hasLimit));
+  switch (kind) {
+    case "count":
+      return entitlementOf(context, key, (await readCounts(orgId))[key]);
+    case "meter":
+      return entitlementOf(context, key, stored.used[key]);
+    case "per_request":
+    case "rate":
+      return entitlementOf(context, key);
+  }
 }
 
-/** Everything that an org has, as the API and the browser get it. */
+/**
+ * Returns an org's plan, its feature flags and what it has of every capability, as `GET /api/v1/entitlements` does.
+ * Throws as `can` does. It counts as showing the org its limits, for any experiment on them.
+ */
 export async function getEntitlements(orgId: string): Promise<Entitlements> {
-  const [{ state, standing }, counts] = await Promise.all([read(orgId), readCounts(toOrgId(orgId))]);
-  const usage = { ...counts, ...state.used };
-  const entries = Object.keys(standing.catalog.capabilities).map((key) => [
+  const [{ stored, context }, counts] = await Promise.all([read(orgId), readCounts(toOrgId(orgId))]);
+  const usage = { ...counts, ...stored.used };
+  const entries = Object.keys(context.catalog.capabilities).map((key) => [
     key,
-    entitlementOf(standing, key, usage[key]),
+    entitlementOf(context, key, usage[key]),
   ]);
-  // Pages show a limit to whoever looks, and a prompt once its feature is locked or nearly used up.
-  noteExposures(standing, ({ kind, capability }) => {
-    if (kind !== "prompt" || !capability || !standing.catalog.capabilities[capability])
+  // Pages always show limits. They show a prompt only once its feature is locked or nearly used up.
+  recordExposures(context, ({ kind, capability }) => {
+    if (kind !== "prompt" || !capability || !context.catalog.capabilities[capability])
       return kind === "limit";
-    const { allowed, limit, used } = entitlementOf(standing, capability, usage[capability]);
-    return !allowed || (typeof limit === "number" && used !== null && used >= limit * WARN_FROM);
+    const { allowed, limit, used } = entitlementOf(context, capability, usage[capability]);
+    return !allowed || (typeof limit === "number" && used !== null && isNearLimit(used, limit));
   });
-  const { plan, planName, flags } = standing.snapshot;
+  const { plan, planName, flags } = context.snapshot;
   return { plan, planName, flags, capabilities: Object.fromEntries(entries) };
 }

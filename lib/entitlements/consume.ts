@@ -4,13 +4,20 @@ import { withRedisBudget } from "@/lib/clients/redis";
 import { isUuid, toOrgId } from "@/lib/http/input";
 import { invalid } from "@/lib/http/problem";
 import { type Call, type Charge, credit } from "@/lib/metering/calls";
-import { correct } from "@/lib/metering/corrections";
-import { drain } from "@/lib/metering/drain";
+import { recordCorrection } from "@/lib/metering/corrections";
+import { drain, QUICK_DRAIN } from "@/lib/metering/drain";
 import { record } from "@/lib/metering/ledger";
 import { ignoreOutage } from "@/lib/runtime/outage";
-import { type Attempt, charge } from "./charge";
-import { noteCheck } from "./check-log";
-import { capabilityOf, remainingFor, resolvedOf, type Standing, standingOf, toIso } from "./evaluate";
+import { type DebitResult, debitWithFallback } from "./charge";
+import { recordCheck } from "./check-log";
+import {
+  capabilityOf,
+  remainingWithFunding,
+  resolvedValueOf,
+  type Standing,
+  standingOf,
+  toIso,
+} from "./evaluate";
 import { limitRefusal, usageWarning } from "./refusals";
 import { invalidate } from "./snapshot-cache";
 import type { Problem } from "./types";
@@ -20,14 +27,14 @@ export const MAX_KEY_LENGTH = 255;
 export type ConsumeOptions = {
   /** A whole number from 1 to 10^15. The default is 1. */
   amount?: number;
-  /** Calls with the same key within 24 hours are charged once. Pass one only if the work is also done once. */
+  /** An idempotency key: calls with the same one within 24 hours are charged once. Pass one only if the work is also done once. */
   key?: string;
   /** Who used it, for the ledger. */
   userId?: string;
   apiKeyId?: string;
 };
 
-/** Plain data, so it can pass through a job's steps. */
+/** What `consume` decided. It is plain data, so it can pass between a job's steps. `charge` is for `refund`. */
 export type Decision = {
   orgId: string;
   capability: string;
@@ -36,36 +43,56 @@ export type Decision = {
   used: number;
   remaining: Limit;
   resetsAt: string | null;
-  /** Set from 80% of the limit. */
+  /** Set once the meter is near its limit: see `WARN_FROM`. */
   warning: string | null;
-  /** An earlier call with the same key was admitted, so this one added nothing. */
+  /** An earlier call with the same key was allowed, so this one added nothing. */
   replayed: boolean;
 } & ({ allowed: true; problem: null; charge: Charge } | { allowed: false; problem: Problem; charge: null });
 
-/** Uses some of a meter, all or nothing. A refusal is a value; a fault throws, and then nothing is charged. */
+/**
+ * Uses `amount` units of a meter: all of them or, if they do not fit, none.
+ *
+ * Returns a Decision. A refusal does not throw: `allowed` is false, and `problem` says why.
+ * Throws a ProblemError for a bad option, an unknown org, or a `key` that was used with another meter or amount,
+ * and an Outage if the limit cannot be checked. A call that throws is not charged.
+ *
+ * @example
+ * const decision = await consume(orgId, "api_calls", { amount: 5, key: jobId });
+ * if (!decision.allowed) return problemResponse(decision.problem);
+ */
 export async function consume(
   orgId: string,
   capability: MeterKey,
   options?: ConsumeOptions,
 ): Promise<Decision> {
-  return spend(orgId, newCall(capability, options));
+  return consumeCall(orgId, newCall(capability, options));
 }
 
-export function spend(givenId: string, call: Call): Promise<Decision> {
+/** `consume` for a call that is already built, such as a hold. */
+export function consumeCall(givenId: string, call: Call): Promise<Decision> {
   return withRedisBudget(async () => {
     const started = performance.now();
     const orgId = toOrgId(givenId);
-    const attempt = await charge(orgId, call);
-    const standing = await standingOf(orgId, attempt.view);
-    const decision = decide(standing, call, attempt);
-    noteCheck(standing, [call.capability], decision.problem, started);
+    const result = await debitWithFallback(orgId, call);
+    const context = await standingOf(orgId, result.snapshot);
+    const decision = toDecision(context, call, result);
+    recordCheck(context, [call.capability], decision.problem, started);
     return decision;
   });
 }
 
 /**
- * Gives back what a decision charged, to the period that it was charged to. Doing it twice changes nothing,
- * and nor does refunding a replay: the charge belongs to the first call, whose work may have succeeded.
+ * Gives back what `consume` charged, to the period that it was charged in. Call it when the work fails.
+ * It does not throw while Redis or Postgres is down, but keeps trying in the background.
+ *
+ * Refunding twice, or refunding a refusal, changes nothing. Nor does refunding a replay: its charge belongs to the
+ * first call with that key, whose work may have succeeded.
+ *
+ * @example
+ * await work().catch(async (error) => {
+ *   await refund(decision);
+ *   throw error;
+ * });
  */
 export async function refund({ orgId, charge, replayed }: Decision): Promise<void> {
   if (!charge || replayed) return;
@@ -73,21 +100,22 @@ export async function refund({ orgId, charge, replayed }: Decision): Promise<voi
     "Redis",
     withRedisBudget(async () => {
       await credit(orgId, charge);
-      // First, or a recount could subtract the refund from both the outbox and the ledger.
-      await ignoreOutage("Postgres", drain(orgId, 4));
+      // Drain before recording it below. A refund in both the outbox and the ledger would be subtracted twice in a recount.
+      await ignoreOutage("Postgres", drain(orgId, QUICK_DRAIN));
       return true;
     }),
   );
   const entry = { ...charge, status: "refunded" } as const;
   if (credited) {
-    // A wipe just before that drain would leave the call charged.
+    // In case Redis was wiped between the credit and the drain, which would leave the call charged.
     await ignoreOutage("Postgres", record(orgId, [entry]));
   } else {
-    await correct(orgId, entry);
+    await recordCorrection(orgId, entry);
     invalidate(orgId);
   }
 }
 
+/** Validates the options, and gives the call its id and time. */
 export function newCall(
   capability: string,
   { amount = 1, key, userId, apiKeyId }: ConsumeOptions = {},
@@ -98,34 +126,34 @@ export function newCall(
   if (key !== undefined && (key.length === 0 || key.length > MAX_KEY_LENGTH)) {
     throw invalid("key", `must have 1 to ${MAX_KEY_LENGTH} characters.`);
   }
-  // The ledger would refuse anything else later, when the caller is long gone.
+  // Checked here, because the ledger would refuse them only after the response.
   if (userId !== undefined && !isUuid(userId)) throw invalid("userId", "must be a UUID.");
   if (apiKeyId !== undefined && !isUuid(apiKeyId)) throw invalid("apiKeyId", "must be a UUID.");
   const keyHash = key && createHash("sha256").update(key).digest("base64url");
   return { id: randomUUID(), capability, amount, at: Date.now(), keyHash, userId, apiKeyId };
 }
 
-export function decide(standing: Standing, call: Call, { outcome, used, charge }: Attempt): Decision {
+export function toDecision(context: Standing, call: Call, { outcome, used, charge }: DebitResult): Decision {
   const { capability, amount } = call;
-  capabilityOf(standing, capability, ["meter"]);
-  const { value, soft } = resolvedOf(standing, capability);
+  capabilityOf(context, capability, ["meter"]);
+  const { value, soft } = resolvedValueOf(context, capability);
   const limit = limitOf(value);
   return {
     ...(charge
       ? { allowed: true, problem: null, charge }
       : {
           allowed: false,
-          problem: limitRefusal(standing, capability, { used, amount, limit }),
+          problem: limitRefusal(context, capability, { used, amount, limit }),
           charge: null,
         }),
-    orgId: standing.orgId,
+    orgId: context.orgId,
     capability,
     limit,
     soft,
     used,
-    remaining: remainingFor(standing, capability, limit, used),
-    resetsAt: toIso(standing.snapshot.periods[capability]?.end),
-    warning: usageWarning(standing, capability, used),
+    remaining: remainingWithFunding(context, capability, limit, used),
+    resetsAt: toIso(context.snapshot.periods[capability]?.end),
+    warning: usageWarning(context, capability, used),
     replayed: outcome === "replayed",
   };
 }

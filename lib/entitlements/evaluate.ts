@@ -1,15 +1,16 @@
 import { type Capability, type Catalog, findCapability, type Kind, type Limit, limitOf } from "@/lib/catalog";
+import { hasLimit, hasUsage } from "@/lib/catalog/kinds";
 import { ProblemError } from "@/lib/http/problem";
 import { catalogOrBundled } from "./catalog";
-import { defaultOf, type Resolved, type Snapshot } from "./load-snapshot";
-import type { View } from "./snapshot-cache";
+import { defaultOf, type MemorySnapshot, type ResolvedValue } from "./snapshot";
 import type { Entitlement } from "./types";
 import { withVariants } from "./variants";
 
-/** An org's snapshot with the catalog that it was resolved against: all that a decision needs. */
-export type Standing = { orgId: string; snapshot: Snapshot; catalog: Catalog };
+/** All that a check is decided from: an org's snapshot, and the catalog that it was resolved against. */
+export type Standing = { orgId: string; snapshot: MemorySnapshot; catalog: Catalog };
 
-export async function standingOf(orgId: string, { snapshot }: View): Promise<Standing> {
+/** Adds the catalog to a snapshot. Throws `not_found` if there is no such org. */
+export async function standingOf(orgId: string, snapshot: MemorySnapshot | null): Promise<Standing> {
   if (!snapshot) throw new ProblemError("not_found", "There is no such org.");
   return {
     orgId,
@@ -18,11 +19,7 @@ export async function standingOf(orgId: string, { snapshot }: View): Promise<Sta
   };
 }
 
-export function isSuspended({ snapshot }: Standing) {
-  return Object.values(snapshot.values)[0]?.source === "suspension";
-}
-
-/** The compiler checks keys and kinds. This catches a caller that it has not seen. */
+/** Throws a TypeError for an unknown key or the wrong kind, which only a cast or untyped code can pass. */
 export function capabilityOf<K extends Kind>({ catalog }: Standing, key: string, kinds?: readonly K[]) {
   const capability = findCapability(catalog, key);
   if (!capability) throw new TypeError(`"${key}" is not a capability`);
@@ -32,9 +29,9 @@ export function capabilityOf<K extends Kind>({ catalog }: Standing, key: string,
   return capability as Extract<Capability, { kind: K }>;
 }
 
-export function resolvedOf(standing: Standing, key: string): Resolved {
-  const capability = capabilityOf(standing, key);
-  return standing.snapshot.values[key] ?? defaultOf(capability);
+export function resolvedValueOf(context: Standing, key: string): ResolvedValue {
+  const capability = capabilityOf(context, key);
+  return context.snapshot.values[key] ?? defaultOf(capability);
 }
 
 export function remainingOf(limit: Limit, used: number): Limit {
@@ -42,7 +39,7 @@ export function remainingOf(limit: Limit, used: number): Limit {
 }
 
 /** What is left of a count or a meter, with the packs and pay-as-you-go that it has. */
-export function remainingFor({ snapshot }: Standing, key: string, limit: Limit, used: number): Limit {
+export function remainingWithFunding({ snapshot }: Standing, key: string, limit: Limit, used: number): Limit {
   const left = remainingOf(limit, used - (snapshot.beyond[key] ?? 0));
   // Calls past a soft limit are free, so they take nothing from a pack.
   return left !== "unlimited" && snapshot.values[key]?.soft
@@ -55,13 +52,13 @@ export function toIso(time: number | null | undefined) {
 }
 
 /** `usage` is how much of a count or a meter is used. The other kinds ignore it. */
-export function entitlementOf(standing: Standing, key: string, usage = 0): Entitlement {
-  const { kind } = capabilityOf(standing, key);
-  const { value, soft, source, until, fromAddons } = resolvedOf(standing, key);
-  const beyond = soft ? 0 : (standing.snapshot.beyond[key] ?? 0);
-  const limit = kind === "gate" || kind === "tier" ? null : limitOf(value);
-  const used = kind === "count" || kind === "meter" ? usage : null;
-  const remaining = limit === null || used === null ? null : remainingFor(standing, key, limit, used);
+export function entitlementOf(context: Standing, key: string, usage = 0): Entitlement {
+  const { kind } = capabilityOf(context, key);
+  const { value, soft, source, until, fromAddons } = resolvedValueOf(context, key);
+  const beyond = soft ? 0 : (context.snapshot.beyond[key] ?? 0);
+  const limit = hasLimit(kind) ? limitOf(value) : null;
+  const used = hasUsage(kind) ? usage : null;
+  const remaining = limit === null || used === null ? null : remainingWithFunding(context, key, limit, used);
   return {
     kind,
     allowed: limit === null ? value !== false : soft || (remaining ?? limit) !== 0,
@@ -72,7 +69,7 @@ export function entitlementOf(standing: Standing, key: string, usage = 0): Entit
     soft: used === null ? null : soft,
     used,
     remaining,
-    resetsAt: toIso(standing.snapshot.periods[key]?.end),
+    resetsAt: toIso(context.snapshot.periods[key]?.end),
     ...(fromAddons > 0 && { fromAddons }),
     ...(typeof limit === "number" && beyond > 0 && { ceiling: limit + beyond }),
   };

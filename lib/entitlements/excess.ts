@@ -2,8 +2,10 @@ import { cache } from "react";
 import type { CountKey } from "@/lib/catalog";
 import { type By, db, rows } from "@/lib/clients/supabase";
 
+/** The most ids that a form should pass to `pickActive`. */
 export const MAX_PICKS = 1_000;
 
+/** A count that an org has more of than its limit allows, as after a downgrade. */
 export type Excess = {
   capability: CountKey;
   used: number;
@@ -13,7 +15,7 @@ export type Excess = {
   readOnly: boolean;
 };
 
-/** The counts that an org is over, as of now. Postgres does the enforcing; this is for display. */
+/** Returns the counts that an org is over now, or an empty list. It is for display: Postgres does the enforcing. */
 export const excessOf = cache(
   async (orgId: string): Promise<Excess[]> =>
     (await rows(db().rpc("org_excess", { org: orgId }))).map(
@@ -27,11 +29,15 @@ export const excessOf = cache(
     ),
 );
 
+/** Returns the ids of a count's rows that are read-only because the org is over its limit. */
 export const readOnlyIds = cache((orgId: string, capability: CountKey) =>
   rows(db().rpc("read_only_ids", { org: orgId, counted: capability })),
 );
 
-/** A count's rows in the order in which they stay active. One stays while its `reach` is within the limit. */
+/**
+ * Returns a count's first 1,000 rows, those that would stay active longest first: owners, then picked rows, then the
+ * oldest. `reach` is the running total of their sizes. With a limit of 10, the rows with a `reach` up to 10 stay active.
+ */
 export async function rankedRows(orgId: string, capability: CountKey) {
   const ranked = await rows(db().rpc("excess_rows", { org: orgId, counted: capability }));
   return ranked.map(({ read_only, ...row }) => ({ ...row, readOnly: read_only }));
@@ -39,12 +45,15 @@ export async function rankedRows(orgId: string, capability: CountKey) {
 
 type Picks = { orgId: string; capability: CountKey; ids: string[]; by: By };
 
-/** Puts these rows first, after any owners. It can be done ahead of a downgrade, and changed at any time. */
+/**
+ * Chooses which rows stay active while an org is over a count's limit, replacing any earlier choice. They rank first,
+ * after any owners. It can be called ahead of a downgrade.
+ */
 export async function pickActive({ orgId, capability, ids, by }: Picks) {
   await rows(db().rpc("pick_active", { org: orgId, counted: capability, ids, ...by }));
 }
 
-/** Throws the 402 that explains it if this member is beyond the org's seats. */
+/** Throws the 402 that explains it if this member is read-only because the org is over its seats. */
 export async function requireActiveMember(orgId: string, userId: string) {
   await rows(db().rpc("require_active_member", { org: orgId, member: userId }));
 }

@@ -9,7 +9,7 @@ import { SOURCES } from "./types";
 const time = z.number().nullable().transform(toIso);
 const plain = z.union([z.boolean(), z.string(), z.number()]);
 
-const link = z.object({
+const chainEntry = z.object({
   source: z.enum(SOURCES),
   /** For an add-on, what one of it adds. */
   value: z.union([plain, z.object({ limit: z.number(), soft: z.boolean() })]),
@@ -32,14 +32,20 @@ const explanation = z.object({
   source: z.enum(SOURCES),
   until: time,
   catalogVersion: z.number(),
-  chain: z.array(link),
+  chain: z.array(chainEntry),
 });
 
 export type Explanation = Awaited<ReturnType<typeof explain>>;
 
 /**
- * What an org had, has or will have of a capability, and every grant that had a say, strongest first.
- * `applied` marks those that make up the value. It asks Postgres, so it is not for the hot path.
+ * Says why an org has the value of a capability that it has, now or `at` any date.
+ *
+ * Returns the value and a `chain` of every grant that bears on it, strongest first, with `applied` on those that make
+ * up the value. Throws a ProblemError for a bad date, or an unknown org or capability. It asks Postgres, so keep it
+ * off the hot path.
+ *
+ * @example
+ * const { value, chain } = await explain(orgId, "projects", { at: "2030-01-31" });
  */
 export async function explain(
   orgId: string,
@@ -54,12 +60,12 @@ export async function explain(
   if (!found)
     throw new ProblemError("not_found", "There is no such org, or no such capability at that time.");
   const { chain, ...resolved } = explanation.parse(found);
-  const applied = (each: (typeof chain)[number], place: number) =>
-    place === 0 || (each.source === "addon" && resolved.source === "addon");
+  const applied = (each: (typeof chain)[number], index: number) =>
+    index === 0 || (each.source === "addon" && resolved.source === "addon");
   return {
     capability,
     at,
     ...resolved,
-    chain: chain.map((each, place) => ({ ...each, applied: applied(each, place) })),
+    chain: chain.map((each, index) => ({ ...each, applied: applied(each, index) })),
   };
 }

@@ -3,21 +3,33 @@ import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
 import { isUuid, toOrgId } from "@/lib/http/input";
 import { invalid, ProblemError } from "@/lib/http/problem";
-import { KEY_MEMORY_MS } from "@/lib/metering/calls";
-import { drain } from "@/lib/metering/drain";
+import { IDEMPOTENCY_TTL_MS } from "@/lib/metering/calls";
+import { drain, QUICK_DRAIN } from "@/lib/metering/drain";
 import { ignoreOutage } from "@/lib/runtime/outage";
-import { type ConsumeOptions, consume, type Decision, newCall, spend } from "./consume";
-import { FRESH_MS } from "./load-snapshot";
+import { type ConsumeOptions, consume, consumeCall, type Decision, newCall } from "./consume";
+import { STALE_AFTER_MS } from "./load-snapshot";
 import { refreshOrg } from "./snapshot-cache";
 
+/** The longest `ttlSeconds` that `reserve` takes: one day. */
 export const MAX_HOLD_SECONDS = 86_400;
 
+/** What `reserve` decided. `id` is for `settle` and `release`. */
 export type Reservation = Decision & ({ allowed: true; id: string } | { allowed: false; id: null });
 
 /** `uncharged` is what the real amount exceeded the hold by, if the meter had no room for it. */
 export type Settlement = { charged: number; uncharged: number };
 
-/** Sets aside an estimate, all or nothing. Unless it is settled, it frees itself after `ttlSeconds`. */
+/**
+ * Holds an estimate of a meter's units, for work whose cost is known only afterwards. The hold counts as used until
+ * you `settle` or `release` it, or until `ttlSeconds` have passed (300 by default).
+ *
+ * Returns a Decision with the hold's `id`, and refuses and throws as `consume` does. It also throws a conflict for the
+ * `key` of a hold that was released or has expired.
+ *
+ * @example
+ * const hold = await reserve(orgId, "api_calls", { amount: 800 });
+ * if (hold.allowed) await settle(orgId, hold.id, await doWork());
+ */
 export async function reserve(
   orgId: string,
   capability: MeterKey,
@@ -27,21 +39,27 @@ export async function reserve(
     throw invalid("ttlSeconds", `must be a whole number from 1 to ${MAX_HOLD_SECONDS}.`);
   }
   const { keyHash, ...call } = newCall(capability, options);
-  // Its own prefix, so that a hold is never taken for a charge that has the same key.
+  // The prefix keeps a hold apart from a `consume` that has the same idempotency key.
   const hold = { ...call, keyHash: keyHash && `hold-${keyHash}`, heldUntil: call.at + ttlSeconds * 1_000 };
   return withRedisBudget(async () => {
-    const decision = await spend(orgId, hold);
+    const decision = await consumeCall(orgId, hold);
     if (!decision.allowed) return { ...decision, id: null };
-    // A longer hold is seen by a later refresh before it ends.
-    if (ttlSeconds * 1_000 <= FRESH_MS) await refreshOrg(decision.orgId);
-    else await ignoreOutage("Postgres", toLedger(decision.orgId));
+    // The snapshot must know when the hold ends. For a longer hold, a regular reload comes in time.
+    if (ttlSeconds * 1_000 <= STALE_AFTER_MS) await refreshOrg(decision.orgId);
+    else await ignoreOutage("Postgres", drainHolds(decision.orgId));
     const { id } = decision.charge.call;
     if (decision.replayed) await ignoreOutage("Postgres", refuseIfFreed(decision.orgId, id));
     return { ...decision, id };
   });
 }
 
-/** Charges the real amount and frees the rest. Doing it again with the same amount changes nothing. */
+/**
+ * Ends a hold: charges the real amount, and frees the rest. Repeating it with the same amount changes nothing.
+ *
+ * Returns what was `charged`. An amount over the hold is charged only if the meter has room for all of the excess,
+ * which otherwise comes back as `uncharged`. Throws a ProblemError for a bad argument,
+ * and a DatabaseError if the hold does not exist (PT404), has expired or was settled at another amount (PT409).
+ */
 export async function settle(givenId: string, holdId: string, amount: number): Promise<Settlement> {
   const orgId = toOrgId(givenId);
   if (!isUuid(holdId)) throw invalid("holdId", "must be a hold's id, which is a UUID.");
@@ -49,36 +67,39 @@ export async function settle(givenId: string, holdId: string, amount: number): P
     throw invalid("amount", "must be a whole number from 0 to 10^15.");
   }
   return withRedisBudget(async () => {
-    await toLedger(orgId);
+    await drainHolds(orgId);
     const hold = await rows(db().rpc("settle_hold", { org: orgId, hold_id: holdId, real_amount: amount }));
-    const beyond = amount - hold.amount;
-    if (beyond < 0) await refreshOrg(orgId);
-    const refused = { charged: hold.amount, uncharged: beyond };
+    const excess = amount - hold.amount;
+    if (excess < 0) await refreshOrg(orgId);
+    const refused = { charged: hold.amount, uncharged: excess };
     if (hold.excess_refused) return refused;
-    // The key would no longer stop a much later repeat from charging again.
-    if (beyond <= 0 || Date.parse(hold.held_until ?? "") < Date.now() - KEY_MEMORY_MS)
+    // After a day the idempotency key below has expired, so a repeat must not consume the excess again.
+    if (excess <= 0 || Date.parse(hold.held_until ?? "") < Date.now() - IDEMPOTENCY_TTL_MS)
       return { charged: amount, uncharged: 0 };
     const { allowed } = await consume(orgId, hold.capability as MeterKey, {
-      amount: beyond,
+      amount: excess,
       key: `beyond hold ${hold.id}`,
       userId: hold.user_id ?? undefined,
       apiKeyId: hold.api_key_id ?? undefined,
     });
     if (allowed) return { charged: amount, uncharged: 0 };
-    // Or a repeat would charge it once the meter had room.
+    // Remember the refusal, or a repeat would consume the excess once the meter had room.
     await rows(ledger().update({ excess_refused: true }).match({ org_id: orgId, id: hold.id }));
     return refused;
   });
 }
 
-/** Frees a hold and charges nothing. */
+/**
+ * Frees a hold and charges nothing. It is safe to repeat, also after the hold has expired.
+ * Throws as `settle` does if the hold does not exist or was settled at more than 0.
+ */
 export async function release(orgId: string, holdId: string): Promise<void> {
   await settle(orgId, holdId, 0);
 }
 
 const ledger = () => db().from("usage_ledger");
 
-/** A yes would start work that holds no room and can never be charged. */
+/** Replaying a hold that was released or has expired would start work that has no units set aside and cannot be settled. */
 async function refuseIfFreed(org_id: string, id: string) {
   const [hold] = await rows(ledger().select("held_until, settled_amount").match({ org_id, id }));
   if (!hold || hold.settled_amount) return;
@@ -86,7 +107,7 @@ async function refuseIfFreed(org_id: string, id: string) {
     throw new ProblemError("conflict", "The hold with this key was released or has expired. Use a new key.");
 }
 
-/** A hold is settled in Postgres, and outlives a wipe of Redis once it is there. */
-function toLedger(orgId: string) {
-  return ignoreOutage("Redis", drain(orgId, 4));
+/** Moves new holds to the ledger, where they are settled and where they survive a wipe of Redis. */
+function drainHolds(orgId: string) {
+  return ignoreOutage("Redis", drain(orgId, QUICK_DRAIN));
 }

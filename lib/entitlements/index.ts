@@ -1,4 +1,5 @@
-// The one door to what an org may do. Server only; client components import ./types.
+// Everything that product code needs to check and meter what an org may do.
+// Server only; client components import ./types.
 
 export { requireLinkedMember, switchOrg } from "@/lib/auth/linked-member";
 export { isOperator, requireOperator } from "@/lib/auth/operators";
@@ -13,7 +14,7 @@ export {
   type User,
 } from "@/lib/auth/session";
 export { throttleEntitlementReads } from "@/lib/auth/throttle";
-export { noteSignUp, throttleForm } from "@/lib/auth/throttle-forms";
+export { noteSignUp, recordSignUp, throttleForm } from "@/lib/auth/throttle-forms";
 export {
   type Action,
   guardAction,

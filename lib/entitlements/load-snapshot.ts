@@ -1,63 +1,21 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import { type Capability, limitOf } from "@/lib/catalog";
+import type { Catalog } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
 import { cycleShape, periodAt } from "@/lib/metering/periods";
-import { type LoadedState, NEVER } from "@/lib/metering/state";
+import { NEVER, type PostgresSnapshot } from "@/lib/metering/state";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { catalogVersion } from "./catalog";
-import { SOURCES } from "./types";
+import { meterFunding } from "./meter-funding";
+import { defaultOf, resolvedOrg, snapshotJson } from "./snapshot";
 
-/** After this long a snapshot is read again, which heals a lost update and spreads a new catalog. */
-export const FRESH_MS = 30_000;
+/** After this long a snapshot is loaded again, which repairs a lost update and picks up a new catalog. */
+export const STALE_AFTER_MS = 30_000;
 
 const time = z.number().nullable();
-const resolved = z.object({
-  value: z.union([z.boolean(), z.string(), z.number()]),
-  soft: z.boolean(),
-  source: z.enum(SOURCES),
-  until: time,
-  fromAddons: z.number(),
-});
-const fromPostgres = {
-  plan: z.string(),
-  planName: z.string(),
-  flags: z.array(z.string()),
-  experiments: z.array(
-    z.object({
-      id: z.number(),
-      kind: z.enum(["limit", "prompt", "plans"]),
-      capability: z.string().nullable(),
-      variant: z.object({
-        key: z.string(),
-        prompt: z.string().optional(),
-        plans: z.array(z.string()).optional(),
-      }),
-      exposed: z.boolean(),
-    }),
-  ),
-  values: z.record(z.string(), resolved),
-  /** The ids of live API keys, by their hashes. */
-  keys: z.record(z.string(), z.string()),
-  counts: z.record(z.string(), z.number()),
-};
 
-export const snapshotShape = z.object({
-  ...fromPostgres,
-  catalogVersion: z.number(),
-  /** By meter, how far packs and pay-as-you-go put its ceiling above its limit in this period. */
-  beyond: z.record(z.string(), z.number()),
-  /** The part of that which they have paid for or still can, and which another plan would keep. */
-  funding: z.record(z.string(), z.number()).default({}),
-  /** The part which they still can. */
-  unspent: z.record(z.string(), z.number()).default({}),
-  periods: z.record(z.string(), z.object({ start: z.number(), end: time })),
-});
-
-export type Snapshot = z.infer<typeof snapshotShape>;
-export type Resolved = z.infer<typeof resolved>;
-
+/** What SQL's `private.meter_state` returns. */
 export const meterState = z.object({
   cycles: z.array(cycleShape),
   totals: z.array(
@@ -65,31 +23,34 @@ export const meterState = z.object({
   ),
 });
 
-const reply = z.object({
+const orgRow = resolvedOrg.extend({
+  ...meterState.shape,
+  /** When one of `values` will change with no write, as when a grant ends. */
+  nextChange: time,
+  holds: z.array(
+    z.object({ capability: z.string(), start: z.number(), amount: z.number(), until: z.number() }),
+  ),
+  /** By meter, how many more units packs and pay-as-you-go can pay for, and until when that is so. */
+  room: z.record(z.string(), z.object({ units: z.number(), until: time })),
+  drainedTo: z.string(),
+  lastKeyedAt: time,
+  lastDirectKeyedAt: time,
+  hasUnsentEvents: z.boolean(),
+});
+
+const replyShape = z.object({
   version: z.number(),
+  /** The time at which it was resolved. */
   at: z.number(),
   catalogVersion: z.number("No pricing is published. Run: npm run pricing -- push"),
-  org: z
-    .object({
-      ...fromPostgres,
-      nextChange: time,
-      ...meterState.shape,
-      holds: z.array(
-        z.object({ capability: z.string(), start: z.number(), amount: z.number(), until: z.number() }),
-      ),
-      room: z.record(z.string(), z.object({ units: z.number(), until: time })),
-      drainedTo: z.string(),
-      lastKeyedAt: time,
-      lastDirectKeyedAt: time,
-      hasUnsentEvents: z.boolean(),
-    })
-    .nullable(),
+  org: orgRow.nullable(),
 });
 
 const NO_ORG = {
-  exists: false,
+  orgExists: false,
   json: "null",
   digest: "none",
+  expiresAt: NEVER,
   used: {},
   meters: [],
   drainedTo: "0-0",
@@ -97,86 +58,64 @@ const NO_ORG = {
   lastDirectKeyedAt: null,
 };
 
-/** Asks the SQL resolver what an org has now, and works out its meters' periods. */
-export async function loadSnapshot(orgId: string): Promise<LoadedState> {
+/** Asks the SQL resolver what an org has now, and works out its meters' periods and ceilings. */
+export async function loadSnapshot(orgId: string): Promise<PostgresSnapshot> {
   const now = Date.now();
   const query = db().rpc("org_snapshot", { org: orgId, caller_time: new Date(now).toISOString() });
-  const { org, version, at, ...read } = reply.parse(await rows(query.abortSignal(checkDeadline())));
-  if (!org) return { ...NO_ORG, version, fresh: now + FRESH_MS, valid: NEVER };
+  const { org, version, at, ...reply } = replyShape.parse(await rows(query.abortSignal(checkDeadline())));
+  if (!org) return { ...NO_ORG, version, staleAt: now + STALE_AFTER_MS };
   if (org.hasUnsentEvents) sendEventsSoon(orgId);
 
-  const { values, drainedTo, lastKeyedAt, lastDirectKeyedAt } = org;
-  const snapshot = snapshotShape.parse({
+  const meters = metersOf(org, await catalogVersion(reply.catalogVersion), at);
+  const byMeter = <Field extends keyof (typeof meters)[number]>(field: Field) =>
+    Object.fromEntries(meters.map((meter) => [meter.capability, meter[field]]));
+  const snapshot = snapshotJson.parse({
     ...org,
-    catalogVersion: read.catalogVersion,
-    periods: {},
-    beyond: {},
+    catalogVersion: reply.catalogVersion,
+    beyond: byMeter("beyond"),
+    funding: byMeter("funding"),
+    unspent: byMeter("unspent"),
+    periods: byMeter("period"),
   });
-  const meters: LoadedState["meters"] = [];
-  const used: LoadedState["used"] = {};
-  for (const [key, capability] of Object.entries((await catalogVersion(read.catalogVersion)).capabilities)) {
-    if (capability.kind !== "meter") continue;
-    const period = periodAt(capability, org.cycles, at);
-    const { value, soft, source } = values[key] ?? defaultOf(capability);
-    const inPeriod = (row: { capability: string; start: number }) =>
-      row.capability === key && row.start === period.start;
-    const total = org.totals.find(inPeriod) ?? { used: 0, funded: 0 };
-    const promised = typeof value === "number" && !soft ? heldBeyond(org, key, value, period.start) : 0;
-    const room = Math.max((org.room[key]?.units ?? 0) - promised, 0);
-    const extra = source === "suspension" ? 0 : total.funded + room;
-    // What was used above a limit that has since fallen takes nothing from a pack.
-    const beyond =
-      typeof value === "number" && extra > 0 ? extra + Math.max(total.used - total.funded - value, 0) : 0;
-    snapshot.periods[key] = period;
-    snapshot.beyond[key] = beyond;
-    snapshot.funding = { ...snapshot.funding, [key]: extra };
-    snapshot.unspent = { ...snapshot.unspent, [key]: Math.min(room, extra) };
-    meters.push({
-      capability: key,
-      period,
-      ceiling: typeof value === "number" && !soft ? value + beyond : null,
-    });
-    used[key] = total.used + (org.holds.find(inPeriod)?.amount ?? 0);
-  }
 
-  const valid = Math.min(
+  const expiresAt = Math.min(
     org.nextChange ?? NEVER,
     ...Object.values(org.room).map(({ until }) => until ?? NEVER),
   );
-  const ends = [
+  const countersChangeAt = Math.min(
     ...meters.map(({ period }) => period.end ?? NEVER),
     ...org.cycles.map(({ since }) => since).filter((since) => since > at),
     ...org.holds.map(({ until }) => until),
-  ];
+  );
   return {
-    exists: true,
+    orgExists: true,
+    version,
     json: JSON.stringify(snapshot),
-    // Counts change with every insert, and no check reads them from here.
+    // Without the counts, which change with every insert and decide no check.
     digest: createHash("sha256")
       .update(JSON.stringify({ ...snapshot, counts: null }))
       .digest("base64url"),
-    fresh: Math.min(now + FRESH_MS, valid, ...ends),
-    ...{ version, valid, used, meters, drainedTo, lastKeyedAt, lastDirectKeyedAt },
+    staleAt: Math.min(now + STALE_AFTER_MS, expiresAt, countersChangeAt),
+    expiresAt,
+    meters,
+    used: byMeter("used"),
+    drainedTo: org.drainedTo,
+    lastKeyedAt: org.lastKeyedAt,
+    lastDirectKeyedAt: org.lastDirectKeyedAt,
   };
 }
 
-type Usage = Pick<NonNullable<z.infer<typeof reply>["org"]>, "holds" | "totals">;
-
-/** What holds from before a reset will take from packs and pay-as-you-go, which do not reset with the meter. */
-function heldBeyond({ holds, totals }: Usage, key: string, limit: number, periodStart: number) {
-  return holds
-    .filter(({ capability, start }) => capability === key && start !== periodStart)
-    .reduce((sum, { start, amount }) => {
-      const total = totals.find((row) => row.capability === key && row.start === start);
-      const left = Math.max(limit - (total ? total.used - total.funded : 0), 0);
-      return sum + Math.max(amount - left, 0);
-    }, 0);
-}
-
-/** What an org has of a capability that is in the code but not published yet. */
-export function defaultOf({ default: value }: Capability): Resolved {
-  const base = { source: "plan", until: null, fromAddons: 0 } as const;
-  return typeof value === "object"
-    ? { ...base, value: limitOf(value), soft: value.soft }
-    : { ...base, value, soft: false };
+function metersOf(org: z.infer<typeof orgRow>, catalog: Catalog, at: number) {
+  return Object.entries(catalog.capabilities).flatMap(([key, capability]) => {
+    if (capability.kind !== "meter") return [];
+    const period = periodAt(capability, org.cycles, at);
+    const funding = meterFunding({
+      entitlement: org.values[key] ?? defaultOf(capability),
+      periodStart: period.start,
+      totals: org.totals.filter((total) => total.capability === key),
+      holds: org.holds.filter((hold) => hold.capability === key),
+      balance: org.room[key]?.units ?? 0,
+    });
+    return { capability: key, period, ...funding };
+  });
 }

@@ -1,9 +1,9 @@
 import { type Need, upgradesFor } from "@/lib/catalog";
-import { resolvedOf, type Standing } from "./evaluate";
+import { resolvedValueOf, type Standing } from "./evaluate";
 
 /** What an org can buy to meet a need, on the server. Components have `useUpgrades`. */
-export function offersTo(standing: Standing, key: string, need: Need) {
-  const { plan, counts } = standing.snapshot;
-  const holding = { plan, members: counts.seats ?? 1, ...resolvedOf(standing, key) };
-  return upgradesFor(standing.catalog, key, need, holding);
+export function offersTo(context: Standing, key: string, need: Need) {
+  const { plan, counts } = context.snapshot;
+  const current = { plan, members: counts.seats ?? 1, ...resolvedValueOf(context, key) };
+  return upgradesFor(context.catalog, key, need, current);
 }

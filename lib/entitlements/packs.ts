@@ -8,13 +8,22 @@ type NewPack = {
   capability: MeterKey;
   amount: number;
   reason: string;
+  /** When what is left of it expires. The default is never. */
   until?: string | null;
-  /** Grants with the same key give one pack. */
+  /** An idempotency key: calls with the same one give one pack. */
   key?: string;
   by: By;
 };
 
-/** Gives an org units to spend after its allowance. They survive resets and plan changes. */
+/**
+ * Gives an org a free pack: units of a meter to use after its allowance. They survive resets and plan changes.
+ *
+ * Returns the pack's `id`. Throws a DatabaseError if `until` has passed (PT400), or if the `key` was used with
+ * another meter or amount or the org holds too many packs (PT409).
+ *
+ * @example
+ * await grantPack({ orgId, capability: "api_calls", amount: 5_000, reason: "Sorry for the outage", by });
+ */
 export async function grantPack({ orgId, capability, amount, reason, until, key, by }: NewPack) {
   const pack = { meter: capability, units: amount, why: reason, expires: until ?? undefined };
   const pack_id = key && uuidOf(`${orgId.toLowerCase()} ${key}`);

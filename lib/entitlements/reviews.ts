@@ -3,7 +3,7 @@ import { sendEvents } from "@/lib/runtime/event-outbox";
 
 const BATCH = 200;
 
-/** Announces what has changed with no write behind it, such as a trial's end. Returns whether more is due. */
+/** Sends the events for changes that time alone brings, such as a trial's end. Returns whether more orgs are due. */
 export async function reviewDueOrgs(): Promise<boolean> {
   const reviewed = await rows(db().rpc("review_due_orgs", { batch: BATCH }));
   await sendEvents();

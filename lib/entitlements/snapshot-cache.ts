@@ -1,60 +1,64 @@
 import { LRUCache } from "lru-cache";
 import { sharingRedisBudget, withRedisBudget } from "@/lib/clients/redis";
-import { drain } from "@/lib/metering/drain";
-import { extendState, readState, type StoredState, storeState } from "@/lib/metering/state";
+import { drain, QUICK_DRAIN } from "@/lib/metering/drain";
+import { extendSnapshot, type RedisSnapshot, readState, storeState } from "@/lib/metering/state";
 import { backgroundRetry } from "@/lib/runtime/background";
 import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
-import { loadSnapshot, type Snapshot, snapshotShape } from "./load-snapshot";
-
-/** `snapshot` is null if there is no such org. `used` has the meters' counters, and is unknown from memory. */
-export type View = { digest: string; snapshot: Snapshot | null; used?: Record<string, number> };
+import { loadSnapshot } from "./load-snapshot";
+import { type MemorySnapshot, snapshotJson } from "./snapshot";
 
 const MAX_ORGS = 10_000;
-/** Never trusted alone: it saves parsing, and lets a guard ask Redis "debit if this is still true". */
-const memory = perProcess("snapshots", () => new LRUCache<string, View>({ max: MAX_ORGS }));
-/** Orgs for which Postgres has news that Redis missed. */
-const behind = perProcess("behind", () => new LRUCache<string, true>({ max: MAX_ORGS }));
-const renewals = new Map<string, Promise<StoredState>>();
+/** No check is decided from this alone. It saves parsing, and lets a guard debit "if this is still the snapshot". */
+const cached = perProcess("snapshots", () => new LRUCache<string, MemorySnapshot>({ max: MAX_ORGS }));
+/** The orgs that have changed in Postgres while Redis could not be updated. */
+const invalidated = perProcess("invalidated", () => new LRUCache<string, true>({ max: MAX_ORGS }));
+const reloadsInFlight = new Map<string, Promise<RedisSnapshot>>();
 
-export const getCached = (orgId: string) => memory.get(orgId);
-export const isStale = (orgId: string) => behind.has(orgId);
+export const getCached = (orgId: string) => cached.get(orgId);
+export const isStale = (orgId: string) => invalidated.has(orgId);
 
-/** The org is refreshed at its next check in this process, or in a moment if none comes. */
+/** Has the org's snapshot reloaded at its next check in this process, or in 2 s if none comes. */
 export function invalidate(orgId: string) {
-  behind.set(orgId, true);
-  refreshLater();
+  invalidated.set(orgId, true);
+  rebuildInvalidatedLater();
 }
 
-const refreshLater = backgroundRetry("refresh snapshots", refreshBehind, () => behind.size > 0);
+const rebuildInvalidatedLater = backgroundRetry(
+  "refresh snapshots",
+  rebuildInvalidated,
+  () => invalidated.size > 0,
+);
 
-async function refreshBehind() {
-  for (const orgId of [...behind.keys()]) {
-    if (!behind.delete(orgId)) continue;
+async function rebuildInvalidated() {
+  for (const orgId of [...invalidated.keys()]) {
+    if (!invalidated.delete(orgId)) continue;
     await rebuild(orgId).catch((error) => {
-      behind.set(orgId, true);
+      invalidated.set(orgId, true);
       throw error;
     });
   }
 }
 
-export function toView(
+/** Parses a snapshot and caches it, unless the cached one has the same digest. Null if there is no such org. */
+export function parseSnapshot(
   orgId: string,
-  { digest, json, used }: Pick<StoredState, "digest" | "json"> & Partial<StoredState>,
-): View {
-  const known = memory.get(orgId);
+  { digest, json, used }: Pick<RedisSnapshot, "digest" | "json"> & Partial<RedisSnapshot>,
+): MemorySnapshot | null {
+  const known = cached.get(orgId);
   if (known?.digest === digest) return { ...known, used };
-  const snapshot = snapshotShape.nullable().parse(JSON.parse(json));
-  memory.set(orgId, { digest, snapshot });
-  return { digest, snapshot, used };
+  const parsed = snapshotJson.nullable().parse(JSON.parse(json));
+  if (parsed) cached.set(orgId, { ...parsed, digest });
+  else cached.delete(orgId);
+  return parsed && { ...parsed, digest, used };
 }
 
-/** An org's current state: from Redis in one request while it is fresh, and from Postgres if Redis is out. */
-export function currentState(orgId: string): Promise<StoredState> {
+/** An org's snapshot, unparsed: from Redis in one request unless it is stale, and from Postgres if Redis is down. */
+export function fetchSnapshot(orgId: string): Promise<RedisSnapshot> {
   return sharingRedisBudget(async () => {
     try {
       const stored = isStale(orgId) ? undefined : await readState(orgId);
-      return stored && Date.now() < stored.fresh ? stored : await renew(orgId);
+      return stored && Date.now() < stored.staleAt ? stored : await renew(orgId);
     } catch (error) {
       if (!isOutage(error, "Redis")) throw error;
       return loadSnapshot(orgId);
@@ -62,47 +66,54 @@ export function currentState(orgId: string): Promise<StoredState> {
   });
 }
 
-export async function currentView(orgId: string): Promise<View> {
-  return toView(orgId, await currentState(orgId));
+/** An org's snapshot with its counters, or null if there is no such org. */
+export async function currentView(orgId: string): Promise<MemorySnapshot | null> {
+  return parseSnapshot(orgId, await fetchSnapshot(orgId));
 }
 
-/** Call it after any write that changes what an org has. If a service is out, the snapshot heals within 30 s. */
+/**
+ * Makes checks see a change to what an org has at once. Call it after you write such a change to Postgres yourself.
+ *
+ * It does not throw while Redis or Postgres is down: checks then see the change within 30 s of the service's return.
+ */
 export async function refreshOrg(orgId: string): Promise<void> {
-  behind.set(orgId, true);
-  const reloading = withRedisBudget(() => reload(orgId));
-  await ignoreOutage("Postgres", ignoreOutage("Redis", reloading));
+  invalidated.set(orgId, true);
+  const rebuilding = withRedisBudget(() => rebuildAndClearStale(orgId));
+  await ignoreOutage("Postgres", ignoreOutage("Redis", rebuilding));
 }
 
-/** Replaces a stale snapshot, once for all who are waiting. While Postgres is out the old one serves. */
-export async function renew(orgId: string): Promise<StoredState> {
-  const running = isStale(orgId) ? undefined : renewals.get(orgId);
-  // Awaiting nothing would also let the next caller in, to start a renewal of its own.
-  const joined = running && (await running);
-  if (joined && Date.now() < joined.fresh) return joined;
-  const renewal = reload(orgId).catch(async (error) => {
-    const extended = isOutage(error, "Postgres") && (await extendState(orgId, Date.now()));
+/** Replaces a stale snapshot. Concurrent callers share one reload. While Postgres is down, the old one serves. */
+export async function renew(orgId: string): Promise<RedisSnapshot> {
+  const inFlight = isStale(orgId) ? undefined : reloadsInFlight.get(orgId);
+  // Even `await undefined` yields, which would let the next caller start a reload of its own.
+  const shared = inFlight && (await inFlight);
+  if (shared && Date.now() < shared.staleAt) return shared;
+  const reload = rebuildAndClearStale(orgId).catch(async (error) => {
+    const extended = isOutage(error, "Postgres") && (await extendSnapshot(orgId, Date.now()));
     if (!extended) throw error;
-    // The extension is short, and trying on every check would make each one wait for Postgres.
-    behind.delete(orgId);
+    // Or every check would wait for Postgres again. The extension is short, so one soon will.
+    invalidated.delete(orgId);
     return extended;
   });
-  renewals.set(orgId, renewal);
-  return renewal.finally(() => renewals.get(orgId) === renewal && renewals.delete(orgId));
+  reloadsInFlight.set(orgId, reload);
+  return reload.finally(() => reloadsInFlight.get(orgId) === reload && reloadsInFlight.delete(orgId));
 }
 
-async function reload(orgId: string): Promise<StoredState> {
-  const wasBehind = behind.delete(orgId);
+/** The mark is cleared first, so that an `invalidate` during the rebuild is not lost. */
+async function rebuildAndClearStale(orgId: string): Promise<RedisSnapshot> {
+  const wasStale = invalidated.delete(orgId);
   try {
     return await rebuild(orgId);
   } catch (error) {
-    if (wasBehind) invalidate(orgId);
+    if (wasStale) invalidate(orgId);
     throw error;
   }
 }
 
-async function rebuild(orgId: string): Promise<StoredState> {
+/** Drains the outbox, loads the snapshot from Postgres and stores it in Redis. */
+async function rebuild(orgId: string): Promise<RedisSnapshot> {
   for (let attempt = 0; attempt < 5; attempt++) {
-    const trimmed = await drain(orgId, 4);
+    const trimmed = await drain(orgId, QUICK_DRAIN);
     const stored = await storeState(orgId, await loadSnapshot(orgId), trimmed);
     if (stored) return stored;
   }

@@ -6,6 +6,7 @@ export { WARN_FROM } from "./warning";
 
 // Nothing here needs the server, so client components can import it.
 
+/** The kinds of grant that a value can come from. */
 export const SOURCES = [
   "plan",
   "trial",
@@ -15,6 +16,7 @@ export const SOURCES = [
   "suspension",
   "experiment",
 ] as const;
+/** Lowest first. */
 export const ROLES = ["member", "admin", "owner"] as const;
 
 export type Source = (typeof SOURCES)[number];
@@ -42,6 +44,7 @@ export type Entitlement = {
   fromAddons?: number;
 };
 
+/** Everything that an org has. */
 export type Entitlements = {
   plan: string;
   /** As it was sold, so a retired plan still has one. */
@@ -51,4 +54,5 @@ export type Entitlements = {
   capabilities: Record<CapabilityKey, Entitlement>;
 };
 
+/** What a guarded action returns: its handler's result, or why it was refused. */
 export type ActionResult<Data> = { ok: true; data: Data } | { ok: false; problem: Problem };

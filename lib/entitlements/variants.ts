@@ -1,8 +1,8 @@
 import type { Catalog } from "@/lib/catalog";
-import type { Snapshot } from "./load-snapshot";
+import type { MemorySnapshot } from "./snapshot";
 
-/** The catalog as one org sees it: with its variants' prompts, and only the plans that they offer. */
-export function withVariants(catalog: Catalog, { experiments, plan }: Snapshot): Catalog {
+/** The catalog as one org sees it: with the prompts of its experiments' variants, and only the plans that they offer. */
+export function withVariants(catalog: Catalog, { experiments, plan }: MemorySnapshot): Catalog {
   let seen = catalog;
   for (const { capability: key, variant } of experiments) {
     const { prompt, plans } = variant;

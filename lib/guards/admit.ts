@@ -1,56 +1,60 @@
 import type { Caller } from "@/lib/auth/credentials";
 import { limitOf, type MeterKey, type PerRequestKey, type RateKey, type Requirement } from "@/lib/catalog";
-import { charge } from "@/lib/entitlements/charge";
-import { noteCheck } from "@/lib/entitlements/check-log";
-import { type Decision, decide, newCall } from "@/lib/entitlements/consume";
-import { capabilityOf, resolvedOf, type Standing, standingOf } from "@/lib/entitlements/evaluate";
+import { debitWithFallback } from "@/lib/entitlements/charge";
+import { recordCheck } from "@/lib/entitlements/check-log";
+import { type Decision, newCall, toDecision } from "@/lib/entitlements/consume";
+import { capabilityOf, resolvedValueOf, type Standing, standingOf } from "@/lib/entitlements/evaluate";
 import { gateRefusal, rateRefusal, sizeRefusal, suspensionRefusal } from "@/lib/entitlements/refusals";
-import { currentView, getCached, type View } from "@/lib/entitlements/snapshot-cache";
+import type { MemorySnapshot } from "@/lib/entitlements/snapshot";
+import { currentView, getCached } from "@/lib/entitlements/snapshot-cache";
 import type { Problem } from "@/lib/entitlements/types";
 import { ProblemError, problem } from "@/lib/http/problem";
-import { peekRate, type RateReading, spendRate } from "@/lib/metering/rates";
+import { peekRate, type RateStatus, spendRate } from "@/lib/metering/rates";
 import { Outage } from "@/lib/runtime/outage";
 
-/** What a route or an action needs. docs/enforcing.md gives the order of the checks. */
+/** The checks that a route or an action asks its guard for. docs/enforcing.md gives the order of the checks. */
 export type Needs<Input> = {
   /** Until this feature flag is on for the org, the answer is 404 and offers no upgrade. */
   flag?: string;
-  /** Lets a suspended org through, as to cancel or to leave. It still has no gate, rate or meter. */
+  /** Lets a suspended org through, so that it can cancel or leave. It has no effect beside a capability's check. */
   evenIfSuspended?: boolean;
+  /** A gate, or a tier and the lowest level of it that will do. */
   requires?: Requirement;
+  /** The rate limit that each request counts against. */
   rate?: RateKey;
   /** How much of each per-request limit the input takes. */
   perRequest?: { [K in PerRequestKey]?: (input: Input) => number };
+  /** The meter to consume before the handler runs. A request that fails is refunded. */
   meter?: MeterKey;
-  /** The default is 1. */
+  /** How many units of `meter` the input costs. The default is 1. */
   amount?: (input: Input) => number;
 };
 
-export type Admission<Input> = {
-  /** Missing when the credentials were refused. */
-  standing?: Standing;
+export type CheckResult<Input> = {
+  /** Missing if the API key, the org or the feature flag was refused. */
+  context?: Standing;
   used?: number;
-  rate?: RateReading;
+  rate?: RateStatus;
 } & (
   | { problem: Problem }
-  | { problem: null; standing: Standing; input: Input; apiKeyId?: string; decision: Decision | null }
+  | { problem: null; context: Standing; input: Input; apiKeyId?: string; decision: Decision | null }
 );
 
-/** Runs a guard's checks, and notes what they decided. */
-export async function admit<Input>(caller: Caller, needs: Needs<Input>, readInput: () => Promise<Input>) {
+/** Runs a guard's checks, and records the outcome in the check log. */
+export async function admit<Input>(caller: Caller, checks: Needs<Input>, readInput: () => Promise<Input>) {
   let started = performance.now();
-  const admission = await runChecks(caller, needs, () => {
+  const result = await runChecks(caller, checks, () => {
     // A slow upload is no part of the check's latency.
     const paused = performance.now();
     return readInput().finally(() => {
       started += performance.now() - paused;
     });
   });
-  const asked = capabilitiesOf(needs);
-  if (admission.standing && asked.length > 0 && (!admission.problem || admission.problem.capability)) {
-    noteCheck(admission.standing, asked, admission.problem, started);
+  const capabilities = capabilitiesOf(checks);
+  if (result.context && capabilities.length > 0 && (!result.problem || result.problem.capability)) {
+    recordCheck(result.context, capabilities, result.problem, started);
   }
-  return admission;
+  return result;
 }
 
 function capabilitiesOf<Input>({ requires, rate, perRequest, meter }: Needs<Input>): string[] {
@@ -60,30 +64,30 @@ function capabilitiesOf<Input>({ requires, rate, perRequest, meter }: Needs<Inpu
 }
 
 /**
- * With a meter it starts from the snapshot in memory, and the debit goes through only
- * if Redis still holds that one. So a warm call is two requests, and a revoked key still fails at once.
+ * With a meter, the checks run on the cached snapshot, and the debit goes through only if Redis still holds that one.
+ * That saves a request to Redis, and a revoked key still fails at once.
  */
 async function runChecks<Input>(
   caller: Caller,
-  needs: Needs<Input>,
+  checks: Needs<Input>,
   readInput: () => Promise<Input>,
-): Promise<Admission<Input>> {
+): Promise<CheckResult<Input>> {
   const { orgId, userId } = caller;
-  const check = checker(caller, needs, readInput);
-  let view = (needs.meter && getCached(orgId)) || (await currentView(orgId));
+  const check = checker(caller, checks, readInput);
+  let snapshot = (checks.meter && getCached(orgId)) || (await currentView(orgId));
 
   for (let tries = 0; tries < 6; tries++) {
-    const checked = await check(view);
-    if (!checked.problem && needs.meter) {
-      const call = newCall(needs.meter, {
-        amount: needs.amount?.(checked.input),
+    const checked = await check(snapshot);
+    if (!checked.problem && checks.meter) {
+      const call = newCall(checks.meter, {
+        amount: checks.amount?.(checked.input),
         userId,
         apiKeyId: checked.apiKeyId,
       });
-      const attempt = await charge(orgId, call, view);
-      view = attempt.view;
-      if (attempt.outcome === "changed") continue;
-      const decision = decide(checked.standing, call, attempt);
+      const debit = await debitWithFallback(orgId, call, checked.context.snapshot);
+      snapshot = debit.snapshot;
+      if (debit.outcome === "snapshot_changed") continue;
+      const decision = toDecision(checked.context, call, debit);
       return {
         ...checked,
         decision,
@@ -91,78 +95,80 @@ async function runChecks<Input>(
         ...(decision.problem && { problem: decision.problem }),
       };
     }
-    if (view.used) {
-      const { standing, rate } = checked;
-      const limited = standing && needs.rate && rateOf(standing, needs.rate);
-      const used = needs.meter && view.used[needs.meter];
+    const isFromCache = snapshot !== null && !snapshot.used;
+    if (!isFromCache) {
+      const { context, rate } = checked;
+      const rateLimit = context && checks.rate && rateOf(context, checks.rate);
+      const used = checks.meter && snapshot?.used?.[checks.meter];
       return {
         ...checked,
         used,
-        rate: rate ?? (limited && checked.problem ? await peekRate(orgId, limited) : undefined),
+        rate: rate ?? (rateLimit && checked.problem ? await peekRate(orgId, rateLimit) : undefined),
       };
     }
-    // Memory is not enough to refuse on: the org may have paid a moment ago.
-    view = await currentView(orgId);
+    // Never refuse on a cached snapshot: the org may have paid a moment ago.
+    snapshot = await currentView(orgId);
   }
   throw new Outage("Redis", "The org's snapshot kept changing");
 }
 
-/** All checks but the meter. They may run again on a newer snapshot, but read the input and spend the rate once. */
-function checker<Input>({ orgId, keyHash }: Caller, needs: Needs<Input>, readInput: () => Promise<Input>) {
-  let reading: Promise<Input> | undefined;
-  let rate: RateReading | undefined;
+/** All checks but the meter. They may run again on a newer snapshot, but read the input and debit the rate once. */
+function checker<Input>({ orgId, keyHash }: Caller, checks: Needs<Input>, readInput: () => Promise<Input>) {
+  let inputPromise: Promise<Input> | undefined;
+  let rate: RateStatus | undefined;
 
-  async function checkRate(standing: Standing) {
-    const limited = needs.rate && rateOf(standing, needs.rate);
-    if (!limited) return null;
-    if (!rate || (!rate.allowed && rate.used < limited.limit)) rate = await spendRate(orgId, limited);
+  async function checkRate(context: Standing) {
+    const rateLimit = checks.rate && rateOf(context, checks.rate);
+    if (!rateLimit) return null;
+    // A request that was refused was not counted, so it gets another try if a newer snapshot has raised the limit.
+    if (!rate || (!rate.allowed && rate.used < rateLimit.limit)) rate = await spendRate(orgId, rateLimit);
     return rate?.allowed === false
-      ? rateRefusal(standing, limited.capability, { ...limited, ...rate })
+      ? rateRefusal(context, rateLimit.capability, { ...rateLimit, ...rate })
       : null;
   }
 
-  return async (view: View): Promise<Admission<Input>> => {
-    const apiKeyId = keyHash && view.snapshot?.keys[keyHash];
+  return async (snapshot: MemorySnapshot | null): Promise<CheckResult<Input>> => {
+    const apiKeyId = keyHash && snapshot?.keys[keyHash];
     if (keyHash && !apiKeyId)
       return { problem: problem("unauthenticated", "This API key is wrong or revoked.") };
-    if (!view.snapshot) return { problem: problem("not_found", "There is no such org.") };
-    const standing = await standingOf(orgId, view);
+    if (!snapshot) return { problem: problem("not_found", "There is no such org.") };
+    const context = await standingOf(orgId, snapshot);
     // Before the input, whose errors would give the feature away.
-    if (needs.flag && !view.snapshot.flags.includes(needs.flag))
+    if (checks.flag && !snapshot.flags.includes(checks.flag))
       return { problem: problem("not_found", "There is nothing here.") };
-    const refuse = (found: Problem) => ({ standing, rate, problem: found });
+    const refuse = (found: Problem) => ({ context, rate, problem: found });
 
-    const asked = capabilitiesOf(needs).at(-1) ?? null;
-    const suspended = (asked || !needs.evenIfSuspended) && suspensionRefusal(standing, asked);
+    const capability = capabilitiesOf(checks).at(-1) ?? null;
+    const suspended = (capability || !checks.evenIfSuspended) && suspensionRefusal(context, capability);
     if (suspended) return refuse(suspended);
 
-    const [gate, tier] = typeof needs.requires === "string" ? [needs.requires] : (needs.requires ?? []);
-    const locked = gate && gateRefusal(standing, gate, tier);
-    // The rate comes before the input, which costs CPU to read. Only a valid call to a locked feature is not counted.
-    const tooFast = !locked && (await checkRate(standing));
+    const [gate, tier] = typeof checks.requires === "string" ? [checks.requires] : (checks.requires ?? []);
+    const locked = gate && gateRefusal(context, gate, tier);
+    // The rate comes before the input, which costs CPU to read. A call to a locked feature counts only if its input is bad.
+    const tooFast = !locked && (await checkRate(context));
     if (tooFast) return refuse(tooFast);
 
     let input: Input;
     try {
-      reading ??= readInput();
-      input = await reading;
+      inputPromise ??= readInput();
+      input = await inputPromise;
     } catch (error) {
       if (!(error instanceof ProblemError)) throw error;
-      return refuse((await checkRate(standing)) ?? error.problem);
+      return refuse((await checkRate(context)) ?? error.problem);
     }
     if (locked) return refuse(locked);
 
-    for (const [key, sizeOf] of Object.entries<(input: Input) => number>(needs.perRequest ?? {})) {
-      const tooBig = sizeRefusal(standing, key, sizeOf(input));
+    for (const [key, sizeOf] of Object.entries<(input: Input) => number>(checks.perRequest ?? {})) {
+      const tooBig = sizeRefusal(context, key, sizeOf(input));
       if (tooBig) return refuse(tooBig);
     }
-    return { standing, rate, problem: null, input, apiKeyId, decision: null };
+    return { context, rate, problem: null, input, apiKeyId, decision: null };
   };
 }
 
-/** Nothing if the rate is unlimited. */
-function rateOf(standing: Standing, capability: RateKey) {
-  const { window } = capabilityOf(standing, capability, ["rate"]);
-  const limit = limitOf(resolvedOf(standing, capability).value);
+/** Undefined if the rate is unlimited. */
+function rateOf(context: Standing, capability: RateKey) {
+  const { window } = capabilityOf(context, capability, ["rate"]);
+  const limit = limitOf(resolvedValueOf(context, capability).value);
   return limit === "unlimited" ? undefined : { capability, limit, window };
 }

@@ -24,31 +24,44 @@ export type Action<Data> = {
   (previous: unknown, fields: FormData): Promise<ActionResult<Data>>;
 };
 
-type Who = {
+type MemberOptions = {
+  /** The lowest role that may call it. The default is "member". */
   role?: Role;
   /** Lets a member through who is read-only because the org is over its seats. */
   evenIfReadOnly?: boolean;
 };
 
-type Takes<Input> = { input: z.ZodType<Input> };
+type InputOption<Input> = { input: z.ZodType<Input> };
 
 /**
- * An action in the org that its `orgId` field names. The org comes with the form, not from the cookie,
- * so a tab that was left open never acts on the org that another tab has switched to.
+ * Makes a server action for a member of the org that its `orgId` field names. It checks the session, the role and
+ * whatever `options` asks for, then calls `handler` with the parsed input.
+ *
+ * The action returns `{ ok: true, data }` or `{ ok: false, problem }`, and throws only Next.js's own signals, such as
+ * a redirect. If `handler` throws anything but a redirect, the meter is refunded.
+ *
+ * The org comes from the form and not from the cookie, so a tab that was left open never acts on the org that another
+ * tab has switched to.
+ *
+ * @example
+ * export const createReport = guardAction(
+ *   { input: z.object({ name: nameField() }), requires: "export_csv", meter: "api_calls" },
+ *   ({ org, input }) => saveReport(org.id, input.name),
+ * );
  */
 export function guardAction<Input, Data>(
-  options: Takes<Input> & Needs<Input> & Who,
+  options: InputOption<Input> & Needs<Input> & MemberOptions,
   handler: (context: Member & { input: Input; decision: Decision | null; by: By }) => Data | Promise<Data>,
 ) {
-  return action(async ({ orgId, ...fields }, call) => {
-    const { db, user, by } = await signedIn(call);
+  return action(async ({ orgId, ...fields }, invocation) => {
+    const { db, user, by } = await signedIn(invocation);
     const member = await memberOf(db, user, toOrgId(orgId), options.role ?? "member");
     if (!options.evenIfReadOnly) await requireActiveMember(member.org.id, user.id);
     const caller = { orgId: member.org.id, userId: user.id };
-    const admission = await admit(caller, options, async () => parseInput(options.input, fields));
-    if (admission.problem)
-      throw new ProblemError(admission.problem.code, admission.problem.detail, admission.problem);
-    const { input, decision } = admission;
+    const checked = await admit(caller, options, async () => parseInput(options.input, fields));
+    if (checked.problem)
+      throw new ProblemError(checked.problem.code, checked.problem.detail, checked.problem);
+    const { input, decision } = checked;
     try {
       return await handler({ ...member, input, decision, by });
     } catch (error) {
@@ -60,44 +73,44 @@ export function guardAction<Input, Data>(
   });
 }
 
-/** An action for anyone who is signed in, outside any org. */
+/** Makes a server action for anyone who is signed in, outside any org. It returns what `guardAction`'s does. */
 export function guardUserAction<Input, Data>(
-  options: Takes<Input>,
+  options: InputOption<Input>,
   handler: (context: { input: Input; user: User; db: Member["db"]; by: By }) => Data | Promise<Data>,
 ) {
-  return action(async (fields, call) =>
-    handler({ ...(await signedIn(call)), input: parseInput(options.input, fields) }),
+  return action(async (fields, invocation) =>
+    handler({ ...(await signedIn(invocation)), input: parseInput(options.input, fields) }),
   );
 }
 
-/** An action in the operator console. */
+/** Makes a server action that only an operator may call. It returns what `guardAction`'s does. */
 export function guardOperatorAction<Input, Data>(
-  options: Takes<Input>,
+  options: InputOption<Input>,
   handler: (context: { input: Input; user: User; by: By }) => Data | Promise<Data>,
 ) {
-  return action(async (fields, call) => {
-    const { user } = await signedIn(call);
+  return action(async (fields, invocation) => {
+    const { user } = await signedIn(invocation);
     if (!(await isOperator(user.id))) throw new ProblemError("forbidden", "Only an operator can do this.");
     return handler({
       user,
-      by: { actor: `operator:${user.id}`, cause: call.cause },
+      by: { actor: `operator:${user.id}`, cause: invocation.cause },
       input: parseInput(options.input, fields),
     });
   });
 }
 
-/** An action that anyone on the internet may call. Each one is listed in tests/structure/guards.test.ts. */
+/** Makes a server action that anyone on the internet may call. It only parses the input, and returns what `guardAction`'s does. */
 export function publicAction<Input, Data>(
-  options: Takes<Input>,
+  options: InputOption<Input>,
   handler: (context: { input: Input }) => Data | Promise<Data>,
 ) {
   return action(async (fields) => handler({ input: parseInput(options.input, fields) }));
 }
 
-/** `expectedUserId` is the account that the form was drawn for, which <Form> sends. */
-type Call = { cause: string; expectedUserId: unknown };
+/** `expectedUserId` is the account that the form was rendered for, which <Form> sends. */
+type Invocation = { cause: string; expectedUserId: unknown };
 
-function action<Data>(run: (fields: Fields, call: Call) => Promise<Data>): Action<Data> {
+function action<Data>(run: (fields: Fields, invocation: Invocation) => Promise<Data>): Action<Data> {
   return async (...args: unknown[]): Promise<ActionResult<Data>> => {
     const cause = `request:${(await requestId()) ?? randomUUID()}`;
     try {
@@ -110,7 +123,7 @@ function action<Data>(run: (fields: Fields, call: Call) => Promise<Data>): Actio
   };
 }
 
-async function signedIn({ cause, expectedUserId }: Call) {
+async function signedIn({ cause, expectedUserId }: Invocation) {
   const db = await sessionClient();
   const user = await userOf(db);
   if (!user) throw new ProblemError("unauthenticated", "You are signed out. Sign in and try again.");

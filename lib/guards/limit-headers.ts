@@ -2,25 +2,25 @@ import type { MeterKey, RateKey } from "@/lib/catalog";
 import { entitlementOf, remainingOf, toIso } from "@/lib/entitlements/evaluate";
 import { usageWarning } from "@/lib/entitlements/refusals";
 import type { Entitlement } from "@/lib/entitlements/types";
-import type { Admission } from "./admit";
+import type { CheckResult } from "./admit";
 
-/** Tells the caller where they stand. A header whose value is unknown or does not apply is left out. */
+/** Sets the X-RateLimit-* and X-Usage-* headers. A header whose value is unknown or does not apply is left out. */
 export function setLimitHeaders(
   headers: Headers,
-  needs: { rate?: RateKey; meter?: MeterKey },
-  { standing, rate, used }: Pick<Admission<unknown>, "standing" | "rate" | "used">,
+  checks: { rate?: RateKey; meter?: MeterKey },
+  { context, rate, used }: Pick<CheckResult<unknown>, "context" | "rate" | "used">,
 ) {
-  if (standing && needs.rate) {
-    const { limit } = entitlementOf(standing, needs.rate);
+  if (context && checks.rate) {
+    const { limit } = entitlementOf(context, checks.rate);
     setAll(headers, "X-RateLimit", {
       Limit: limit,
       Remaining: limit === "unlimited" ? limit : rate && remainingOf(limit ?? 0, rate.used),
       Reset: toIso(rate?.resetsAt),
     });
   }
-  if (standing && needs.meter && used !== undefined) {
-    const warning = usageWarning(standing, needs.meter, used);
-    setUsageHeaders(headers, { ...entitlementOf(standing, needs.meter, used), warning });
+  if (context && checks.meter && used !== undefined) {
+    const warning = usageWarning(context, checks.meter, used);
+    setUsageHeaders(headers, { ...entitlementOf(context, checks.meter, used), warning });
   }
 }
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { overRate } from "@/lib/auth/throttle";
 import { findCapability, valueSchema } from "@/lib/catalog";
-import { noteRefusal } from "@/lib/entitlements/check-log";
+import { recordRefusal } from "@/lib/entitlements/check-log";
 import { standingOf } from "@/lib/entitlements/evaluate";
 import { gateRefusal } from "@/lib/entitlements/refusals";
 import { currentView } from "@/lib/entitlements/snapshot-cache";
@@ -17,7 +17,7 @@ export const lockedFeature = z.object({
 
 /**
  * Logs a refusal for a feature that a page showed as locked, for support and the conversion figure.
- * The browser only says where to look: nothing is logged if the org has the feature.
+ * The browser is not trusted: nothing is logged if the org has the feature.
  */
 export async function noteLockedFeature(
   orgId: string,
@@ -26,13 +26,13 @@ export async function noteLockedFeature(
   const tooMany = await overRate(orgId, REPORTS, "reports of locked features");
   if (tooMany) throw tooMany;
 
-  const standing = await standingOf(orgId, await currentView(orgId));
-  const capability = findCapability(standing.catalog, key);
+  const context = await standingOf(orgId, await currentView(orgId));
+  const capability = findCapability(context.catalog, key);
   if (capability?.kind !== (tier === undefined ? "gate" : "tier"))
     throw invalid("capability", "must be a gate, or a tier with the `tier` that is needed.");
   if (!valueSchema(capability).safeParse(tier ?? true).success)
     throw invalid("tier", "is not one of its tiers.");
 
-  const refusal = gateRefusal(standing, key, tier);
-  if (refusal) noteRefusal(standing, { ...refusal, detail: `Seen locked on a page. ${refusal.detail}` });
+  const refusal = gateRefusal(context, key, tier);
+  if (refusal) recordRefusal(context, { ...refusal, detail: `Seen locked on a page. ${refusal.detail}` });
 }

@@ -61,7 +61,7 @@ function operation(route: Route) {
       method.toLowerCase() +
       path.replace("/api/v1", "").replace(/\W+(\w?)/g, (_, first) => first.toUpperCase()),
     summary,
-    description: describeNeeds(options),
+    description: describeChecks(options),
     security: [auth].flat().map((name) => ({ [name]: [] })),
     parameters: parametersOf(route),
     requestBody:
@@ -118,7 +118,7 @@ function parametersOf({ path, method, options: { auth = "key", params, input, do
   ];
 }
 
-function describeNeeds({ requires, rate, perRequest = {}, meter, amount }: Options) {
+function describeChecks({ requires, rate, perRequest = {}, meter, amount }: Options) {
   return [
     requires && `Needs ${[requires].flat().join(": ")}.`,
     rate && `Counts against ${rate}.`,

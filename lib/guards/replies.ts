@@ -7,8 +7,9 @@ import {
   type ProblemCode,
   SOURCES,
 } from "@/lib/entitlements/types";
+import { WARN_PERCENT } from "@/lib/entitlements/warning";
 
-// What the API answers, for the OpenAPI document. A test holds real replies to it.
+// What the API answers, for the OpenAPI document. A test checks real replies against these.
 
 const limit = z.union([z.int(), z.literal("unlimited")]);
 const time = z.iso.datetime();
@@ -48,6 +49,7 @@ const entitlement = z.object({
   fromAddons: z.int().optional().describe("Only with add-ons: how much of the limit they give."),
 }) satisfies z.ZodType<Entitlement>;
 
+/** The Zod schema of what `getEntitlements` returns, for a route's `docs.reply`. */
 export const entitlementsReply = z.object({
   plan: z.string().describe("The plan's key."),
   planName: z.string(),
@@ -55,10 +57,11 @@ export const entitlementsReply = z.object({
   capabilities: z.record(z.string(), entitlement),
 });
 
+/** The Zod schema of the body that `usageResponse` sends, for a route's `docs.reply`. */
 export const usageReply = z.object({
   used: z.int(),
   remaining: limit,
   limit,
   resetsAt: time.nullable(),
-  warning: z.string().nullable().describe("From 80% of the limit."),
+  warning: z.string().nullable().describe(`From ${WARN_PERCENT} of the limit.`),
 });

@@ -12,16 +12,23 @@ const meters = Object.entries(pricing.capabilities).flatMap(([key, { kind }]) =>
   kind === "meter" ? [key as MeterKey] : [],
 );
 
+/** A Zod schema for the key of a meter in pricing.config.ts. */
 export const meterField = z.enum(meters, `must be a meter: ${meters.join(", ")}.`);
+/** A Zod schema for a number of units, from 1 to 10^15. */
 export const amountField = z.int("must be a whole number from 1 to 10^15.").min(1).max(MAX_UNITS);
+/** A Zod schema for who made a change, as the audit log will name them. */
 export const actorField = nameField({ max: 200 });
 
-/** For a guard's `refusedFields`: what a caller may expect of any route that charges or grants. */
+/** For `refusedFields` on a route that consumes or grants: answers 400 to a `key` or a `dryRun` in the input. */
 export const serviceRefusals = {
   key: "Send it as the Idempotency-Key header.",
   dryRun: "Every call takes effect. To look first, read GET /orgs/{id}/entitlements.",
 };
 
+/**
+ * Returns a request's `Idempotency-Key` header, or undefined if it has none.
+ * Throws a ProblemError if it is empty or longer than 255 characters.
+ */
 export function idempotencyKey({ headers }: Request) {
   const key = headers.get("idempotency-key") ?? undefined;
   if (key === "" || (key && key.length > MAX_KEY_LENGTH)) {
@@ -30,7 +37,10 @@ export function idempotencyKey({ headers }: Request) {
   return key;
 }
 
-/** With `created`, the reply is a 201 that names what was made. */
+/**
+ * Returns the HTTP response for a Decision, with the X-Usage-* headers: the usage as JSON, or the refusal's problem.
+ * Pass `created` to answer 201 with the `id` of what was made, such as a hold.
+ */
 export function usageResponse(decision: Decision, created?: { id: string | null }) {
   const { problem, used, remaining, limit, resetsAt, warning } = decision;
   const body = { ...created, used, remaining, limit, resetsAt, warning };

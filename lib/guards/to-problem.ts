@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { isStripeOut } from "@/lib/clients/stripe";
 import { DatabaseError } from "@/lib/clients/supabase";
-import { noteRefusal } from "@/lib/entitlements/check-log";
+import { recordRefusal } from "@/lib/entitlements/check-log";
 import { standingOf } from "@/lib/entitlements/evaluate";
 import { limitRefusal } from "@/lib/entitlements/refusals";
 import { currentView } from "@/lib/entitlements/snapshot-cache";
@@ -11,8 +11,8 @@ import { log } from "@/lib/runtime/log";
 import { Outage } from "@/lib/runtime/outage";
 import { requestId } from "@/lib/runtime/request-id";
 
-/** What our SQL raises, with a message meant for the caller. The hint names the field. */
-const RAISED: Record<string, ProblemCode> = {
+/** The error codes that our SQL raises with a message meant for the caller. Their hint names the field. */
+const SQL_PROBLEMS: Record<string, ProblemCode> = {
   PT400: "invalid_request",
   PT402: "limit_reached",
   PT403: "forbidden",
@@ -32,7 +32,7 @@ const countRefusal = z.object({
 export async function toProblem(error: unknown): Promise<Problem> {
   if (error instanceof ProblemError) return error.problem;
   if (error instanceof DatabaseError) {
-    const code = RAISED[error.code];
+    const code = SQL_PROBLEMS[error.code];
     const plain = code && problem(code, error.message, { field: error.hint });
     if (plain) return code === "limit_reached" ? withOffer(error).catch(() => plain) : plain;
   }
@@ -46,14 +46,14 @@ export async function toProblem(error: unknown): Promise<Problem> {
   return problem("internal", `Something went wrong on our side.${id ? ` Request ${id}.` : ""}`);
 }
 
-/** An ask of nothing more is a write to something read-only, which Postgres has already put in words. */
+/** Adds the upgrade offer to a count trigger's refusal. Amount 0 marks a write to a read-only row, which keeps its message. */
 async function withOffer({ details, message }: DatabaseError) {
-  const { orgId, capability, ...ask } = countRefusal.parse(JSON.parse(details ?? ""));
-  const standing = await standingOf(orgId, await currentView(orgId));
+  const { orgId, capability, ...request } = countRefusal.parse(JSON.parse(details ?? ""));
+  const context = await standingOf(orgId, await currentView(orgId));
   const refusal = {
-    ...limitRefusal(standing, capability, ask),
-    ...(ask.amount === 0 && { detail: message }),
+    ...limitRefusal(context, capability, request),
+    ...(request.amount === 0 && { detail: message }),
   };
-  noteRefusal(standing, refusal);
+  recordRefusal(context, refusal);
   return refusal;
 }

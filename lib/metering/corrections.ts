@@ -7,12 +7,12 @@ import { type Entry, record } from "./ledger";
 const MAX_WAITING = 10_000;
 const BATCH = 500;
 
-/** Voids and refunds that neither Redis nor Postgres would take. They are lost if the process ends first. */
+/** Voids and refunds that wait for Postgres to come back. They are lost if the process ends first. */
 const waiting = perProcess("corrections", () => new Set<[string, Entry]>());
 const retryLater = backgroundRetry("correct the ledger", flushCorrections, () => waiting.size > 0);
 
-/** Tells the ledger, past Redis, that a call does not count. If Postgres is out too, it keeps trying. */
-export async function correct(orgId: string, entry: Entry) {
+/** Records a void or a refund directly in the ledger, for when Redis is down. If Postgres is too, it keeps trying. */
+export async function recordCorrection(orgId: string, entry: Entry) {
   try {
     await record(orgId, [entry]);
   } catch (error) {
@@ -23,7 +23,7 @@ export async function correct(orgId: string, entry: Entry) {
   }
 }
 
-/** Writes what is waiting, for one org or for all. */
+/** Records the corrections that are waiting, for one org or for all. */
 export async function flushCorrections(onlyOrgId?: string) {
   const due = [...waiting].filter(([orgId]) => !onlyOrgId || orgId === onlyOrgId);
   for (const orgId of new Set(due.map(([id]) => id))) {

@@ -8,7 +8,7 @@ import { drainMany } from "./drain";
 
 const DELAY_MS = 1_000;
 const TRIES = 3;
-/** Orgs beyond this are left to their next call, or to the `drain-usage` job. */
+/** Any more orgs than this are left to their next call, or to the `drain-usage` job. */
 const MAX_WAITING = 100_000;
 
 type Rounds = { waiting: Set<string>; next?: Promise<void>; last?: Promise<unknown> };

@@ -1,21 +1,29 @@
 // All of an org's keys share one hash tag, so a script can use them together and no key is shared by all orgs.
 
 /**
- * A hash:
- *   json, digest   the org's snapshot, and a fingerprint of what checks read from it
- *   version        Postgres's clock when it was read; an older one never replaces a newer
- *   fresh, valid   when to read it again, and how long it may serve if Postgres is unreachable
- *   meter:<key>    "start end ceiling" of the current period, with -1 for no end or no hard limit
- *   used:<key>     the counter for that period
- *   trimmed        the id of the last outbox entry that was removed
- *   recall         until when Redis may not know a caller's key, so the ledger must be asked
+ * A hash with the org's snapshot and counters. Times are in milliseconds, but for `version`.
+ *   json         the snapshot, as lib/entitlements/snapshot.ts describes it
+ *   digest       a hash of what checks read from the snapshot
+ *   version      Postgres's clock when it was read, in microseconds; an older snapshot never replaces a newer
+ *   fresh        when it turns stale and is read again; a script sets it to 0 to force that
+ *   valid        when it expires: until then a stale snapshot may serve while Postgres is down
+ *   meter:<key>  "start end ceiling" of the current period, with -1 for no end or no hard limit
+ *   used:<key>   the counter for that period
+ *   trimmed      the id of the last entry that was removed from the outbox
+ *   recall       until when a call with an idempotency key must ask the ledger, which may know keys that Redis does not
  */
 export const stateKey = (orgId: string) => `tg:{${orgId}}:state`;
 
-/** A stream of what the ledger has not been told yet. It exists only while it has entries, and never expires. */
+/**
+ * A stream of the calls that the ledger lacks. It exists only while it has entries, and never expires.
+ * An entry has `capability`, its period's `start`, the `delta` by which it moved the counter, `status` and `call`.
+ */
 export const outboxKey = (orgId: string) => `tg:{${orgId}}:outbox`;
 
-/** An admitted call, by the hash of the caller's key or else by its own id. */
+/**
+ * A debited call, kept to recognise a retry: "id expiresAt capability amount periodStart used call".
+ * `name` is the hash of its idempotency key, or else its id.
+ */
 export const callKey = (orgId: string, name: string) => `tg:{${orgId}}:call:${name}`;
 
 export const rateKey = (orgId: string, capability: string) => `{${orgId}}:${capability}`;

@@ -2,9 +2,9 @@ import { z } from "zod";
 import type { Tables } from "@/lib/clients/database.types";
 import { db, rows } from "@/lib/clients/supabase";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
-import { type Charge, KEY_MEMORY_MS } from "./calls";
+import { type Charge, IDEMPOTENCY_TTL_MS } from "./calls";
 
-/** Short, because a check may be waiting. */
+/** For a query that a check may be waiting for. */
 const CHECK_DEADLINE_MS = 2_000;
 export const checkDeadline = () => AbortSignal.timeout(CHECK_DEADLINE_MS);
 
@@ -17,7 +17,7 @@ type Batch = { orgId: string; entries: Entry[]; drainedTo?: string };
 export const record = (orgId: string, entries: Entry[], drainedTo?: string) =>
   recordMany([{ orgId, entries, drainedTo }]);
 
-/** One transaction that is safe to repeat. */
+/** Writes several orgs' entries to the ledger, in one transaction that is safe to repeat. */
 export async function recordMany(all: Batch[], deadlineMs = CHECK_DEADLINE_MS) {
   const batches = all.map(({ orgId, entries, drainedTo }) => ({
     org: orgId,
@@ -43,21 +43,21 @@ function toRows(entries: Entry[]) {
   }));
 }
 
-/** What the ledger knows of a caller's key: the call that was charged under it, and the tries that were not. */
+/** The last 24 hours' calls with this idempotency key: the one that counts, and the ids of those voided or refunded. */
 export async function findByIdempotencyKey(orgId: string, keyHash: string, now: number) {
-  const tries = await rows(
+  const calls = await rows(
     db()
       .from("usage_ledger")
       .select()
       .eq("org_id", orgId)
       .eq("key_hash", keyHash)
-      .gt("occurred_at", new Date(now - KEY_MEMORY_MS).toISOString())
+      .gt("occurred_at", new Date(now - IDEMPOTENCY_TTL_MS).toISOString())
       .order("charged", { ascending: false })
       .order("occurred_at")
       .limit(100)
       .abortSignal(checkDeadline()),
   );
-  const row = tries.find(({ charged }) => charged);
+  const row = calls.find(({ charged }) => charged);
   const charge: Charge | undefined = row && {
     call: {
       id: row.id,
@@ -68,5 +68,5 @@ export async function findByIdempotencyKey(orgId: string, keyHash: string, now: 
     },
     periodStart: Date.parse(row.period_start),
   };
-  return { charge, voidedIds: tries.filter(({ charged }) => !charged).map(({ id }) => id) };
+  return { charge, voidedIds: calls.filter(({ charged }) => !charged).map(({ id }) => id) };
 }

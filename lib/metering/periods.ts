@@ -13,6 +13,7 @@ export const cycleShape = z.object({
   since: z.number(),
   anchor: z.number(),
   timeZone: z.string(),
+  /** Whether meters reset at `since`. It is read only on a row with no `kind`. */
   fresh: z.boolean(),
 });
 export type Cycle = z.infer<typeof cycleShape>;
@@ -26,36 +27,38 @@ export function periodAt({ period: unit, reset }: Rule, cycles: readonly Cycle[]
   const [first, ...later] = cycles;
   if (!first) throw new Error("An org has at least one cycle");
   let { anchor, timeZone, since } = first;
-  /** The period in which the latest cycle began. */
-  let changed: Span | undefined;
+  /** The period in which the latest cycle began. It can be longer or shorter than a regular one. */
+  let transition: Span | undefined;
 
   const regular = (time: number) =>
     reset === "anchor" ? fromAnchor(unit, anchor, time) : onCalendar(unit, timeZone, time);
   const current = (time: number): Span => {
-    if (changed && time < changed.end) return changed;
+    if (transition && time < transition.end) return transition;
     const span = regular(time);
-    return changed ? { ...span, start: Math.max(span.start, changed.end) } : span;
+    return transition ? { ...span, start: Math.max(span.start, transition.end) } : span;
   };
 
   for (const next of later.filter((cycle) => cycle.since <= at)) {
     const old = current(next.since);
     if (next.kind === "time_zone") {
       timeZone = next.timeZone;
-      // It ends on the same date, and no sooner than it would have, or changing zones would buy extra days.
-      changed = old.endDate ? { ...old, end: Math.max(old.end, firstInstantAt(old.endDate, timeZone)) } : old;
+      // The period ends on the same date in the new zone, but never earlier: changing zones must not refill a quota.
+      transition = old.endDate
+        ? { ...old, end: Math.max(old.end, firstInstantAt(old.endDate, timeZone)) }
+        : old;
     } else if (next.kind) {
       anchor = next.anchor;
       const span = reset === "anchor" ? regular(next.since) : old;
       const began = next.kind === "paid" ? anchor : next.since;
-      // We may hear of a paid period late. If the meter has reset since it began, it does not reset again.
-      changed = { ...span, start: Math.max(began, old.start, span.start) };
+      // The webhook for a paid period can come late. If the meter has reset since it began, it does not reset again.
+      transition = { ...span, start: Math.max(began, old.start, span.start) };
     } else {
       // Usage is stored under each period's start, so rows with no kind must keep giving the same periods.
-      const heardLate =
+      const syncedLate =
         reset === "anchor" && next.anchor !== anchor && since < next.anchor && next.anchor < old.start;
       ({ anchor, timeZone } = next);
-      const span = regular(next.fresh || heardLate ? next.since : old.end - 1);
-      changed = { ...span, start: next.fresh ? next.since : old.start };
+      const span = regular(next.fresh || syncedLate ? next.since : old.end - 1);
+      transition = { ...span, start: next.fresh ? next.since : old.start };
     }
     since = next.since;
   }

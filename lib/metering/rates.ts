@@ -6,7 +6,7 @@ import { rateKey } from "./keys";
 const WINDOWS = { second: "1 s", minute: "1 m", hour: "1 h" } as const;
 
 export type Rate = { capability: string; limit: number; window: keyof typeof WINDOWS };
-export type RateReading = { allowed: boolean; used: number; resetsAt: number };
+export type RateStatus = { allowed: boolean; used: number; resetsAt: number };
 
 function limiter({ limit, window }: Rate) {
   return new Ratelimit({
@@ -20,21 +20,21 @@ function limiter({ limit, window }: Rate) {
   });
 }
 
-/** Counts one request, unless it is refused. Gives nothing while Redis is out: rates then let through. */
-export async function spendRate(subject: string, rate: Rate): Promise<RateReading | undefined> {
-  const spend = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability)));
-  const result = await ignoreOutage("Redis", spend);
+/** Counts one request, unless it is refused. Returns undefined while Redis is down: no rate limit applies then. */
+export async function spendRate(subject: string, rate: Rate): Promise<RateStatus | undefined> {
+  const debit = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability)));
+  const result = await ignoreOutage("Redis", debit);
   return result && { allowed: result.success, used: rate.limit - result.remaining, resetsAt: result.reset };
 }
 
 /** Gives back one request that was counted. */
 export async function refundRate(subject: string, rate: Rate) {
-  const refund = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability), { rate: -1 }));
-  await ignoreOutage("Redis", refund);
+  const credit = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability), { rate: -1 }));
+  await ignoreOutage("Redis", credit);
 }
 
 /** Reads a rate without counting. */
-export async function peekRate(subject: string, rate: Rate): Promise<RateReading | undefined> {
+export async function peekRate(subject: string, rate: Rate): Promise<RateStatus | undefined> {
   const peek = onRedis(() => limiter(rate).getRemaining(rateKey(subject, rate.capability)));
   const result = await ignoreOutage("Redis", peek);
   return (

@@ -1,9 +1,13 @@
 import { onRedis } from "@/lib/clients/redis";
 import { script } from "@/lib/clients/redis-script";
-import { KEY_MEMORY_MS } from "./calls";
+import { IDEMPOTENCY_TTL_MS } from "./calls";
 import { outboxKey, STATE_TTL_SECONDS, stateKey } from "./keys";
 import { EXTEND, STORE } from "./lua/store";
+import { fromPairs, toPairs } from "./pairs";
 import type { Period } from "./periods";
+
+// A snapshot is all that a check needs to know about one org. It is loaded as a PostgresSnapshot, stored as a
+// RedisSnapshot, and parsed into the MemorySnapshot of lib/entitlements/snapshot.ts.
 
 const EXTENSION_MS = 5_000;
 /** With this many calls waiting for Postgres, an org's checks fail rather than fill Redis. */
@@ -11,59 +15,75 @@ const MAX_OUTBOX = 100_000;
 const MISSING_ORG_TTL_SECONDS = 60;
 export const NEVER = Number.MAX_SAFE_INTEGER;
 
-/** What Redis holds for an org. keys.ts describes the fields. */
-export type StoredState = {
+export type RedisSnapshot = {
+  /** The text "null" if there is no such org. */
   json: string;
+  /** Changes whenever something that checks read from `json` does. */
   digest: string;
-  fresh: number;
-  valid: number;
+  /** When to load it again. */
+  staleAt: number;
+  /** When it stops being true, as when a grant ends. Until then it may serve while Postgres is down. */
+  expiresAt: number;
+  /** By meter, the usage in its current period. */
   used: Record<string, number>;
 };
 
-/** What Postgres said at one instant. `used` has the ledger's totals, up to the outbox entry `drainedTo`. */
-export type LoadedState = StoredState & {
+/** Its `used` has the ledger's totals and the open holds, but not the calls that are still in the outbox. */
+export type PostgresSnapshot = RedisSnapshot & {
+  /** Postgres's clock, in microseconds. */
   version: number;
-  exists: boolean;
+  orgExists: boolean;
+  /** `ceiling` is the most that a counter may reach, or null if the meter has no hard limit. */
   meters: { capability: string; period: Period; ceiling: number | null }[];
+  /** The id of the last outbox entry that is in the ledger. */
   drainedTo: string;
+  /** When the ledger's latest call with an idempotency key was made. */
   lastKeyedAt: number | null;
+  /** The same, among the calls that were recorded directly and not drained from the outbox. */
   lastDirectKeyedAt: number | null;
 };
 
-const store = script<string[]>(STORE);
-const extend = script<string[]>(EXTEND);
+const runStore = script<string[]>(STORE);
+const runExtend = script<string[]>(EXTEND);
 
+/** Returns undefined if Redis has no snapshot of the org. */
 export async function readState(orgId: string) {
-  return toState(await onRedis((redis) => redis.exec<string[]>(["HGETALL", stateKey(orgId)])));
+  return fromHash(await onRedis((redis) => redis.exec<string[]>(["HGETALL", stateKey(orgId)])));
 }
 
-/** `trimmedBefore` is what the drain returned before `loaded` was read. Gives nothing if it must be read again. */
-export async function storeState(orgId: string, loaded: LoadedState, trimmedBefore: string) {
-  const { version, fresh, valid, digest, json, drainedTo } = loaded;
-  const ttl = loaded.exists ? STATE_TTL_SECONDS : MISSING_ORG_TTL_SECONDS;
-  const recalls = [loaded.lastKeyedAt, loaded.lastDirectKeyedAt].map((at) => (at ? at + KEY_MEMORY_MS : 0));
-  const meters = loaded.meters.flatMap(({ capability, period, ceiling }) => [
-    capability,
-    `${period.start} ${period.end ?? -1} ${ceiling ?? -1}`,
-    loaded.used[capability] ?? 0,
-  ]);
-  const args = [version, fresh, valid, digest, json, ttl, drainedTo, trimmedBefore, ...recalls, ...meters];
-  return toState(await store([stateKey(orgId), outboxKey(orgId)], args));
-}
-
-/** For when Postgres is unreachable. Gives nothing if there is no snapshot that may still serve. */
-export async function extendState(orgId: string, now: number) {
-  return toState(await extend([stateKey(orgId), outboxKey(orgId)], [now, now + EXTENSION_MS, MAX_OUTBOX]));
-}
-
-function toState(flat: string[]): StoredState | undefined {
-  const fields: Record<string, string> = {};
-  const used: Record<string, number> = {};
-  for (let i = 0; i < flat.length; i += 2) {
-    const [name = "", value = ""] = [flat[i], flat[i + 1]];
-    if (name.startsWith("used:")) used[name.slice("used:".length)] = Number(value);
-    else fields[name] = value;
+/**
+ * Stores a snapshot and recounts its meters. `trimmedBefore` is what `drain` returned before it was loaded.
+ * Returns what Redis then holds, or undefined if the snapshot must be loaded again.
+ */
+export async function storeState(orgId: string, snapshot: PostgresSnapshot, trimmedBefore: string) {
+  const { version, staleAt, expiresAt, digest, json, drainedTo } = snapshot;
+  const keyExpiry = (usedAt: number | null) => (usedAt ? usedAt + IDEMPOTENCY_TTL_MS : 0);
+  const args: Record<string, string | number> = {
+    ...{ version, staleAt, expiresAt, digest, json, drainedTo, trimmedBefore },
+    ttlSeconds: snapshot.orgExists ? STATE_TTL_SECONDS : MISSING_ORG_TTL_SECONDS,
+    allKeysExpireAt: keyExpiry(snapshot.lastKeyedAt),
+    directKeysExpireAt: keyExpiry(snapshot.lastDirectKeyedAt),
+  };
+  for (const { capability, period, ceiling } of snapshot.meters) {
+    args[`meter:${capability}`] = `${period.start} ${period.end ?? -1} ${ceiling ?? -1}`;
+    args[`total:${capability}`] = snapshot.used[capability] ?? 0;
   }
-  const { json, digest, fresh, valid } = fields;
-  return json && digest ? { json, digest, fresh: Number(fresh), valid: Number(valid), used } : undefined;
+  return fromHash(await runStore([stateKey(orgId), outboxKey(orgId)], toPairs(args)));
+}
+
+/** Lets a stale snapshot serve for 5 s more, while Postgres is down. Returns undefined if none may. */
+export async function extendSnapshot(orgId: string, now: number) {
+  const args = toPairs({ now, staleAt: now + EXTENSION_MS, maxOutbox: MAX_OUTBOX });
+  return fromHash(await runExtend([stateKey(orgId), outboxKey(orgId)], args));
+}
+
+/** keys.ts describes the hash's fields. */
+function fromHash(pairs: string[]): RedisSnapshot | undefined {
+  const { json, digest, fresh, valid, ...others } = fromPairs(pairs);
+  if (!json || !digest) return undefined;
+  const used: Record<string, number> = {};
+  for (const [name, value] of Object.entries(others)) {
+    if (name.startsWith("used:")) used[name.slice("used:".length)] = Number(value);
+  }
+  return { json, digest, staleAt: Number(fresh), expiresAt: Number(valid), used };
 }

@@ -6,7 +6,7 @@ export const SAFEGUARDS = {
   /** The sync that finishes last wins, whatever it read. */
   "sync-ticket": { sql: "public.apply_billing", find: " and ticket < sync_ticket", put: "" },
   /** Redis debits a caller's key again. */
-  idempotency: { find: "if held and now < tonumber(held_until)", put: "if false" },
+  idempotency: { find: "if earlier and now < earlier.expires_at", put: "if false" },
   /** The counter is read before its row is locked. */
   "row-lock": {
     sql: "private.add_to_count",

@@ -1,85 +1,99 @@
-import { APPEND, KEYS, WHOLE } from "./shared";
+import { PRELUDE, STATE_HELPERS } from "./shared";
 
-/** Checks the snapshot and the call's id, debits the counter and appends to the outbox, in one atomic step. */
-export const DEBIT = `${KEYS}${WHOLE}${APPEND}
-local call_key = KEYS[3]
-local now, capability, amount, id, call = tonumber(ARGV[1]), ARGV[2], ARGV[3], ARGV[4], ARGV[5]
-local remember_ms = tonumber(ARGV[6])
-local known_digest, must_match = ARGV[7], ARGV[8] == "true"
-local must_recall, voided_ids = ARGV[9] == "true", ARGV[10] or ""
+const CALL_HELPERS = `
+local meter_field, used_field = "meter:" .. args.capability, "used:" .. args.capability
 
-local fields = redis.call("HMGET", state, "fresh", "digest", "meter:" .. capability, "used:" .. capability, "recall")
-local fresh, digest, meter, used, recall = fields[1], fields[2], fields[3], fields[4], fields[5]
-
--- The snapshot only travels when the caller does not have it.
-local function reply(outcome, start, first_call)
-  if digest == known_digest and not first_call then return { outcome, used or "0", start or "" } end
-  local json = digest and digest ~= known_digest and redis.call("HGET", state, "json")
-  return { outcome, used or "0", start or "", digest or "", json or "", first_call }
+-- The call that was debited earlier under this idempotency key or id, if any.
+local function read_earlier_call()
+  local text = redis.call("GET", call_key)
+  if not text then return nil end
+  local id, expires_at, capability, amount, period_start, used, call =
+    string.match(text, "^(%S+) (%S+) (%S+) (%S+) (%S+) (%S+) (.+)$")
+  return {
+    id = id, expires_at = tonumber(expires_at), capability = capability, amount = amount,
+    period_start = period_start, used = used, call = call,
+  }
 end
 
-local held = redis.call("GET", call_key)
-local held_id, held_until, held_capability, held_amount, held_start, held_used, held_call
-if held then
-  held_id, held_until, held_capability, held_amount, held_start, held_used, held_call =
-    string.match(held, "^(%S+) (%S+) (%S+) (%S+) (%S+) (%S+) (.+)$")
+-- Keep the order of the fields: during a deploy, a process of release 1 reads them by position.
+local function append_to_outbox(entry)
+  redis.call("XADD", outbox_key, "*", "capability", args.capability, "start", entry.period_start,
+    "delta", entry.delta, "status", entry.status, "call", entry.call)
 end
-
--- Our own call again: the reply to it was lost.
-if held_id == id then
-  used = held_used
-  return reply("admitted", held_start)
-end
-
-if not (fresh and meter and used) or now >= tonumber(fresh) then return reply("stale") end
-local start, finish, ceiling = string.match(meter, "(%S+) (%S+) (%S+)")
-if finish ~= "-1" and now >= tonumber(finish) then return reply("stale") end
-if must_match and digest ~= known_digest then return reply("changed") end
-if must_recall and recall and now < tonumber(recall) then return reply("recall") end
-
-if held and now < tonumber(held_until) and not string.find(voided_ids, held_id, 1, true) then
-  if held_capability ~= capability or held_amount ~= amount then return reply("conflict") end
-  -- If it was voided, a recount has given its room away, and only the ledger can tell.
-  if voided_ids == "unknown" then return reply("recall") end
-  -- The first try may have been voided when its reply was lost. This one is told yes, so it counts.
-  append(capability, held_start, "0", "confirmed", held_call)
-  -- While a void may be about, the counter may lack that try, so the next check recounts.
-  if recall and now < tonumber(recall) then redis.call("HSET", state, "fresh", "0") end
-  used = held_used
-  return reply("replayed", held_start, held_call)
-end
-
-local total = tonumber(used) + tonumber(amount)
--- Past 2^53 a counter would lose units, so even a meter with no hard limit stops there.
-if total > (ceiling == "-1" and 9007199254740991 or tonumber(ceiling)) then return reply("refused") end
-
-append(capability, start, amount, "used", call)
-used = whole(total)
-redis.call("HSET", state, "used:" .. capability, used)
-held = table.concat({ id, whole(now + remember_ms), capability, amount, start, used, call }, " ")
-redis.call("SET", call_key, held, "PX", ARGV[6])
-return reply("admitted", start)
 `;
 
-/** Takes a call back. It is safe to repeat, and leaves a newer period's counter alone. */
-export const CREDIT = `${KEYS}${WHOLE}${APPEND}
-local call_key = KEYS[3]
-local capability, amount, id, call, start = ARGV[1], ARGV[2], ARGV[3], ARGV[4], ARGV[5]
+/**
+ * Checks the snapshot and the idempotency key, adds to the counter and appends to the outbox, in one atomic step.
+ * `DebitOutcome` in ../calls.ts describes the outcomes.
+ */
+export const DEBIT = `${PRELUDE}${STATE_HELPERS}${CALL_HELPERS}
+local now = tonumber(args.now)
+local state = read_state({ "fresh", "digest", "recall", meter_field, used_field })
+local meter, used = parse_meter(state[meter_field]), state[used_field]
+local earlier = read_earlier_call()
 
-local held = redis.call("GET", call_key)
-local fields = redis.call("HMGET", state, "meter:" .. capability, "used:" .. capability)
-local meter, used = fields[1], fields[2]
+local function reply(fields)
+  fields.used = fields.used or used or "0"
+  -- The snapshot is sent only to a caller that has another one, or none.
+  if state.digest and state.digest ~= args.knownDigest then
+    fields.digest, fields.json = state.digest, redis.call("HGET", state_key, "json")
+  end
+  return to_pairs(fields)
+end
 
-if held and string.match(held, "^%S+") == id then
+-- The client has sent this very call again, because the reply to it was lost.
+if earlier and earlier.id == args.id then
+  return reply({ outcome = "debited", periodStart = earlier.period_start, used = earlier.used })
+end
+
+if not (state.fresh and meter and used) or now >= tonumber(state.fresh) then return reply({ outcome = "stale" }) end
+if meter.period_end ~= "-1" and now >= tonumber(meter.period_end) then return reply({ outcome = "stale" }) end
+if args.mustMatch == "true" and state.digest ~= args.knownDigest then return reply({ outcome = "snapshot_changed" }) end
+
+local ledger_may_know_more = state.recall and now < tonumber(state.recall)
+if ledger_may_know_more and args.mayAskLedger == "true" then return reply({ outcome = "ask_ledger" }) end
+
+if earlier and now < earlier.expires_at and not string.find(args.voidedIds, earlier.id, 1, true) then
+  if earlier.capability ~= args.capability or earlier.amount ~= args.amount then return reply({ outcome = "conflict" }) end
+  -- If the earlier call was voided, its units may since have gone to other calls. Only the ledger can tell.
+  if args.voidedIds == "unknown" then return reply({ outcome = "ask_ledger" }) end
+  -- This retry is told yes, so the earlier call must count even if it was voided when its reply was lost.
+  append_to_outbox({ status = "confirmed", delta = "0", period_start = earlier.period_start, call = earlier.call })
+  -- If it was voided, the counter may be without it. A stale snapshot makes the next check recount.
+  if ledger_may_know_more then redis.call("HSET", state_key, "fresh", "0") end
+  return reply({ outcome = "replayed", periodStart = earlier.period_start, used = earlier.used, earlierCall = earlier.call })
+end
+
+local total = tonumber(used) + tonumber(args.amount)
+-- Past 2^53 a counter would lose units, so even a meter with no hard limit stops there.
+local ceiling = meter.ceiling == "-1" and 9007199254740991 or tonumber(meter.ceiling)
+if total > ceiling then return reply({ outcome = "refused" }) end
+
+append_to_outbox({ status = "used", delta = args.amount, period_start = meter.period_start, call = args.call })
+used = integer_text(total)
+redis.call("HSET", state_key, used_field, used)
+local expires_at = integer_text(now + tonumber(args.ttlMs))
+local debited = table.concat({ args.id, expires_at, args.capability, args.amount, meter.period_start, used, args.call }, " ")
+redis.call("SET", call_key, debited, "PX", args.ttlMs)
+return reply({ outcome = "debited", periodStart = meter.period_start })
+`;
+
+/** Undoes a debit. It is safe to repeat, and leaves a newer period's counter alone. */
+export const CREDIT = `${PRELUDE}${STATE_HELPERS}${CALL_HELPERS}
+local state = read_state({ meter_field, used_field })
+local meter, used = parse_meter(state[meter_field]), state[used_field]
+local earlier = read_earlier_call()
+
+if earlier and earlier.id == args.id then
   redis.call("DEL", call_key)
-  append(capability, start, "-" .. amount, "refunded", call)
-  if meter and used and string.match(meter, "^%S+") == start then
-    redis.call("HSET", state, "used:" .. capability, whole(math.max(tonumber(used) - tonumber(amount), 0)))
+  append_to_outbox({ status = "refunded", delta = "-" .. args.amount, period_start = args.periodStart, call = args.call })
+  if meter and used and meter.period_start == args.periodStart then
+    redis.call("HSET", state_key, used_field, integer_text(math.max(tonumber(used) - tonumber(args.amount), 0)))
   end
 else
-  -- Only the ledger knows whether this call still counts, so the next check recounts from there.
-  append(capability, start, "0", "refunded", call)
-  if meter then redis.call("HSET", state, "fresh", "0") end
+  -- Only the ledger knows whether this call still counts. A stale snapshot makes the next check recount from there.
+  append_to_outbox({ status = "refunded", delta = "0", period_start = args.periodStart, call = args.call })
+  if meter then redis.call("HSET", state_key, "fresh", "0") end
 end
 return "OK"
 `;

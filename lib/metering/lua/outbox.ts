@@ -1,18 +1,20 @@
-import { IS_AFTER, KEYS } from "./shared";
+import { PRELUDE, STREAM_ID_HELPERS } from "./shared";
 
-/** Removes what the ledger now has, up to an id or nothing for "0-0", and reads the next entries. */
-export const TRIM_AND_READ = `${KEYS}${IS_AFTER}
-local recorded, count, ttl = ARGV[1], ARGV[2], ARGV[3]
-local trimmed = redis.call("HGET", state, "trimmed") or "0-0"
+/**
+ * Removes the outbox's entries up to `drainedTo`, which the ledger has ("0-0" removes none).
+ * Returns the id of the last entry ever removed, and the next `count` entries.
+ */
+export const TRIM_AND_READ = `${PRELUDE}${STREAM_ID_HELPERS}
+local trimmed = redis.call("HGET", state_key, "trimmed") or "0-0"
 
-if recorded ~= "0-0" then
-  redis.call("XTRIM", outbox, "MINID", next_id(recorded))
-  if redis.call("XLEN", outbox) == 0 then redis.call("DEL", outbox) end
-  if is_after(recorded, trimmed) then
-    trimmed = recorded
-    redis.call("HSET", state, "trimmed", trimmed)
-    redis.call("EXPIRE", state, ttl)
+if args.drainedTo ~= "0-0" then
+  redis.call("XTRIM", outbox_key, "MINID", next_id(args.drainedTo))
+  if redis.call("XLEN", outbox_key) == 0 then redis.call("DEL", outbox_key) end
+  if is_after(args.drainedTo, trimmed) then
+    trimmed = args.drainedTo
+    redis.call("HSET", state_key, "trimmed", trimmed)
+    redis.call("EXPIRE", state_key, args.ttlSeconds)
   end
 end
-return { trimmed, redis.call("XRANGE", outbox, "-", "+", "COUNT", count) }
+return { trimmed, redis.call("XRANGE", outbox_key, "-", "+", "COUNT", args.count) }
 `;

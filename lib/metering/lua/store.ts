@@ -1,65 +1,78 @@
-import { IS_AFTER, KEYS, WHOLE } from "./shared";
+import { PRELUDE, STATE_HELPERS, STREAM_ID_HELPERS } from "./shared";
 
 /**
- * Stores a snapshot and sets each counter to the ledger's total plus what the outbox holds beyond it.
- * Returns the whole state, or nothing if a counter is missing and cannot be rebuilt from these totals.
+ * Stores a snapshot, unless a newer one is there, and recounts: it sets each counter to the ledger's total plus
+ * the outbox's entries that the ledger lacks. Each meter has two arguments, `meter:<key>` and `total:<key>`.
+ * Returns the org's hash, or nothing if a counter is missing and cannot be rebuilt from these totals.
  */
-export const STORE = `${KEYS}${WHOLE}${IS_AFTER}
-local version, fresh, valid, digest, json, ttl = ARGV[1], ARGV[2], ARGV[3], ARGV[4], ARGV[5], ARGV[6]
-local drained_to, trimmed_before, recall_if_lost, recall_always = ARGV[7], ARGV[8], ARGV[9], ARGV[10]
-local FIRST_METER, MAX_PENDING, RECOUNT_MS = 11, 2000, 1000
+export const STORE = `${PRELUDE}${STATE_HELPERS}${STREAM_ID_HELPERS}
+local MAX_UNDRAINED, RECOUNT_AFTER_MS = 2000, 1000
 
-local old, flat = {}, redis.call("HGETALL", state)
-for i = 1, #flat, 2 do old[flat[i]] = flat[i + 1] end
-if old.version and tonumber(old.version) > tonumber(version) then return flat end
-
--- A drain that ran after the totals were read has removed entries that neither side would count.
-local trimmed = old.trimmed or "0-0"
-local pending = redis.call("XRANGE", outbox, next_id(drained_to), "+", "COUNT", MAX_PENDING)
-local can_recount = #pending < MAX_PENDING
-  and not (is_after(trimmed, drained_to) and is_after(trimmed, trimmed_before))
--- The counters stay as they are, and may lack a void or a settled hold, so they are soon counted again.
-if not can_recount then fresh = whole(math.min(tonumber(fresh), tonumber(version) / 1000 + RECOUNT_MS)) end
-
-local undrained = {}
-for _, entry in ipairs(pending) do
-  local period = entry[2][2] .. " " .. entry[2][4]
-  undrained[period] = (undrained[period] or 0) + tonumber(entry[2][6])
-  -- It may revive a try that these totals leave out as void, so the next check recounts.
-  if entry[2][8] == "confirmed" then fresh = "0" end
-end
-
--- If the ledger has an entry that this Redis has never seen, it was wiped or restored from an old copy.
-local lost = not old.version
-  or (is_after(drained_to, trimmed) and #redis.call("XRANGE", outbox, drained_to, drained_to) == 0)
-local recall = math.max(tonumber(old.recall or 0), tonumber(lost and recall_if_lost or recall_always))
+local old = from_pairs(redis.call("HGETALL", state_key))
+if old.version and tonumber(old.version) > tonumber(args.version) then return to_pairs(old) end
 
 local new = {
-  "version", version, "fresh", fresh, "valid", valid, "digest", digest, "json", json,
-  "trimmed", trimmed, "recall", whole(recall),
+  version = args.version, json = args.json, digest = args.digest,
+  fresh = args.staleAt, valid = args.expiresAt, trimmed = old.trimmed or "0-0",
 }
-for i = FIRST_METER, #ARGV, 3 do
-  local capability, meter, total = ARGV[i], ARGV[i + 1], tonumber(ARGV[i + 2])
-  local start, used = string.match(meter, "^%S+"), old["used:" .. capability]
-  if can_recount then
-    used = whole(math.max(total + (undrained[capability .. " " .. start] or 0), 0))
-  elseif not used or string.match(old["meter:" .. capability] or "", "^%S+") ~= start then
-    return {}
-  end
-  for _, item in ipairs({ "meter:" .. capability, meter, "used:" .. capability, used }) do new[#new + 1] = item end
+
+-- A drain that ran after the totals were read has removed entries that are in neither the totals nor the outbox.
+local drained_since = is_after(new.trimmed, args.drainedTo) and is_after(new.trimmed, args.trimmedBefore)
+local undrained = redis.call("XRANGE", outbox_key, next_id(args.drainedTo), "+", "COUNT", MAX_UNDRAINED)
+local can_recount = #undrained < MAX_UNDRAINED and not drained_since
+if not can_recount then
+  -- The old counters stay. They may still include a voided call or a settled hold, so try again soon.
+  new.fresh = integer_text(math.min(tonumber(new.fresh), tonumber(args.version) / 1000 + RECOUNT_AFTER_MS))
 end
 
-redis.call("DEL", state)
-redis.call("HSET", state, unpack(new))
-redis.call("EXPIRE", state, ttl)
-return new
+local undrained_units = {}
+for _, item in ipairs(undrained) do
+  local _id, fields = unpack(item)
+  local entry = from_pairs(fields)
+  local period = entry.capability .. " " .. entry.start
+  undrained_units[period] = (undrained_units[period] or 0) + tonumber(entry.delta)
+  -- It may confirm a call that these totals leave out as void. A stale snapshot makes the next check recount.
+  if entry.status == "confirmed" then new.fresh = "0" end
+end
+
+-- If the ledger has an entry that this Redis has never seen, Redis was wiped or restored from an old copy.
+local lost_data = not old.version
+  or (is_after(args.drainedTo, new.trimmed) and #redis.call("XRANGE", outbox_key, args.drainedTo, args.drainedTo) == 0)
+local ask_ledger_until = lost_data and args.allKeysExpireAt or args.directKeysExpireAt
+new.recall = integer_text(math.max(tonumber(old.recall or 0), tonumber(ask_ledger_until)))
+
+for name, value in pairs(args) do
+  local capability = string.match(name, "^meter:(.+)$")
+  if capability then
+    local period_start, old_meter = parse_meter(value).period_start, parse_meter(old[name])
+    local used = old["used:" .. capability]
+    if can_recount then
+      local total = tonumber(args["total:" .. capability]) + (undrained_units[capability .. " " .. period_start] or 0)
+      used = integer_text(math.max(total, 0))
+    elseif not (used and old_meter and old_meter.period_start == period_start) then
+      return {}
+    end
+    new[name], new["used:" .. capability] = value, used
+  end
+end
+
+local fields = to_pairs(new)
+redis.call("DEL", state_key)
+redis.call("HSET", state_key, unpack(fields))
+redis.call("EXPIRE", state_key, args.ttlSeconds)
+return fields
 `;
 
-/** Lets a stale snapshot serve a little longer, unless it has expired or too much usage waits for the ledger. */
-export const EXTEND = `${KEYS}${WHOLE}
-local now, wanted, max_outbox = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
-local fields = redis.call("HMGET", state, "fresh", "valid")
-if not fields[2] or now >= tonumber(fields[2]) or redis.call("XLEN", outbox) >= max_outbox then return {} end
-redis.call("HSET", state, "fresh", whole(math.max(tonumber(fields[1]), math.min(wanted, tonumber(fields[2])))))
-return redis.call("HGETALL", state)
+/**
+ * Lets a stale snapshot serve until `staleAt`, and returns the org's hash.
+ * Returns nothing if the snapshot has expired, or if too much usage is waiting for the ledger.
+ */
+export const EXTEND = `${PRELUDE}${STATE_HELPERS}
+local state = read_state({ "fresh", "valid" })
+if not state.valid or tonumber(args.now) >= tonumber(state.valid) then return {} end
+if redis.call("XLEN", outbox_key) >= tonumber(args.maxOutbox) then return {} end
+
+local stale_at = math.min(tonumber(args.staleAt), tonumber(state.valid))
+redis.call("HSET", state_key, "fresh", integer_text(math.max(tonumber(state.fresh), stale_at)))
+return redis.call("HGETALL", state_key)
 `;

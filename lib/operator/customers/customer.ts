@@ -2,7 +2,8 @@ import { z } from "zod";
 import { currentSubscription } from "@/lib/billing";
 import { db, rows } from "@/lib/clients/supabase";
 import { entitlementOf, standingOf } from "@/lib/entitlements/evaluate";
-import { currentState, toView } from "@/lib/entitlements/snapshot-cache";
+import { findSuspensionId } from "@/lib/entitlements/grants";
+import { fetchSnapshot, parseSnapshot } from "@/lib/entitlements/snapshot-cache";
 import { isUuid } from "@/lib/http/input";
 import { auditPage } from "@/lib/orgs/audit-log";
 
@@ -19,12 +20,10 @@ export async function findCustomer(given: string) {
 
 /** The id of the org's suspension, or "" if it has none. */
 export async function suspensionOf(orgId: string) {
-  const suspensions = db().from("grants").select("id").eq("org_id", orgId).eq("source", "suspension");
-  const [inForce] = await rows(suspensions.is("revoked_at", null).order("id"));
-  return String(inForce?.id ?? "");
+  return String((await findSuspensionId(orgId)) ?? "");
 }
 
-/** As last synced. It does not call Stripe. */
+/** The org's Stripe customer and subscription, as last synced. It does not call Stripe. */
 export async function stripeStateOf(orgId: string) {
   const [[linked], subscription] = await Promise.all([
     rows(db().from("billing_customers").select().eq("org_id", orgId)),
@@ -35,16 +34,16 @@ export async function stripeStateOf(orgId: string) {
 
 /** What checks see now. Unlike `getEntitlements`, looking does not expose the org to an experiment. */
 export async function usageOf(orgId: string) {
-  const [state, counts] = await Promise.all([
-    currentState(orgId),
+  const [stored, counts] = await Promise.all([
+    fetchSnapshot(orgId),
     rows(db().rpc("org_counts", { org: orgId })),
   ]);
-  const standing = await standingOf(orgId, toView(orgId, state));
-  const used = { ...z.record(z.string(), z.number()).parse(counts), ...state.used };
-  return Object.entries(standing.catalog.capabilities).map(([key, capability]) => ({
+  const context = await standingOf(orgId, parseSnapshot(orgId, stored));
+  const used = { ...z.record(z.string(), z.number()).parse(counts), ...stored.used };
+  return Object.entries(context.catalog.capabilities).map(([key, capability]) => ({
     key,
     capability,
-    ...entitlementOf(standing, key, used[key]),
+    ...entitlementOf(context, key, used[key]),
   }));
 }
 

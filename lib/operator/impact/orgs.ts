@@ -20,7 +20,7 @@ const page = z.object({ last: z.string().nullable(), orgs: z.array(changedOrg) }
 
 export type Change = { capability: string; before: Value; after: Value };
 
-/** `over` lists the hard limits that would fall below what the org keeps, or has used in the period of the change. */
+/** `over` lists the hard limits that would fall below the org's count, or its usage in the period of the change. */
 export type OrgImpact = {
   orgId: string;
   name: string;
@@ -40,17 +40,17 @@ export async function changedOrgs(catalog: Catalog, versions: Swaps, timing: Tim
     const read = page.parse(
       await rows(db().rpc("impact_page", { what_if, batch: ORGS_PER_PAGE, after_org: after })),
     );
-    orgs.push(...read.orgs.map((org) => judge(catalog, org, timing)));
+    orgs.push(...read.orgs.map((org) => impactOf(catalog, org, timing)));
     after = read.last;
   }
   return orgs;
 }
 
-function judge(catalog: Catalog, org: z.output<typeof changedOrg>, timing: Timing): OrgImpact {
+function impactOf(catalog: Catalog, org: z.output<typeof changedOrg>, timing: Timing): OrgImpact {
   const { orgId, name, changes, counts, meters } = org;
   const renewal = timing === "renewal" ? org.renewal : null;
-  const having = (wanted: boolean) =>
-    changes.filter(({ lost }) => lost === wanted).map(({ lost, ...change }) => change);
+  const changesWhere = (wanted: { lost: boolean }) =>
+    changes.filter(({ lost }) => lost === wanted.lost).map(({ lost, ...change }) => change);
   function usedOf(key: string) {
     const capability = catalog.capabilities[key];
     if (capability?.kind !== "meter" || !meters?.totals.length) return counts[key] ?? 0;
@@ -61,9 +61,9 @@ function judge(catalog: Catalog, org: z.output<typeof changedOrg>, timing: Timin
     // What a pack or pay-as-you-go paid for does not count against the limit.
     return total ? total.used - total.funded : 0;
   }
-  const over = having(true).flatMap(({ capability, after }) => {
+  const over = changesWhere({ lost: true }).flatMap(({ capability, after }) => {
     const used = usedOf(capability);
     return typeof after === "number" && used > after ? { capability, used, limit: after } : [];
   });
-  return { orgId, name, gains: having(false), losses: having(true), over };
+  return { orgId, name, gains: changesWhere({ lost: false }), losses: changesWhere({ lost: true }), over };
 }

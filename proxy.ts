@@ -39,6 +39,6 @@ function isDecodable(path: string) {
 
 export const config = {
   // Route handlers can write cookies, so they refresh a session themselves. Leaving them out keeps
-  // API calls fast, and hands webhooks their bodies untouched. Only a path with an escape is checked here.
+  // API calls fast, and hands webhooks their bodies untouched. Only their paths with a % come here, to be decoded.
   matcher: ["/((?!api/|_next/|icon$).*)", "/api/(.*%.*)"],
 };

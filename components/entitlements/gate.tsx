@@ -10,6 +10,7 @@ import {
   type TierKey,
   type TierOf,
 } from "@/lib/catalog";
+import { isFromSuspension } from "@/lib/catalog/suspension";
 import { useEntitlement, useSnapshot } from "./provider";
 import { UpgradeLink } from "./upgrade-link";
 
@@ -19,9 +20,13 @@ type Feature =
 type Props = Feature & { mode?: "locked" | "hidden"; flag?: string; children: ReactNode };
 
 /**
- * Shows its children to an org that has the feature, and otherwise an offer (`locked`) or nothing (`hidden`).
- * Showing the offer is logged as a refusal. With a `flag` that is off it shows nothing, since no plan would unlock it.
- * It protects nothing: children drawn on the server reach the browser either way. Guard the data itself.
+ * Renders its children if the org has a gate, or at least a `tier`. Otherwise it renders an upgrade offer, which is
+ * logged as a refusal, or nothing with `mode="hidden"`. It also renders nothing while its feature `flag` is off.
+ *
+ * It protects nothing: children rendered on the server reach the browser either way. Guard the data itself.
+ *
+ * @example
+ * <Gate capability="analytics" tier="advanced"><Breakdown /></Gate>
  */
 export function Gate({ capability: key, tier, mode = "locked", flag, children }: Props) {
   const { capability, value } = useEntitlement(key);
@@ -33,16 +38,17 @@ export function Gate({ capability: key, tier, mode = "locked", flag, children }:
 
 function Locked({ capability: key, tier }: { capability: CapabilityKey; tier?: string }) {
   const { capability, source } = useEntitlement(key);
+  const suspended = isFromSuspension({ source });
   const orgId = useSnapshot().org.id;
   useEffect(() => {
-    if (source === "suspension") return;
-    // Best effort: it only feeds the console.
+    if (suspended) return;
+    // Best effort: it only feeds the operator console's list of refusals.
     fetch(`/api/locked-features?org=${orgId}`, {
       method: "POST",
       headers: { "content-type": "application/json" },
       body: JSON.stringify({ capability: key, tier }),
     }).catch(() => {});
-  }, [orgId, key, tier, source]);
+  }, [orgId, key, tier, suspended]);
 
   const name = tier ? `${capability.name}: ${formatTier(tier)}` : capability.name;
   return (
@@ -57,7 +63,7 @@ function Locked({ capability: key, tier }: { capability: CapabilityKey; tier?: s
         <div className="text-sm">
           <p className="font-medium">{name}</p>
           <p className="text-subtle">
-            {source === "suspension" ? "Locked while the organization is suspended." : capability.prompt}
+            {suspended ? "Locked while the organization is suspended." : capability.prompt}
           </p>
         </div>
       </div>

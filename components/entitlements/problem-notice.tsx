@@ -2,7 +2,7 @@ import { ButtonLink } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import type { Problem } from "@/lib/entitlements/types";
 
-/** What the server refused and, where a plan would allow it, the way there. */
+/** Shows why the server refused, with a link to the plan that would allow it if there is one. */
 export function ProblemNotice({ problem }: { problem: Problem }) {
   const { detail, prompt, upgradeUrl } = problem;
   return (

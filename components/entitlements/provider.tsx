@@ -9,26 +9,35 @@ import type { Entitlements } from "@/lib/entitlements/types";
 const REFRESH_EVERY_MS = 15_000;
 const REFRESH_DEADLINE_MS = 10_000;
 
-type Snapshot = { org: { id: string; timeZone: string }; catalog: Catalog; entitlements: Entitlements };
+type ContextValue = { org: { id: string; timeZone: string }; catalog: Catalog; entitlements: Entitlements };
 
-const SnapshotContext = createContext<Snapshot | null>(null);
+const EntitlementsContext = createContext<ContextValue | null>(null);
 
 /**
- * Hands components the snapshot that the server drew the page with. They only ever display it:
- * whatever a visitor does to it in the browser, the server and Postgres decide again.
+ * Gives components the entitlements that the server rendered the page with, and refreshes the page when they change.
+ * It checks every 15 s, on focus and on navigation. `<AppShell>` includes it.
+ *
+ * The values are only for display: whatever a visitor does to them in the browser, the server and Postgres decide again.
  */
-export function EntitlementsProvider({ children, ...snapshot }: Snapshot & { children: ReactNode }) {
-  useRedrawOnChange(snapshot);
-  return <SnapshotContext value={snapshot}>{children}</SnapshotContext>;
+export function EntitlementsProvider({ children, ...value }: ContextValue & { children: ReactNode }) {
+  useRefreshOnChange(value);
+  return <EntitlementsContext value={value}>{children}</EntitlementsContext>;
 }
 
+/** Returns the current `org`, the `catalog` as it sees it, and all its `entitlements`. Throws outside `<AppShell>`. */
 export function useSnapshot() {
-  const snapshot = use(SnapshotContext);
-  if (!snapshot) throw new Error("Entitlement components work only inside <AppShell>");
-  return snapshot;
+  const value = use(EntitlementsContext);
+  if (!value) throw new Error("Entitlement components work only inside <AppShell>");
+  return value;
 }
 
-/** What the current org has of one capability, and how the catalog describes it. */
+/**
+ * Returns what the current org has of one capability, with the catalog's description of it as `capability`.
+ * Throws outside `<AppShell>`, or if the catalog does not have the capability.
+ *
+ * @example
+ * const { allowed, remaining } = useEntitlement("projects");
+ */
 export function useEntitlement(key: CapabilityKey) {
   const { catalog, entitlements } = useSnapshot();
   const capability = catalog.capabilities[key];
@@ -36,8 +45,8 @@ export function useEntitlement(key: CapabilityKey) {
   return { ...entitlements.capabilities[key], capability };
 }
 
-/** Redraws the whole page, so that client and server components never show two different snapshots. */
-function useRedrawOnChange({ org, entitlements }: Snapshot) {
+/** Refreshes the whole page, so that client and server components never disagree. */
+function useRefreshOnChange({ org, entitlements }: ContextValue) {
   const router = useRouter();
   const pathname = usePathname();
 
@@ -47,7 +56,7 @@ function useRedrawOnChange({ org, entitlements }: Snapshot) {
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: a layout outlives its pages, so each new page checks
   useEffect(() => {
-    let left = false;
+    let unmounted = false;
     async function check() {
       if (document.hidden) return;
       try {
@@ -56,7 +65,7 @@ function useRedrawOnChange({ org, entitlements }: Snapshot) {
         const latest: unknown = await response.json();
         if (response.ok && isTabDisplaced()) return;
         // Being signed out or removed from the org is a change too. An outage is not.
-        if (!left && response.status < 500) compare(latest);
+        if (!unmounted && response.status < 500) compare(latest);
       } catch {
         // Offline: keep showing what we have.
       }
@@ -66,7 +75,7 @@ function useRedrawOnChange({ org, entitlements }: Snapshot) {
     const timer = setInterval(check, REFRESH_EVERY_MS);
     window.addEventListener("focus", check);
     return () => {
-      left = true;
+      unmounted = true;
       clearInterval(timer);
       window.removeEventListener("focus", check);
     };

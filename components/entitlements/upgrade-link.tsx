@@ -5,7 +5,12 @@ import { type CapabilityKey, formatMonthlyPrice, type Need } from "@/lib/catalog
 import { useSnapshot } from "./provider";
 import { useUpgrades } from "./use-upgrades";
 
-/** Names the cheapest higher plan that meets the need, with its price. It shows nothing if no plan would help. */
+/**
+ * A button that leads to the cheapest higher plan that meets a need, with its price. It renders nothing if no plan would.
+ *
+ * @example
+ * <UpgradeLink capability="projects" need={11} />
+ */
 export function UpgradeLink({ capability, need }: { capability: CapabilityKey; need: Need }) {
   const { org, catalog } = useSnapshot();
   const { plan } = useUpgrades(capability, need);

@@ -3,16 +3,20 @@
 import { ButtonLink } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { type CountKey, formatAmount, formatMonthlyPrice, type MeterKey } from "@/lib/catalog";
+import { isFromSuspension } from "@/lib/catalog/suspension";
 import { pressure } from "./pressure";
 import { useEntitlement, useSnapshot } from "./provider";
 import { UpgradeLink } from "./upgrade-link";
 import { useUpgrades } from "./use-upgrades";
 
-/** Put it beside the button that would use more. It shows nothing until the limit is near. */
+/**
+ * Warns that a count or a meter is nearly used up, and offers the plan, add-on or pack that gives more.
+ * It renders nothing until the limit is near. Put it beside the button that would use more.
+ */
 export function UpgradePrompt({ capability: key }: { capability: CountKey | MeterKey }) {
   const entitlement = useEntitlement(key);
   const level = pressure(entitlement);
-  if (!level?.near || entitlement.source === "suspension") return null;
+  if (!level?.near || isFromSuspension(entitlement)) return null;
 
   const { capability, soft } = entitlement;
   const { used, limit, ceiling, full } = level;

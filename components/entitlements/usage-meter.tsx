@@ -6,6 +6,7 @@ import { type CountKey, formatAmount, type MeterKey } from "@/lib/catalog";
 import { pressure } from "./pressure";
 import { useEntitlement, useSnapshot } from "./provider";
 
+/** Shows how much of a count or a meter is used, with a bar, what is left and when it resets. */
 export function UsageMeter({ capability: key }: { capability: CountKey | MeterKey }) {
   const { org } = useSnapshot();
   const entitlement = useEntitlement(key);

@@ -3,7 +3,7 @@ import type { Entitlements } from "@/lib/entitlements/types";
 import { keysOf } from "./keys-of";
 import { UsageMeter } from "./usage-meter";
 
-/** A meter for everything in the catalog that can run out. */
+/** Shows a card with a UsageMeter for each count and meter in the catalog. */
 export function UsageMeters({ entitlements }: { entitlements: Entitlements }) {
   return (
     <div className="grid grid-cols-2 gap-4 xl:grid-cols-4">

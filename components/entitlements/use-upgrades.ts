@@ -3,7 +3,7 @@
 import { type CapabilityKey, type Need, upgradesFor } from "@/lib/catalog";
 import { useSnapshot } from "./provider";
 
-/** The plan, the add-on and the pack that would meet a need of the current org, as a refusal would offer them. */
+/** Returns the plan, the add-on and the pack that would meet a need of the current org, as a refusal would offer them. */
 export function useUpgrades(key: CapabilityKey, need: Need) {
   const { catalog, entitlements } = useSnapshot();
   const { value, soft, source, fromAddons } = entitlements.capabilities[key];

@@ -3,7 +3,7 @@ import { isAuthOutage } from "@/lib/clients/session-renewal";
 import { ProblemError } from "@/lib/http/problem";
 import { log } from "@/lib/runtime/log";
 
-/** Says in our words what Supabase Auth refused. An outage never reads as a wrong password. */
+/** Turns Supabase Auth's error into one that a visitor may see. An outage never reads as a wrong password. */
 export function authProblem(error: AuthError) {
   if (error.status === 429) {
     return new ProblemError("rate_limited", "Too many attempts. Wait a minute, then try again.");
@@ -37,7 +37,7 @@ export function authProblem(error: AuthError) {
 export function throwUnlessRevealing(error: AuthError | null) {
   if (!error || error.code === "user_already_exists" || error.code === "email_exists") return;
   if (error.code !== "over_email_send_rate_limit") throw authProblem(error);
-  // One code covers an address's wait of a minute, and the whole project's limit for the hour.
+  // Supabase uses this one code for two limits: one mail a minute to an address, and the project's mails an hour.
   if (/after \d+ seconds/.test(error.message)) log("warn", "Supabase Auth held a mail back", { error });
   else log("error", "Supabase Auth sends no mail: raise its limit of mails an hour", { error });
 }

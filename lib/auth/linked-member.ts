@@ -2,7 +2,13 @@ import { notFound, redirect } from "next/navigation";
 import { withNext } from "@/lib/http/next-path";
 import { type Member, requireMember } from "./session";
 
-/** requireMember for a page whose links name an org, as in `/billing?org=…`. It switches to that org first. */
+/**
+ * `requireMember` for a page that mails link to, as in `/billing?org=…`. If `org` names another of the user's orgs,
+ * it switches to that one and reloads the page. Any other `org` is a 404.
+ *
+ * @example
+ * const member = await requireLinkedMember("/billing", await searchParams);
+ */
 export async function requireLinkedMember(
   path: string,
   query: Record<string, string | string[] | undefined>,
@@ -15,8 +21,8 @@ export async function requireLinkedMember(
 }
 
 /**
- * For a page whose subject is not in the current org. If `orgId` is another of the member's orgs, it switches to
- * that one and opens `path` again. Otherwise it is a 404.
+ * For a page that shows something from another org than the current one: switches to `orgId` and redirects to `path`.
+ * It never returns. It is a 404 unless `orgId` is another of the member's orgs.
  */
 export function switchOrg({ org, orgs }: Member, orgId: unknown, path: string): never {
   const other = orgs.find(({ id }) => id === orgId && id !== org.id) ?? notFound();

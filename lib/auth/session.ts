@@ -8,7 +8,7 @@ import { ROLES, type Role } from "@/lib/entitlements/types";
 import { ProblemError } from "@/lib/http/problem";
 import { Outage } from "@/lib/runtime/outage";
 
-/** Which org the pages show. It is only a preference: membership is checked on every request. */
+/** The cookie that says which org the pages show. It is only a preference: membership is checked on every request. */
 export const ORG_COOKIE = "tollgate-org";
 
 export type User = { id: string; email: string; metadata: Record<string, unknown> };
@@ -17,6 +17,7 @@ export type Org = { id: string; name: string; timeZone: string };
 /** `db` acts as this user, under row-level security. `orgs` are all that they belong to, oldest first. */
 export type Member = { user: User; org: Org; role: Role; orgs: (Org & { role: Role })[]; db: Db };
 
+/** Returns whether `role` is `atLeast` or higher: `hasRole("owner", "admin")` is true. */
 export const hasRole = (role: Role, atLeast: Role) => ROLES.indexOf(role) >= ROLES.indexOf(atLeast);
 
 /** Asks Supabase Auth each time, so that a revoked session ends at once. */
@@ -59,19 +60,20 @@ const session = cache(async () => {
   return { db, user: await userOf(db) };
 });
 
+/** Returns the signed-in user, or null. Throws an Outage if Supabase Auth is down. */
 export async function currentUser(): Promise<User | null> {
   return (await session()).user;
 }
 
 /** Sends the visitor to a step that they must take first, and from there back to the page that they asked for. */
-async function detour(step: string): Promise<never> {
+async function redirectAndReturn(step: string): Promise<never> {
   const next = (await headers()).get(ADDRESS_HEADER);
   redirect(next ? `${step}?${new URLSearchParams({ next })}` : step);
 }
 
-/** For pages: the signed-in user. Anyone else is sent to sign in. */
+/** For a page: returns the signed-in user. It redirects anyone else to sign in, and back here afterwards. */
 export async function requireUser(): Promise<User> {
-  return (await currentUser()) ?? detour("/sign-in");
+  return (await currentUser()) ?? redirectAndReturn("/sign-in");
 }
 
 const currentMember = cache(async (): Promise<Member> => {
@@ -79,11 +81,19 @@ const currentMember = cache(async (): Promise<Member> => {
   const { db } = await session();
   const orgs = await orgsOf(db, user);
   const preferred = (await cookies()).get(ORG_COOKIE)?.value;
-  const org = orgs.find(({ id }) => id === preferred) ?? orgs[0] ?? (await detour("/orgs/new"));
+  const org = orgs.find(({ id }) => id === preferred) ?? orgs[0] ?? (await redirectAndReturn("/orgs/new"));
   return { user, org, role: org.role, orgs, db };
 });
 
-/** For pages: the signed-in user in the org that they have chosen. Call it in each page, not only in a layout. */
+/**
+ * For a page: returns the signed-in user, the org that they have chosen, their role, and a client that acts as them.
+ *
+ * It redirects a visitor to sign in, and a user with no org to create one. A role below `atLeast` gets a 404.
+ * Call it in each page, not only in a layout, which Next.js does not render again on navigation.
+ *
+ * @example
+ * const { org, db } = await requireMember("admin");
+ */
 export async function requireMember(atLeast: Role = "member"): Promise<Member> {
   const member = await currentMember();
   return hasRole(member.role, atLeast) ? member : notFound();

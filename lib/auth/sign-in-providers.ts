@@ -9,13 +9,13 @@ export const PROVIDER_NAMES = { github: "GitHub", google: "Google" };
 type Provider = keyof typeof PROVIDER_NAMES;
 export const PROVIDERS = Object.keys(PROVIDER_NAMES) as Provider[];
 
-const MEMORY_MS = 60_000;
+const CACHE_MS = 60_000;
 const RETRY_MS = 5_000;
 const DEADLINE_MS = 2_000;
 
 const settings = z.object({ external: z.record(z.string(), z.unknown()) });
 
-async function askSupabase() {
+async function fetchEnabledProviders() {
   const response = await fetch(`${env().SUPABASE_URL}/auth/v1/settings`, {
     headers: { apikey: env().SUPABASE_PUBLISHABLE_KEY },
     signal: AbortSignal.timeout(DEADLINE_MS),
@@ -30,9 +30,9 @@ const enabled = perProcess(
   () =>
     new LRUCache<"all", Provider[]>({
       max: 1,
-      ttl: MEMORY_MS,
+      ttl: CACHE_MS,
       fetchMethod: (_, last, { options }) =>
-        askSupabase().catch((error: unknown) => {
+        fetchEnabledProviders().catch((error: unknown) => {
           log("warn", "Could not read which sign-in providers are enabled", { error });
           options.ttl = RETRY_MS;
           return last ?? [];
@@ -40,5 +40,5 @@ const enabled = perProcess(
     }),
 );
 
-/** Those that are turned on in Supabase. While it cannot be asked, its last answer serves, or none. */
+/** The providers that are turned on in Supabase. While it is down, this is its last answer, or else none. */
 export const enabledProviders = () => enabled.forceFetch("all");

@@ -4,7 +4,7 @@ import { authProblem } from "./auth-problem";
 import { ORG_COOKIE } from "./session";
 import { throttleForm } from "./throttle-forms";
 
-/** Signs in, or gives Supabase's error. Wherever a password is asked for, guesses count against one limit. */
+/** Signs in, or returns Supabase's error. Wherever a password is asked for, guesses count against one limit. */
 export async function tryPassword(email: string, password: string) {
   const { error } = await throttleForm(
     "sign-in",

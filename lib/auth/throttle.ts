@@ -7,7 +7,7 @@ import { type Rate, spendRate } from "@/lib/metering/rates";
 
 export const ENTITLEMENT_READS: Rate = { capability: "entitlement-reads", limit: 6_000, window: "minute" };
 
-/** Keyed, because there are few enough IP addresses to try them all against a plain hash. */
+/** Hashes an IP address or another identifier. It takes a key, because a plain hash of an IP address can be reversed. */
 export function hmacIdentifier(origin: string) {
   return createHmac("sha256", env().SUPABASE_SECRET_KEY).update(`origin:${origin}`).digest("base64url");
 }
@@ -15,21 +15,24 @@ export function hmacIdentifier(origin: string) {
 /** Callers whose address is unknown share one allowance, so hiding it gains nothing. */
 export const networkOf = (address: string | undefined) => hmacIdentifier(address ?? "unknown");
 
-/** Counts one of `what`, and gives a refusal if that is too many. While Redis is out nothing is refused. */
+/** Counts one of `what`, and returns an error to throw if that is too many. While Redis is down nothing is refused. */
 export async function overRate(subject: string, rate: Rate, what: string) {
-  const reading = await spendRate(subject, rate);
-  if (!reading || reading.allowed) return undefined;
-  const minutes = Math.ceil((reading.resetsAt - Date.now()) / 60_000);
+  const status = await spendRate(subject, rate);
+  if (!status || status.allowed) return undefined;
+  const minutes = Math.ceil((status.resetsAt - Date.now()) / 60_000);
   const wait = minutes > 1 ? `${minutes} minutes` : "a minute";
   return new ProblemError("rate_limited", `Too many ${what}. Try again in ${wait}.`, {
     limit: rate.limit,
     used: rate.limit,
     remaining: 0,
-    resetsAt: new Date(reading.resetsAt).toISOString(),
+    resetsAt: new Date(status.resetsAt).toISOString(),
   });
 }
 
-/** Call it once the caller is known to belong to the org, or a stranger could use up its allowance. */
+/**
+ * Counts one read of an org's entitlements, and throws a `rate_limited` ProblemError past 6,000 a minute.
+ * Call it only once the caller is known to belong to the org, or a stranger could use up its allowance.
+ */
 export async function throttleEntitlementReads(orgId: string) {
   const refusal = await overRate(orgId, ENTITLEMENT_READS, "reads of this org's entitlements");
   if (refusal) throw refusal;

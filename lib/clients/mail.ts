@@ -9,6 +9,7 @@ export type Mail = { to: string; subject: string; text: string; id?: string };
 
 let transport: Transporter | undefined;
 
+/** Returns the Nodemailer transport for SMTP_URL, for a mail that `sendMail` cannot send. */
 export function smtp(): Transporter {
   transport ??= createTransport({
     url: env().SMTP_URL,
@@ -20,7 +21,13 @@ export function smtp(): Transporter {
   return transport;
 }
 
-/** Plain text only, so nothing that a user typed can become markup. */
+/**
+ * Sends one mail from MAIL_FROM. Throws an Outage if the mail server is down or refuses it.
+ * The mail is plain text, so nothing that a user typed can become markup.
+ *
+ * @example
+ * await sendMail({ to: user.email, subject: "Your report is ready", text });
+ */
 export async function sendMail({ to, subject, text, id }: Mail) {
   const { MAIL_FROM, APP_URL } = env();
   try {
@@ -36,5 +43,5 @@ export async function sendMail({ to, subject, text, id }: Mail) {
   }
 }
 
-/** For a user's text in a subject or a sentence, where a line break could pass for our own words. */
+/** Returns text on one line. Use it on what a user typed, where a line break could make it pass for the mail's own words. */
 export const oneLine = (text: string) => text.replace(/\s+/g, " ");

@@ -8,7 +8,7 @@ import { Outage } from "@/lib/runtime/outage";
 const BUDGET_MS = 1_200;
 const BACKGROUND_DEADLINE_MS = 5_000;
 
-/** `signal` is set inside a call. */
+/** The milliseconds that are `left` of the current budget. `signal` is set only inside `onRedis`. */
 const budgets = new AsyncLocalStorage<{ left: number; signal?: AbortSignal }>();
 let client: Redis | undefined;
 
@@ -36,6 +36,7 @@ export function sharingRedisBudget<T>(work: () => T): T {
   return budgets.getStore() ? work() : withRedisBudget(work);
 }
 
+/** For background work, which must not use up the request's budget or fail because that is spent. */
 export function outsideRedisBudget<T>(work: () => T): T {
   return budgets.exit(work);
 }
@@ -52,7 +53,7 @@ export async function onRedis<T>(call: (client: Redis, deadline: AbortSignal) =>
   const timer = setTimeout(() => deadline.abort(new Error("Redis did not answer in time")), left);
   try {
     const result = await budgets.run({ left, signal: deadline.signal }, call, connected, deadline.signal);
-    // Calls that overlap spend the same time once.
+    // Time during which calls overlap is taken from the budget only once.
     if (budget) budget.left = Math.min(budget.left, left - (performance.now() - started));
     return result;
   } catch (error) {

@@ -20,7 +20,12 @@ type Jar = Required<Pick<CookieMethodsServer, "getAll" | "setAll">>;
 type Visitor = { ip: string | undefined; failed?: boolean };
 
 /** A client whose session is renewed if it was about to expire. An outage leaves the cookies as they were. */
-async function clientOn(jar: Jar, visitor: Visitor, key = env().SUPABASE_PUBLISHABLE_KEY, headers = {}) {
+async function createSessionClient(
+  jar: Jar,
+  visitor: Visitor,
+  key = env().SUPABASE_PUBLISHABLE_KEY,
+  headers = {},
+) {
   const renewal = sessionRenewal(visitor);
   let renewing = true;
   const client: Db = createServerClient<Database>(env().SUPABASE_URL, key, {
@@ -42,7 +47,7 @@ async function clientOn(jar: Jar, visitor: Visitor, key = env().SUPABASE_PUBLISH
 async function requestClient(key?: string, added?: Record<string, string>) {
   const request = await headers();
   const visitor = { ip: clientAddress(request), failed: request.has(RENEWAL_FAILED_HEADER) };
-  const { client, outage } = await clientOn(await requestJar(), visitor, key, added);
+  const { client, outage } = await createSessionClient(await requestJar(), visitor, key, added);
   if (outage) throw new Outage("Postgres", outage);
   return client;
 }
@@ -56,8 +61,8 @@ export function sessionClient(): Promise<Db> {
 }
 
 /**
- * Supabase Auth for the visitor at this IP address. It limits by address, and would count every visitor as this
- * server. It takes our word only with the secret key, which bypasses row-level security: so only Auth is handed out.
+ * Supabase Auth, told the visitor's IP address. Without that, its rate limits would count all visitors as this server.
+ * It accepts the address only with the secret key, which bypasses row-level security, so only `auth` is returned.
  */
 export async function visitorAuth(ip: string | undefined): Promise<Omit<Db["auth"], "admin">> {
   const client = ip ? requestClient(env().SUPABASE_SECRET_KEY, { "Sb-Forwarded-For": ip }) : requestClient();
@@ -78,7 +83,7 @@ async function requestJar(): Promise<Jar> {
   };
 }
 
-/** Tells a layout, which Next.js does not, what address was asked for. Signing in leads back to it. */
+/** Holds the requested path and query, which Next.js does not give a layout. Signing in leads back there. */
 export const ADDRESS_HEADER = "x-address";
 
 /** Renews an expiring session, for this request and for the browser. */
@@ -94,7 +99,7 @@ export async function refreshSession(request: NextRequest, ip: string | undefine
       for (const { name, value, options } of changed) response.cookies.set(name, value, options);
     },
   };
-  if (!(await clientOn(jar, { ip })).renewalFailed) return response;
+  if (!(await createSessionClient(jar, { ip })).renewalFailed) return response;
   request.headers.set(RENEWAL_FAILED_HEADER, "1");
   return NextResponse.next({ request });
 }

@@ -16,9 +16,10 @@ export type Db = SupabaseClient<Database>;
 export type By = { actor: string; cause: string };
 
 const DEADLINE_MS = 10_000;
-/** The Data API cuts a longer result short without an error. */
+/** The most rows that one query returns. The Data API cuts a longer result short without an error. */
 export const MAX_ROWS = 1_000;
 
+/** The options that all our Supabase clients share, such as a 10 s deadline for each request. */
 export const CLIENT_OPTIONS = {
   // Node 20 has no WebSocket, and the client wants one even though nothing here subscribes.
   realtime: { transport: WebSocket as unknown as WebSocketLikeConstructor },
@@ -31,7 +32,7 @@ const NO_SESSION = { persistSession: false, autoRefreshToken: false };
 
 let admin: Db | undefined;
 
-/** The server's own client. It bypasses row-level security, so filter every query by org. */
+/** Returns the server's own Supabase client. It bypasses row-level security, so filter every query by org. */
 export function db(): Db {
   admin ??= createClient(env().SUPABASE_URL, env().SUPABASE_SECRET_KEY, {
     ...CLIENT_OPTIONS,
@@ -40,7 +41,7 @@ export function db(): Db {
   return admin;
 }
 
-/** A client that acts as the user whose access token this is. */
+/** Returns a Supabase client that acts as the user whose access token this is, under row-level security. */
 export function tokenClient(token: string): Db {
   return createClient(env().SUPABASE_URL, env().SUPABASE_PUBLISHABLE_KEY, {
     ...CLIENT_OPTIONS,
@@ -68,18 +69,24 @@ type Query<T> = PromiseLike<PostgrestSingleResponse<T>> & {
   retry(enabled: boolean): PromiseLike<PostgrestSingleResponse<T>>;
 };
 
-/** Runs a query and returns its data, or throws a DatabaseError or an Outage. */
+/**
+ * Runs a Supabase query and returns its data.
+ * Throws a DatabaseError if Postgres refuses it, and an Outage if Postgres is down or too slow.
+ *
+ * @example
+ * const projects = await rows(db().from("projects").select().eq("org_id", orgId));
+ */
 export async function rows<T>(query: Query<T>): Promise<T> {
   // The client's own retries would hold a request for seven seconds.
   const response = await query.retry(false);
   if (!response.error) return response.data;
   const { error, status } = response;
-  throw isOut(status, String(error.code ?? ""))
+  throw isOutageResponse(status, String(error.code ?? ""))
     ? new Outage("Postgres", error.message)
     : new DatabaseError(error);
 }
 
-/** Codes, or their first characters, that say nothing about the query itself. */
+/** Error codes, or their prefixes, that mean that Postgres is unavailable and not that the query is wrong. */
 const OUTAGE_CODES = [
   "08", // The connection was lost.
   "25006", // The database is read-only, as when its disk is full.
@@ -91,7 +98,7 @@ const OUTAGE_CODES = [
   "PGRST303", // It refused a token's times, as when its clock is behind the gateway's.
 ];
 
-function isOut(status: number, code: string) {
+function isOutageResponse(status: number, code: string) {
   // 402 is a project that Supabase has restricted, unless it is our own SQL that refuses a row over a limit.
   if (status === 402) return code !== "PT402";
   // Postgres gives each of its errors a code, so a 500 with none comes from a gateway.
@@ -99,7 +106,13 @@ function isOut(status: number, code: string) {
   return [0, 408, 429].includes(status) || status > 500 || OUTAGE_CODES.some((each) => code.startsWith(each));
 }
 
-/** Every row of a query, a page at a time. `page` gets the last row so far and must continue after it. */
+/**
+ * Yields every row of a query, a page at a time, until a page is empty. Throws as `rows` does.
+ * `page` gets the last row so far, and must return the query for the rows after it.
+ *
+ * @example
+ * pages((last) => db().from("events").select().eq("org_id", orgId).gt("id", last?.id ?? 0).order("id").limit(500));
+ */
 export async function* pages<T>(page: (last: T | undefined) => Query<T[]>): AsyncGenerator<T[]> {
   for (let batch = await rows(page(undefined)); batch.length > 0; batch = await rows(page(batch.at(-1)))) {
     yield batch;

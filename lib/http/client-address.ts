@@ -3,12 +3,15 @@ import { env } from "@/lib/env";
 
 type HeaderReader = Pick<Headers, "get">;
 
-/** The caller's IP address, from the one header that is trusted. Nothing if that holds none. */
+/**
+ * Returns the caller's IP address from the header that CLIENT_IP_HEADER names, by default X-Forwarded-For, or undefined
+ * if that holds none. An IPv6 address is cut to its /64 network.
+ */
 export function clientAddress(headers: HeaderReader) {
   return addressIn(headers.get(env().CLIENT_IP_HEADER ?? "x-forwarded-for"));
 }
 
-/** Only a list's last entry is the proxy's own word: the caller can have written the rest. */
+/** Only a list's last entry was written by the proxy. The caller may have forged the rest. */
 export function addressIn(header: string | null) {
   const entry = header?.split(",").at(-1)?.trim() ?? "";
   const bare = entry.replace(/^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/, "$1$2");

@@ -7,8 +7,13 @@ const CSV = { escape_formulas: true, record_delimiter: "windows", quoted_match: 
 const encode = (records: unknown[][], bom = false) => Buffer.from(stringify(records, { ...CSV, bom }));
 
 /**
- * Streams rows as a download, holding one page at a time. `filename` can be in any script.
+ * Returns a response that streams rows as a CSV download, holding one page in memory at a time.
+ * Throws if the first page fails; a later failure breaks off the body. `filename` may have any characters.
+ *
  * A browser's download starts with a byte order mark, without which Excel misreads UTF-8. An API client's does not.
+ *
+ * @example
+ * return csvDownload("events.csv", ["Name", "Time"], pages(nextPage), (event) => [event.name, event.created_at]);
  */
 export async function csvDownload<Row>(
   filename: string,

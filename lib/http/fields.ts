@@ -6,7 +6,10 @@ import { decimalsOf, scaled } from "@/lib/catalog";
 const LINE_BREAK = /[\n\v\f\r\u0085\u2028\u2029]/;
 const VISIBLE = /[^\s\p{Control}\p{Default_Ignorable_Code_Point}]/u;
 
-/** A name: one line that is not blank. Spaces around it are dropped, unless `trim` is false. */
+/**
+ * Returns a Zod schema for a name: one line that is not blank, of up to `max` characters.
+ * Spaces around it are dropped, unless `trim` is false.
+ */
 export function nameField({ max = 80, trim = true } = {}) {
   const text = z.string("Enter a name.");
   return (trim ? text.trim() : text)
@@ -17,8 +20,8 @@ export function nameField({ max = 80, trim = true } = {}) {
 }
 
 /**
- * Reads typed money as the currency's smallest unit: in "usd", "10", "$10" and "10.00 USD" are all 1000.
- * Gives NaN for another currency's sign, and for "10,50" or "1.000", which could each mean two amounts.
+ * Parses typed money into the currency's smallest unit: in "usd", "10", "$10" and "10.00 USD" are all 1000.
+ * Returns NaN for another currency's sign, and for "10,50" or "1.000", which could each mean two amounts.
  */
 export function readMoney(text: string, currency: string): number {
   const [, before = "", digits = "", after = ""] = text.match(/^([^\d.,]*)([\d.,]+)([^\d.,]*)$/) ?? [];

@@ -4,7 +4,7 @@ import { forScreen, invalid, ProblemError } from "./problem";
 import { entriesOf } from "./schema-parts";
 
 export const MAX_BODY_BYTES = 1_000_000;
-/** A client that is cut off while it still writes may never read its 413, so this much is read and thrown away. */
+/** A body that is too large is still read this far, because a client that is cut off may never see its 413. */
 const MAX_DISCARDED_BYTES = 8_000_000;
 const MAX_DEPTH = 32;
 // NUL, or half of a surrogate pair. Postgres can store neither.
@@ -13,7 +13,7 @@ const UNSTORABLE = /\0|\p{Surrogate}/u;
 export const isUuid = (text: unknown): text is string =>
   typeof text === "string" && /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
 
-/** Postgres ignores a UUID's letter case and Redis does not, so two spellings would be two quotas. */
+/** Validates an org's id and lower-cases it. Redis keys are case-sensitive, so two spellings would be two quotas. */
 export function toOrgId(given: unknown, field = "orgId"): string {
   if (!isUuid(given)) throw invalid(field, "must be an org's id, which is a UUID.");
   return given.toLowerCase();
@@ -57,7 +57,7 @@ export function toJson(text: string): unknown {
   }
 }
 
-/** Throws the first mistake, naming its field. `prefix` puts that name in the message too, for an API's callers. */
+/** Returns the parsed input, or throws its first mistake with the field's name. `prefix` puts that name in the message too, for an API's callers. */
 export function parseInput<T>(schema: z.ZodType<T>, given: unknown, { prefix = true } = {}): T {
   function refuse(path: PropertyKey[], message: string): never {
     const error = invalid(nameOf(path), message);

@@ -47,12 +47,18 @@ const NOT_APPLICABLE = {
   upgradeUrl: null,
 };
 
+/** Returns the body of an error, with the status and title of its `code`. To throw one, use ProblemError. */
 export function problem(code: ProblemCode, detail: string, extras: Extras = {}): Problem {
   const [status, title] = PROBLEMS[code];
   return { code, status, title, detail, ...NOT_APPLICABLE, ...extras };
 }
 
-/** Throw it anywhere under a guard. Its message is shown to the caller. */
+/**
+ * An error whose message the caller may see. Throw it in a guarded route or action to choose the reply.
+ *
+ * @example
+ * throw new ProblemError("not_found", "There is no such report.");
+ */
 export class ProblemError extends Error {
   override name = "ProblemError";
   readonly problem: Problem;
@@ -63,11 +69,12 @@ export class ProblemError extends Error {
   }
 }
 
+/** Returns a 400 error to throw, about one field: `invalid("name", "must not be empty.")`. */
 export function invalid(field: string, fault: string) {
   return new ProblemError("invalid_request", `${field}: ${fault}`, { field });
 }
 
-/** For a page or a form, whose reader never sees a field's raw name: "cap: must be 5." reads "This must be 5." */
+/** Returns the problem worded for a page or a form, without the field's name: "cap: must be 5." becomes "This must be 5." */
 export function forScreen(found: Problem): Problem {
   const prefix = `${found.field}: `;
   const text = found.detail.startsWith(prefix) ? found.detail.slice(prefix.length) : found.detail;
@@ -75,8 +82,10 @@ export function forScreen(found: Problem): Problem {
   return { ...found, detail: isFragment ? `This ${text.replace(/\.?$/, ".")}` : text };
 }
 
+/** Returns a 409 error to throw. */
 export const conflict = (detail: string) => new ProblemError("conflict", detail);
 
+/** Returns a problem as an `application/problem+json` response, with its status and, on a 429 or 503, Retry-After. */
 export function problemResponse(found: Problem): Response {
   const headers = new Headers({
     "Content-Type": "application/problem+json",

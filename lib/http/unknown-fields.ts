@@ -1,9 +1,9 @@
 import { invalid } from "./problem";
 import { definitionOf, entriesOf, type Schema, schemaAt } from "./schema-parts";
 
-// A route ignores the fields that it does not know, so that a newer or a chattier client keeps working.
+// A route ignores the fields that it does not know, so that a client that sends more keeps working.
 
-/** What callers name such a field, in lower case and with no _ or -. */
+/** The kinds of field that are dangerous to ignore, and what callers name them, in lower case and with no _ or -. */
 const SPELLINGS = {
   time: /^(timestamp|time|ts|date|datetime|when|at|(created|occurred|used)(at)?|eventtime|usagedate)$/,
   start: /^(from|since|starts?(at|date|time)?|validfrom|effective(at|date|from)|notbefore)$/,

@@ -21,7 +21,7 @@ export function inBackground(what: string, work: () => Promise<unknown>) {
 
 /**
  * Returns a function that makes `attempt` run every 2 s for as long as `hasWork`. All callers share those tries.
- * Each call keeps its instance alive for 30 of them; the rest happen whenever the process is running.
+ * Each call keeps a serverless instance alive for 30 tries. Later ones run only if the process still does.
  */
 export function backgroundRetry(what: string, attempt: () => Promise<void>, hasWork: () => boolean) {
   let next: Promise<void> | undefined;

@@ -2,7 +2,13 @@ import { requestId } from "./request-id";
 
 type Fields = Record<string, unknown>;
 
-/** One JSON object a line, which every log service can index. It names the request that is being served. */
+/**
+ * Writes one line of JSON to the console, with the time and the id of the current request.
+ * An Error among `fields` is written as its name, message and cause, and at level "error" its stack.
+ *
+ * @example
+ * log("warn", "Could not send the report", { orgId, error });
+ */
 export function log(level: "info" | "warn" | "error", message: string, fields: Fields = {}) {
   const time = new Date().toISOString();
   void requestId().then((id) => {

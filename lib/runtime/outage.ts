@@ -16,7 +16,7 @@ export function isOutage(error: unknown, service: Service): error is Outage {
   return error instanceof Outage && error.service === service;
 }
 
-/** Gives `undefined` if that service is out. Any other error is still thrown. */
+/** Returns `undefined` if that service is down. Any other error is still thrown. */
 export async function ignoreOutage<T>(service: Service, work: Promise<T>): Promise<T | undefined> {
   try {
     return await work;

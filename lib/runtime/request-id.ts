@@ -7,15 +7,15 @@ export const REQUEST_ID = "x-request-id";
 
 const ids = new AsyncLocalStorage<string>();
 
-/** The proxy does not see API calls, so there the header would be the caller's own word. */
-const PAST_THE_PROXY = /^\w+:\/\/[^/]+\/api\//;
+/** The proxy skips these URLs, so their header comes from the caller and is not trusted. */
+const SKIPS_PROXY = /^\w+:\/\/[^/]+\/api\//;
 
 /** Gives a route handler's logs and its response one id. */
 export function withRequestId<Context>(
   handler: (request: Request, context: Context, id: string) => Promise<Response>,
 ) {
   return async (request: Request, context: Context) => {
-    const id = (!PAST_THE_PROXY.test(request.url) && request.headers.get(REQUEST_ID)) || randomUUID();
+    const id = (!SKIPS_PROXY.test(request.url) && request.headers.get(REQUEST_ID)) || randomUUID();
     const response = await ids.run(id, handler, request, context, id);
     response.headers.set(REQUEST_ID, id);
     return response;

@@ -2,12 +2,12 @@ import { eventType } from "inngest";
 import { z } from "zod";
 import { paymentProblem } from "./payment-problem";
 
-/** `from` and `to` are plan keys. */
+/** An org's plan changed, for any reason. `from` and `to` are plan keys. */
 export const planChanged = eventType("tollgate/plan.changed", {
   schema: z.object({ orgId: z.uuid(), from: z.string(), to: z.string() }),
 });
 
-/** Three days before the end. `renews` is false if it has no card or was cancelled. */
+/** A trial ends in three days. `renews` is false if it has no card or was cancelled. */
 export const trialEnding = eventType("tollgate/trial.ending", {
   schema: z.object({ orgId: z.uuid(), plan: z.string(), endsAt: z.string(), renews: z.boolean() }),
 });
@@ -19,7 +19,7 @@ export const trialEnded = eventType("tollgate/trial.ended", {
 
 /**
  * A subscription's invoice was not paid. Sent once, however often Stripe retries. `keeps` is the plan that the
- * org has after the grace, and `lapsed` says that there is no grace left.
+ * org has after the grace period, and `lapsed` says that this has already ended.
  */
 export const paymentFailed = eventType("tollgate/payment.failed", {
   schema: z.object({
@@ -32,12 +32,12 @@ export const paymentFailed = eventType("tollgate/payment.failed", {
   }),
 });
 
-/** The grace is over, and the org has fallen to the plan `keeps`. */
+/** The grace period after a failed payment is over, and the org has fallen to the plan `keeps`. */
 export const subscriptionLapsed = eventType("tollgate/subscription.lapsed", {
   schema: z.object({ orgId: z.uuid(), plan: z.string(), keeps: z.string(), problem: paymentProblem }),
 });
 
-/** It is paid up again. `lapsed` says that the grace had ended before that. */
+/** A subscription is paid up again. `lapsed` says that its grace period had ended before that. */
 export const subscriptionRestored = eventType("tollgate/subscription.restored", {
   schema: z.object({ orgId: z.uuid(), plan: z.string(), lapsed: z.boolean() }),
 });
@@ -45,7 +45,7 @@ export const subscriptionRestored = eventType("tollgate/subscription.restored", 
 /** The key of a plan or an add-on, and the end of the time that is paid for. */
 const paidTime = z.object({ key: z.string(), until: z.string() });
 
-/** Stripe cancelled it for non-payment. `owed` is what is left to pay, in the currency's smallest unit. */
+/** Stripe cancelled a subscription for non-payment. `owed` is what is left to pay, in the currency's smallest unit. */
 export const subscriptionCancelled = eventType("tollgate/subscription.cancelled", {
   schema: z.object({ orgId: z.uuid(), plan: z.string(), owed: z.number(), kept: paidTime.optional() }),
 });

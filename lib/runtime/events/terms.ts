@@ -20,7 +20,7 @@ export const termsChanged = eventType("tollgate/terms.changed", {
         capability: z.string(),
         before: value,
         after: value,
-        /** An override or a promotion that stands in for the new value until it ends. */
+        /** An override or a promotion that applies instead of the new value until it ends. */
         own: z.object({ value, until: z.string() }).optional(),
       }),
     ),

@@ -11,26 +11,26 @@ const threshold = z.object({
   beyond: z.number().optional(),
 });
 
-/** A meter or a count has reached 80% of its limit. Sent once per period and limit. */
+/** A meter or a count is near its limit (`WARN_FROM`). Sent once per period and limit. */
 export const limitApproaching = eventType("tollgate/limit.approaching", { schema: threshold });
 
 /**
- * It has reached 100%: from here a hard limit refuses and a soft one warns. Sent once per period and limit, and
+ * A meter or a count has reached its limit: from here a hard limit refuses and a soft one warns. Sent once per period and limit, and
  * again each time that packs and pay-as-you-go run out.
  */
 export const limitExceeded = eventType("tollgate/limit.exceeded", {
   schema: threshold.extend({
-    /** Once they have run out: the usage and the limit with them counted in. */
+    /** Only once packs and pay-as-you-go have run out: the usage and the limit, including them. */
     total: z.object({ used: z.number(), limit: z.number() }).optional(),
   }),
 });
 
-/** The charge for pay-as-you-go has reached 80% of its cap. Sent once per period and cap. Both are in minor units. */
+/** The charge for pay-as-you-go is near its cap (`WARN_FROM`). Sent once per period and cap. Both are in minor units. */
 export const overageApproaching = eventType("tollgate/overage.approaching", {
   schema: z.object({ orgId: z.uuid(), capability: z.string(), charge: z.number(), cap: z.number() }),
 });
 
-/** An org keeps more than its limit. Sent at once, three days before rows turn read-only, and when they have. */
+/** An org has more of a count than its limit. Sent at once, three days before rows turn read-only, and when they have. */
 export const excessFound = eventType("tollgate/excess.found", {
   schema: threshold.omit({ soft: true, beyond: true }).extend({
     readOnlyAt: z.string().nullable(),
@@ -38,6 +38,7 @@ export const excessFound = eventType("tollgate/excess.found", {
   }),
 });
 
+/** An org that was over a count's limit is back within it. */
 export const excessCleared = eventType("tollgate/excess.cleared", {
   schema: z.object({ orgId: z.uuid(), capability: z.string() }),
 });

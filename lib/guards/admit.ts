@@ -12,11 +12,11 @@ import { ProblemError, problem } from "@/lib/http/problem";
 import { peekRate, type RateStatus, spendRate } from "@/lib/metering/rates";
 import { Outage } from "@/lib/runtime/outage";
 
-/** The checks that a route or an action asks its guard for. docs/enforcing.md gives the order of the checks. */
+/** The checks that a route or an action asks its guard for. docs/reference/guards.md gives their order. */
 export type Needs<Input> = {
   /** Until this feature flag is on for the org, the answer is 404 and offers no upgrade. */
   flag?: string;
-  /** Lets a suspended org through, so that it can cancel or leave. It has no effect beside a capability's check. */
+  /** Lets a suspended org through, so that it can cancel or leave. It is still refused if the guard names a capability. */
   evenIfSuspended?: boolean;
   /** A gate, or a tier and the lowest level of it that will do. */
   requires?: Requirement;

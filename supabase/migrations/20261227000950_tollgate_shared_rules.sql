@@ -1,0 +1,313 @@
+-- One definition each of "near a limit" and "suspended". The other functions here differ from their earlier
+-- definitions only in calling these two.
+
+-- Near a limit ---------------------------------------------------------------------------------------
+
+-- The share of a limit or a cap from which an org is warned. It equals WARN_FROM in lib/entitlements/warning.ts.
+create function private.warn_from() returns numeric
+language sql immutable parallel safe set search_path = '' as $$ select 0.8 $$;
+
+-- Emits the events for 80% and 100% of a limit. With a limit of 0, the only event is for packs running out.
+create or replace function private.note_thresholds(
+  org uuid, capability text, used numeric, ceiling numeric, soft boolean, period timestamptz, beyond numeric default 0
+) returns void language sql set search_path = public, extensions as $$
+  select private.note_threshold(org, name, capability, used, ceiling, soft, period, beyond)
+  from (values ('tollgate/limit.approaching', private.warn_from()), ('tollgate/limit.exceeded', 1)) thresholds (name, share)
+  where used >= ceiling * share
+    and (ceiling > 0 or share = 1 and beyond = 0 and private.funded_in(org, capability, period) > 0)
+$$;
+
+-- Pays for part of a call, from the pack that expires first and then as overage. Returns how much it could pay.
+create or replace function private.fund(org uuid, call uuid, meter text, wanted bigint, at_time timestamptz) returns bigint
+language plpgsql set search_path = public, extensions as $$
+declare
+  unpaid bigint := wanted;
+  part bigint;
+  pack public.packs;
+  overage record;
+  period public.overage_periods;
+begin
+  for pack in
+    select * from public.packs where id in (select id from private.live_packs(org, meter, at_time))
+    order by expires_at nulls last, created_at, id for update
+  loop
+    part := least(unpaid, pack.remaining);
+    continue when part = 0;
+    update public.packs set spent = spent + part where id = pack.id;
+    insert into public.usage_funding (org_id, call_id, source, units, pack_id) values (org, call, 'pack', part, pack.id);
+    unpaid := unpaid - part;
+  end loop;
+
+  for overage in select * from private.overage_at(org, meter, at_time) where unpaid > 0 loop
+    insert into public.overage_periods as periods (org_id, capability, period_start, period_end)
+    values (org, meter, overage.period_start, overage.period_end)
+    on conflict (org_id, capability, period_start) do update
+      -- A month that was closed early stays so, unless the subscription has come back.
+      set period_end = case when at_time < periods.period_end then periods.period_end else excluded.period_end end
+    returning * into period;
+    part := least(unpaid, overage.max_units - period.units);
+    exit when part <= 0;
+    update public.overage_periods set
+      units = units + part,
+      terms_id = (overage.terms).id,
+      stamp = coalesce(stamp, date_trunc('second', least(
+        at_time, greatest(period_start, (overage.terms).starts_at) + interval '1 hour'
+      )))
+    where id = period.id;
+    insert into public.usage_funding (org_id, call_id, source, units, overage_period_id)
+    values (org, call, 'overage', part, period.id);
+    unpaid := unpaid - part;
+    perform private.emit(
+      org, 'tollgate/overage.approaching',
+      jsonb_build_object('capability', meter, 'charge', charge, 'cap', (overage.terms).cap),
+      concat_ws(':', period.id, (overage.terms).cap)
+    )
+    from (select ceil((period.units + part)::numeric / (overage.terms).per) * (overage.terms).price) priced (charge)
+    where charge >= (overage.terms).cap * private.warn_from() or period.units + part = overage.max_units;
+  end loop;
+  return wanted - unpaid;
+end $$;
+
+-- Decides what pays for each of `calls`, which are of one period and already counted in `total`. The allowance that the
+-- org had at the time pays first, then packs and pay-as-you-go (private.fund). Any remainder is written off. Usage past
+-- a soft limit is free. Returns whether the total may be near the limit.
+create or replace function private.allocate(total public.usage_totals, calls public.usage_ledger[]) returns boolean
+language plpgsql set search_path = public, extensions as $$
+declare
+  call public.usage_ledger;
+  unfunded bigint := total.used - total.funded - (select sum(amount) from unnest(calls));
+  allowance numeric := 0;
+  is_soft boolean;
+  allowed_during tstzrange := 'empty';
+  beyond bigint;
+  paid bigint;
+  paid_in_all bigint := 0;
+begin
+  foreach call in array calls loop
+    if call.amount < 0 then
+      paid := -private.unfund(call.org_id, call.id);
+    else
+      if not allowed_during @> call.occurred_at then
+        select rank, soft into allowance, is_soft from private.resolve(call.org_id, call.occurred_at, call.capability);
+        allowed_during := tstzrange(call.occurred_at, private.next_change(call.org_id, call.occurred_at));
+      end if;
+      beyond := case when is_soft then 0 else least(call.amount, greatest(unfunded + call.amount - allowance, 0)) end;
+      paid := case when beyond > 0 then private.fund(call.org_id, call.id, call.capability, beyond, call.occurred_at) else 0 end;
+      if paid < beyond then
+        insert into public.usage_funding (org_id, call_id, source, units) values (call.org_id, call.id, 'written_off', beyond - paid);
+      end if;
+    end if;
+    unfunded := unfunded + call.amount - paid;
+    paid_in_all := paid_in_all + paid;
+  end loop;
+  update public.usage_totals set funded = funded + paid_in_all
+  where (org_id, capability, period_start) = (total.org_id, total.capability, total.period_start) and paid_in_all <> 0;
+  return coalesce(total.used >= allowance * private.warn_from(), true);
+end $$;
+
+-- Writes entries and totals in one transaction that is safe to repeat. `drained_to` is the id of the last
+-- entry when they come from the outbox. Returns whether the org has events waiting to be sent.
+create or replace function public.record_usage(org uuid, entries jsonb, drained_to text default null) returns boolean
+language plpgsql set search_path = public, extensions as $$
+declare
+  entry jsonb;
+  calls public.usage_ledger[] := '{}';
+  keyed_at timestamptz;
+  total public.usage_totals;
+begin
+  perform from public.orgs where id = org for key share;
+  if not found then
+    return false; -- The org was deleted, and its usage with it.
+  end if;
+  insert into public.usage_marks (org_id) values (org) on conflict do nothing;
+  perform from public.usage_marks where org_id = org for update;
+  entries := private.without_pruned(org, entries);
+
+  if entries @? '$[*] ? (@.status != "used" || exists (@.key_hash) || exists (@.held_until))' then
+    for entry in select jsonb_array_elements(entries) loop
+      calls := calls || private.record_call(org, entry);
+    end loop;
+  else
+    -- Most batches hold only plain calls. Whatever the ledger already knows of one outranks this news.
+    with written as (
+      insert into public.usage_ledger as ledger
+        (org_id, id, capability, amount, period_start, occurred_at, status, charged, user_id, api_key_id)
+      select org, id, capability, amount, period_start, occurred_at, status, true, user_id, api_key_id
+      from jsonb_populate_recordset(null::public.usage_ledger, entries)
+      on conflict (org_id, id) do nothing
+      returning ledger
+    )
+    select coalesce(array_agg(ledger), '{}') into calls from written;
+  end if;
+
+  insert into public.usage_days as days (org_id, capability, day, used)
+  select org, capability, (occurred_at at time zone 'UTC')::date, sum(amount) from unnest(calls)
+  where amount <> 0 group by 2, 3
+  on conflict (org_id, capability, day) do update set used = days.used + excluded.used;
+
+  for total in
+    insert into public.usage_totals as totals (org_id, capability, period_start, used)
+    select org, capability, period_start, sum(amount) from unnest(calls) where amount <> 0 group by 2, 3
+    on conflict (org_id, capability, period_start)
+      do update set used = totals.used + excluded.used, updated_at = private.now()
+    returning *
+  loop
+    continue when not private.allocate(total, array(
+      select call from unnest(calls) call
+      where amount <> 0 and (capability, period_start) = (total.capability, total.period_start)
+    ));
+    perform private.note_thresholds(
+      org, total.capability, totals.used - totals.funded, rank, soft, total.period_start,
+      (private.room_beyond(org, total.capability, private.now())).units
+    )
+    from private.resolve(org, private.now(), total.capability), public.usage_totals totals
+    where (totals.org_id, totals.capability, totals.period_start) = (org, total.capability, total.period_start)
+      and totals.used >= rank * private.warn_from();
+  end loop;
+
+  select max(occurred_at) into keyed_at from unnest(calls) where key_hash is not null;
+  update public.usage_marks set
+    last_keyed_at = greatest(last_keyed_at, keyed_at),
+    last_direct_keyed_at = greatest(last_direct_keyed_at, case when drained_to is null then keyed_at end)
+  where org_id = org and keyed_at is not null;
+
+  update public.usage_marks set drained_ms = drained.ms, drained_seq = drained.seq
+  from (select split_part(drained_to, '-', 1)::bigint as ms, split_part(drained_to, '-', 2)::bigint as seq) drained
+  where org_id = org and (drained_ms, drained_seq) < (drained.ms, drained.seq);
+
+  return private.has_unsent_events(org);
+end $$;
+
+-- Adds one app process's buffered statistics on checks. Rows are written in key order, so two processes cannot
+-- deadlock.
+create or replace function public.record_checks(refused jsonb, counts jsonb, latencies jsonb, exposed jsonb) returns void
+language sql set search_path = public, extensions as $$
+  insert into public.check_counts select * from jsonb_populate_recordset(null::public.check_counts, counts) order by 1, 2
+  on conflict (hour, capability) do update
+    set allowed = check_counts.allowed + excluded.allowed, refused = check_counts.refused + excluded.refused;
+
+  insert into public.check_latencies
+  select * from jsonb_populate_recordset(null::public.check_latencies, latencies) order by 1, 2
+  on conflict (hour, up_to_ms) do update set count = check_latencies.count + excluded.count;
+
+  insert into public.refusals select * from jsonb_populate_recordset(null::public.refusals, refused)
+  where org_id in (select id from public.orgs) order by 1, 2, 3, 4
+  on conflict (org_id, hour, capability, code) do update
+    set count = refusals.count + excluded.count,
+      first_at = least(refusals.first_at, excluded.first_at),
+      last_at = greatest(refusals.last_at, excluded.last_at),
+      reason = case when excluded.last_at >= refusals.last_at then excluded.reason else refusals.reason end;
+
+  insert into public.exposures select * from jsonb_populate_recordset(null::public.exposures, exposed)
+  where org_id in (select id from public.orgs) order by 1, 2
+  on conflict do nothing;
+
+  -- A call for 10 units is refused with 3 left, so an org may never reach 100%. A refusal near the limit counts as
+  -- reaching it.
+  select private.note_threshold(org_id, 'tollgate/limit.exceeded', capability, used - funded, ceiling, false, period)
+  from jsonb_to_recordset(refused) refusal (org_id uuid, capability text, used numeric, ceiling numeric, period_start timestamptz),
+    coalesce(period_start, date_trunc('month', private.now(), 'UTC')) period,
+    private.funded_in(org_id, capability, period) funded,
+    lateral (select ceiling + funded + units from private.room_beyond(org_id, capability, private.now())) raised (total)
+  where used >= total * private.warn_from() and used < total and org_id in (select id from public.orgs);
+$$;
+
+-- Suspended ------------------------------------------------------------------------------------------
+
+create function private.is_suspended(org uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from private.grants_at(org, private.now()) where source = 'suspension');
+end $$;
+
+-- Takes everything away until it is lifted. Billing goes on, and nothing is deleted.
+create or replace function public.set_suspended(org uuid, suspended boolean, why text, actor text, cause text) returns void
+language plpgsql set search_path = public, extensions as $$
+begin
+  perform private.act_as(actor, cause), private.lock_org(org);
+  if not suspended then
+    update public.grants set revoked_at = private.now() where org_id = org and source = 'suspension' and revoked_at is null;
+    if found then
+      insert into public.support_actions (org_id, kind, reason) values (org, 'suspension_lifted', why);
+    end if;
+  elsif not private.is_suspended(org) then
+    insert into public.grants (org_id, source, reason, actor) values (org, 'suspension', why, actor);
+  end if;
+end $$;
+
+create or replace function private.check_writer() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  org uuid;
+begin
+  if auth.uid() is null then
+    return null;
+  end if;
+  for org in select distinct org_id from touched_rows where org_id is not null loop
+    if private.is_suspended(org) then
+      raise exception 'This org is suspended.' using errcode = 'PT403';
+    end if;
+    perform public.require_active_member(org, auth.uid());
+  end loop;
+  return null;
+end $$;
+
+create or replace function private.refuse_read_only(org uuid, counted text, ids text[], explanation text) returns void
+language plpgsql set search_path = public, extensions as $$
+begin
+  if private.is_suspended(org) and counted <> 'seats' then
+    raise exception 'This org is suspended.' using errcode = 'PT403';
+  end if;
+  if ids && public.read_only_ids(org, counted) then
+    raise exception '%', explanation using
+      errcode = 'PT402',
+      detail = jsonb_build_object(
+        'orgId', org, 'capability', counted, 'used', private.kept(org, counted), 'amount', 0,
+        'limit', (select rank from private.resolve(org, private.now(), counted))
+      );
+  end if;
+end $$;
+
+create or replace function private.review_org(org uuid) returns void
+language plpgsql set search_path = public, extensions as $$
+declare
+  review public.org_reviews;
+  held text;
+begin
+  select * into review from public.org_reviews where org_id = org for update;
+  perform private.catch_up();
+  held := (private.plan_at(org, private.now())).key;
+  if review.plan <> held then
+    perform private.emit(org, 'tollgate/plan.changed', jsonb_build_object('from', review.plan, 'to', held));
+  end if;
+  if not private.is_suspended(org) then
+    review.over := private.review_excess(org, review.over);
+  end if;
+  review.due_at := least(
+    private.next_change(org, private.now()),
+    private.review_subscription(org),
+    -- Deleting rows asks for no review, so an org that is over is looked at again until it is not.
+    case when review.over <> '{}' then private.now() + interval '1 hour' end
+  );
+  update public.org_reviews set plan = held, over = review.over, due_at = review.due_at where org_id = org;
+end $$;
+
+-- Newest first, each with the name that its plan has today. Only the page's own orgs are resolved.
+create or replace function public.search_customers(wanted text, skip bigint, batch integer, only_org uuid default null)
+returns table (id uuid, name text, created_at timestamptz, plan text, version integer, status text, owner text, suspended boolean)
+language sql stable set search_path = '' as $$
+  with page as materialized (
+    select id, name, created_at from public.orgs
+    where (only_org is null or id = only_org) and (wanted = '' or id in (select private.orgs_matching(wanted)))
+    order by created_at desc, id offset skip limit batch
+  )
+  select
+    page.id, page.name, page.created_at,
+    coalesce((select document::jsonb -> 'plans' from public.catalog_versions order by id desc limit 1) -> plan.key ->> 'name', plan.name),
+    plan.number,
+    coalesce((select status from public.subscriptions where org_id = page.id), ''),
+    coalesce((select min(private.email_of(user_id)) from public.members where org_id = page.id and role = 'owner'), ''),
+    private.is_suspended(page.id)
+  from page, private.plan_at(page.id, private.now()) plan
+  order by page.created_at desc, page.id
+$$;

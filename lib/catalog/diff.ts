@@ -39,7 +39,7 @@ export function undoing(edits: Difference[], differences: Difference[]): Differe
   );
 }
 
-/** Formats a difference as one line, such as "~ plans.pro.price.month: $49 → $59". It starts with + or - to add or remove. */
+/** Formats a difference as one line, such as "~ currency: usd → eur". It starts with + or - to add or remove. */
 export function describeDifference({ path, before, after }: Difference): string {
   if (before === null) return `+ ${path}: ${after}`;
   return after === null ? `- ${path}: ${before}` : `~ ${path}: ${before} → ${after}`;

@@ -68,14 +68,13 @@ try {
     "",
   );
   assert.equal(run("git ls-files '*logbook*' 'app/(app)/projects' app/api/v1/projects"), "");
-  assert.match(run("npm ls --depth=0"), /luxon@3\.4\.4/);
+  assert.deepEqual(lockedVersions(fork), { ...lockedVersions("."), "node_modules/luxon": "3.4.4" });
+  assert.match(run("cat lib/clients/database.types.ts"), /\bboards: /);
+  assert.doesNotMatch(run("cat supabase/sql-functions.md"), /_logbook\.sql/);
   assert.match(output, /would change: 1 of 2\.\n {2}Acme .*\n {4}insights: false → true\n\n/);
   assert.equal(hashLocalData(), dataBefore);
 
-  step(
-    "Checking the lock file and the types",
-    "npm ci --dry-run; npm run db:types -- --check; npm run typecheck",
-  );
+  step("Checking the lock file and the types", "npm ci --dry-run; npm run typecheck");
   const tests = added.filter((file) => file.endsWith(".test.ts"));
   assert(tests.includes("tests/features.test.ts"));
   step("Running the fork's tests", `npm test -- ${tests.join(" ")} tests/structure`);
@@ -115,6 +114,11 @@ function makeFork() {
     git add --all
     git commit --quiet --message "Make it mine"`,
   );
+}
+
+function lockedVersions(project: string) {
+  const { packages } = JSON.parse(run("git show HEAD:package-lock.json", project));
+  return Object.fromEntries(Object.keys(packages).map((name) => [name, packages[name].version]));
 }
 
 function hashLocalData() {

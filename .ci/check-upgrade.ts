@@ -87,7 +87,7 @@ function makeFork() {
   step(
     "Checking out release 1",
     `git init --quiet --bare --initial-branch=main tollgate.git
-    git -C tollgate.git fetch --quiet "$PROJECT" HEAD:main
+    git -C "$PROJECT" push --quiet --no-verify "$PWD/tollgate.git" HEAD:refs/heads/main
     git clone --quiet --origin tollgate tollgate.git fork
     git -C fork reset --quiet --hard ${RELEASE_1}`,
     folder,

@@ -11,19 +11,23 @@ const START_MS = 120_000;
 const STOP_MS = 5_000;
 const GROUPS = process.platform !== "win32";
 
-let reaper: ChildProcess | undefined;
+/** On `globalThis`, because tests load this module many times in one process. */
+const shared: typeof globalThis & { reaper?: ChildProcess } = globalThis;
+
+function startReaper() {
+  const reaper = spawn(process.execPath, [path.join(ROOT, "local/reaper.cjs")], {
+    detached: true,
+    stdio: ["pipe", "ignore", "ignore"],
+    env: { ...process.env, NODE_OPTIONS: "" },
+  });
+  reaper.unref();
+  if (reaper.stdin instanceof Socket) reaper.stdin.on("error", () => {}).unref();
+  return reaper;
+}
 
 function tellReaper(line: string) {
-  if (!reaper) {
-    reaper = spawn(process.execPath, [path.join(ROOT, "local/reaper.cjs")], {
-      detached: true,
-      stdio: ["pipe", "ignore", "ignore"],
-      env: { ...process.env, NODE_OPTIONS: "" },
-    });
-    reaper.unref();
-    if (reaper.stdin instanceof Socket) reaper.stdin.on("error", () => {}).unref();
-  }
-  reaper.stdin?.write(`${line}\n`);
+  shared.reaper ??= startReaper();
+  shared.reaper.stdin?.write(`${line}\n`);
 }
 
 /** Starts a program in its own process group, so that Ctrl-C reaches only the stack, which stops things in order. */

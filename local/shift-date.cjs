@@ -4,7 +4,7 @@ const { readFileSync } = require("node:fs");
 /** How long a process may go on using the offset that it last read. */
 const STALE_MS = 5;
 
-const installed = Symbol.for("tollgate.clock");
+const installed = Symbol.for("local-stack.clock");
 
 function install() {
   const realNow = Date.now;

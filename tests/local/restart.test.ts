@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { useStack } from "../support/stack";
 
-const stack = useStack();
+const stack = useStack({ ownProcess: true });
 
 /** Zombies are left out: they have ended, and only wait for init to notice. */
 function processes() {

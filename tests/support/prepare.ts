@@ -1,4 +1,4 @@
-// What the stacks of a test run share: one production build, one bundle of the stack, and one migrated database to copy.
+// What the stacks of a test run share: one production build, and one migrated database to copy.
 import {
   cpSync,
   existsSync,
@@ -14,7 +14,6 @@ import { productionBuild } from "@/local/build";
 import { hashFiles } from "@/local/hash-files";
 import { readJson, writeJson } from "@/local/json-file";
 import { ROOT, readSettings } from "@/local/settings";
-import { bundleStack } from "./bundle";
 import { removeFolder, temporaryFolder } from "./folders";
 
 const UNUSED_MS = 3_600_000;
@@ -73,10 +72,6 @@ async function databaseTemplate() {
 
 export function sharedBuild() {
   return oncePerRun("build", () => productionBuild(Number(process.env.LOCAL_RUN_PID ?? process.pid)));
-}
-
-export function sharedBundle() {
-  return oncePerRun("bundle", bundleStack);
 }
 
 /** A new data folder that holds only a migrated database. Copying one is far quicker than making one. */

@@ -1,4 +1,5 @@
 // Vitest's global setup. It builds nothing, so tests that need no stack start at once.
+import { symlinkSync } from "node:fs";
 import path from "node:path";
 import type { TestProject } from "vitest/node";
 import { removeFolder, temporaryFolder } from "./folders";
@@ -10,6 +11,8 @@ export default function setup(project: TestProject) {
   process.env.NODE_COMPILE_CACHE ??= path.resolve("node_modules/.cache/node");
   const begin = () => {
     Object.assign(process.env, { LOCAL_RUN_DIR: temporaryFolder(), LOCAL_RUN_PID: String(process.pid) });
+    // The stack's bundle is written there, and has to find the packages.
+    symlinkSync(path.resolve("node_modules"), path.join(process.env.LOCAL_RUN_DIR, "node_modules"));
   };
   const end = () => removeFolder(String(process.env.LOCAL_RUN_DIR));
   begin();

@@ -1,4 +1,5 @@
 import { fork } from "node:child_process";
+import { EventEmitter, once } from "node:events";
 import path from "node:path";
 import { ENV_NAMES } from "@/lib/env";
 import { ROOT } from "@/local/settings";
@@ -9,55 +10,55 @@ export function isolatedEnv() {
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !dropped.has(name)));
 }
 
-/** Runs local/cli.ts, or a bundle of it. It stops by itself if this process dies. */
-export function forkStack(variables: Record<string, string>, bundle?: string, mode = "test") {
-  const child = fork(bundle ?? path.join(ROOT, "local/cli.ts"), [mode], {
-    cwd: ROOT,
-    // A test's stack is gone before optimising PGlite's WebAssembly would have paid for itself.
-    execArgv: ["--liftoff-only", ...(bundle ? [] : ["--import", "tsx"])],
-    env: { ...isolatedEnv(), ...variables },
-    serialization: "advanced",
-    silent: true,
-  });
+/** The test's end of its conversation with a stack. Give `receive` each message that the stack sends. */
+export function createStackClient(send: (message: object) => unknown, exited: Promise<number | null>) {
+  const replies = new EventEmitter();
   let output = "";
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding("utf8").on("data", (text) => {
-      output += text;
-      if (process.env.LOCAL_LOG) process.stderr.write(text);
-    });
-  }
-  const exited = new Promise<number | null>((resolve) => child.on("close", resolve));
-  const died = exited.then(() => Promise.reject(new Error(`The stack stopped:\n${output}`)));
-  died.catch(() => {});
-
-  function reply(matches) {
-    const answered = new Promise<Record<string, never>>((resolve) => {
-      child.on("message", function listen(message: never) {
-        if (!matches(message)) return;
-        child.off("message", listen);
-        resolve(message);
-      });
-    });
-    return Promise.race([answered, died]);
-  }
-  child.setMaxListeners(0);
-  const started = reply((message) => message.variables);
-  started.catch(() => {});
   let queries = 0;
+  const died = exited.then(() => Promise.reject(new Error(`The stack stopped:\n${output}`)));
+  const reply = async (name: string) => (await Promise.race([once(replies, name), died]))[0];
+  const started = reply("started");
+  started.catch(() => {});
 
   return {
-    pid: child.pid,
     exited,
     output: () => output,
     /** Resolves to the variables that the app was given. */
     ready: async (): Promise<Record<string, string>> => (await started).variables,
     async sql(text: string, params?: unknown[]) {
       const id = ++queries;
-      child.send({ id, text, params });
-      const { rows, error } = await reply((message) => message.id === id);
+      send({ id, text, params });
+      const { rows, error } = await reply(String(id));
       if (error) throw Object.assign(new Error(), error);
       return rows;
     },
+    receive(message) {
+      if (message.output === undefined) return replies.emit(String(message.id ?? "started"), message);
+      output += message.output;
+      if (process.env.LOCAL_LOG) process.stderr.write(message.output);
+    },
+  };
+}
+
+/** Runs local/cli.ts in a process of its own. It stops by itself if this process dies. */
+export function forkStack(variables: Record<string, string>) {
+  const child = fork(path.join(ROOT, "local/cli.ts"), ["test"], {
+    cwd: ROOT,
+    // One stack is gone before optimising PGlite's WebAssembly would have paid for itself.
+    execArgv: ["--liftoff-only", "--import", "tsx"],
+    env: { ...isolatedEnv(), ...variables },
+    serialization: "advanced",
+    silent: true,
+  });
+  const exited = new Promise<number | null>((resolve) => child.on("close", resolve));
+  const client = createStackClient((message) => child.send(message), exited);
+  child.on("message", client.receive);
+  for (const stream of [child.stdout, child.stderr])
+    stream.setEncoding("utf8").on("data", (output) => client.receive({ output }));
+
+  return {
+    ...client,
+    pid: child.pid,
     stop(signal: NodeJS.Signals = "SIGTERM") {
       child.kill(signal);
       return exited;

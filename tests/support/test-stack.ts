@@ -20,8 +20,9 @@ import { createUser, NODE_CLIENT } from "@/local/supabase/client";
 import type { Row } from "@/local/supabase/database";
 import { pricingFile } from "./example";
 import { removeFolder } from "./folders";
+import { hostStack } from "./host/client";
 import type { startInProcess } from "./in-process/app";
-import { migratedDataFolder, sharedBuild, sharedBundle } from "./prepare";
+import { migratedDataFolder, sharedBuild } from "./prepare";
 import { forkStack } from "./stack-process";
 
 export type StackOptions = {
@@ -38,6 +39,8 @@ export type StackOptions = {
    * burst of webhooks for one customer. It is ignored with LOCAL_BACKEND=servers, where those webhooks can race.
    */
   quick?: boolean;
+  /** Runs the stack in a process of its own, which has a `pid` and takes signals. Outside Vitest it always does. */
+  ownProcess?: boolean;
   /** Serves the app in place of a production build. See in-process/app.ts. */
   serve?: typeof startInProcess;
 };
@@ -83,14 +86,18 @@ async function onFreePort<T>(start: (port: number) => Promise<T>): Promise<T> {
 
 /** A stack of its own, on a production build. The product's `lib` in this process is pointed at it too. */
 export async function startTestStack(options: StackOptions = {}) {
-  const { startAt, shiftDate = true, pricing, data, quick, serve } = options;
+  const {
+    startAt,
+    shiftDate = true,
+    pricing,
+    data,
+    quick,
+    serve,
+    ownProcess = !process.env.VITEST,
+  } = options;
   await isolateFeatureVariables();
   followClock("");
-  const [build, bundle, dataDir] = await Promise.all([
-    serve ? "" : sharedBuild(),
-    sharedBundle(),
-    data ?? migratedDataFolder(),
-  ]);
+  const [build, dataDir] = await Promise.all([serve ? "" : sharedBuild(), data ?? migratedDataFolder()]);
   if (startAt) writeJson(clockFile(dataDir), Date.parse(startAt) - Date.now());
   const settings = {
     LOCAL_DATA_DIR: dataDir,
@@ -99,7 +106,8 @@ export async function startTestStack(options: StackOptions = {}) {
     LOCAL_PRICING: pricingFile(dataDir, (draft) => Object.assign(draft, pricing)),
   };
   const boot = async (port: number) => {
-    const started = forkStack({ PORT: String(port), ...settings }, bundle, serve && "test-services");
+    const given = { PORT: String(port), ...settings };
+    const started = ownProcess ? forkStack(given) : await hostStack(given, serve ? "test-services" : "test");
     const variables = await started.ready();
     pointLibAt(parseEnv(variables));
     if (shiftDate) followClock(clockFile(dataDir));

@@ -7,6 +7,7 @@ import { parseCatalog, sortedPlans } from "@/lib/catalog";
 import { ENV_NAMES } from "@/lib/env";
 import { freePortPair, isFree } from "@/local/ports";
 import pricing from "@/pricing.config";
+import settings from "@/tollgate.config";
 import { removeFolder, temporaryFolder } from "../support/folders";
 import { sharedBuild } from "../support/prepare";
 
@@ -38,7 +39,7 @@ test("npm run preview starts from nothing, serves its demo accounts, and stops w
 
   const panel = await (await fetch(`http://localhost:${port + 1}`)).text();
   const plans = [];
-  for (const key of panel.match(/tg_\w+/g)) {
+  for (const key of panel.match(new RegExp(`${settings.apiKeyPrefix}\\w+`, "g"))) {
     const headers = { authorization: `Bearer ${key}` };
     const reply = await fetch(`http://localhost:${port}/api/v1/entitlements`, { headers });
     const { plan, capabilities } = await reply.json();

@@ -21,7 +21,7 @@ import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 
 // A Tuesday.
-const stack = useStack({ quick: true, startAt: "2027-03-02T10:00:00Z" });
+const stack = useStack({ startAt: "2027-03-02T10:00:00Z" });
 const service = serviceApi(stack);
 let support;
 let browser;

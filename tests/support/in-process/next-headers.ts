@@ -1,7 +1,7 @@
 // vitest.config.ts puts this in the place of "next/headers".
 import { currentScope } from "./request-scope";
 
-export const headers = async () => currentScope("headers").request.headers;
+export const headers = () => Promise.resolve(currentScope("headers").request.headers);
 
 export async function cookies() {
   const { request, outgoing } = currentScope("cookies");

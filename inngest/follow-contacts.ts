@@ -1,8 +1,8 @@
-import { followOutdatedContacts } from "@/lib/billing/billing-contact";
-import { sweep } from "./sweep";
+import { syncOutdatedContacts } from "@/lib/billing/billing-contact";
+import { batchJob } from "./sweep";
 
 /** Retries any update of a Stripe customer's name and email that failed after its org or owner changed. */
-export const followContacts = sweep(
+export const followContacts = batchJob(
   { id: "follow-contacts", schedule: "40 * * * *" },
-  followOutdatedContacts,
+  syncOutdatedContacts,
 );

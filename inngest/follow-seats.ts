@@ -1,5 +1,5 @@
 import { syncStaleSeats } from "@/lib/billing/seats";
-import { sweep } from "./sweep";
+import { batchJob } from "./sweep";
 
 /** Retries any update of a per-member plan's quantity in Stripe that failed after its team changed. */
-export const followSeats = sweep({ id: "follow-seats", schedule: "25 * * * *" }, syncStaleSeats);
+export const followSeats = batchJob({ id: "follow-seats", schedule: "25 * * * *" }, syncStaleSeats);

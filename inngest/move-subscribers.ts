@@ -1,8 +1,8 @@
 import { MOVE_REQUESTED, moveNextOrg } from "@/lib/operator/moves";
-import { sweep } from "./sweep";
+import { batchJob } from "./sweep";
 
 /** Moves subscribers to another version of their plan. Progress is in Postgres, so a failed run can resume. */
-export const moveSubscribers = sweep(
+export const moveSubscribers = batchJob(
   { id: "move-subscribers", schedule: "10,40 * * * *", events: [MOVE_REQUESTED] },
   moveNextOrg,
 );

@@ -1,10 +1,10 @@
 import { pruneBatch } from "@/lib/operator/retention";
-import { sweep } from "./sweep";
+import { batchJob } from "./sweep";
 
 // In a function, because `npm run doctor` imports this file with tsx, which has no `import.meta.glob`.
 const retentionFiles = () =>
   import.meta.glob("../features/*/retention.ts", { eager: true, import: "default" });
 
-export const prune = sweep({ id: "prune", schedule: "43 4 * * *" }, (cursor) =>
+export const prune = batchJob({ id: "prune", schedule: "43 4 * * *" }, (cursor) =>
   pruneBatch(cursor, undefined, retentionFiles()),
 );

@@ -1,5 +1,8 @@
 import { PURGE_REQUESTED, purgeBatch } from "@/lib/orgs/purge";
-import { sweep } from "./sweep";
+import { batchJob } from "./sweep";
 
 /** Deletes, in batches, the rows that a deletion left to `private.purge`. */
-export const purge = sweep({ id: "purge", schedule: "19 */6 * * *", events: [PURGE_REQUESTED] }, purgeBatch);
+export const purge = batchJob(
+  { id: "purge", schedule: "19 */6 * * *", events: [PURGE_REQUESTED] },
+  purgeBatch,
+);

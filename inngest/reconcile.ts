@@ -1,10 +1,10 @@
 import { reconcile } from "@/lib/billing/reconcile";
 import { mailAlerts } from "@/lib/notifications/alerts";
-import { sweep, TIME_LIMIT_MS } from "./sweep";
+import { batchJob, TIME_LIMIT_MS } from "./sweep";
 
 /** Repairs drift between Stripe, Postgres and Redis. Progress is in Postgres, so the next run resumes it. */
-export const reconcileDaily = sweep({ id: "reconcile", schedule: "17 3 * * *" }, async () => {
-  const { status } = await reconcile({ actor: "job:reconcile", shiftMs: TIME_LIMIT_MS });
+export const reconcileDaily = batchJob({ id: "reconcile", schedule: "17 3 * * *" }, async () => {
+  const { status } = await reconcile({ actor: "job:reconcile", timeLimitMs: TIME_LIMIT_MS });
   if (status === "finished") await mailAlerts();
   return status === "unfinished";
 });

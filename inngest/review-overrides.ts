@@ -1,8 +1,8 @@
 import { mailOverrideReview } from "@/lib/operator/overrides/mail";
-import { sweep } from "./sweep";
+import { batchJob } from "./sweep";
 
 /** Mails operators the weekly list of overrides. Monday's later runs only retry the mails that failed. */
-export const reviewOverrides = sweep({ id: "review-overrides", schedule: "0 8,12,16 * * 1" }, async () => {
+export const reviewOverrides = batchJob({ id: "review-overrides", schedule: "0 8,12,16 * * 1" }, async () => {
   await mailOverrideReview();
   return false;
 });

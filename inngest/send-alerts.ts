@@ -1,8 +1,8 @@
 import { mailAlerts } from "@/lib/notifications/alerts";
-import { sweep } from "./sweep";
+import { batchJob } from "./sweep";
 
 /** Mails operators their new alerts, and retries any digest that could not be sent. */
-export const sendAlerts = sweep({ id: "send-alerts", schedule: "0,30 * * * *" }, async () => {
+export const sendAlerts = batchJob({ id: "send-alerts", schedule: "0,30 * * * *" }, async () => {
   await mailAlerts();
   return false;
 });

@@ -1,8 +1,8 @@
 import { mailNotifications } from "@/lib/notifications/deliver";
-import { sweep } from "./sweep";
+import { batchJob } from "./sweep";
 
 /** Mails the notifications that are due. Events only start it early, so a lost event delays a mail and loses none. */
-export const sendMail = sweep(
+export const sendMail = batchJob(
   {
     id: "send-mail",
     schedule: "*/30 * * * *",

@@ -6,14 +6,14 @@ import { z } from "zod";
 import { authProblem, throwUnlessRevealing } from "@/lib/auth/auth-problem";
 import { savePassword, tryPassword } from "@/lib/auth/sign-in";
 import { enabledProviders, PROVIDER_NAMES, PROVIDERS } from "@/lib/auth/sign-in-providers";
-import { followOwnersContactSoon } from "@/lib/billing/billing-contact";
+import { syncOwnersContactsSoon } from "@/lib/billing/billing-contact";
 import { visitorAuth } from "@/lib/clients/supabase-session";
 import {
   clientAddress,
   guardUserAction,
-  noteSignUp,
   ProblemError,
   publicAction,
+  recordSignUp,
   throttleForm,
 } from "@/lib/entitlements";
 import { env } from "@/lib/env";
@@ -32,7 +32,7 @@ export const signUp = publicAction(
       const auth = await visitorAuth(origin.address);
       // `next` is kept on the account too, for a link that is asked for again days later.
       const reply = await auth.signUp({ email, password, options: { data: { next } } });
-      if (reply.data.user) await noteSignUp(reply.data.user.id, origin);
+      if (reply.data.user) await recordSignUp(reply.data.user.id, origin);
       return reply;
     });
     throwUnlessRevealing(error);
@@ -74,7 +74,7 @@ export const confirmLink = publicAction(
     if (!data.user) return;
     if (link.type === "signup") return finishSignUp(data.user, password);
     if (link.type === "recovery") return askForPassword(data.user, await takeNextForLink(data.user));
-    followOwnersContactSoon(data.user.id);
+    syncOwnersContactsSoon(data.user.id);
     redirect("/account");
   },
 );

@@ -8,7 +8,7 @@ import { toOrgId } from "@/lib/http/input";
 import { ProblemError } from "@/lib/http/problem";
 import { hashSecret, orgOfApiKey } from "./api-key";
 import { memberOf, type User, userOf } from "./session";
-import { isMadeUp } from "./throttle-tokens";
+import { isForgedKey } from "./throttle-tokens";
 
 /**
  * key      an org's API key
@@ -36,7 +36,7 @@ export async function identify(
 
   const keyOrgId = token && orgOfApiKey(token);
   if (accepted.includes("key") && keyOrgId) {
-    if (await isMadeUp(request, keyOrgId))
+    if (await isForgedKey(request, keyOrgId))
       throw new ProblemError("unauthenticated", "This API key is wrong or revoked.");
     return { orgId: keyOrgId, keyHash: hashSecret(token) };
   }

@@ -4,9 +4,9 @@ import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
 import { cookieOptions } from "@/lib/clients/supabase-session";
 import { clientAddress } from "@/lib/http/client-address";
-import { type Rate, refundRate } from "@/lib/metering/rates";
+import { creditRate, type Rate } from "@/lib/metering/rates";
 import { ignoreOutage } from "@/lib/runtime/outage";
-import { hmacIdentifier, networkOf, overRate } from "./throttle";
+import { checkRateLimit, hmacIdentifier, networkOf } from "./throttle";
 
 export const DEVICE_COOKIE = "tollgate-device";
 const DEVICE_SECONDS = 30 * 86_400;
@@ -39,10 +39,10 @@ export async function throttleForm<Result>(
   const subjects = { device: hmacIdentifier(origin.device), network: networkOf(origin.address) };
 
   const debited: [string, Rate][] = [];
-  const creditAll = () => Promise.all(debited.map(([subject, rate]) => refundRate(subject, rate)));
+  const creditAll = () => Promise.all(debited.map(([subject, rate]) => creditRate(subject, rate)));
   for (const by of ["device", "network"] as const) {
     const rate: Rate = { capability: form, limit: FORM_LIMITS[form][by], window: "hour" };
-    const refusal = await overRate(subjects[by], rate, `${FORM_LIMITS[form].what} from your ${by}`);
+    const refusal = await checkRateLimit(subjects[by], rate, `${FORM_LIMITS[form].what} from your ${by}`);
     if (refusal) {
       await creditAll();
       throw refusal;

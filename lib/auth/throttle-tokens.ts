@@ -4,10 +4,10 @@ import { db, rows } from "@/lib/clients/supabase";
 import { getCached } from "@/lib/entitlements/snapshot-cache";
 import { clientAddress } from "@/lib/http/client-address";
 import type { Rate } from "@/lib/metering/rates";
-import { readState } from "@/lib/metering/state";
+import { readSnapshot } from "@/lib/metering/state";
 import { ignoreOutage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
-import { networkOf, overRate } from "./throttle";
+import { checkRateLimit, networkOf } from "./throttle";
 
 export const BAD_TOKENS: Rate = { capability: "bad-tokens", limit: 100, window: "minute" };
 const CACHE_MS = 60_000;
@@ -31,7 +31,11 @@ const orgsWithKeys = perProcess(
 /** Counts a token that was refused. Past the limit, it returns the refusal to send instead of the 401. */
 export async function countBadToken({ headers }: Request) {
   const address = clientAddress(headers);
-  const refusal = await overRate(networkOf(address), BAD_TOKENS, "wrong keys or tokens from your address");
+  const refusal = await checkRateLimit(
+    networkOf(address),
+    BAD_TOKENS,
+    "wrong keys or tokens from your address",
+  );
   if (refusal) flooding.set(address ?? "", true);
   return refusal;
 }
@@ -41,11 +45,11 @@ export async function countBadToken({ headers }: Request) {
  * bad keys, and it names an org that has none. An org whose first key is newer than the cached list is found in
  * Redis, because creating a key stores the org's snapshot.
  */
-export async function isMadeUp({ headers }: Request, orgId: string) {
+export async function isForgedKey({ headers }: Request, orgId: string) {
   if (getCached(orgId) || !flooding.has(clientAddress(headers) ?? "")) return false;
   const listed = await ignoreOutage("Postgres", orgsWithKeys.fetch("all"));
   // A list that was cut short rules nobody out.
   if (listed && (listed.has(orgId) || listed.size === MAX_LISTED)) return false;
-  const stored = await ignoreOutage("Redis", readState(orgId));
+  const stored = await ignoreOutage("Redis", readSnapshot(orgId));
   return !stored || stored.json === "null";
 }

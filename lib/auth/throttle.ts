@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { env } from "@/lib/env";
 import { ProblemError } from "@/lib/http/problem";
-import { type Rate, spendRate } from "@/lib/metering/rates";
+import { debitRate, type Rate } from "@/lib/metering/rates";
 
 // Fixed rates that guard the service. They are not for sale, so they are not in the catalog.
 
@@ -16,8 +16,8 @@ export function hmacIdentifier(origin: string) {
 export const networkOf = (address: string | undefined) => hmacIdentifier(address ?? "unknown");
 
 /** Counts one of `what`, and returns an error to throw if that is too many. While Redis is down nothing is refused. */
-export async function overRate(subject: string, rate: Rate, what: string) {
-  const status = await spendRate(subject, rate);
+export async function checkRateLimit(subject: string, rate: Rate, what: string) {
+  const status = await debitRate(subject, rate);
   if (!status || status.allowed) return undefined;
   const minutes = Math.ceil((status.resetsAt - Date.now()) / 60_000);
   const wait = minutes > 1 ? `${minutes} minutes` : "a minute";
@@ -34,6 +34,6 @@ export async function overRate(subject: string, rate: Rate, what: string) {
  * Call it only once the caller is known to belong to the org, or a stranger could use up its allowance.
  */
 export async function throttleEntitlementReads(orgId: string) {
-  const refusal = await overRate(orgId, ENTITLEMENT_READS, "reads of this org's entitlements");
+  const refusal = await checkRateLimit(orgId, ENTITLEMENT_READS, "reads of this org's entitlements");
   if (refusal) throw refusal;
 }

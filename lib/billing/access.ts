@@ -1,6 +1,6 @@
 import type Stripe from "stripe";
 import settings from "@/tollgate.config";
-import { meteredItems, prepaid } from "./overage/item";
+import { meteredItems, prepaidItems } from "./overage/item";
 import { earliest, idOf, invoicesOf } from "./stripe-objects";
 import { paymentProblemOf } from "./unpaid";
 
@@ -47,7 +47,7 @@ export function accessOf(
   const periodStart = Math.max(...items.data.map((item) => item.current_period_start));
   const endOf = (some: typeof items.data) => Math.min(...some.map((item) => item.current_period_end));
   // A metered item renews monthly, also beside a yearly plan.
-  const periodEnd = endOf(prepaid(subscription, items.data));
+  const periodEnd = endOf(prepaidItems(subscription, items.data));
   const schedule = runningSchedule(subscription);
   const hasCard = Boolean(
     subscription.default_payment_method ??

@@ -57,7 +57,7 @@ export function syncContactSoon(orgId: string) {
 }
 
 /** Like `syncContactSoon`, for every org that this person owns. Call it after their address has changed. */
-export function followOwnersContactSoon(userId: string) {
+export function syncOwnersContactsSoon(userId: string) {
   inBackground("update the billing contact", async () => {
     const outdated = db().from("outdated_contacts").select("org_id").eq("user_id", userId).limit(MAX_ROWS);
     for (const { org_id } of await rows(outdated)) await paced(REQUESTS, () => syncContact(org_id));
@@ -65,7 +65,7 @@ export function followOwnersContactSoon(userId: string) {
 }
 
 /** Updates one page of the orgs whose contact may be out of date. Returns the next cursor, or false at the end. */
-export async function followOutdatedContacts(after?: string): Promise<string | false> {
+export async function syncOutdatedContacts(after?: string): Promise<string | false> {
   const query = db().from("outdated_contacts").select("org_id").order("org_id").limit(BATCH);
   const orgIds = (await rows(after ? query.gt("org_id", after) : query)).map(({ org_id }) => org_id);
   for (const orgId of new Set(orgIds)) {

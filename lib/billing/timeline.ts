@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
 import type { Tables } from "@/lib/clients/database.types";
 import { idOf, runningSchedule } from "./access";
-import { prepaid, type Rate } from "./overage/item";
+import { prepaidItems, type Rate } from "./overage/item";
 
 // Translates a subscription's items and schedule into the catalog's plans and add-ons. Times are in seconds.
 
@@ -62,7 +62,7 @@ export function catalogPhasesOf(
   inTrial: boolean,
 ): [CatalogPhase, ...CatalogPhase[]] {
   function toCatalogPhase(items: Item[], from: number | null, trialEnd: number | null): CatalogPhase {
-    const pricedItems = prepaid(subscription, items)
+    const pricedItems = prepaidItems(subscription, items)
       .filter(({ quantity }) => quantity !== 0)
       .map(({ price, quantity = 1 }) => {
         const terms = prices.get(idOf(price));

@@ -1,5 +1,5 @@
 import type Stripe from "stripe";
-import { prepaid } from "./overage/item";
+import { prepaidItems } from "./overage/item";
 import { type Invoice, isPayable, newestFirst, prepaidLines } from "./payments";
 import { earliest, invoicesOf } from "./stripe-objects";
 
@@ -59,7 +59,7 @@ export function firstDebitFailed(subscription: Stripe.Subscription, all: Invoice
 /** For each item, the newest invoice that charges for it. While a renewal is a draft, that is the one before. */
 function currentInvoices(subscription: Stripe.Subscription, invoices: Invoice[]): Invoice[] {
   const issued = newestFirst(invoices).filter((each) => each.status !== "draft" || cannotBeFinalised(each));
-  return prepaid(subscription, subscription.items.data).flatMap(
+  return prepaidItems(subscription, subscription.items.data).flatMap(
     (item) =>
       issued.find((invoice) =>
         prepaidLines(invoice).some(

@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { stripe } from "@/lib/clients/stripe";
 import { env } from "@/lib/env";
-import { ask, type Finding, fault, ok, reasonOf, unknown } from "./finding";
+import { type Finding, fault, fetchDirect, ok, reasonOf, unknown } from "./finding";
 import { jobsUrl } from "./jobs";
 import { webhookUrl } from "./stripe";
 
@@ -9,7 +9,7 @@ const REDEPLOY = "Give the deployment the same variables as this shell, and depl
 
 export async function checkApp(): Promise<Finding[]> {
   const url = `${env().APP_URL}/api/health`;
-  const reply = await ask(url).catch(reasonOf);
+  const reply = await fetchDirect(url).catch(reasonOf);
   if (typeof reply === "string")
     return [fault(`${url} does not answer (${reply}).`, "Deploy the app, or correct APP_URL.")];
   const { status } = Object(await reply.json().catch(() => undefined));
@@ -39,7 +39,7 @@ export async function checkWebhookSecret() {
   });
   const headers = { "content-type": "application/json", "stripe-signature": signature };
   return signedCallFindings(
-    await ask(webhookUrl(), { method: "POST", headers, body: payload }),
+    await fetchDirect(webhookUrl(), { method: "POST", headers, body: payload }),
     400,
     "STRIPE_WEBHOOK_SECRET",
   );
@@ -52,5 +52,5 @@ export async function checkSigningKey() {
   const headers = {
     "x-inngest-signature": `t=${time}&s=${createHmac("sha256", key).update(time).digest("hex")}`,
   };
-  return signedCallFindings(await ask(jobsUrl(), { headers }), 401, "INNGEST_SIGNING_KEY");
+  return signedCallFindings(await fetchDirect(jobsUrl(), { headers }), 401, "INNGEST_SIGNING_KEY");
 }

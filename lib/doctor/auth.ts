@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { env } from "@/lib/env";
 import { operatorAddresses } from "@/lib/operator/role";
-import { ask, type Finding, fault, sameAddress, unknown, unlessFound, warning } from "./finding";
+import { type Finding, fault, fetchDirect, findingsOrOk, sameAddress, unknown, warning } from "./finding";
 
 const PROVIDERS = "Authentication > Sign In / Providers";
 
@@ -12,7 +12,9 @@ const settings = z.object({
 });
 
 const auth = (path: string) =>
-  ask(`${env().SUPABASE_URL}/auth/v1/${path}`, { headers: { apikey: env().SUPABASE_PUBLISHABLE_KEY } });
+  fetchDirect(`${env().SUPABASE_URL}/auth/v1/${path}`, {
+    headers: { apikey: env().SUPABASE_PUBLISHABLE_KEY },
+  });
 
 /** Supabase's API does not show the Site URL, but an invalid confirmation link redirects to it. */
 async function checkSiteUrl() {
@@ -30,7 +32,7 @@ export async function checkAuth(): Promise<Finding[]> {
   if (!reply.ok) return [unknown(`Supabase Auth answered ${reply.status}.`)];
   const { external, disable_signup, mailer_autoconfirm } = settings.parse(await reply.json());
 
-  return unlessFound("Sign-up is open, addresses are confirmed, and the Site URL is APP_URL.", [
+  return findingsOrOk("Sign-up is open, addresses are confirmed, and the Site URL is APP_URL.", [
     !external.email && fault("Signing in with an email address is off.", `Turn on Email under ${PROVIDERS}.`),
     mailer_autoconfirm &&
       fault(
@@ -49,7 +51,7 @@ export async function checkAuth(): Promise<Finding[]> {
 
 export async function checkOperators(): Promise<Finding[]> {
   const isWatched = env().OPERATOR_EMAIL || (await operatorAddresses()).length > 0;
-  return unlessFound("Someone gets the alerts.", [
+  return findingsOrOk("Someone gets the alerts.", [
     !isWatched &&
       warning(
         "There is no operator, so nobody gets alerts.",

@@ -4,7 +4,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { latestPublished } from "@/lib/operator/catalog/history";
 import { planPush } from "@/lib/operator/catalog/push";
-import { type Finding, fault, named, unknown, unlessFound, warning } from "./finding";
+import { type Finding, fault, findingsOrOk, listNames, unknown, warning } from "./finding";
 import { describeMissing } from "./stripe";
 
 const PUSH = "Run `npm run pricing -- push`.";
@@ -13,10 +13,10 @@ export async function checkCatalog(file: Catalog | Error): Promise<Finding[]> {
   if (file instanceof Error) return [fault(file.message, "Correct pricing.config.ts.")];
   const { latest, differences, undone } = await planPush(file);
   if (!latest) return [fault("No pricing has been published, so nobody has a plan.", PUSH)];
-  return unlessFound(`Version ${latest.version} is published, and pricing.config.ts says the same.`, [
+  return findingsOrOk(`Version ${latest.version} is published, and pricing.config.ts says the same.`, [
     differences.length > 0 &&
       warning(
-        `pricing.config.ts differs from version ${latest.version}: ${named(differences.map(describeDifference))}`,
+        `pricing.config.ts differs from version ${latest.version}: ${listNames(differences.map(describeDifference))}`,
         undone.length > 0
           ? "Copy the console's edits into the file: `npm run pricing -- pull` prints them."
           : PUSH,
@@ -54,5 +54,5 @@ export async function checkPrices(): Promise<Finding[]> {
       found.push(wrong !== undefined && fault(`${name} by the ${interval} ${wrong}.`, PUSH));
     }
   }
-  return unlessFound(`All ${found.length} that are on sale match Stripe's.`, found);
+  return findingsOrOk(`All ${found.length} that are on sale match Stripe's.`, found);
 }

@@ -14,17 +14,18 @@ export const unknown = (why: string, fix?: string): Finding => ({
 });
 
 /** Returns the findings in `found`. If there are none, it returns one `ok` finding with the text `allIsWell`. */
-export function unlessFound(allIsWell: string, found: (Finding | false | undefined)[]): Finding[] {
+export function findingsOrOk(allIsWell: string, found: (Finding | false | undefined)[]): Finding[] {
   const applying = found.flatMap((each) => each || []);
   return applying.length > 0 ? applying : [ok(allIsWell)];
 }
 
-export function named(names: string[]) {
+export function listNames(names: string[]) {
   const more = names.length - MAX_NAMED;
   return names.slice(0, MAX_NAMED).join(", ") + (more > 0 ? ` and ${more} more` : "");
 }
 
-export const lacking = (wanted: string[], found: string[]) => wanted.filter((each) => !found.includes(each));
+export const missingFrom = (wanted: string[], found: string[]) =>
+  wanted.filter((each) => !found.includes(each));
 
 export function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error).replace(/\s+/g, " ");
@@ -32,7 +33,7 @@ export function reasonOf(error: unknown): string {
 }
 
 /** `fetch` with a timeout. It follows no redirect: Stripe's webhooks do not, and a secret must not be forwarded. */
-export function ask(url: string | URL, init?: RequestInit) {
+export function fetchDirect(url: string | URL, init?: RequestInit) {
   return fetch(url, { ...init, redirect: "manual", signal: AbortSignal.timeout(HTTP_DEADLINE_MS) });
 }
 

@@ -1,4 +1,4 @@
-import { type Finding, fault, lacking, named, unknown, unlessFound, warning } from "./finding";
+import { type Finding, fault, findingsOrOk, listNames, missingFrom, unknown, warning } from "./finding";
 import { type Migrations, readSchema, type SchemaReport } from "./schema";
 
 type Grant = SchemaReport["grants"][number];
@@ -36,9 +36,9 @@ function compare(found: SchemaReport, wanted: SchemaReport): Finding | false {
   const hidden = new Set(extra.map(keyOf));
   const missing = toGrant.filter((grant) => !hidden.has(keyOf(grant).replace(/ \(.*\) on /, " on ")));
   const lines = [
-    ...(extra.length > 0 ? [`${extra.length} too many: ${named(extra.map(keyOf))}.`] : []),
+    ...(extra.length > 0 ? [`${extra.length} too many: ${listNames(extra.map(keyOf))}.`] : []),
     ...(missing.length > 0
-      ? [`${missing.length} too few. It should be that ${named(missing.map(keyOf))}.`]
+      ? [`${missing.length} too few. It should be that ${listNames(missing.map(keyOf))}.`]
       : []),
   ];
   return (
@@ -63,29 +63,29 @@ export async function checkGrants({ result }: Migrations): Promise<Finding[]> {
     .filter(({ role, privilege }) => role === "anon" && privilege === "execute")
     .map(({ object }) => object);
   // Report an added policy only if it is on a table that the migrations create.
-  const addedPolicies = lacking(found.objects, wanted?.objects ?? []).filter((object) =>
+  const addedPolicies = missingFrom(found.objects, wanted?.objects ?? []).filter((object) =>
     wanted?.objects.includes(object.match(/^policy .* on (table .*)$/)?.[1] ?? ""),
   );
 
-  return unlessFound("They are exactly those of the migrations, and every table has row-level security.", [
+  return findingsOrOk("They are exactly those of the migrations, and every table has row-level security.", [
     tablesWithoutRls.length > 0 &&
       fault(
-        `Row-level security is off for ${named(tablesWithoutRls)}.`,
+        `Row-level security is off for ${listNames(tablesWithoutRls)}.`,
         runSql(tablesWithoutRls.map((table) => `alter table ${table} enable row level security;`)),
       ),
     viewsPastRls.length > 0 &&
       fault(
-        `These views bypass row-level security: ${named(viewsPastRls)}.`,
+        `These views bypass row-level security: ${listNames(viewsPastRls)}.`,
         runSql(viewsPastRls.map((view) => `alter view ${view} set (security_invoker = true);`)),
       ),
     openToAnyone.length > 0 &&
       fault(
-        `Anyone, signed in or not, may run ${named(openToAnyone)}.`,
+        `Anyone, signed in or not, may run ${listNames(openToAnyone)}.`,
         runSql(openToAnyone.map((name) => `revoke execute on ${name} from public, anon;`)),
       ),
     addedPolicies.length > 0 &&
       warning(
-        `No migration makes ${named(addedPolicies)}. It may let members see or change more.`,
+        `No migration makes ${listNames(addedPolicies)}. It may let members see or change more.`,
         "Drop it, or put it in a migration.",
       ),
     wanted ? compare(found, wanted) : unknown("which grants the migrations give is not known."),

@@ -2,14 +2,14 @@ import { z } from "zod";
 import { inngest } from "@/lib/clients/inngest";
 import { env } from "@/lib/env";
 import {
-  ask,
   type Finding,
   fault,
-  lacking,
-  named,
+  fetchDirect,
+  findingsOrOk,
+  listNames,
+  missingFrom,
   sameAddress,
   unknown,
-  unlessFound,
   warning,
 } from "./finding";
 
@@ -40,7 +40,7 @@ const functionsReply = z.object({
 export const jobsUrl = () => `${env().APP_URL}/api/inngest`;
 
 const get = (path: string) =>
-  ask(new URL(`/v2/apps/${inngest.id}${path}`, inngest.apiBaseUrl), {
+  fetchDirect(new URL(`/v2/apps/${inngest.id}${path}`, inngest.apiBaseUrl), {
     headers: { authorization: `Bearer ${env().INNGEST_SIGNING_KEY}` },
   });
 
@@ -72,16 +72,16 @@ export async function checkJobs(jobs: Job[]): Promise<Finding[]> {
   );
   const ids = (list: { id: string }[]) => list.map(({ id }) => id);
   const outdated = ids(jobs.filter((job) => !current.includes(describe(job))));
-  const removed = lacking(ids(registered), ids(jobs)).filter((id) => !id.endsWith("-failure"));
+  const removed = missingFrom(ids(registered), ids(jobs)).filter((id) => !id.endsWith("-failure"));
   const paused = ids(registered.filter(({ isPaused }) => isPaused));
   const { url, error } = latestSync ?? {};
 
-  return unlessFound(`All ${jobs.length} are registered with their triggers, at ${jobsUrl()}.`, [
+  return findingsOrOk(`All ${jobs.length} are registered with their triggers, at ${jobsUrl()}.`, [
     !!error && fault(`The last sync failed: ${error}`, sync),
-    outdated.length > 0 && fault(`Not registered, or with other triggers: ${named(outdated)}.`, sync),
-    removed.length > 0 && warning(`Registered, but not in this code: ${named(removed)}.`, sync),
+    outdated.length > 0 && fault(`Not registered, or with other triggers: ${listNames(outdated)}.`, sync),
+    removed.length > 0 && warning(`Registered, but not in this code: ${listNames(removed)}.`, sync),
     paused.length > 0 &&
-      fault(`Paused: ${named(paused)}.`, "See why their last runs failed, then resume them."),
+      fault(`Paused: ${listNames(paused)}.`, "See why their last runs failed, then resume them."),
     url
       ? !sameAddress(url, jobsUrl()) &&
         warning(
@@ -95,13 +95,13 @@ export async function checkJobs(jobs: Job[]): Promise<Finding[]> {
 /** Tests the key by sending an empty list of events, which starts no job. */
 export async function checkEventKey(): Promise<Finding[]> {
   const url = new URL(`/e/${env().INNGEST_EVENT_KEY}`, inngest.eventBaseUrl);
-  const { status } = await ask(url, {
+  const { status } = await fetchDirect(url, {
     method: "POST",
     headers: { "content-type": "application/json" },
     body: "[]",
   });
   const isRefused = [401, 403, 404].includes(status);
-  return unlessFound("Inngest does not refuse INNGEST_EVENT_KEY.", [
+  return findingsOrOk("Inngest does not refuse INNGEST_EVENT_KEY.", [
     isRefused &&
       fault("Inngest refuses INNGEST_EVENT_KEY.", "Copy it from the environment's Event Keys page."),
     !isRefused && status !== 200 && unknown(`Inngest answered ${status}.`),

@@ -1,7 +1,17 @@
 import { z } from "zod";
 import { db, rows } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
-import { type Finding, fault, lacking, named, ok, reasonOf, unknown, unlessFound, warning } from "./finding";
+import {
+  type Finding,
+  fault,
+  findingsOrOk,
+  listNames,
+  missingFrom,
+  ok,
+  reasonOf,
+  unknown,
+  warning,
+} from "./finding";
 
 const names = z.array(z.string());
 
@@ -54,24 +64,25 @@ export async function checkMigrations({ files, result }: Migrations): Promise<Fi
   if (!found) return [fault("Some or all of them have not been applied.", PUSH)];
   const versionOf = (file: string) => file.replace(/_.*/, "");
   const pending = files.filter((file) => found.migrations?.includes(versionOf(file)) === false);
-  const foreign = lacking(found.migrations ?? [], files.map(versionOf));
-  const missing = result instanceof Error || pending.length > 0 ? [] : lacking(result.objects, found.objects);
+  const foreign = missingFrom(found.migrations ?? [], files.map(versionOf));
+  const missing =
+    result instanceof Error || pending.length > 0 ? [] : missingFrom(result.objects, found.objects);
 
-  return unlessFound(`All ${files.length} are applied, and all that they make is there.`, [
+  return findingsOrOk(`All ${files.length} are applied, and all that they make is there.`, [
     !found.migrations &&
       unknown(
         "the database has no record of migrations, so they were not applied with the Supabase CLI.",
         "Record each that you ran with `npx supabase migration repair --remote --status applied <version>`.",
       ),
-    pending.length > 0 && fault(`Not applied: ${named(pending)}.`, PUSH),
+    pending.length > 0 && fault(`Not applied: ${listNames(pending)}.`, PUSH),
     foreign.length > 0 &&
       warning(
-        `Applied, but not in supabase/migrations: ${named(foreign)}.`,
+        `Applied, but not in supabase/migrations: ${listNames(foreign)}.`,
         "Check out the code that is deployed.",
       ),
     missing.length > 0 &&
       fault(
-        `The migrations make these, but they are missing or turned off: ${named(missing)}.`,
+        `The migrations make these, but they are missing or turned off: ${listNames(missing)}.`,
         "Add a migration that makes them. Editing one that has been applied changes nothing.",
       ),
     result instanceof Error && unknown(`what they should make is not known. ${result.message}`),

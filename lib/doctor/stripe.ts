@@ -7,13 +7,13 @@ import { env } from "@/lib/env";
 import {
   type Finding,
   fault,
+  findingsOrOk,
   isLoopback,
-  lacking,
-  named,
+  listNames,
+  missingFrom,
   ok,
   sameAddress,
   unknown,
-  unlessFound,
   warning,
 } from "./finding";
 import { stripeMode } from "./variables";
@@ -55,7 +55,7 @@ export async function checkStripeKey(): Promise<Finding[]> {
   }
   return [
     refused.length > 0
-      ? fault(`The key may not read ${named(refused)}.`, "Give it the permissions in docs/going-live.md.")
+      ? fault(`The key may not read ${listNames(refused)}.`, "Give it the permissions in docs/going-live.md.")
       : ok(`It takes the key, in ${stripeMode()} mode.`),
   ];
 }
@@ -74,7 +74,7 @@ export async function checkCustomers(): Promise<Finding[]> {
   }
   const allIsWell =
     sample.length > 0 ? `Stripe knows the ${sample.length} that were tried.` : "There are none yet.";
-  return unlessFound(allIsWell, [
+  return findingsOrOk(allIsWell, [
     missing.length > 0 &&
       fault(
         `Stripe does not know ${missing.length} of the ${sample.length} that were tried, such as ${missing[0]}.`,
@@ -103,8 +103,8 @@ export async function checkWebhook(): Promise<Finding[]> {
   }
 
   const { id, status, enabled_events, api_version } = endpoint;
-  const unsent = enabled_events.includes("*") ? [] : lacking(WEBHOOK_EVENTS, enabled_events);
-  return unlessFound(`${url} gets every event that the app needs, in ${STRIPE_API_VERSION}.`, [
+  const unsent = enabled_events.includes("*") ? [] : missingFrom(WEBHOOK_EVENTS, enabled_events);
+  return findingsOrOk(`${url} gets every event that the app needs, in ${STRIPE_API_VERSION}.`, [
     status !== "enabled" && fault(`${id} is disabled.`, "Enable it, then run `npm run reconcile`."),
     unsent.length > 0 &&
       fault(
@@ -128,10 +128,10 @@ export async function checkPortal(): Promise<Finding[]> {
       .filter((setting) => Object(configuration.features)[feature]?.[setting] !== Object(wanted)[setting])
       .map((setting) => `${feature}.${setting} is not ${Object(wanted)[setting]}`),
   );
-  return unlessFound("Its settings are as the app made them.", [
+  return findingsOrOk("Its settings are as the app made them.", [
     changed.length > 0 &&
       fault(
-        `In ${configuration.id}, ${named(changed)}.`,
+        `In ${configuration.id}, ${listNames(changed)}.`,
         "Change that back, or deactivate it: the app makes a new one.",
       ),
   ]);

@@ -1,7 +1,7 @@
 import { unescape as decode } from "node:querystring";
 import { type Env, env, envFaults, ignoreWrongVariables } from "@/lib/env";
 import { type FeatureEnv, faultsOf } from "@/lib/features/env";
-import { type Finding, fault, isLoopback, unlessFound, warning } from "./finding";
+import { type Finding, fault, findingsOrOk, isLoopback, warning } from "./finding";
 
 const ADDRESSES = [
   "SUPABASE_URL",
@@ -39,7 +39,7 @@ export function checkVariables(given: Partial<Env>, wrong?: Finding): Finding[] 
   const local = ADDRESSES.filter((name) => given[name] && isLoopback(given[name]));
   const secretIsPublishable = SUPABASE_SECRET_KEY?.startsWith("sb_publishable_");
 
-  return unlessFound("Every one is set, and they belong together.", [
+  return findingsOrOk("Every one is set, and they belong together.", [
     wrong,
     isDeployed &&
       APP_URL?.startsWith("http:") &&

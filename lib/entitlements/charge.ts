@@ -6,7 +6,14 @@ import { findByIdempotencyKey, record } from "@/lib/metering/ledger";
 import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { loadSnapshot } from "./load-snapshot";
 import type { MemorySnapshot } from "./snapshot";
-import { currentView, getCached, invalidate, isStale, parseSnapshot, renew } from "./snapshot-cache";
+import {
+  currentSnapshot,
+  getCached,
+  invalidate,
+  isStale,
+  parseSnapshot,
+  reloadSnapshot,
+} from "./snapshot-cache";
 
 export type DebitResult = {
   /** `snapshot_changed` also stands for a snapshot that has no such meter. Nothing was debited. */
@@ -38,7 +45,7 @@ async function debitWithRetry(orgId: string, call: Call, checked?: MemorySnapsho
   let stale = isStale(orgId);
   for (let tries = 0; tries < 5; tries++) {
     if (stale) {
-      const snapshot = parseSnapshot(orgId, await renew(orgId));
+      const snapshot = parseSnapshot(orgId, await reloadSnapshot(orgId));
       const period = snapshot?.periods[call.capability];
       if (!period) return { outcome: "snapshot_changed", snapshot, used: 0 };
       // Postgres is down, so an old snapshot is serving, and only Postgres can start the next period.
@@ -54,7 +61,9 @@ async function debitWithRetry(orgId: string, call: Call, checked?: MemorySnapsho
     if (outcome === "stale") continue;
     if (outcome === "conflict") throw keyConflict();
     if (charge) drainSoon(orgId);
-    const snapshot = newSnapshot ? parseSnapshot(orgId, newSnapshot) : (known ?? (await currentView(orgId)));
+    const snapshot = newSnapshot
+      ? parseSnapshot(orgId, newSnapshot)
+      : (known ?? (await currentSnapshot(orgId)));
     if (outcome !== "ask_ledger") return { outcome, snapshot, used, charge };
     if (voidedIds === "unknown")
       throw new Outage("Postgres", "An earlier try with this key may have been voided");

@@ -5,7 +5,7 @@ import { env } from "@/lib/env";
 import { inBackground } from "@/lib/runtime/background";
 import { log } from "@/lib/runtime/log";
 import { perProcess } from "@/lib/runtime/per-process";
-import type { Standing } from "./evaluate";
+import type { CheckContext } from "./evaluate";
 import type { Problem } from "./types";
 
 // Checks are summed in memory and written after the response, so logging does not slow a check down.
@@ -61,7 +61,7 @@ function count(capability: string, outcome: "allowed" | "refused") {
 
 /** Records one call of `can`, `consume` or a guard. `started` is its `performance.now()` at the start. */
 export function recordCheck(
-  context: Standing,
+  context: CheckContext,
   capabilities: string[],
   refusal: Problem | null,
   started: number,
@@ -91,7 +91,7 @@ export function recordCheck(
  * Records a refusal for support to look up. Call it directly for one from a Postgres trigger or a locked `<Gate>`.
  * Those stay out of the refusal rate, because what they allow is never counted.
  */
-export function recordRefusal(context: Standing, { capability, code, detail, used, limit }: Problem) {
+export function recordRefusal(context: CheckContext, { capability, code, detail, used, limit }: Problem) {
   if (!capability) return;
   const now = Date.now();
   const { orgId, snapshot } = context;
@@ -118,11 +118,11 @@ export function recordRefusal(context: Standing, { capability, code, detail, use
   flushLater();
 }
 
-type Assignment = Standing["snapshot"]["experiments"][number];
+type Assignment = CheckContext["snapshot"]["experiments"][number];
 
 /** Records that the org has seen its variant of each experiment that `wasShown` picks. */
 export function recordExposures(
-  { orgId, snapshot }: Pick<Standing, "orgId" | "snapshot">,
+  { orgId, snapshot }: Pick<CheckContext, "orgId" | "snapshot">,
   wasShown: (experiment: Assignment) => boolean,
 ) {
   for (const { id, variant } of snapshot.experiments.filter((each) => !each.exposed && wasShown(each))) {

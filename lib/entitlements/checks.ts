@@ -9,7 +9,7 @@ import { checkDeadline } from "@/lib/metering/ledger";
 import { ignoreOutage } from "@/lib/runtime/outage";
 import { currentCatalog } from "./catalog";
 import { recordCheck, recordExposures } from "./check-log";
-import { capabilityOf, entitlementOf, standingOf } from "./evaluate";
+import { capabilityOf, checkContextOf, entitlementOf } from "./evaluate";
 import { gateRefusal } from "./refusals";
 import { snapshotJson } from "./snapshot";
 import { fetchSnapshot, parseSnapshot } from "./snapshot-cache";
@@ -21,7 +21,7 @@ import { isNearLimit } from "./warning";
 const read = cache(async (givenId: string) => {
   const orgId = toOrgId(givenId);
   const stored = await withRedisBudget(() => fetchSnapshot(orgId));
-  return { stored, context: await standingOf(orgId, parseSnapshot(orgId, stored)) };
+  return { stored, context: await checkContextOf(orgId, parseSnapshot(orgId, stored)) };
 });
 
 /** Counts live in Postgres, beside the rows. While it is down, the snapshot's older figures are used. */

@@ -11,11 +11,11 @@ import { ignoreOutage } from "@/lib/runtime/outage";
 import { type DebitResult, debitWithFallback } from "./charge";
 import { recordCheck } from "./check-log";
 import {
+  type CheckContext,
   capabilityOf,
+  checkContextOf,
   remainingWithFunding,
   resolvedValueOf,
-  type Standing,
-  standingOf,
   toIso,
 } from "./evaluate";
 import { limitRefusal, usageWarning } from "./refusals";
@@ -74,7 +74,7 @@ export function consumeCall(givenId: string, call: Call): Promise<Decision> {
     const started = performance.now();
     const orgId = toOrgId(givenId);
     const result = await debitWithFallback(orgId, call);
-    const context = await standingOf(orgId, result.snapshot);
+    const context = await checkContextOf(orgId, result.snapshot);
     const decision = toDecision(context, call, result);
     recordCheck(context, [call.capability], decision.problem, started);
     return decision;
@@ -133,7 +133,11 @@ export function newCall(
   return { id: randomUUID(), capability, amount, at: Date.now(), keyHash, userId, apiKeyId };
 }
 
-export function toDecision(context: Standing, call: Call, { outcome, used, charge }: DebitResult): Decision {
+export function toDecision(
+  context: CheckContext,
+  call: Call,
+  { outcome, used, charge }: DebitResult,
+): Decision {
   const { capability, amount } = call;
   capabilityOf(context, capability, ["meter"]);
   const { value, soft } = resolvedValueOf(context, capability);

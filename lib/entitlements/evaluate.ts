@@ -7,10 +7,10 @@ import type { Entitlement } from "./types";
 import { withVariants } from "./variants";
 
 /** All that a check is decided from: an org's snapshot, and the catalog that it was resolved against. */
-export type Standing = { orgId: string; snapshot: MemorySnapshot; catalog: Catalog };
+export type CheckContext = { orgId: string; snapshot: MemorySnapshot; catalog: Catalog };
 
 /** Adds the catalog to a snapshot. Throws `not_found` if there is no such org. */
-export async function standingOf(orgId: string, snapshot: MemorySnapshot | null): Promise<Standing> {
+export async function checkContextOf(orgId: string, snapshot: MemorySnapshot | null): Promise<CheckContext> {
   if (!snapshot) throw new ProblemError("not_found", "There is no such org.");
   return {
     orgId,
@@ -20,7 +20,7 @@ export async function standingOf(orgId: string, snapshot: MemorySnapshot | null)
 }
 
 /** Throws a TypeError for an unknown key or the wrong kind, which only a cast or untyped code can pass. */
-export function capabilityOf<K extends Kind>({ catalog }: Standing, key: string, kinds?: readonly K[]) {
+export function capabilityOf<K extends Kind>({ catalog }: CheckContext, key: string, kinds?: readonly K[]) {
   const capability = findCapability(catalog, key);
   if (!capability) throw new TypeError(`"${key}" is not a capability`);
   if (kinds && !kinds.some((kind) => kind === capability.kind)) {
@@ -29,7 +29,7 @@ export function capabilityOf<K extends Kind>({ catalog }: Standing, key: string,
   return capability as Extract<Capability, { kind: K }>;
 }
 
-export function resolvedValueOf(context: Standing, key: string): ResolvedValue {
+export function resolvedValueOf(context: CheckContext, key: string): ResolvedValue {
   const capability = capabilityOf(context, key);
   return context.snapshot.values[key] ?? defaultOf(capability);
 }
@@ -39,7 +39,12 @@ export function remainingOf(limit: Limit, used: number): Limit {
 }
 
 /** What is left of a count or a meter, with the packs and pay-as-you-go that it has. */
-export function remainingWithFunding({ snapshot }: Standing, key: string, limit: Limit, used: number): Limit {
+export function remainingWithFunding(
+  { snapshot }: CheckContext,
+  key: string,
+  limit: Limit,
+  used: number,
+): Limit {
   const left = remainingOf(limit, used - (snapshot.beyond[key] ?? 0));
   // Calls past a soft limit are free, so they take nothing from a pack.
   return left !== "unlimited" && snapshot.values[key]?.soft
@@ -52,7 +57,7 @@ export function toIso(time: number | null | undefined) {
 }
 
 /** `usage` is how much of a count or a meter is used. The other kinds ignore it. */
-export function entitlementOf(context: Standing, key: string, usage = 0): Entitlement {
+export function entitlementOf(context: CheckContext, key: string, usage = 0): Entitlement {
   const { kind } = capabilityOf(context, key);
   const { value, soft, source, until, fromAddons } = resolvedValueOf(context, key);
   const beyond = soft ? 0 : (context.snapshot.beyond[key] ?? 0);

@@ -10,7 +10,7 @@ import {
 import { isSuspended } from "@/lib/catalog/suspension";
 import { env } from "@/lib/env";
 import { problem } from "@/lib/http/problem";
-import { capabilityOf, remainingOf, resolvedValueOf, type Standing, toIso } from "./evaluate";
+import { type CheckContext, capabilityOf, remainingOf, resolvedValueOf, toIso } from "./evaluate";
 import { offersTo } from "./offers";
 import type { Problem } from "./types";
 import { isNearLimit } from "./warning";
@@ -18,13 +18,13 @@ import { isNearLimit } from "./warning";
 // A refusal is the Problem that a check gives when it says no.
 
 /** Null unless the org is suspended. It has no upgrade link, since no plan would help. */
-export function suspensionRefusal(context: Standing, capability: string | null): Problem | null {
+export function suspensionRefusal(context: CheckContext, capability: string | null): Problem | null {
   return isSuspended(context.snapshot.values)
     ? problem("not_entitled", "This org is suspended. Contact support.", { capability })
     : null;
 }
 
-function upgradeFields(context: Standing, key: string, need: Need) {
+function upgradeFields(context: CheckContext, key: string, need: Need) {
   const { plan } = offersTo(context, key, need);
   return {
     capability: key,
@@ -34,7 +34,7 @@ function upgradeFields(context: Standing, key: string, need: Need) {
 }
 
 /** Null if the org has the gate, or at least the tier. */
-export function gateRefusal(context: Standing, key: string, tier?: string): Problem | null {
+export function gateRefusal(context: CheckContext, key: string, tier?: string): Problem | null {
   const capability = capabilityOf(context, key, tier === undefined ? ["gate"] : ["tier"]);
   if (satisfies(capability, resolvedValueOf(context, key).value, tier ?? true)) return null;
   const name = tier ? `${capability.name} (${formatTier(tier)})` : capability.name;
@@ -49,7 +49,7 @@ export function gateRefusal(context: Standing, key: string, tier?: string): Prob
 }
 
 /** Null if one request may hold this many. */
-export function sizeRefusal(context: Standing, key: string, amount: number): Problem | null {
+export function sizeRefusal(context: CheckContext, key: string, amount: number): Problem | null {
   const capability = capabilityOf(context, key, ["per_request"]);
   const { value } = resolvedValueOf(context, key);
   if (typeof value !== "number" || amount <= value) return null;
@@ -66,7 +66,7 @@ export function sizeRefusal(context: Standing, key: string, amount: number): Pro
 
 /** For a meter or a count that has no room for `amount` more. */
 export function limitRefusal(
-  context: Standing,
+  context: CheckContext,
   key: string,
   request: { used: number; amount: number; limit: Limit },
 ) {
@@ -97,7 +97,7 @@ export function limitRefusal(
   );
 }
 
-export function rateRefusal(context: Standing, key: string, rate: { limit: number; resetsAt: number }) {
+export function rateRefusal(context: CheckContext, key: string, rate: { limit: number; resetsAt: number }) {
   const { limit, resetsAt } = rate;
   const capability = capabilityOf(context, key);
   return problem("rate_limited", `${capability.name}: your limit is ${formatValue(capability, limit)}.`, {
@@ -110,7 +110,7 @@ export function rateRefusal(context: Standing, key: string, rate: { limit: numbe
 }
 
 /** Null until a meter is near its limit. The text goes into a header, so it has the key and not the display name. */
-export function usageWarning(context: Standing, key: string, used: number): string | null {
+export function usageWarning(context: CheckContext, key: string, used: number): string | null {
   const { value: limit, soft } = resolvedValueOf(context, key);
   if (typeof limit !== "number" || !isNearLimit(used, limit)) return null;
   if (soft) return `${key}: ${used} of ${limit} used${used > limit ? ", over the soft limit" : ""}`;

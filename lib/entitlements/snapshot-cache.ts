@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { sharingRedisBudget, withRedisBudget } from "@/lib/clients/redis";
 import { drain, QUICK_DRAIN } from "@/lib/metering/drain";
-import { extendSnapshot, type RedisSnapshot, readState, storeState } from "@/lib/metering/state";
+import { extendSnapshot, type RedisSnapshot, readSnapshot, storeSnapshot } from "@/lib/metering/state";
 import { backgroundRetry } from "@/lib/runtime/background";
 import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
@@ -57,8 +57,8 @@ export function parseSnapshot(
 export function fetchSnapshot(orgId: string): Promise<RedisSnapshot> {
   return sharingRedisBudget(async () => {
     try {
-      const stored = isStale(orgId) ? undefined : await readState(orgId);
-      return stored && Date.now() < stored.staleAt ? stored : await renew(orgId);
+      const stored = isStale(orgId) ? undefined : await readSnapshot(orgId);
+      return stored && Date.now() < stored.staleAt ? stored : await reloadSnapshot(orgId);
     } catch (error) {
       if (!isOutage(error, "Redis")) throw error;
       return loadSnapshot(orgId);
@@ -67,7 +67,7 @@ export function fetchSnapshot(orgId: string): Promise<RedisSnapshot> {
 }
 
 /** An org's snapshot with its counters, or null if there is no such org. */
-export async function currentView(orgId: string): Promise<MemorySnapshot | null> {
+export async function currentSnapshot(orgId: string): Promise<MemorySnapshot | null> {
   return parseSnapshot(orgId, await fetchSnapshot(orgId));
 }
 
@@ -83,7 +83,7 @@ export async function refreshOrg(orgId: string): Promise<void> {
 }
 
 /** Replaces a stale snapshot. Concurrent callers share one reload. While Postgres is down, the old one serves. */
-export async function renew(orgId: string): Promise<RedisSnapshot> {
+export async function reloadSnapshot(orgId: string): Promise<RedisSnapshot> {
   const inFlight = isStale(orgId) ? undefined : reloadsInFlight.get(orgId);
   // Even `await undefined` yields, which would let the next caller start a reload of its own.
   const shared = inFlight && (await inFlight);
@@ -114,7 +114,7 @@ async function rebuildAndClearStale(orgId: string): Promise<RedisSnapshot> {
 async function rebuild(orgId: string): Promise<RedisSnapshot> {
   for (let attempt = 0; attempt < 5; attempt++) {
     const trimmed = await drain(orgId, QUICK_DRAIN);
-    const stored = await storeState(orgId, await loadSnapshot(orgId), trimmed);
+    const stored = await storeSnapshot(orgId, await loadSnapshot(orgId), trimmed);
     if (stored) return stored;
   }
   throw new Outage("Redis", "The org's counters could not be rebuilt");

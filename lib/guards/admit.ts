@@ -3,17 +3,22 @@ import { limitOf, type MeterKey, type PerRequestKey, type RateKey, type Requirem
 import { debitWithFallback } from "@/lib/entitlements/charge";
 import { recordCheck } from "@/lib/entitlements/check-log";
 import { type Decision, newCall, toDecision } from "@/lib/entitlements/consume";
-import { capabilityOf, resolvedValueOf, type Standing, standingOf } from "@/lib/entitlements/evaluate";
+import {
+  type CheckContext,
+  capabilityOf,
+  checkContextOf,
+  resolvedValueOf,
+} from "@/lib/entitlements/evaluate";
 import { gateRefusal, rateRefusal, sizeRefusal, suspensionRefusal } from "@/lib/entitlements/refusals";
 import type { MemorySnapshot } from "@/lib/entitlements/snapshot";
-import { currentView, getCached } from "@/lib/entitlements/snapshot-cache";
+import { currentSnapshot, getCached } from "@/lib/entitlements/snapshot-cache";
 import type { Problem } from "@/lib/entitlements/types";
 import { ProblemError, problem } from "@/lib/http/problem";
-import { peekRate, type RateStatus, spendRate } from "@/lib/metering/rates";
+import { debitRate, peekRate, type RateStatus } from "@/lib/metering/rates";
 import { Outage } from "@/lib/runtime/outage";
 
 /** The checks that a route or an action asks its guard for. docs/reference/guards.md gives their order. */
-export type Needs<Input> = {
+export type GuardChecks<Input> = {
   /** Until this feature flag is on for the org, the answer is 404 and offers no upgrade. */
   flag?: string;
   /** Lets a suspended org through, so that it can cancel or leave. It is still refused if the guard names a capability. */
@@ -32,16 +37,20 @@ export type Needs<Input> = {
 
 export type CheckResult<Input> = {
   /** Missing if the API key, the org or the feature flag was refused. */
-  context?: Standing;
+  context?: CheckContext;
   used?: number;
   rate?: RateStatus;
 } & (
   | { problem: Problem }
-  | { problem: null; context: Standing; input: Input; apiKeyId?: string; decision: Decision | null }
+  | { problem: null; context: CheckContext; input: Input; apiKeyId?: string; decision: Decision | null }
 );
 
 /** Runs a guard's checks, and records the outcome in the check log. */
-export async function admit<Input>(caller: Caller, checks: Needs<Input>, readInput: () => Promise<Input>) {
+export async function enforce<Input>(
+  caller: Caller,
+  checks: GuardChecks<Input>,
+  readInput: () => Promise<Input>,
+) {
   let started = performance.now();
   const result = await runChecks(caller, checks, () => {
     // A slow upload is no part of the check's latency.
@@ -57,7 +66,7 @@ export async function admit<Input>(caller: Caller, checks: Needs<Input>, readInp
   return result;
 }
 
-function capabilitiesOf<Input>({ requires, rate, perRequest, meter }: Needs<Input>): string[] {
+function capabilitiesOf<Input>({ requires, rate, perRequest, meter }: GuardChecks<Input>): string[] {
   return [[requires].flat()[0], rate, ...Object.keys(perRequest ?? {}), meter].filter(
     (key) => key !== undefined,
   );
@@ -69,12 +78,12 @@ function capabilitiesOf<Input>({ requires, rate, perRequest, meter }: Needs<Inpu
  */
 async function runChecks<Input>(
   caller: Caller,
-  checks: Needs<Input>,
+  checks: GuardChecks<Input>,
   readInput: () => Promise<Input>,
 ): Promise<CheckResult<Input>> {
   const { orgId, userId } = caller;
   const check = checker(caller, checks, readInput);
-  let snapshot = (checks.meter && getCached(orgId)) || (await currentView(orgId));
+  let snapshot = (checks.meter && getCached(orgId)) || (await currentSnapshot(orgId));
 
   for (let tries = 0; tries < 6; tries++) {
     const checked = await check(snapshot);
@@ -107,21 +116,25 @@ async function runChecks<Input>(
       };
     }
     // Never refuse on a cached snapshot: the org may have paid a moment ago.
-    snapshot = await currentView(orgId);
+    snapshot = await currentSnapshot(orgId);
   }
   throw new Outage("Redis", "The org's snapshot kept changing");
 }
 
 /** All checks but the meter. They may run again on a newer snapshot, but read the input and debit the rate once. */
-function checker<Input>({ orgId, keyHash }: Caller, checks: Needs<Input>, readInput: () => Promise<Input>) {
+function checker<Input>(
+  { orgId, keyHash }: Caller,
+  checks: GuardChecks<Input>,
+  readInput: () => Promise<Input>,
+) {
   let inputPromise: Promise<Input> | undefined;
   let rate: RateStatus | undefined;
 
-  async function checkRate(context: Standing) {
+  async function checkRate(context: CheckContext) {
     const rateLimit = checks.rate && rateOf(context, checks.rate);
     if (!rateLimit) return null;
     // A request that was refused was not counted, so it gets another try if a newer snapshot has raised the limit.
-    if (!rate || (!rate.allowed && rate.used < rateLimit.limit)) rate = await spendRate(orgId, rateLimit);
+    if (!rate || (!rate.allowed && rate.used < rateLimit.limit)) rate = await debitRate(orgId, rateLimit);
     return rate?.allowed === false
       ? rateRefusal(context, rateLimit.capability, { ...rateLimit, ...rate })
       : null;
@@ -132,7 +145,7 @@ function checker<Input>({ orgId, keyHash }: Caller, checks: Needs<Input>, readIn
     if (keyHash && !apiKeyId)
       return { problem: problem("unauthenticated", "This API key is wrong or revoked.") };
     if (!snapshot) return { problem: problem("not_found", "There is no such org.") };
-    const context = await standingOf(orgId, snapshot);
+    const context = await checkContextOf(orgId, snapshot);
     // Before the input, whose errors would give the feature away.
     if (checks.flag && !snapshot.flags.includes(checks.flag))
       return { problem: problem("not_found", "There is nothing here.") };
@@ -167,7 +180,7 @@ function checker<Input>({ orgId, keyHash }: Caller, checks: Needs<Input>, readIn
 }
 
 /** Undefined if the rate is unlimited. */
-function rateOf(context: Standing, capability: RateKey) {
+function rateOf(context: CheckContext, capability: RateKey) {
   const { window } = capabilityOf(context, capability, ["rate"]);
   const limit = limitOf(resolvedValueOf(context, capability).value);
   return limit === "unlimited" ? undefined : { capability, limit, window };

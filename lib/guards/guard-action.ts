@@ -13,7 +13,7 @@ import { parseInput, toOrgId } from "@/lib/http/input";
 import { conflict, forScreen, ProblemError } from "@/lib/http/problem";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { requestId } from "@/lib/runtime/request-id";
-import { admit, type Needs } from "./admit";
+import { enforce, type GuardChecks } from "./admit";
 import { toProblem } from "./to-problem";
 
 type Fields = Record<string, unknown>;
@@ -50,7 +50,7 @@ type InputOption<Input> = { input: z.ZodType<Input> };
  * );
  */
 export function guardAction<Input, Data>(
-  options: InputOption<Input> & Needs<Input> & MemberOptions,
+  options: InputOption<Input> & GuardChecks<Input> & MemberOptions,
   handler: (context: Member & { input: Input; decision: Decision | null; by: By }) => Data | Promise<Data>,
 ) {
   return action(async ({ orgId, ...fields }, invocation) => {
@@ -58,7 +58,7 @@ export function guardAction<Input, Data>(
     const member = await memberOf(db, user, toOrgId(orgId), options.role ?? "member");
     if (!options.evenIfReadOnly) await requireActiveMember(member.org.id, user.id);
     const caller = { orgId: member.org.id, userId: user.id };
-    const checked = await admit(caller, options, async () => parseInput(options.input, fields));
+    const checked = await enforce(caller, options, async () => parseInput(options.input, fields));
     if (checked.problem)
       throw new ProblemError(checked.problem.code, checked.problem.detail, checked.problem);
     const { input, decision } = checked;

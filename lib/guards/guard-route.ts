@@ -12,11 +12,11 @@ import { problem, problemResponse } from "@/lib/http/problem";
 import { checkRefusedFields, ignoredFields, type RefusedFields } from "@/lib/http/unknown-fields";
 import { watchBody } from "@/lib/http/watch-body";
 import { withRequestId } from "@/lib/runtime/request-id";
-import { admit, type Needs } from "./admit";
+import { enforce, type GuardChecks } from "./admit";
 import { setLimitHeaders } from "./limit-headers";
 import { toProblem } from "./to-problem";
 
-export type RouteOptions<Input, Params, Accepted extends Auth = Auth> = Needs<Input> & {
+export type RouteOptions<Input, Params, Accepted extends Auth = Auth> = GuardChecks<Input> & {
   /** Who may call. The default is "key". */
   auth?: Accepted | Accepted[];
   /** The lowest role allowed, when a member calls. */
@@ -73,7 +73,7 @@ export function guardRoute<Input = undefined, Params = undefined, Accepted exten
     const caller = await identify(request, accepted, segments.orgId, options);
     let params = undefined as Params;
     let ignored: string[] = [];
-    const checked = await admit(caller, options, async () => {
+    const checked = await enforce(caller, options, async () => {
       if (options.params) params = parseInput(options.params, segments);
       if (!options.input) return undefined as Input;
       const given = await inputOf(request);

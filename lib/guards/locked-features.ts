@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { overRate } from "@/lib/auth/throttle";
+import { checkRateLimit } from "@/lib/auth/throttle";
 import { findCapability, valueSchema } from "@/lib/catalog";
 import { recordRefusal } from "@/lib/entitlements/check-log";
-import { standingOf } from "@/lib/entitlements/evaluate";
+import { checkContextOf } from "@/lib/entitlements/evaluate";
 import { gateRefusal } from "@/lib/entitlements/refusals";
-import { currentView } from "@/lib/entitlements/snapshot-cache";
+import { currentSnapshot } from "@/lib/entitlements/snapshot-cache";
 import { invalid } from "@/lib/http/problem";
 import type { Rate } from "@/lib/metering/rates";
 
@@ -19,14 +19,14 @@ export const lockedFeature = z.object({
  * Logs a refusal for a feature that a page showed as locked, for support and the conversion figure.
  * The browser is not trusted: nothing is logged if the org has the feature.
  */
-export async function noteLockedFeature(
+export async function recordLockedFeature(
   orgId: string,
   { capability: key, tier }: z.output<typeof lockedFeature>,
 ) {
-  const tooMany = await overRate(orgId, REPORTS, "reports of locked features");
+  const tooMany = await checkRateLimit(orgId, REPORTS, "reports of locked features");
   if (tooMany) throw tooMany;
 
-  const context = await standingOf(orgId, await currentView(orgId));
+  const context = await checkContextOf(orgId, await currentSnapshot(orgId));
   const capability = findCapability(context.catalog, key);
   if (capability?.kind !== (tier === undefined ? "gate" : "tier"))
     throw invalid("capability", "must be a gate, or a tier with the `tier` that is needed.");

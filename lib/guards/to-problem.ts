@@ -2,9 +2,9 @@ import { z } from "zod";
 import { isStripeOut } from "@/lib/clients/stripe";
 import { DatabaseError } from "@/lib/clients/supabase";
 import { recordRefusal } from "@/lib/entitlements/check-log";
-import { standingOf } from "@/lib/entitlements/evaluate";
+import { checkContextOf } from "@/lib/entitlements/evaluate";
 import { limitRefusal } from "@/lib/entitlements/refusals";
-import { currentView } from "@/lib/entitlements/snapshot-cache";
+import { currentSnapshot } from "@/lib/entitlements/snapshot-cache";
 import type { Problem, ProblemCode } from "@/lib/entitlements/types";
 import { ProblemError, problem } from "@/lib/http/problem";
 import { log } from "@/lib/runtime/log";
@@ -49,7 +49,7 @@ export async function toProblem(error: unknown): Promise<Problem> {
 /** Adds the upgrade offer to a count trigger's refusal. Amount 0 marks a write to a read-only row, which keeps its message. */
 async function withOffer({ details, message }: DatabaseError) {
   const { orgId, capability, ...request } = countRefusal.parse(JSON.parse(details ?? ""));
-  const context = await standingOf(orgId, await currentView(orgId));
+  const context = await checkContextOf(orgId, await currentSnapshot(orgId));
   const refusal = {
     ...limitRefusal(context, capability, request),
     ...(request.amount === 0 && { detail: message }),

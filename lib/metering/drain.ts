@@ -88,7 +88,7 @@ export async function drainMany(orgIds: string[], groupSize = ORGS_PER_GROUP) {
 }
 
 /** Drains the orgs in one page of a Redis SCAN. Returns the next cursor, which is "0" at the end. */
-export async function drainStretch(cursor: string): Promise<string> {
+export async function drainScanPage(cursor: string): Promise<string> {
   const [next, keys] = await onRedis((redis) =>
     redis.exec<[string, string[]]>(["SCAN", cursor, "MATCH", outboxKey("*"), "COUNT", 1_000]),
   );

@@ -21,14 +21,14 @@ function limiter({ limit, window }: Rate) {
 }
 
 /** Counts one request, unless it is refused. Returns undefined while Redis is down: no rate limit applies then. */
-export async function spendRate(subject: string, rate: Rate): Promise<RateStatus | undefined> {
+export async function debitRate(subject: string, rate: Rate): Promise<RateStatus | undefined> {
   const debit = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability)));
   const result = await ignoreOutage("Redis", debit);
   return result && { allowed: result.success, used: rate.limit - result.remaining, resetsAt: result.reset };
 }
 
 /** Gives back one request that was counted. */
-export async function refundRate(subject: string, rate: Rate) {
+export async function creditRate(subject: string, rate: Rate) {
   const credit = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability), { rate: -1 }));
   await ignoreOutage("Redis", credit);
 }

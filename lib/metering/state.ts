@@ -47,7 +47,7 @@ const runStore = script<string[]>(STORE);
 const runExtend = script<string[]>(EXTEND);
 
 /** Returns undefined if Redis has no snapshot of the org. */
-export async function readState(orgId: string) {
+export async function readSnapshot(orgId: string) {
   return fromHash(await onRedis((redis) => redis.exec<string[]>(["HGETALL", stateKey(orgId)])));
 }
 
@@ -55,7 +55,7 @@ export async function readState(orgId: string) {
  * Stores a snapshot and recounts its meters. `trimmedBefore` is what `drain` returned before it was loaded.
  * Returns what Redis then holds, or undefined if the snapshot must be loaded again.
  */
-export async function storeState(orgId: string, snapshot: PostgresSnapshot, trimmedBefore: string) {
+export async function storeSnapshot(orgId: string, snapshot: PostgresSnapshot, trimmedBefore: string) {
   const { version, staleAt, expiresAt, digest, json, drainedTo } = snapshot;
   const keyExpiry = (usedAt: number | null) => (usedAt ? usedAt + IDEMPOTENCY_TTL_MS : 0);
   const args: Record<string, string | number> = {

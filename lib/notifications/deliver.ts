@@ -2,8 +2,8 @@ import { brand } from "@/lib/brand";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { standingOf } from "@/lib/entitlements/evaluate";
-import { currentView } from "@/lib/entitlements/snapshot-cache";
+import { checkContextOf } from "@/lib/entitlements/evaluate";
+import { currentSnapshot } from "@/lib/entitlements/snapshot-cache";
 import { env } from "@/lib/env";
 import { log } from "@/lib/runtime/log";
 import { messageFor } from "./wording";
@@ -18,7 +18,7 @@ export async function mailNotifications(): Promise<boolean> {
   const catalog = await currentCatalog();
   for (const { event_id, address, org_id, org_name, time_zone, ...event } of due) {
     try {
-      const checkContext = await standingOf(org_id, await currentView(org_id));
+      const checkContext = await checkContextOf(org_id, await currentSnapshot(org_id));
       const message = messageFor(event, { catalog, timeZone: time_zone, checkContext });
       if (message) {
         await sendMail({

@@ -8,7 +8,7 @@ import {
   formatValue,
   type Value,
 } from "@/lib/catalog";
-import type { Standing } from "@/lib/entitlements/evaluate";
+import type { CheckContext } from "@/lib/entitlements/evaluate";
 import { offersTo } from "@/lib/entitlements/offers";
 
 /** A notification, as shown in the app and mailed. `action` is the label of its link, and `path` is the target. */
@@ -22,7 +22,7 @@ export type Message = {
 };
 
 /** `checkContext` has the org's entitlements. A mail needs them to offer an upgrade; in the app, the pages do that. */
-export type Context = { catalog: Catalog; timeZone: string; checkContext?: Standing };
+export type Context = { catalog: Catalog; timeZone: string; checkContext?: CheckContext };
 type Formatters = ReturnType<typeof formattersFor>;
 
 /** Pairs an event with the function that writes its notification. */

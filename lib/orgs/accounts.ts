@@ -13,7 +13,7 @@ export function hasPassword(userId: string) {
 }
 
 /** Whether this is a new account that is not yet in `sign_ups`, so it has not counted towards the sign-up limit. */
-export async function isUncounted({ id, created_at }: User) {
+export async function isUnrecordedSignUp({ id, created_at }: User) {
   if (Date.now() - Date.parse(created_at) >= SIGN_UP_RETENTION_MS) return false;
   return (await rows(db().from("sign_ups").select("user_id").eq("user_id", id))).length === 0;
 }

@@ -11,7 +11,7 @@ export const orgFields = z.object({
 });
 
 /** A fingerprint of the org's settings. The form posts it back, so that saving a stale form can be refused. */
-export const settingsOf = ({ name, timeZone }: z.output<typeof orgFields>) =>
+export const settingsFingerprint = ({ name, timeZone }: z.output<typeof orgFields>) =>
   JSON.stringify([name, timeZone]);
 
 function isTimeZone(timeZone: string) {

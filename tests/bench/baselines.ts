@@ -2,7 +2,7 @@
 import { Redis } from "@upstash/redis";
 import { hashSecret } from "@/lib/auth/api-key";
 import { onRedis } from "@/lib/clients/redis";
-import { spendRate } from "@/lib/metering/rates";
+import { debitRate } from "@/lib/metering/rates";
 
 export const HIGH = 1e12;
 
@@ -43,7 +43,7 @@ export async function commonDesign(apiKey: string) {
   const orgId = await onRedis((redis) => redis.get<string>(`bench:key:${hashSecret(apiKey)}`));
   if (!orgId) return 401;
   const plan = JSON.parse(await onRedis((redis) => redis.get<string>(`bench:plan:${orgId}`)));
-  const rate = await spendRate(orgId, { capability: "bench", limit: plan.rate, window: "minute" });
+  const rate = await debitRate(orgId, { capability: "bench", limit: plan.rate, window: "minute" });
   if (!rate?.allowed) return 429;
   return (await readIncrementExpire(orgId, plan.quota)) ? 200 : 402;
 }

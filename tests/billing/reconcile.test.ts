@@ -8,7 +8,7 @@ import { priceIdFor } from "@/lib/billing/prices";
 import { reconcile } from "@/lib/billing/reconcile";
 import { WEBHOOK_WAIT_MS } from "@/lib/billing/reconcile/confirm";
 import { directionOf } from "@/lib/billing/reconcile/difference";
-import { brake } from "@/lib/billing/reconcile/repair";
+import { reasonToHoldDowngrades } from "@/lib/billing/reconcile/repair";
 import { redis } from "@/lib/clients/redis";
 import { stripe } from "@/lib/clients/stripe";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
@@ -216,7 +216,7 @@ describe("Stripe against Postgres", () => {
   ])("holding %s", (_, differences, direction) => expect(directionOf(differences)).toBe(direction));
 });
 
-describe("the brake", () => {
+describe("holding back mass downgrades", () => {
   test.each([
     [3, 3, false],
     [4, 39, true],
@@ -224,7 +224,7 @@ describe("the brake", () => {
     [121, 1_200, true],
   ])("%i downgrades among %i paying orgs: %s", (count, paying, holds) => {
     const findings = Array(count).fill({ kind: "grants", direction: "too_much" });
-    expect(Boolean(brake({ findings, paying }))).toBe(holds);
+    expect(Boolean(reasonToHoldDowngrades({ findings, paying }))).toBe(holds);
   });
 
   test("many downgrades wait for a person, while whoever paid gets access", async () => {
@@ -330,7 +330,7 @@ describe("runs and alerts", () => {
   });
 
   test("a run that was left for hours raises an alert, and a new one starts", async () => {
-    const left = await run({ shiftMs: 0 });
+    const left = await run({ timeLimitMs: 0 });
     await stack.sql("update reconciliation_runs set stepped_at = stepped_at - interval '7 hours'");
     expect((await run()).run).toBeGreaterThan(left.run);
     expect(await stack.sql("select 1 from alerts where kind = 'reconciliation_failed'")).toHaveLength(1);
@@ -418,7 +418,7 @@ test("1,200 paying orgs cost requests by the page, and a drift on the last page 
   expect(after.postgres - before.postgres).toBeLessThan(100);
 
   await revoke(active);
-  expect(await run({ shiftMs: 0 })).toMatchObject({ status: "unfinished", steps: 1 });
+  expect(await run({ timeLimitMs: 0 })).toMatchObject({ status: "unfinished", steps: 1 });
   const resumedAt = (await stack.requests()).stripe;
   const pages = vi.spyOn(stripe().customers, "list");
   expect((await run()).results).toMatchObject([{ orgId: active.orgId, outcome: "repaired" }]);

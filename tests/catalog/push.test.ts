@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { stripe } from "@/lib/clients/stripe";
 import { can, consume, explain } from "@/lib/entitlements";
-import { admit } from "@/lib/guards/admit";
+import { enforce } from "@/lib/guards/admit";
 import { draftOfEdit } from "@/lib/operator/catalog/edit";
 import { toVariables } from "@/local/environment";
 import { runPricing } from "@/local/pricing";
@@ -132,7 +132,7 @@ test("with newSubscribersOnly, they are offered a higher plan and never their ow
   expect(output).toContain("Reports: Not included (on sale: Included)");
   expect(await answers(pro, "reports")).toEqual([false, false, false]);
   expect(await answers(await stack.org("pro"), "reports")).toEqual([true, true, true]);
-  const { problem } = await admit(pro, { requires: "reports" }, async () => {});
+  const { problem } = await enforce(pro, { requires: "reports" }, async () => {});
   expect(problem.upgradeUrl).toContain("plan=enterprise");
 });
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { COMPLETED } from "@/lib/billing/packs/payments";
+import { COMPLETED_SESSIONS } from "@/lib/billing/packs/payments";
 import { PORTAL_FEATURES } from "@/lib/billing/portal";
 import { useStripe } from "./harness";
 
@@ -56,7 +56,10 @@ test("a session for a pack keeps its metadata as text, and has no payment until 
     payment_intent: null,
     metadata: { pack_amount: "500" },
   });
-  const completed = await account.stripe.checkout.sessions.list({ ...COMPLETED, customer: session.customer });
+  const completed = await account.stripe.checkout.sessions.list({
+    ...COMPLETED_SESSIONS,
+    customer: session.customer,
+  });
   expect(completed.data).toEqual([]);
 });
 

@@ -6,8 +6,8 @@ import { debit } from "@/lib/metering/calls";
 import { drain } from "@/lib/metering/drain";
 import { outboxKey, stateKey } from "@/lib/metering/keys";
 import { record } from "@/lib/metering/ledger";
-import { spendRate } from "@/lib/metering/rates";
-import { storeState } from "@/lib/metering/state";
+import { debitRate } from "@/lib/metering/rates";
+import { storeSnapshot } from "@/lib/metering/state";
 import { addProject } from "../support/projects";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
@@ -188,7 +188,7 @@ test("a recount that a drain has spoilt is made again after a second", async () 
   const loaded = await loadSnapshot(orgId);
   await debitOnly(orgId, 5);
   await drain(orgId);
-  await storeState(orgId, { ...loaded, version: Date.now() * 1_000 }, trimmed);
+  await storeSnapshot(orgId, { ...loaded, version: Date.now() * 1_000 }, trimmed);
 
   await stack.advance(2);
   expect((await service.has(orgId)).used).toBe(5);
@@ -225,7 +225,7 @@ test("an org's id in capitals is the same org with the same quota", async () => 
 
 test("two limiters on one org do not share a counter", async () => {
   const orgId = crypto.randomUUID();
-  const spend = (capability) => spendRate(orgId, { capability, limit: 1, window: "hour" });
+  const spend = (capability) => debitRate(orgId, { capability, limit: 1, window: "hour" });
   expect((await spend("searches")).allowed).toBe(true);
   expect((await spend("uploads")).allowed).toBe(true);
 });

@@ -4,11 +4,11 @@ import { can, consume, grantPack, guardRoute, refreshOrg, refund } from "@/lib/e
 import { flushChecks } from "@/lib/entitlements/check-log";
 import { newCall } from "@/lib/entitlements/consume";
 import { loadSnapshot } from "@/lib/entitlements/load-snapshot";
-import { renew } from "@/lib/entitlements/snapshot-cache";
+import { reloadSnapshot } from "@/lib/entitlements/snapshot-cache";
 import { debit } from "@/lib/metering/calls";
 import { drain } from "@/lib/metering/drain";
 import { record } from "@/lib/metering/ledger";
-import { readState, storeState } from "@/lib/metering/state";
+import { readSnapshot, storeSnapshot } from "@/lib/metering/state";
 import { by } from "../billing/buyer";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
@@ -92,7 +92,7 @@ describe("a caller's key", () => {
     const trimmed = await drain(orgId);
     const withoutIt = await loadSnapshot(orgId);
     const retry = await debit(orgId, newCall("api_calls", { amount: 600, key: "job" }), { mustMatch: false });
-    await storeState(orgId, withoutIt, trimmed);
+    await storeSnapshot(orgId, withoutIt, trimmed);
 
     expect(retry.outcome).toBe("replayed");
     expect(await consume(orgId, "api_calls", { amount: 600 })).toMatchObject({ allowed: false, used: 600 });
@@ -288,7 +288,7 @@ test("calls that find a stale snapshot at once read it from Postgres once", asyn
   await stack.advance(60);
   const spy = vi.spyOn(globalThis, "fetch");
   onTestFinished(() => spy.mockRestore());
-  await Promise.all(Array.from({ length: 20 }, () => renew(orgId)));
+  await Promise.all(Array.from({ length: 20 }, () => reloadSnapshot(orgId)));
   const reads = spy.mock.calls.filter(([url, init]) => /org_snapshot/.test(url) && init.body.includes(orgId));
   expect(reads).toHaveLength(1);
 });
@@ -320,7 +320,7 @@ describe("an instance that is frozen once its after() work is done", () => {
     await stack.clearFaults();
 
     await frozen();
-    expect(JSON.parse((await readState(orgId)).json).beyond.api_calls).toBe(500);
+    expect(JSON.parse((await readSnapshot(orgId)).json).beyond.api_calls).toBe(500);
   });
 
   test("has counted its checks", async () => {

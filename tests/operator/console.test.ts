@@ -9,7 +9,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { can, consume, setSuspended } from "@/lib/entitlements";
 import { flushChecks } from "@/lib/entitlements/check-log";
 import { env } from "@/lib/env";
-import { admit } from "@/lib/guards/admit";
+import { enforce } from "@/lib/guards/admit";
 import { searchCustomers, searchText } from "@/lib/operator/customers/search";
 import { readFigures } from "@/lib/operator/figures";
 import { auditPage } from "@/lib/orgs/audit-log";
@@ -202,7 +202,7 @@ describe("the dashboard", () => {
 
     env().LOG_EVERY_CHECK = "true";
     const clock = vi.spyOn(performance, "now").mockReturnValue(performance.now());
-    await admit({ orgId }, { requires: "export_csv" }, async () =>
+    await enforce({ orgId }, { requires: "export_csv" }, async () =>
       clock.mockReturnValue(performance.now() + 5_000),
     );
     expect(lines.mock.calls.map(([line]) => JSON.parse(line))).toMatchObject([

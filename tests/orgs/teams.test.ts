@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { followOutdatedContacts } from "@/lib/billing/billing-contact";
+import { syncOutdatedContacts } from "@/lib/billing/billing-contact";
 import { stripe } from "@/lib/clients/stripe";
 import { db } from "@/lib/clients/supabase";
 import { deleteAccount } from "@/lib/orgs/accounts";
@@ -226,7 +226,7 @@ describe("the billing contact", () => {
     await rename(org, "Second try");
     await handOver({ ...org, memberId: heir.id });
     await deleteAccount(org.user.id, by);
-    await followOutdatedContacts();
+    await syncOutdatedContacts();
     expect(await outdated(org)).toHaveLength(3);
 
     await stack.fault("stripe", "ok");

@@ -1,6 +1,6 @@
 import { createClient } from "@supabase/supabase-js";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { networkOf, overRate } from "@/lib/auth/throttle";
+import { checkRateLimit, networkOf } from "@/lib/auth/throttle";
 import { FORM_LIMITS } from "@/lib/auth/throttle-forms";
 import { emailAddress } from "@/lib/http/email-address";
 import { closeServer, httpServer } from "@/local/door";
@@ -283,7 +283,11 @@ describe("signing in with GitHub", () => {
     const limit = FORM_LIMITS["sign-up"].network;
     // Twice over, so that the limit still holds if the hour turns meanwhile.
     for (let count = 0; count < 2 * limit; count++)
-      await overRate(networkOf("192.0.2.9"), { capability: "sign-up", limit: 2 * limit, window: "hour" }, "");
+      await checkRateLimit(
+        networkOf("192.0.2.9"),
+        { capability: "sign-up", limit: 2 * limit, window: "hour" },
+        "",
+      );
 
     for (const _ of [1, 2]) {
       const { browser, page } = await withGitHub({ email: "late@example.com" }, undefined, crowded);

@@ -8,13 +8,13 @@ import { guardAction, ORG_COOKIE, ProblemError } from "@/lib/entitlements";
 import { conflict } from "@/lib/http/problem";
 import { deleteOrg } from "@/lib/orgs/delete";
 import { removeMember } from "@/lib/orgs/members";
-import { orgFields, settingsOf, updateOrg } from "@/lib/orgs/orgs";
+import { orgFields, settingsFingerprint, updateOrg } from "@/lib/orgs/orgs";
 
 export const saveOrg = guardAction(
   { role: "admin", input: orgFields.extend({ shown: z.string().max(1_000).optional() }) },
   async ({ input: { shown, ...input }, org, by }) => {
     // The form posts every field, so an old one would undo another admin's change.
-    if (shown !== undefined && shown !== settingsOf(org))
+    if (shown !== undefined && shown !== settingsFingerprint(org))
       throw conflict("These settings have changed since the page was loaded. Reload it and try again.");
     await updateOrg({ ...input, orgId: org.id, by });
     refresh();

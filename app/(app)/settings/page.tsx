@@ -7,7 +7,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { hasRole } from "@/lib/entitlements";
-import { settingsOf } from "@/lib/orgs/orgs";
+import { settingsFingerprint } from "@/lib/orgs/orgs";
 import { saveOrg } from "./actions";
 import { DangerZone } from "./danger-zone";
 
@@ -27,7 +27,7 @@ export default async function SettingsPage({ searchParams }: PageProps<"/setting
         <CardBody>
           <Form
             action={saveOrg}
-            values={{ orgId: org.id, shown: settingsOf(org) }}
+            values={{ orgId: org.id, shown: settingsFingerprint(org) }}
             done={<Notice tone="success" title="Saved" />}
           >
             <fieldset disabled={!mayEdit} className="grid min-w-0 grid-cols-1 gap-4">

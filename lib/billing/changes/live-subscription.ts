@@ -3,7 +3,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { db } from "@/lib/clients/supabase";
 import { conflict } from "@/lib/http/problem";
 import { accessOf, givesAccess, idOf, isLive } from "../access";
-import { meteredItems, prepaid, type Rate } from "../overage/item";
+import { meteredItems, prepaidItems, type Rate } from "../overage/item";
 import { currentSubscription, hasLapsed, paidUntil, teamSize } from "../subscription";
 import { futurePhases, type Item, priceIdsOf } from "../timeline";
 import { itemsOf, type Line, type LineItems, linesOf, type Offer, offerOf, offersAt } from "./lines";
@@ -33,12 +33,12 @@ export async function readLiveSubscription(orgId: string, { allowCustomTerms = f
   ]);
   if (customer.deleted) throw noSubscription();
 
-  const current = lineItemsOf(prepaid(subscription, subscription.items.data), offers);
+  const current = lineItemsOf(prepaidItems(subscription, subscription.items.data), offers);
   if (!current && !allowCustomTerms)
     throw conflict("This subscription has custom terms. Contact us to change it.");
   const held = current ?? { plan: { ...(await offerOf(stored)), quantity: 1 }, addons: [] };
   const coming = futurePhases(subscription).map(({ items }) =>
-    lineItemsOf(prepaid(subscription, items), offers),
+    lineItemsOf(prepaidItems(subscription, items), offers),
   );
   const hasForeignSchedule = Boolean(foreignSchedule(subscription)) || coming.includes(undefined);
   const [next] = hasForeignSchedule ? [] : coming;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type Stripe from "stripe";
 import { idOf, runningSchedule } from "../access";
-import { prepaid } from "../overage/item";
+import { prepaidItems } from "../overage/item";
 import { futurePhases } from "../timeline";
 
 type Phase = Stripe.SubscriptionSchedule.Phase;
@@ -28,7 +28,7 @@ function isOurs(subscription: Stripe.Subscription, schedule: Stripe.Subscription
   const [next, ...later] = futurePhases(subscription);
   const cancels = schedule.end_behavior === "cancel";
   const metadata = schedule.metadata ?? {};
-  const items = prepaid(subscription, subscription.items.data);
+  const items = prepaidItems(subscription, subscription.items.data);
   const periodStart = Math.min(...items.map((item) => item.current_period_start));
   const periodEnd = Math.min(...items.map((item) => item.current_period_end));
   if (!current || later.length > 0) return false;

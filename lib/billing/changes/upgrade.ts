@@ -1,6 +1,6 @@
 import { stripe } from "@/lib/clients/stripe";
 import { log } from "@/lib/runtime/log";
-import { prepaid } from "../overage/item";
+import { prepaidItems } from "../overage/item";
 import { deleteItems } from "./emptied-items";
 import { type LineItems, linesOf } from "./lines";
 import { itemFor, type LiveSubscription } from "./live-subscription";
@@ -23,7 +23,7 @@ export function itemChanges(live: LiveSubscription, target: LineItems) {
       quantity: line.quantity,
     };
   });
-  const dropped = prepaid(subscription, subscription.items.data).filter(
+  const dropped = prepaidItems(subscription, subscription.items.data).filter(
     ({ id }) => !items.some((item) => item.id === id),
   );
   return [...items, ...dropped.map(({ id }) => ({ id, deleted: true }))];
@@ -64,7 +64,7 @@ export async function upgrade(
     return (await readUnpaidInvoice(updated))?.needsConfirmation ? "needs_confirmation" : "declined";
   const emptied = updated.items.data.filter(({ quantity }) => quantity === 0);
   // If this fails, the sync that follows every change does it.
-  await deleteItems(updated, prepaid(updated, emptied)).catch((error: unknown) =>
+  await deleteItems(updated, prepaidItems(updated, emptied)).catch((error: unknown) =>
     log("warn", "Could not delete an emptied item", { orgId: live.orgId, error }),
   );
   const invoice = updated.latest_invoice;

@@ -27,7 +27,7 @@ export function meteredItems({ items }: Stripe.Subscription) {
 }
 
 /** Filters a subscription's items, or a phase's, to those that are billed in advance: all but the metered ones. */
-export function prepaid<T extends { price: string | { id: string } }>(
+export function prepaidItems<T extends { price: string | { id: string } }>(
   subscription: Stripe.Subscription,
   items: T[],
 ): T[] {

@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
 import { isStripeOut } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
-import { drain, drainStretch } from "@/lib/metering/drain";
+import { drain, drainScanPage } from "@/lib/metering/drain";
 import { log } from "@/lib/runtime/log";
 import { isOutage, Outage } from "@/lib/runtime/outage";
 import { sendBatches } from "./report-batches";
@@ -34,7 +34,7 @@ export async function closeOverage(orgId: string, ended: Stripe.Subscription): P
 export async function reportDueOverage(cursor = "redis 0"): Promise<string | false> {
   const [stage, position = "0"] = cursor.split(" ");
   if (stage === "redis") {
-    const next = await drainStretch(position).catch(ignoreRedisOutage);
+    const next = await drainScanPage(position).catch(ignoreRedisOutage);
     return next && next !== "0" ? `redis ${next}` : "periods 0";
   }
   const due = unsettledPeriods.parse(

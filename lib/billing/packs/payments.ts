@@ -24,7 +24,7 @@ const purchase = z.object({
 });
 
 /** The parameters that list completed Checkout sessions, expanded as `paymentsOf` needs them. */
-export const COMPLETED = {
+export const COMPLETED_SESSIONS = {
   status: "complete",
   expand: ["data.payment_intent.latest_charge"],
   limit: 100,

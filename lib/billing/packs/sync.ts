@@ -2,7 +2,7 @@ import type Stripe from "stripe";
 import { stripe, unlessMissing } from "@/lib/clients/stripe";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
-import { COMPLETED, type PackPayment, paymentsOf } from "./payments";
+import { COMPLETED_SESSIONS, type PackPayment, paymentsOf } from "./payments";
 
 /** A customer's completed checkouts are read up to this many, newest first. */
 const MAX_SESSIONS = { limit: 10_000 };
@@ -10,7 +10,7 @@ const MAX_SESSIONS = { limit: 10_000 };
 export async function readCheckouts(customer: string): Promise<Stripe.Checkout.Session[]> {
   // Stripe may refuse to list a deleted customer's sessions. That must not stop the rest of the sync.
   const sessions = await stripe()
-    .checkout.sessions.list({ ...COMPLETED, customer })
+    .checkout.sessions.list({ ...COMPLETED_SESSIONS, customer })
     .autoPagingToArray(MAX_SESSIONS)
     .catch(unlessMissing);
   return sessions ?? [];

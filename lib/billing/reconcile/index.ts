@@ -20,7 +20,7 @@ type Options = {
   /** Applies the downgrades even when there are so many that they would be held back. */
   force?: boolean;
   /** A time limit: no step starts after this long, and the next call resumes the run. */
-  shiftMs?: number;
+  timeLimitMs?: number;
   /** Called before each step. */
   onProgress?: (progress: Progress) => unknown;
   wait?: Wait;
@@ -32,8 +32,14 @@ type Options = {
  * if another process is further along with the same run and will finish it.
  */
 export async function reconcile(options: Options) {
-  const { actor, dryRun = false, force = false, shiftMs = Number.POSITIVE_INFINITY, wait = sleep } = options;
-  const deadline = performance.now() + shiftMs;
+  const {
+    actor,
+    dryRun = false,
+    force = false,
+    timeLimitMs = Number.POSITIVE_INFINITY,
+    wait = sleep,
+  } = options;
+  const deadline = performance.now() + timeLimitMs;
   const run = dryRun ? undefined : await openRun();
   const progress = run ? await loadProgress(run) : noProgress();
   const repairOptions = { by: { actor, cause: `reconciliation:${run}` }, dryRun, force };

@@ -4,7 +4,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { idOf } from "../access";
 import type { Paced, Wait } from "../pace";
-import { COMPLETED, type PackPayment, paymentsOf } from "../packs/payments";
+import { COMPLETED_SESSIONS, type PackPayment, paymentsOf } from "../packs/payments";
 import { readPackPayments } from "../packs/sync";
 import { WEBHOOK_WAIT_MS } from "./confirm";
 import type { Finding, Progress, Step } from "./progress";
@@ -32,7 +32,7 @@ export function packScanner(paced: Paced, wait: Wait) {
 
   return async function scanPacks({ cursor }: Progress): Promise<Step> {
     const { data, has_more } = await paced(1, () =>
-      stripe().checkout.sessions.list({ ...COMPLETED, starting_after: cursor }),
+      stripe().checkout.sessions.list({ ...COMPLETED_SESSIONS, starting_after: cursor }),
     );
     const suspects = await differing(await paymentsOf(data, disputesOf));
     if (suspects.length > 0) await wait(WEBHOOK_WAIT_MS);

@@ -22,7 +22,10 @@ const isDowngrade = ({ kind, direction }: Finding) => kind === "grants" && direc
  * A safeguard against a bug or a wrong key downgrading many orgs at once. Returns the message for the operator if the
  * downgrades must be held back, or undefined if they can go ahead.
  */
-export function brake({ findings, paying }: Pick<Progress, "findings" | "paying">): string | undefined {
+export function reasonToHoldDowngrades({
+  findings,
+  paying,
+}: Pick<Progress, "findings" | "paying">): string | undefined {
   const downgrades = findings.filter(isDowngrade).length;
   if (downgrades <= MAX_DOWNGRADES || downgrades <= paying * MAX_DOWNGRADE_SHARE) return undefined;
   return (
@@ -40,7 +43,7 @@ export async function repair(progress: Progress, repairOptions: RepairOptions, p
   const batch = findings.slice(results.length, results.length + BATCH);
   if (batch.length === 0) return { phase: phase === "repair" ? "counters" : "done" };
 
-  const holdReason = repairOptions.force ? undefined : brake(progress);
+  const holdReason = repairOptions.force ? undefined : reasonToHoldDowngrades(progress);
   const done: Result[] = [];
   for (const finding of batch) {
     const outcome =

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { currentSubscription } from "@/lib/billing";
 import { db, rows } from "@/lib/clients/supabase";
-import { entitlementOf, standingOf } from "@/lib/entitlements/evaluate";
+import { checkContextOf, entitlementOf } from "@/lib/entitlements/evaluate";
 import { findSuspensionId } from "@/lib/entitlements/grants";
 import { fetchSnapshot, parseSnapshot } from "@/lib/entitlements/snapshot-cache";
 import { isUuid } from "@/lib/http/input";
@@ -38,7 +38,7 @@ export async function usageOf(orgId: string) {
     fetchSnapshot(orgId),
     rows(db().rpc("org_counts", { org: orgId })),
   ]);
-  const context = await standingOf(orgId, parseSnapshot(orgId, stored));
+  const context = await checkContextOf(orgId, parseSnapshot(orgId, stored));
   const used = { ...z.record(z.string(), z.number()).parse(counts), ...stored.used };
   return Object.entries(context.catalog.capabilities).map(([key, capability]) => ({
     key,

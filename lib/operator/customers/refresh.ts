@@ -1,7 +1,7 @@
 import { syncOrg } from "@/lib/billing";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/entitlements";
-import { renew } from "@/lib/entitlements/snapshot-cache";
+import { reloadSnapshot } from "@/lib/entitlements/snapshot-cache";
 
 // Each is logged before it runs, so the log also shows one that failed or changed nothing.
 
@@ -16,5 +16,5 @@ export async function refreshFromStripe(org: string, by: By) {
 /** Unlike `refreshOrg` it throws while Redis is out, so the operator is not told that it worked. */
 export async function refreshCache(org: string, by: By) {
   await rows(db().rpc("note_refresh", { org, refresh: "cache_refresh", ...by }));
-  await renew(org);
+  await reloadSnapshot(org);
 }

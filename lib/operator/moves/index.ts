@@ -3,7 +3,7 @@ import { type By, db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/http/problem";
 import { log } from "@/lib/runtime/log";
 import { pageOf, pageRange } from "../page-range";
-import { mismatch, requireVersion, withCurrentNames } from "../versions";
+import { reasonCannotMove, requireVersion, withCurrentNames } from "../versions";
 import type { Timing } from "./obstacles";
 
 export { TIMINGS, type Timing } from "./obstacles";
@@ -19,7 +19,7 @@ export const MOVE_REQUESTED = "tollgate/move.requested";
  */
 export async function startMove(move: { from: number; to: number; timing: Timing }, by: By): Promise<number> {
   const [from, to] = await Promise.all([requireVersion(move.from), requireVersion(move.to)]);
-  const reason = mismatch(from, to);
+  const reason = reasonCannotMove(from, to);
   if (reason) throw new ProblemError("conflict", reason);
   const id = await rows(
     db().rpc("start_move", { from_id: from.id, to_id: to.id, move_when: move.timing, ...by }),

@@ -58,7 +58,7 @@ export const priceOf = ({ monthly_price, yearly_price, currency }: Version) =>
   `${formatMoney(monthly_price, currency)} / month${yearly_price ? `, ${formatMoney(yearly_price, currency)} / year` : ""}`;
 
 /** Why subscribers cannot be moved between these two versions, or undefined if they can. */
-export function mismatch(from: Version, to: Version): string | undefined {
+export function reasonCannotMove(from: Version, to: Version): string | undefined {
   if (from.id === to.id) return "These subscribers already have the current terms.";
   if (from.target_id !== to.id) return "The catalog has changed since this preview. Reload the page.";
   if (from.currency !== to.currency)

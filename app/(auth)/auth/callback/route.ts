@@ -2,10 +2,10 @@ import type { NextRequest } from "next/server";
 import { authProblem } from "@/lib/auth/auth-problem";
 import { withRedisBudget } from "@/lib/clients/redis";
 import { sessionClient, visitorAuth } from "@/lib/clients/supabase-session";
-import { noteSignUp, throttleForm } from "@/lib/entitlements";
+import { recordSignUp, throttleForm } from "@/lib/entitlements";
 import { toProblem } from "@/lib/guards/to-problem";
 import { privateRedirect } from "@/lib/http/next-path";
-import { isUncounted } from "@/lib/orgs/accounts";
+import { isUnrecordedSignUp } from "@/lib/orgs/accounts";
 import { type OAuthError, oauthErrorOf, takeOAuthNext } from "../../oauth";
 
 /** Where Supabase Auth sends a visitor who has been to GitHub or Google. */
@@ -35,7 +35,8 @@ async function signIn(code: string): Promise<OAuthError | undefined> {
     if (!user.email || !user.email_confirmed_at) return "unverified";
     // This is the first point at which a new account can be told from a returning one. A refused sign-up is not
     // recorded, so a retry is checked against the sign-up limit again.
-    if (await isUncounted(user)) await throttleForm("sign-up", (origin) => noteSignUp(user.id, origin));
+    if (await isUnrecordedSignUp(user))
+      await throttleForm("sign-up", (origin) => recordSignUp(user.id, origin));
     keepSession = true;
   } finally {
     if (!keepSession) await (await sessionClient()).auth.signOut({ scope: "local" });

@@ -6,7 +6,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
 import { requireOperator } from "@/lib/entitlements";
 import { TIMINGS } from "@/lib/operator/moves";
-import { findVersion, mismatch, priceOf, requireVersion } from "@/lib/operator/versions";
+import { findVersion, priceOf, reasonCannotMove, requireVersion } from "@/lib/operator/versions";
 import { PendingMoves } from "../pending-moves";
 import { TIMING } from "../wording";
 import { DryRun } from "./dry-run";
@@ -21,7 +21,7 @@ export default async function MovePage({ params, searchParams }: Props) {
   const to = await requireVersion(from.target_id);
   const { timing: asked } = await searchParams;
   const timing = TIMINGS.find((each) => each === asked);
-  const refusal = mismatch(from, to);
+  const refusal = reasonCannotMove(from, to);
   if (refusal) return <Notice title="Nobody can be moved">{refusal}</Notice>;
 
   return (

@@ -1,5 +1,5 @@
 import { drainScanPage } from "@/lib/metering/drain";
-import { batchJob } from "./sweep";
+import { batchJob } from "./batch-job";
 
 /** Copies usage from Redis to the ledger. Requests do that after they respond, and this catches what they missed. */
 export const drainUsage = batchJob({ id: "drain-usage", schedule: "*/5 * * * *" }, async (cursor = "0") => {

@@ -1,5 +1,5 @@
 import { syncOutdatedContacts } from "@/lib/billing/billing-contact";
-import { batchJob } from "./sweep";
+import { batchJob } from "./batch-job";
 
 /** Retries any update of a Stripe customer's name and email that failed after its org or owner changed. */
 export const followContacts = batchJob(

@@ -1,5 +1,5 @@
 import { MOVE_REQUESTED, moveNextOrg } from "@/lib/operator/moves";
-import { batchJob } from "./sweep";
+import { batchJob } from "./batch-job";
 
 /** Moves subscribers to another version of their plan. Progress is in Postgres, so a failed run can resume. */
 export const moveSubscribers = batchJob(

@@ -1,5 +1,5 @@
 import { pruneBatch } from "@/lib/operator/retention";
-import { batchJob } from "./sweep";
+import { batchJob } from "./batch-job";
 
 // In a function, because `npm run doctor` imports this file with tsx, which has no `import.meta.glob`.
 const retentionFiles = () =>

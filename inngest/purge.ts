@@ -1,5 +1,5 @@
 import { PURGE_REQUESTED, purgeBatch } from "@/lib/orgs/purge";
-import { batchJob } from "./sweep";
+import { batchJob } from "./batch-job";
 
 /** Deletes, in batches, the rows that a deletion left to `private.purge`. */
 export const purge = batchJob(

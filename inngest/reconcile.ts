@@ -1,6 +1,6 @@
 import { reconcile } from "@/lib/billing/reconcile";
 import { mailAlerts } from "@/lib/notifications/alerts";
-import { batchJob, TIME_LIMIT_MS } from "./sweep";
+import { batchJob, TIME_LIMIT_MS } from "./batch-job";
 
 /** Repairs drift between Stripe, Postgres and Redis. Progress is in Postgres, so the next run resumes it. */
 export const reconcileDaily = batchJob({ id: "reconcile", schedule: "17 3 * * *" }, async () => {

@@ -1,5 +1,5 @@
 import { reportDueOverage } from "@/lib/billing/overage/report";
-import { batchJob } from "./sweep";
+import { batchJob } from "./batch-job";
 
 /**
  * Reports pay-as-you-go usage to Stripe. A renewal's invoice stays a draft for an hour, so running every 15 minutes

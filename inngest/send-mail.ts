@@ -1,5 +1,5 @@
 import { mailNotifications } from "@/lib/notifications/deliver";
-import { batchJob } from "./sweep";
+import { batchJob } from "./batch-job";
 
 /** Mails the notifications that are due. Events only start it early, so a lost event delays a mail and loses none. */
 export const sendMail = batchJob(

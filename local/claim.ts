@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
-import { closeServer, type Handler, httpServer } from "./door";
 import { isFree, listenNear } from "./ports";
 import { findRunning } from "./running";
+import { closeServer, type Handler, httpServer } from "./service-server";
 import type { Settings } from "./settings";
 import { messageOf, StackError } from "./stack-error";
 import type { OnStop } from "./wiring";

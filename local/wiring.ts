@@ -1,11 +1,11 @@
 import path from "node:path";
 import { startClock } from "./clock";
-import { openDoor } from "./door";
 import { composeEnv, loadKeys, realServices, type Service } from "./environment";
 import { readJson, writeJson } from "./json-file";
 import { startMailCatcher } from "./mail";
 import { LOOPBACK } from "./ports";
 import { announce } from "./running";
+import { openDoor } from "./service-server";
 import type { Settings } from "./settings";
 import { StackError } from "./stack-error";
 

@@ -13,7 +13,7 @@ import { parseInput, toOrgId } from "@/lib/http/input";
 import { conflict, forScreen, ProblemError } from "@/lib/http/problem";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { requestId } from "@/lib/runtime/request-id";
-import { enforce, type GuardChecks } from "./admit";
+import { enforce, type GuardChecks } from "./enforce";
 import { toProblem } from "./to-problem";
 
 type Fields = Record<string, unknown>;

@@ -12,7 +12,7 @@ import { problem, problemResponse } from "@/lib/http/problem";
 import { checkRefusedFields, ignoredFields, type RefusedFields } from "@/lib/http/unknown-fields";
 import { watchBody } from "@/lib/http/watch-body";
 import { withRequestId } from "@/lib/runtime/request-id";
-import { enforce, type GuardChecks } from "./admit";
+import { enforce, type GuardChecks } from "./enforce";
 import { setLimitHeaders } from "./limit-headers";
 import { toProblem } from "./to-problem";
 

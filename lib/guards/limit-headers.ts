@@ -2,7 +2,7 @@ import type { MeterKey, RateKey } from "@/lib/catalog";
 import { entitlementOf, remainingOf, toIso } from "@/lib/entitlements/evaluate";
 import { usageWarning } from "@/lib/entitlements/refusals";
 import type { Entitlement } from "@/lib/entitlements/types";
-import type { CheckResult } from "./admit";
+import type { CheckResult } from "./enforce";
 
 /** Sets the X-RateLimit-* and X-Usage-* headers. A header whose value is unknown or does not apply is left out. */
 export function setLimitHeaders(

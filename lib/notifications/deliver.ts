@@ -6,7 +6,7 @@ import { checkContextOf } from "@/lib/entitlements/evaluate";
 import { currentSnapshot } from "@/lib/entitlements/snapshot-cache";
 import { env } from "@/lib/env";
 import { log } from "@/lib/runtime/log";
-import { messageFor } from "./wording";
+import { messageFor } from "./templates";
 
 /** Small enough that even a slow mail server sends them all before another run may claim them. */
 const BATCH = 10;

@@ -1,6 +1,6 @@
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { messageFor } from "./wording";
+import { messageFor } from "./templates";
 
 const SHOWN = 50;
 

@@ -5,7 +5,7 @@ import { createTransport } from "nodemailer";
 import { parse } from "smol-toml";
 import { PROVIDERS } from "@/lib/auth/sign-in-providers";
 import type { Env } from "@/lib/env";
-import type { Handler } from "../door";
+import type { Handler } from "../service-server";
 import { ROOT, variable } from "../settings";
 import { behaveAsHosted } from "./as-hosted";
 import { authAdmin } from "./auth-admin";

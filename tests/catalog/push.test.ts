@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { stripe } from "@/lib/clients/stripe";
 import { can, consume, explain } from "@/lib/entitlements";
-import { enforce } from "@/lib/guards/admit";
+import { enforce } from "@/lib/guards/enforce";
 import { draftOfEdit } from "@/lib/operator/catalog/edit";
 import { toVariables } from "@/local/environment";
 import { runPricing } from "@/local/pricing";

@@ -3,10 +3,10 @@ import { once } from "node:events";
 import { Inngest, NonRetriableError } from "inngest";
 import { serve } from "inngest/edge";
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
-import { closeServer, httpServer } from "@/local/door";
 import { createFaults } from "@/local/faults";
 import { syncJobs } from "@/local/inngest/api";
 import { createSchedule } from "@/local/schedule";
+import { closeServer, httpServer } from "@/local/service-server";
 import { useServices } from "./services";
 
 const services = useServices();

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import Stripe from "stripe";
 import { afterEach, beforeEach, vi } from "vitest";
-import { closeServer, httpServer } from "@/local/door";
+import { closeServer, httpServer } from "@/local/service-server";
 import { createStripeStandIn } from "@/local/stripe";
 import { START, shop } from "../contract/shop";
 import { removeFolder, temporaryFolder } from "../support/folders";

@@ -9,7 +9,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { can, consume, setSuspended } from "@/lib/entitlements";
 import { flushChecks } from "@/lib/entitlements/check-log";
 import { env } from "@/lib/env";
-import { enforce } from "@/lib/guards/admit";
+import { enforce } from "@/lib/guards/enforce";
 import { searchCustomers, searchText } from "@/lib/operator/customers/search";
 import { readFigures } from "@/lib/operator/figures";
 import { auditPage } from "@/lib/orgs/audit-log";

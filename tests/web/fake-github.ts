@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Hono } from "hono";
-import { closeServer, httpServer } from "@/local/door";
 import { LOOPBACK, listenNear } from "@/local/ports";
+import { closeServer, httpServer } from "@/local/service-server";
 
 type Answer = { email?: string; verified?: boolean; error?: string };
 

@@ -7,7 +7,7 @@ import { readCustomerPage, readPrices } from "../read";
 import { billingState } from "../state";
 import { SYNC_REQUESTS, syncCustomer } from "../sync";
 import { UnmappedError } from "../timeline";
-import { checkEligibility, type Eligibility, liveSubscriptions, type MappedTerms } from "./judge";
+import { checkEligibility, type Eligibility, liveSubscriptions, type MappedTerms } from "./eligibility";
 import type { Mapping } from "./mapping";
 import { createAccount, existingAccounts } from "./people";
 import { checkMapping, recordPrices } from "./prices";

@@ -1,6 +1,6 @@
 import { trialEnded, trialEnding } from "@/lib/runtime/events";
-import { PAYMENT_TEMPLATES } from "./payment-wording";
-import { SEE_PLANS, template } from "./words";
+import { PAYMENT_TEMPLATES } from "./payment";
+import { SEE_PLANS, template } from "./template";
 
 export const BILLING_TEMPLATES = [
   template(trialEnding, ({ plan, endsAt, renews }, { planName, date }) => ({

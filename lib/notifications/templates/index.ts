@@ -1,10 +1,10 @@
-import { BILLING_TEMPLATES } from "./billing-wording";
-import { TEAM_TEMPLATES } from "./team-wording";
-import { TERMS_TEMPLATES } from "./terms-wording";
-import { USAGE_TEMPLATES } from "./usage-wording";
-import { type Context, formattersFor } from "./words";
+import { BILLING_TEMPLATES } from "./billing";
+import { TEAM_TEMPLATES } from "./team";
+import { type Context, formattersFor } from "./template";
+import { TERMS_TEMPLATES } from "./terms";
+import { USAGE_TEMPLATES } from "./usage";
 
-export type { Message } from "./words";
+export type { Message } from "./template";
 
 const TEMPLATES = new Map([...USAGE_TEMPLATES, ...BILLING_TEMPLATES, ...TERMS_TEMPLATES, ...TEAM_TEMPLATES]);
 

@@ -7,7 +7,7 @@ import {
   subscriptionRestored,
 } from "@/lib/runtime/events";
 import type { PaymentProblem } from "@/lib/runtime/events/payment-problem";
-import { SEE_PLANS, template } from "./words";
+import { SEE_PLANS, template } from "./template";
 
 const SEE_BILLING = { action: "See your billing", path: "/billing" };
 

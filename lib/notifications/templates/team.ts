@@ -1,5 +1,5 @@
 import { ownerAdded, ownerRemoved } from "@/lib/runtime/events";
-import { template } from "./words";
+import { template } from "./template";
 
 const who = (email: string) => (email === "[erased]" ? "Someone who has deleted their account" : email);
 

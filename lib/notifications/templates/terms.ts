@@ -1,6 +1,6 @@
 import { formatMoney } from "@/lib/catalog";
 import { termsChanged, termsKept } from "@/lib/runtime/events";
-import { template } from "./words";
+import { template } from "./template";
 
 export const TERMS_TEMPLATES = [
   template(termsChanged, ({ name: product, perUnit, appliesAt, changes, price }, { name, value, date }) => {

@@ -6,7 +6,7 @@ import {
   limitExceeded,
   overageApproaching,
 } from "@/lib/runtime/events";
-import { SEE_PLANS, SEE_USAGE, template } from "./words";
+import { SEE_PLANS, SEE_USAGE, template } from "./template";
 
 const COVERED = "your packs or pay-as-you-go cover";
 

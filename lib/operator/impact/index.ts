@@ -1,7 +1,7 @@
 import { type Catalog, newTerms } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import type { Timing } from "../moves/obstacles";
+import type { Timing } from "../moves/skip-reasons";
 import { whoWouldMove } from "../moves/subscribers";
 import { requireVersion, subscribedVersions } from "../versions";
 import { changedOrgs, type OrgImpact, type Swaps } from "./orgs";

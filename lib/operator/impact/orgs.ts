@@ -3,7 +3,7 @@ import type { Catalog, Value } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { meterState } from "@/lib/entitlements/load-snapshot";
 import { periodAt } from "@/lib/metering/periods";
-import type { Timing } from "../moves/obstacles";
+import type { Timing } from "../moves/skip-reasons";
 
 const ORGS_PER_PAGE = 2_500;
 

@@ -4,12 +4,12 @@ import { ProblemError } from "@/lib/http/problem";
 import { log } from "@/lib/runtime/log";
 import { pageOf, pageRange } from "../page-range";
 import { reasonCannotMove, requireVersion, withCurrentNames } from "../versions";
-import type { Timing } from "./obstacles";
+import type { Timing } from "./skip-reasons";
 
-export { TIMINGS, type Timing } from "./obstacles";
 export { describePendingMove, type PendingMove, pendingMoves } from "./pending";
 export { previewMove } from "./preview";
 export { moveNextOrg } from "./run";
+export { TIMINGS, type Timing } from "./skip-reasons";
 
 export const MOVE_REQUESTED = "tollgate/move.requested";
 

@@ -1,6 +1,6 @@
 import { type Impact, impactOfMove } from "../impact";
 import type { Version } from "../versions";
-import type { Timing } from "./obstacles";
+import type { Timing } from "./skip-reasons";
 import { whoWouldMove } from "./subscribers";
 
 /**

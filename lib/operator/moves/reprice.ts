@@ -6,7 +6,7 @@ import { itemChanges } from "@/lib/billing/changes/upgrade";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import type { Version } from "../versions";
-import { skipReasonFor, type Timing } from "./obstacles";
+import { skipReasonFor, type Timing } from "./skip-reasons";
 
 export type MoveSpec = { from: Version; to: Version; timing: Timing };
 

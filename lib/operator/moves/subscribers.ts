@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { db, MAX_ROWS, pages } from "@/lib/clients/supabase";
 import type { Version } from "../versions";
-import { skipReasonFor, type Timing } from "./obstacles";
+import { skipReasonFor, type Timing } from "./skip-reasons";
 
 type Prices = Pick<Version, "monthly_price" | "yearly_price">;
 

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { NextRequest } from "next/server";
 import { startApp } from "@/local/app";
-import { closeServer, httpServer } from "@/local/door";
 import { syncJobs } from "@/local/inngest/api";
 import { freePortPair, LOOPBACK } from "@/local/ports";
+import { closeServer, httpServer } from "@/local/service-server";
 import { variable } from "@/local/settings";
 import { callAction } from "./actions";
 import { callRoute } from "./routes";

@@ -17,6 +17,7 @@ const resolve = {
 };
 
 export default defineConfig({
+  resolve,
   test: {
     globalSetup: "tests/support/run.ts",
     // A stack's processes mostly wait for each other, so a test file keeps about one core busy.

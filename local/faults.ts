@@ -10,7 +10,7 @@ export const faultSchema = z.strictObject({
 export type Fault = z.infer<typeof faultSchema>;
 export type Faults = ReturnType<typeof createFaults>;
 
-export function createFaults({ real, doors, redis, stripe, runner }: Services) {
+export function createFaults({ real, servers, redis, stripe, runner }: Services) {
   const lasting = new Map<Fault["service"], "down" | "hang">();
   return {
     /** "down" and "hang" last until they are lifted; the other modes are over after one request. */
@@ -30,7 +30,7 @@ export function createFaults({ real, doors, redis, stripe, runner }: Services) {
       if (mode === "down" || mode === "hang") lasting.set(service, mode);
       else lasting.delete(service);
       if (service === "webhooks") stripe?.webhooks.setMode(mode);
-      else doors[service].setMode(mode);
+      else servers[service].setMode(mode);
       if (service === "jobs") runner?.pause(lasting.has("jobs"));
     },
   };

@@ -4,7 +4,7 @@ import { getRequestListener } from "@hono/node-server";
 import { LOOPBACK, listenNear } from "./ports";
 
 export type Handler = (request: Request) => Response | Promise<Response>;
-export type DoorMode = "ok" | "down" | "hang" | "drop-reply";
+export type FaultMode = "ok" | "down" | "hang" | "drop-reply";
 
 export function httpServer(handler: (request: Request, socket: Socket) => ReturnType<Handler>) {
   const listener = getRequestListener(
@@ -27,16 +27,16 @@ export function closeServer(server: Server) {
 }
 
 /**
- * A local service's HTTP front. `url` counts requests and suffers faults. `backUrl` does neither: the
+ * A local service's HTTP server. `url` counts requests and suffers faults. `internalUrl` does neither: the
  * stack's own work goes through it, so that it is never mistaken for the app's.
  */
-export async function openDoor(wantedPort?: number) {
+export async function openServiceServer(wantedPort?: number) {
   let handler: Handler = () => new Response("This service is not running.", { status: 503 });
-  let mode: DoorMode = "ok";
+  let mode: FaultMode = "ok";
   let requests = 0;
   const held = new Set<Socket>();
 
-  const front = httpServer(async (request, socket) => {
+  const external = httpServer(async (request, socket) => {
     const fault = mode;
     if (fault === "drop-reply") mode = "ok";
     if (fault === "ok" || fault === "drop-reply") {
@@ -52,24 +52,24 @@ export async function openDoor(wantedPort?: number) {
     }
     return new Response(null, { status: 503 });
   });
-  const back = httpServer((request) => handler(request));
-  const port = await listenNear(front, wantedPort);
+  const internal = httpServer((request) => handler(request));
+  const port = await listenNear(external, wantedPort);
 
   return {
     port,
     url: `http://${LOOPBACK}:${port}`,
-    backUrl: `http://${LOOPBACK}:${await listenNear(back)}`,
+    internalUrl: `http://${LOOPBACK}:${await listenNear(internal)}`,
     requests: () => requests,
     serve(next: Handler) {
       handler = next;
     },
-    setMode(next: DoorMode) {
+    setMode(next: FaultMode) {
       mode = next;
       if (next !== "hang") for (const socket of held) socket.destroy();
     },
     close() {
-      closeServer(front);
-      closeServer(back);
+      closeServer(external);
+      closeServer(internal);
     },
   };
 }

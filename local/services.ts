@@ -13,13 +13,13 @@ export type Services = Awaited<ReturnType<typeof startServices>>;
 
 /** Starts the local counterpart of each service that is not a real one. */
 export async function startServices(wiring: Wiring, onStop: OnStop) {
-  const { dataDir, backend, quick, clock, real, doors, keys, env, appOrigin } = wiring;
+  const { dataDir, backend, quick, clock, real, servers, keys, env, appOrigin } = wiring;
   const ifLocal = <T>(service: Service, start: () => T) => (real.includes(service) ? undefined : start());
 
   const redis = await ifLocal("redis", async () => {
     const server = await startRedis(dataDir, backend);
     onStop(server.stop);
-    doors.redis.serve(upstashGateway(server, keys.redisToken, { checkKeys: backend === "embedded" }).fetch);
+    servers.redis.serve(upstashGateway(server, keys.redisToken, { checkKeys: backend === "embedded" }).fetch);
     return server;
   });
 
@@ -28,21 +28,21 @@ export async function startServices(wiring: Wiring, onStop: OnStop) {
     onStop(opened.close);
     await migrate(opened, dataDir);
     await opened.followClock(clock.offset());
-    doors.postgres.serve(await supabaseApi(opened, env, keys.jwtSecret));
+    servers.postgres.serve(await supabaseApi(opened, env, keys.jwtSecret));
     return opened;
   });
 
   const stripe = ifLocal("stripe", () => {
     const standIn = createStripeStandIn({
       dataDir,
-      baseUrl: doors.stripe.url,
+      baseUrl: servers.stripe.url,
       secretKey: keys.stripeSecret,
       webhookUrl: `${appOrigin}/api/webhooks/stripe`,
       webhookSecret: keys.stripeWebhook,
       newestOnly: quick,
     });
     onStop(() => standIn.close());
-    doors.stripe.serve((request) => standIn.fetch(request));
+    servers.stripe.serve((request) => standIn.fetch(request));
     return standIn;
   });
 
@@ -51,7 +51,7 @@ export async function startServices(wiring: Wiring, onStop: OnStop) {
     const endpoint = `${appOrigin}/api/inngest`;
     const created = createRunner({ dataDir, endpoint, signingKey, skippedCrons: quick ? ["reconcile"] : [] });
     onStop(created.save);
-    doors.jobs.serve(inngestApi(created, { eventKey: keys.inngestEvent, signingKey }).fetch);
+    servers.jobs.serve(inngestApi(created, { eventKey: keys.inngestEvent, signingKey }).fetch);
     return created;
   });
 

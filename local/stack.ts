@@ -85,7 +85,7 @@ export async function startStack(mode: Mode, wiring: Wiring, onStop: OnStop) {
   const { port, dataDir, env, appOrigin } = wiring;
   const isTest = mode.startsWith("test");
   const build = mode === "preview" || mode === "test" ? await productionBuild() : undefined;
-  // The product's code in this process, and the pricing script, use the services' back doors.
+  // The product's code in this process, and the pricing script, use the services' internal URLs.
   pointLibAt(wiring.ownEnv);
   // Blank, not missing, so that Next.js does not fill them in from an .env file.
   const blanks = { STRIPE_API_URL: "", INNGEST_BASE_URL: "" };

@@ -5,7 +5,7 @@ import { readJson, writeJson } from "./json-file";
 import { startMailCatcher } from "./mail";
 import { LOOPBACK } from "./ports";
 import { announce } from "./running";
-import { openDoor } from "./service-server";
+import { openServiceServer } from "./service-server";
 import type { Settings } from "./settings";
 import { StackError } from "./stack-error";
 
@@ -29,31 +29,31 @@ export async function wire(settings: Settings, onStop: OnStop) {
   // The same ports as last time keep old links working, such as an open Checkout page.
   const portsFile = path.join(dataDir, "ports.json");
   const last = readJson<Partial<Record<Service, number>>>(portsFile) ?? {};
-  const doors = {
-    postgres: await openDoor(last.postgres),
-    redis: await openDoor(last.redis),
-    stripe: await openDoor(last.stripe),
-    jobs: await openDoor(last.jobs),
+  const servers = {
+    postgres: await openServiceServer(last.postgres),
+    redis: await openServiceServer(last.redis),
+    stripe: await openServiceServer(last.stripe),
+    jobs: await openServiceServer(last.jobs),
   };
   const mail = await startMailCatcher(dataDir, last.mail);
-  for (const each of [...Object.values(doors), mail]) onStop(each.close);
-  const of = <K extends "port" | "url" | "backUrl">(key: K) => ({
-    postgres: doors.postgres[key],
-    redis: doors.redis[key],
-    stripe: doors.stripe[key],
-    jobs: doors.jobs[key],
+  for (const each of [...Object.values(servers), mail]) onStop(each.close);
+  const of = <K extends "port" | "url" | "internalUrl">(key: K) => ({
+    postgres: servers.postgres[key],
+    redis: servers.redis[key],
+    stripe: servers.stripe[key],
+    jobs: servers.jobs[key],
   });
   writeJson(portsFile, { ...of("port"), mail: mail.port });
 
   const keys = loadKeys(dataDir);
   const env = composeEnv(port, keys, { ...of("url"), mail: mail.url }, real);
-  const ownEnv = composeEnv(port, keys, { ...of("backUrl"), mail: mail.url }, real);
+  const ownEnv = composeEnv(port, keys, { ...of("internalUrl"), mail: mail.url }, real);
   onStop(announce(dataDir, { pid: process.pid, panelPort: port + 1, env }));
   return {
     ...settings,
     clock,
     real,
-    doors,
+    servers,
     mail,
     keys,
     env,

@@ -17,7 +17,7 @@ const MAX_ADVANCE_SECONDS = 10 * 366 * 86_400;
 export type State = ReturnType<typeof stateOf>;
 export type RunSummary = ReturnType<typeof summarise>;
 
-function stateOf({ env, doors, stripe }: Services) {
+function stateOf({ env, servers, stripe }: Services) {
   return {
     appUrl: env.APP_URL,
     supabaseUrl: env.SUPABASE_URL,
@@ -28,9 +28,9 @@ function stateOf({ env, doors, stripe }: Services) {
     serviceToken: env.SERVICE_TOKEN,
     now: new Date().toISOString(),
     requests: {
-      postgres: doors.postgres.requests(),
-      redis: doors.redis.requests(),
-      stripe: doors.stripe.requests(),
+      postgres: servers.postgres.requests(),
+      redis: servers.redis.requests(),
+      stripe: servers.stripe.requests(),
     },
   };
 }

@@ -1,4 +1,4 @@
-// What a call sends to the services, counted at their doors.
+// What a call sends to the services, counted by their servers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { redis } from "@/lib/clients/redis";
 import { refreshOrg } from "@/lib/entitlements";

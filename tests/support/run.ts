@@ -2,9 +2,11 @@
 import { symlinkSync } from "node:fs";
 import path from "node:path";
 import type { TestProject } from "vitest/node";
+import { isolateFeatureVariables } from "@/local/feature-variables";
 import { removeFolder, temporaryFolder } from "./folders";
 
-export default function setup(project: TestProject) {
+export default async function setup(project: TestProject) {
+  await isolateFeatureVariables();
   // Fewer collections of short-lived objects, which saves every process of a run about a tenth of its time.
   process.env.NODE_OPTIONS = `--max-semi-space-size=64 ${process.env.NODE_OPTIONS ?? ""}`;
   // Each stack and each script is a new process, which would otherwise compile the same modules again.

@@ -1,4 +1,4 @@
-import { existsSync, unwatchFile, watch, watchFile } from "node:fs";
+import { mkdirSync, unwatchFile, watch, watchFile } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WEBHOOK_EVENTS } from "@/lib/billing/webhook";
@@ -66,7 +66,9 @@ async function keepJobsRegistered(services: Services, onStop: OnStop) {
   await register();
   const turn = serial();
   // Next.js needs a moment to notice the same edit.
-  for (const folder of ["inngest", "features"].map((name) => path.join(ROOT, name)).filter(existsSync)) {
+  for (const folder of ["inngest", "features"].map((name) => path.join(ROOT, name))) {
+    // Git keeps no empty folder, so a clone with no feature yet lacks it.
+    mkdirSync(folder, { recursive: true });
     const watcher = watch(folder, { recursive: true }, () => turn(() => sleep(500).then(register)));
     onStop(() => watcher.close());
   }

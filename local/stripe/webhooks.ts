@@ -49,6 +49,10 @@ export function createWebhooks(account: Account, agenda: Agenda, options: Webhoo
     while (!closed && mode !== "hang" && (mode === "down" || sending.size < CONCURRENCY)) {
       const id = queue.shift();
       if (id === undefined) return;
+      if (mode === "ok" && isSuperseded(id)) {
+        account.transact(() => Object.assign(account.deliveries.get(id), { status: "lost" }));
+        continue;
+      }
       const abort = new AbortController();
       const attempt: Promise<void> = deliver(id, abort)
         .catch((error) => console.error("The Stripe stand-in could not record a delivery:", error))
@@ -64,7 +68,7 @@ export function createWebhooks(account: Account, agenda: Agenda, options: Webhoo
     const fault = mode;
     if (mode === "drop-reply") mode = "ok";
     const event = account.events.peek(id);
-    const lost = fault === "down" || !event || (fault === "ok" && isSuperseded(id));
+    const lost = fault === "down" || !event;
     const accepted = await (!lost && post(JSON.stringify(event, null, 2), abort));
     if (closed) return;
     account.transact(() => {

@@ -5,6 +5,7 @@ import { reportOverage } from "@/lib/billing/overage/report";
 import { closePeriod } from "@/lib/billing/overage/report-close";
 import { unsettledPeriods } from "@/lib/billing/overage/report-meter";
 import { publishCatalog } from "@/lib/billing/publish";
+import { reconcile } from "@/lib/billing/reconcile";
 import { parseCatalog } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
@@ -208,6 +209,7 @@ describe("usage is billed exactly once", { timeout: 300_000 }, () => {
       for (const org of [expired, undone]) await org.useCard();
       await stack.advance(31 * DAY);
       await stack.advance(31 * DAY);
+      await reconcile({ actor: "test", wait: async () => {} });
       for (const org of [...orgs, hasty])
         expect([await org.charged(), await org.alerts()]).toEqual([6_00, []]);
     },
@@ -252,6 +254,7 @@ describe("usage is billed exactly once", { timeout: 300_000 }, () => {
 
     for (const days of [25, 12, 16]) await stack.advance(days * DAY);
     expect([await gifted.charged(), await leaving.charged()]).toEqual([4_00 + 2_00, 4_00]);
+    await reconcile({ actor: "test", wait: async () => {} });
     expect([await gifted.alerts(), await leaving.alerts()]).toEqual([[], []]);
   });
 

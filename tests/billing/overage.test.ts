@@ -150,6 +150,7 @@ test("midnight: units used at 23:58 and reported at 00:05 are billed in the old 
   expect(await org.invoiced()).toEqual([4_00]);
   expect(await org.periods()).toMatchObject([{ billed: 4_00 }, { billed: null }]);
   expect(await org.atStripe()).toBe(6_001);
+  await reconcile({ actor: "test", wait: async () => {} });
   expect(await org.alerts()).toEqual([]);
 });
 
@@ -170,6 +171,7 @@ test("a yearly plan is billed for its usage after a month, and a subscription th
     [{ billed: 6_00 }],
     [{ billed: 2_00 }],
   ]);
+  await reconcile({ actor: "test", wait: async () => {} });
   expect([...(await yearly.alerts()), ...(await ending.alerts())]).toEqual([]);
 });
 
@@ -319,5 +321,6 @@ test("after three months of concurrent use, a refund and a wipe, each invoice eq
   expect(await org.ledger()).toEqual([6_00, 10_00, 20_00]);
   expect(await org.periods()).toMatchObject([{ billed: 6_00 }, { billed: 10_00 }, { billed: 20_00 }]);
   expect(await org.atStripe()).toBe(2_330 + 4_020 + 9_600);
+  await reconcile({ actor: "test", wait: async () => {} });
   expect(await org.alerts()).toEqual([]);
 });

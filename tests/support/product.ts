@@ -19,9 +19,9 @@ type Wanted = {
  * Call it once, at the top of a test file. The clock starts at `startAt`, and only moves forward.
  * Routes, actions and jobs run from their sources, in the test's process. With `build`, a production build serves all.
  */
-export function useProduct({ startAt = "2030-01-01T00:00:00Z", build = false } = {}) {
-  const serve = build ? undefined : startInProcess;
-  const stack = useStack({ startAt, serve, pricing: { addons: {}, packs: {}, ...pricing } });
+export function useProduct({ startAt = "2030-01-01T00:00:00Z", build = false, ownProcess = false } = {}) {
+  const serve = build || ownProcess ? undefined : startInProcess;
+  const stack = useStack({ startAt, serve, ownProcess, pricing: { addons: {}, packs: {}, ...pricing } });
   const service = serviceApi(stack);
 
   /** Renewals, resets and jobs happen on the way. */

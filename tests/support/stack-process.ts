@@ -12,7 +12,7 @@ export function isolatedEnv() {
 
 /** The test's end of its conversation with a stack. Give `receive` each message that the stack sends. */
 export function createStackClient(send: (message: object) => unknown, exited: Promise<number | null>) {
-  const replies = new EventEmitter();
+  const replies = new EventEmitter().setMaxListeners(0);
   let output = "";
   let queries = 0;
   const died = exited.then(() => Promise.reject(new Error(`The stack stopped:\n${output}`)));

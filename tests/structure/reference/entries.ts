@@ -6,7 +6,7 @@ const ENTRY_COLUMNS = ["function", "component", "event", "export", "deprecated"]
 /** A table with one of these first, under an entry's heading, lists that entry's keys. */
 const KEY_COLUMNS = ["option", "prop", "field"];
 
-/** As in `grant({ orgId, by })` and `<Form forget>`. */
+/** As in `grant({ orgId, by })` and `<Form done>`. */
 const KEYS_IN_SIGNATURE = /\{.*?\}|(?<=^<\w+ ).*/g;
 
 const codeIn = (text = "") => [...text.matchAll(/`([^`\n]+)`/g)].map(([, code]) => code);

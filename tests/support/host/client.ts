@@ -9,6 +9,8 @@ import { createStackClient, isolatedEnv } from "../stack-process";
 import { bundleStack } from "./bundle";
 import { exchangeMessages } from "./messages.mjs";
 
+const NEEDS_OWN_PROCESS = "Only a stack with `ownProcess: true` has a pid and takes signals.";
+
 async function tryConnect(address: string) {
   const socket = connect(address);
   return once(socket, "connect").then(
@@ -30,7 +32,8 @@ async function connectToHost() {
   const host = spawn(process.execPath, args, { cwd: ROOT, detached: true, stdio: "ignore" });
   host.unref();
   while (!socket) {
-    if (host.exitCode !== null) throw new Error(`The host of the stacks exited with ${host.exitCode}.`);
+    const end = host.exitCode ?? host.signalCode;
+    if (end !== null) throw new Error(`The host of the stacks ended with ${end}.`);
     await sleep(25);
     socket = await tryConnect(address);
   }
@@ -46,7 +49,11 @@ export async function hostStack(variables: Record<string, string>, mode: "test" 
   send({ env: { ...isolatedEnv(), ...variables }, mode });
   return {
     ...client,
-    stop() {
+    get pid() {
+      throw new Error(NEEDS_OWN_PROCESS);
+    },
+    stop(signal?: NodeJS.Signals) {
+      if (signal) throw new Error(NEEDS_OWN_PROCESS);
       socket.end();
       return exited;
     },

@@ -6,6 +6,8 @@ import { createServer } from "node:net";
 import { pathToFileURL } from "node:url";
 import { exchangeMessages } from "./messages.mjs";
 
+const STOP_MS = 20_000;
+
 const [address, bundle, runPid] = process.argv.slice(2);
 let copies = 0;
 let send;
@@ -40,7 +42,10 @@ async function runStack(socket) {
   } catch (error) {
     console.error(error);
   }
+  // A stack that will not stop must not hold up the next file, which then starts a new host.
+  const giveUp = setTimeout(() => process.exit(1), STOP_MS);
   await stack.stop();
+  clearTimeout(giveUp);
   socket.end();
 }
 

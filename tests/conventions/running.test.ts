@@ -106,16 +106,17 @@ test("a route gets the member who calls, from the guard's one request to Auth, a
 });
 
 describe("a feature's retention rule", () => {
-  const rule = { table: "visits", column: "seen_at", days: 30 };
-  const ages = async () => (await stack.sql("select age from visits order by age")).map(({ age }) => age);
+  const rule = { table: "fixture_visits", column: "seen_at", days: 30 };
+  const ages = async () =>
+    (await stack.sql("select age from fixture_visits order by age")).map(({ age }) => age);
 
   /** Makes the table afresh, and prunes it in batches of two. */
   async function prune(...rules) {
     await stack.sql(`do $$ begin
-      drop table if exists visits;
-      create table visits as select age, private.now() - interval '24 hours' * age as seen_at
+      drop table if exists fixture_visits;
+      create table fixture_visits as select age, private.now() - interval '24 hours' * age as seen_at
       from unnest('{1,29,31,32,33,34,400,null}'::int[]) age;
-      grant select, delete on visits to service_role;
+      grant select, delete on fixture_visits to service_role;
     end $$`);
     const files = { "features/maps/retention.ts": rules };
     const left = [];
@@ -131,9 +132,9 @@ describe("a feature's retention rule", () => {
 
   test.each([
     [{ table: "vists" }, "There is no table public.vists."],
-    [{ table: "visits; drop table visits" }, "There is no table"],
-    [{ column: "seen" }, 'public.visits has no column "seen".'],
-    [{ column: "age" }, "public.visits.age is of type integer."],
+    [{ table: "fixture_visits; drop table fixture_visits" }, "There is no table"],
+    [{ column: "seen" }, 'public.fixture_visits has no column "seen".'],
+    [{ column: "age" }, "public.fixture_visits.age is of type integer."],
     [{ table: "audit_log", column: "created_at" }, "The service role may not delete from public.audit_log."],
     [{ days: 0 }, "must be a whole number from 1 to 99999"],
   ])("with %j fails with its file and the cause, after the others are done", async (wrong, cause) => {
@@ -145,9 +146,9 @@ describe("a feature's retention rule", () => {
 
   test("cannot be applied by a member", async () => {
     await prune();
-    await stack.sql("grant all on visits to authenticated");
+    await stack.sql("grant all on fixture_visits to authenticated");
     const member = await stack.asUser(await stack.org("free"));
-    const call = { table_name: "visits", column_name: "seen_at", older_than: "2100-01-01", batch: 9 };
+    const call = { table_name: "fixture_visits", column_name: "seen_at", older_than: "2100-01-01", batch: 9 };
     expect((await member.rpc("prune_table", call)).error.code).toBe("42501");
     expect(await ages()).toHaveLength(8);
   });

@@ -87,14 +87,14 @@ test("every function of Tollgate's sets its search_path, as Supabase's advisor a
 
 test("a founder's trigger that names a table without its schema still works when an org is made", async () => {
   await stack.sql(`
-    create table welcomes (org_id uuid);
-    grant insert on welcomes to service_role;
+    create table fixture_welcomes (org_id uuid);
+    grant insert on fixture_welcomes to service_role;
     create function welcome() returns trigger language plpgsql as $$
-      begin insert into welcomes values (new.id); return null; end $$;
+      begin insert into fixture_welcomes values (new.id); return null; end $$;
     create trigger welcome after insert on orgs for each row execute function welcome()`);
-  onTestFinished(() => stack.sql("drop function welcome cascade; drop table welcomes"));
+  onTestFinished(() => stack.sql("drop function welcome cascade; drop table fixture_welcomes"));
   const { orgId } = await stack.org("free");
-  expect(await stack.sql("select org_id from welcomes")).toEqual([{ org_id: orgId }]);
+  expect(await stack.sql("select org_id from fixture_welcomes")).toEqual([{ org_id: orgId }]);
 });
 
 describe.each(["as migrated", "with ALL granted on every table"])("%s", (state) => {

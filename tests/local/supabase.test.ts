@@ -26,11 +26,11 @@ async function advance(seconds) {
 }
 
 const FIXTURE = `
-  create table public.notes (id int primary key, owner uuid, body jsonb, at timestamptz, tags text[], check (id >= 0));
-  alter table public.notes enable row level security;
-  create policy own on public.notes for all to authenticated using (owner = (select auth.uid()));
-  grant select on public.notes to authenticated;
-  grant all on public.notes to service_role;
+  create table public.fixture_notes (id int primary key, owner uuid, body jsonb, at timestamptz, tags text[], check (id >= 0));
+  alter table public.fixture_notes enable row level security;
+  create policy own on public.fixture_notes for all to authenticated using (owner = (select auth.uid()));
+  grant select on public.fixture_notes to authenticated;
+  grant all on public.fixture_notes to service_role;
   create table public.ungranted (id int);
   create function public.refuse(code text) returns void language plpgsql as
     $$ begin raise exception 'No.' using errcode = code, detail = 'Why.'; end $$;
@@ -39,15 +39,15 @@ const FIXTURE = `
   create function public.nothing() returns void language sql as '';
   create function public.big() returns bigint language sql as 'select 5000000000';
   create function public.length_of(ids uuid[]) returns int language sql as 'select cardinality(ids)';
-  create function public.all_notes() returns setof public.notes language sql as 'select * from public.notes';
+  create function public.all_fixture_notes() returns setof public.fixture_notes language sql as 'select * from public.fixture_notes';
   create function public.whoami() returns text language sql as 'select current_user::text';
-  create function public.write() returns void language sql as 'insert into public.notes (id) values (5)';
+  create function public.write() returns void language sql as 'insert into public.fixture_notes (id) values (5)';
   create function public.write_anyway() returns void language sql stable as 'select public.write()';
   create function public.time_limit() returns text language sql as $$ select current_setting('statement_timeout') $$;
   create view public.time_limits as select current_setting('statement_timeout') as value;
   grant select on public.time_limits to anon, authenticated, service_role;
   create function public.write_slowly() returns void language sql set statement_timeout = '200ms' as
-    'insert into public.notes (id) values (6); select pg_sleep(0.5)';
+    'insert into public.fixture_notes (id) values (6); select pg_sleep(0.5)';
   grant execute on function public.whoami to anon, authenticated;`;
 const migrations = [...readMigrations(), { name: "99999999999998_fixture.sql", text: FIXTURE }];
 
@@ -56,11 +56,13 @@ beforeAll(() => migrate(services.database, services.dataDir, migrations));
 describe("the Data API", () => {
   test("grants nothing that a migration did not, however many requests it serves", async () => {
     const ada = await member();
-    await server().from("notes").insert({ id: 1, owner: ada.id });
+    await server().from("fixture_notes").insert({ id: 1, owner: ada.id });
     for (const caller of [client(), ada.client, server()]) {
       expect((await caller.from("ungranted").select()).error?.code).toBe("42501");
     }
-    expect((await ada.client.from("notes").update({ body: 1 }).eq("id", 1)).error?.code).toBe("42501");
+    expect((await ada.client.from("fixture_notes").update({ body: 1 }).eq("id", 1)).error?.code).toBe(
+      "42501",
+    );
     expect((await ada.client.rpc("big")).error?.code).toBe("42501");
     const grants = await sql(`
       select grantee from information_schema.role_table_grants
@@ -70,16 +72,16 @@ describe("the Data API", () => {
 
   test("keeps callers apart when their requests overlap", async () => {
     const [ada, bob] = [await member(), await member()];
-    await server().from("notes").insert({ id: 2, owner: ada.id });
+    await server().from("fixture_notes").insert({ id: 2, owner: ada.id });
     const callers = Array.from({ length: 10 }, () => [client(), ada.client, server()]).flat();
     const roles = await Promise.all(callers.map(async (each) => (await each.rpc("whoami")).data));
     expect(roles).toEqual(Array(10).fill(["anon", "authenticated", "service_role"]).flat());
-    expect((await ada.client.from("notes").select("id")).data).toEqual([{ id: 2 }]);
-    expect((await bob.client.from("notes").select("id")).data).toEqual([]);
+    expect((await ada.client.from("fixture_notes").select("id")).data).toEqual([{ id: 2 }]);
+    expect((await bob.client.from("fixture_notes").select("id")).data).toEqual([]);
   });
 
   test("refuses a key that is not the project's", async () => {
-    expect((await client("sb_secret_wrong").from("notes").select()).status).toBe(401);
+    expect((await client("sb_secret_wrong").from("fixture_notes").select()).status).toBe(401);
   });
 
   test.each([
@@ -119,7 +121,7 @@ describe("the Data API", () => {
       status: 500,
       error: { code: "57014", message: "canceling statement due to statement timeout" },
     });
-    expect(await sql("select id from public.notes where id = 6")).toEqual([]);
+    expect(await sql("select id from public.fixture_notes where id = 6")).toEqual([]);
   });
 
   test("a stable function cannot write, not even through another", async () => {
@@ -128,13 +130,14 @@ describe("the Data API", () => {
   });
 
   test("stops at 1,000 rows without an error", async () => {
-    await sql("insert into public.notes (id) select generate_series(1001, 2500)");
-    const notes = () => server().from("notes").select("id", { count: "exact" }).gt("id", 1000).order("id");
+    await sql("insert into public.fixture_notes (id) select generate_series(1001, 2500)");
+    const notes = () =>
+      server().from("fixture_notes").select("id", { count: "exact" }).gt("id", 1000).order("id");
     const all = await notes();
     expect([all.data.length, all.count]).toEqual([1000, 1500]);
     expect((await notes().limit(1200)).data).toHaveLength(1000);
     expect((await notes().range(1000, 1999)).data).toHaveLength(500);
-    expect((await server().rpc("all_notes")).data).toHaveLength(1000);
+    expect((await server().rpc("all_fixture_notes")).data).toHaveLength(1000);
   });
 
   test.each([[5], ["5"], ["text"], [true], [false], [[1, "a"]], [[]], [{ a: { b: null } }]])(
@@ -143,9 +146,13 @@ describe("the Data API", () => {
       expect((await server().rpc("echo", { value })).data).toEqual(value);
       const kind = Array.isArray(value) ? "array" : typeof value;
       expect((await server().rpc("kind_of", { value })).data).toBe(kind);
-      const saved = await server().from("notes").upsert({ id: 3, body: value }).select("body").single();
+      const saved = await server()
+        .from("fixture_notes")
+        .upsert({ id: 3, body: value })
+        .select("body")
+        .single();
       expect(saved.data).toEqual({ body: value });
-      expect(await sql("select jsonb_typeof(body) as kind from public.notes where id = 3")).toEqual([
+      expect(await sql("select jsonb_typeof(body) as kind from public.fixture_notes where id = 3")).toEqual([
         { kind },
       ]);
     },
@@ -153,7 +160,7 @@ describe("the Data API", () => {
 
   test("times are ISO 8601, bigints are numbers, lists are lists and void is null", async () => {
     const note = { id: 4, at: "2027-01-31T09:30:00.123456+00:00", tags: ["a,b", "c"] };
-    const saved = await server().from("notes").insert(note).select("id, at, tags");
+    const saved = await server().from("fixture_notes").insert(note).select("id, at, tags");
     expect(saved.data).toEqual([note]);
     expect((await server().rpc("big")).data).toBe(5_000_000_000);
     expect((await server().rpc("length_of", { ids: [crypto.randomUUID()] })).data).toBe(1);

@@ -1,4 +1,4 @@
-import { expect, heading, press, signInTo, test } from "./fixtures";
+import { expect, heading, leave, press, signInTo, test } from "./fixtures";
 
 const DAY = 86_400;
 const region = (page, name) => page.getByRole("region", { name, exact: true });
@@ -19,6 +19,7 @@ async function subscriber(page, stack) {
   return {
     day,
     async openBillingOn(days) {
+      await leave(page);
       await stack.advanceTo(new Date(day(days)).toISOString());
       await page.goto("/billing");
     },

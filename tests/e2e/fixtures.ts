@@ -46,6 +46,15 @@ export async function signInTo(page: Page, address: string, { email, password })
   await expect(page.getByRole("button", { name: "Sign out", includeHidden: true })).toBeAttached();
 }
 
+/**
+ * Call it before the clock jumps. A prefetch during the jump would renew the session, and if the browser never got
+ * that reply, its old refresh token would then be days past the 10 seconds in which it may be reused.
+ */
+export async function leave(page: Page) {
+  await page.waitForLoadState("networkidle");
+  await page.goto("about:blank");
+}
+
 /** A dialog or menu opens only once the page's scripts have loaded, so an early press is repeated. */
 export async function open(page: Page, button: string | RegExp, role: "dialog" | "menu" = "dialog") {
   await expect(async () => {

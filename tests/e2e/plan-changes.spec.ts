@@ -1,5 +1,5 @@
 import { addMember } from "../support/people";
-import { expect, follow, heading, press, signInTo, test } from "./fixtures";
+import { expect, follow, heading, leave, press, signInTo, test } from "./fixtures";
 
 const DAY = 86_400;
 const FAILING = "4000 0000 0000 0341";
@@ -78,10 +78,12 @@ test("a failed renewal has a banner through its grace and after, until the card 
 }) => {
   await signInTo(page, "/billing", await stack.org("starter"));
   await saveCard(page, "Manage billing", FAILING);
+  await leave(page);
   await stack.advance(32 * DAY);
   await page.goto("/dashboard");
   await expect(page.getByText(/You keep Starter until/)).toBeVisible();
 
+  await leave(page);
   await stack.advance(7 * DAY);
   await page.goto("/billing");
   await expect(page.getByText("Starter is on hold")).toBeVisible();

@@ -1,4 +1,4 @@
-import { expect, follow, heading, open, press, signInTo, test } from "@/tests/e2e/fixtures";
+import { expect, follow, heading, leave, open, press, signInTo, test } from "@/tests/e2e/fixtures";
 import { addMember } from "@/tests/support/people";
 import { submitProject } from "./submit-project";
 
@@ -67,6 +67,7 @@ test("a Pro org with 15 members and 12 projects goes down to Starter and back wi
     const [{ period_end }] = await stack.sql("select period_end from subscriptions where org_id = $1", [
       orgId,
     ]);
+    await leave(page);
     await stack.advanceTo(new Date(new Date(period_end).getTime() + 60_000).toISOString());
     await page.goto("/projects");
     await expect(banner).toContainText("Members: 15 of 5. Those beyond the limit turn read-only on");
@@ -79,6 +80,7 @@ test("a Pro org with 15 members and 12 projects goes down to Starter and back wi
   });
 
   await test.step("after 14 days the newest projects are read-only, until the owner picks", async () => {
+    await leave(page);
     await stack.advance(14 * DAY);
     await page.goto("/projects", { waitUntil: "networkidle" });
     await expect(readOnly).toHaveText([/^Project 12/, /^Project 11/]);

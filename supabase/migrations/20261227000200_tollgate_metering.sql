@@ -149,7 +149,7 @@ begin
   end loop;
   update public.usage_totals set funded = funded + paid_in_all
   where (org_id, capability, period_start) = (total.org_id, total.capability, total.period_start) and paid_in_all <> 0;
-  return coalesce(total.used >= allowance * 0.8, true);
+  return coalesce(total.used >= allowance * private.warn_from(), true);
 end $$;
 
 -- Thresholds -----------------------------------------------------------------------------------------
@@ -200,7 +200,7 @@ create or replace function private.note_thresholds(
   org uuid, capability text, used numeric, ceiling numeric, soft boolean, period timestamptz, beyond numeric default 0
 ) returns void language sql set search_path = public, extensions as $$
   select private.note_threshold(org, name, capability, used, ceiling, soft, period, beyond)
-  from (values ('tollgate/limit.approaching', 0.8), ('tollgate/limit.exceeded', 1)) thresholds (name, share)
+  from (values ('tollgate/limit.approaching', private.warn_from()), ('tollgate/limit.exceeded', 1)) thresholds (name, share)
   where used >= ceiling * share
     and (ceiling > 0 or share = 1 and beyond = 0 and private.funded_in(org, capability, period) > 0)
 $$;
@@ -236,5 +236,5 @@ language sql set search_path = public, extensions as $$
     coalesce(period_start, date_trunc('month', private.now(), 'UTC')) period,
     private.funded_in(org_id, capability, period) funded,
     lateral (select ceiling + funded + units from private.room_beyond(org_id, capability, private.now())) raised (total)
-  where used >= total * 0.8 and used < total and org_id in (select id from public.orgs);
+  where used >= total * private.warn_from() and used < total and org_id in (select id from public.orgs);
 $$;

@@ -390,7 +390,7 @@ language sql stable set search_path = '' as $$
     plan.number,
     coalesce((select status from public.subscriptions where org_id = page.id), ''),
     coalesce((select min(private.email_of(user_id)) from public.members where org_id = page.id and role = 'owner'), ''),
-    exists (select from private.grants_at(page.id, private.now()) where source = 'suspension')
+    private.is_suspended(page.id)
   from page, private.plan_at(page.id, private.now()) plan
   order by page.created_at desc, page.id
 $$;

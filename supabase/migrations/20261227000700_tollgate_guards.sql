@@ -10,7 +10,7 @@ begin
     return null;
   end if;
   for org in select distinct org_id from touched_rows where org_id is not null loop
-    if exists (select from private.grants_at(org, private.now()) where source = 'suspension') then
+    if private.is_suspended(org) then
       raise exception 'This org is suspended.' using errcode = 'PT403';
     end if;
     perform public.require_active_member(org, auth.uid());

@@ -7,16 +7,6 @@
 create function private.warn_from() returns numeric
 language sql immutable parallel safe set search_path = '' as $$ select 0.8 $$;
 
--- Emits the events for 80% and 100% of a limit. With a limit of 0, the only event is for packs running out.
-create or replace function private.note_thresholds(
-  org uuid, capability text, used numeric, ceiling numeric, soft boolean, period timestamptz, beyond numeric default 0
-) returns void language sql set search_path = public, extensions as $$
-  select private.note_threshold(org, name, capability, used, ceiling, soft, period, beyond)
-  from (values ('tollgate/limit.approaching', private.warn_from()), ('tollgate/limit.exceeded', 1)) thresholds (name, share)
-  where used >= ceiling * share
-    and (ceiling > 0 or share = 1 and beyond = 0 and private.funded_in(org, capability, period) > 0)
-$$;
-
 -- Pays for part of a call, from the pack that expires first and then as overage. Returns how much it could pay.
 create or replace function private.fund(org uuid, call uuid, meter text, wanted bigint, at_time timestamptz) returns bigint
 language plpgsql set search_path = public, extensions as $$
@@ -66,43 +56,6 @@ begin
     where charge >= (overage.terms).cap * private.warn_from() or period.units + part = overage.max_units;
   end loop;
   return wanted - unpaid;
-end $$;
-
--- Decides what pays for each of `calls`, which are of one period and already counted in `total`. The allowance that the
--- org had at the time pays first, then packs and pay-as-you-go (private.fund). Any remainder is written off. Usage past
--- a soft limit is free. Returns whether the total may be near the limit.
-create or replace function private.allocate(total public.usage_totals, calls public.usage_ledger[]) returns boolean
-language plpgsql set search_path = public, extensions as $$
-declare
-  call public.usage_ledger;
-  unfunded bigint := total.used - total.funded - (select sum(amount) from unnest(calls));
-  allowance numeric := 0;
-  is_soft boolean;
-  allowed_during tstzrange := 'empty';
-  beyond bigint;
-  paid bigint;
-  paid_in_all bigint := 0;
-begin
-  foreach call in array calls loop
-    if call.amount < 0 then
-      paid := -private.unfund(call.org_id, call.id);
-    else
-      if not allowed_during @> call.occurred_at then
-        select rank, soft into allowance, is_soft from private.resolve(call.org_id, call.occurred_at, call.capability);
-        allowed_during := tstzrange(call.occurred_at, private.next_change(call.org_id, call.occurred_at));
-      end if;
-      beyond := case when is_soft then 0 else least(call.amount, greatest(unfunded + call.amount - allowance, 0)) end;
-      paid := case when beyond > 0 then private.fund(call.org_id, call.id, call.capability, beyond, call.occurred_at) else 0 end;
-      if paid < beyond then
-        insert into public.usage_funding (org_id, call_id, source, units) values (call.org_id, call.id, 'written_off', beyond - paid);
-      end if;
-    end if;
-    unfunded := unfunded + call.amount - paid;
-    paid_in_all := paid_in_all + paid;
-  end loop;
-  update public.usage_totals set funded = funded + paid_in_all
-  where (org_id, capability, period_start) = (total.org_id, total.capability, total.period_start) and paid_in_all <> 0;
-  return coalesce(total.used >= allowance * private.warn_from(), true);
 end $$;
 
 -- Writes entries and totals in one transaction that is safe to repeat. `drained_to` is the id of the last
@@ -178,40 +131,6 @@ begin
   return private.has_unsent_events(org);
 end $$;
 
--- Adds one app process's buffered statistics on checks. Rows are written in key order, so two processes cannot
--- deadlock.
-create or replace function public.record_checks(refused jsonb, counts jsonb, latencies jsonb, exposed jsonb) returns void
-language sql set search_path = public, extensions as $$
-  insert into public.check_counts select * from jsonb_populate_recordset(null::public.check_counts, counts) order by 1, 2
-  on conflict (hour, capability) do update
-    set allowed = check_counts.allowed + excluded.allowed, refused = check_counts.refused + excluded.refused;
-
-  insert into public.check_latencies
-  select * from jsonb_populate_recordset(null::public.check_latencies, latencies) order by 1, 2
-  on conflict (hour, up_to_ms) do update set count = check_latencies.count + excluded.count;
-
-  insert into public.refusals select * from jsonb_populate_recordset(null::public.refusals, refused)
-  where org_id in (select id from public.orgs) order by 1, 2, 3, 4
-  on conflict (org_id, hour, capability, code) do update
-    set count = refusals.count + excluded.count,
-      first_at = least(refusals.first_at, excluded.first_at),
-      last_at = greatest(refusals.last_at, excluded.last_at),
-      reason = case when excluded.last_at >= refusals.last_at then excluded.reason else refusals.reason end;
-
-  insert into public.exposures select * from jsonb_populate_recordset(null::public.exposures, exposed)
-  where org_id in (select id from public.orgs) order by 1, 2
-  on conflict do nothing;
-
-  -- A call for 10 units is refused with 3 left, so an org may never reach 100%. A refusal near the limit counts as
-  -- reaching it.
-  select private.note_threshold(org_id, 'tollgate/limit.exceeded', capability, used - funded, ceiling, false, period)
-  from jsonb_to_recordset(refused) refusal (org_id uuid, capability text, used numeric, ceiling numeric, period_start timestamptz),
-    coalesce(period_start, date_trunc('month', private.now(), 'UTC')) period,
-    private.funded_in(org_id, capability, period) funded,
-    lateral (select ceiling + funded + units from private.room_beyond(org_id, capability, private.now())) raised (total)
-  where used >= total * private.warn_from() and used < total and org_id in (select id from public.orgs);
-$$;
-
 -- Suspended ------------------------------------------------------------------------------------------
 
 create function private.is_suspended(org uuid) returns boolean
@@ -233,23 +152,6 @@ begin
   elsif not private.is_suspended(org) then
     insert into public.grants (org_id, source, reason, actor) values (org, 'suspension', why, actor);
   end if;
-end $$;
-
-create or replace function private.check_writer() returns trigger
-language plpgsql security definer set search_path = '' as $$
-declare
-  org uuid;
-begin
-  if auth.uid() is null then
-    return null;
-  end if;
-  for org in select distinct org_id from touched_rows where org_id is not null loop
-    if private.is_suspended(org) then
-      raise exception 'This org is suspended.' using errcode = 'PT403';
-    end if;
-    perform public.require_active_member(org, auth.uid());
-  end loop;
-  return null;
 end $$;
 
 create or replace function private.refuse_read_only(org uuid, counted text, ids text[], explanation text) returns void
@@ -291,23 +193,3 @@ begin
   );
   update public.org_reviews set plan = held, over = review.over, due_at = review.due_at where org_id = org;
 end $$;
-
--- Newest first, each with the name that its plan has today. Only the page's own orgs are resolved.
-create or replace function public.search_customers(wanted text, skip bigint, batch integer, only_org uuid default null)
-returns table (id uuid, name text, created_at timestamptz, plan text, version integer, status text, owner text, suspended boolean)
-language sql stable set search_path = '' as $$
-  with page as materialized (
-    select id, name, created_at from public.orgs
-    where (only_org is null or id = only_org) and (wanted = '' or id in (select private.orgs_matching(wanted)))
-    order by created_at desc, id offset skip limit batch
-  )
-  select
-    page.id, page.name, page.created_at,
-    coalesce((select document::jsonb -> 'plans' from public.catalog_versions order by id desc limit 1) -> plan.key ->> 'name', plan.name),
-    plan.number,
-    coalesce((select status from public.subscriptions where org_id = page.id), ''),
-    coalesce((select min(private.email_of(user_id)) from public.members where org_id = page.id and role = 'owner'), ''),
-    private.is_suspended(page.id)
-  from page, private.plan_at(page.id, private.now()) plan
-  order by page.created_at desc, page.id
-$$;

@@ -21,7 +21,7 @@ export type Database = {
   close(): Promise<void>;
 };
 
-function databaseDirectory(dataDir: string, backend: Backend) {
+export function databaseDirectory(dataDir: string, backend: Backend) {
   return path.join(dataDir, backend === "embedded" ? "pglite" : "postgres");
 }
 

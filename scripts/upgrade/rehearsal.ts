@@ -3,13 +3,10 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { z } from "zod";
 import type { Backend } from "@/local/settings";
-import { type Database, openDatabase } from "@/local/supabase/database";
+import { type Database, databaseDirectory, openDatabase } from "@/local/supabase/database";
 import { migrate, readMigrations } from "@/local/supabase/migrations";
 
 type Rehearsal = Awaited<ReturnType<typeof rehearseOnCopy>>;
-
-export const databaseFolder = (dataDir: string, backend: Backend) =>
-  path.join(dataDir, { embedded: "pglite", servers: "postgres" }[backend]);
 
 const entitlementRows = z.array(
   z.object({ id: z.string(), name: z.string(), has: z.record(z.string(), z.string()) }),
@@ -55,7 +52,7 @@ async function withCopy<T>(dataDir: string, backend: Backend, work: (database: D
   try {
     // Under root, PostgreSQL runs as another user, who has to enter it.
     chmodSync(copy, 0o711);
-    cpSync(databaseFolder(dataDir, backend), databaseFolder(copy, backend), {
+    cpSync(databaseDirectory(dataDir, backend), databaseDirectory(copy, backend), {
       recursive: true,
       dereference: true,
       // The lock of a server that was killed.

@@ -3,8 +3,9 @@ import { existsSync } from "node:fs";
 import { clockFile, followClock } from "@/local/clock";
 import { loadEnvFiles } from "@/local/env-files";
 import { dataDirectory } from "@/local/settings";
+import { databaseDirectory } from "@/local/supabase/database";
 import { runScript } from "../run-script";
-import { databaseFolder, describeRehearsal, rehearseOnCopy } from "./rehearsal";
+import { describeRehearsal, rehearseOnCopy } from "./rehearsal";
 import { refuseRunningStack } from "./running-stack";
 
 await runScript(async () => {
@@ -13,11 +14,11 @@ await runScript(async () => {
   const dataDir = dataDirectory();
   followClock(clockFile(dataDir));
   const backends = (["embedded", "servers"] as const).filter((backend) =>
-    existsSync(databaseFolder(dataDir, backend)),
+    existsSync(databaseDirectory(dataDir, backend)),
   );
   if (backends.length === 0) console.log(`There is no local data in ${dataDir}, so nothing to rehearse on.`);
   for (const backend of backends) {
-    console.log(`On a copy of ${databaseFolder(dataDir, backend)}:`);
+    console.log(`On a copy of ${databaseDirectory(dataDir, backend)}:`);
     console.log(describeRehearsal(await rehearseOnCopy(dataDir, backend)));
   }
 });

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
+import { settings } from "@/lib/runtime/settings";
 import { API_KEY_PREFIX } from "@/lib/settings";
-import settings from "@/tollgate.config";
 
 // A key is a prefix, its org's id and 192 random bits. The id lets a check go straight to that org's snapshot.
 // Any valid prefix matches, so that keys outlive a change of the setting. The stored hash covers the prefix too.
@@ -9,7 +9,7 @@ const SHAPE = new RegExp(
 );
 
 export function generateApiKey(orgId: string) {
-  return `${settings.apiKeyPrefix}${orgId.replaceAll("-", "").toLowerCase()}${randomBytes(24).toString("hex")}`;
+  return `${settings().apiKeyPrefix}${orgId.replaceAll("-", "").toLowerCase()}${randomBytes(24).toString("hex")}`;
 }
 
 export function orgOfApiKey(key: string) {

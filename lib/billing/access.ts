@@ -1,5 +1,5 @@
 import type Stripe from "stripe";
-import settings from "@/tollgate.config";
+import { settings } from "@/lib/runtime/settings";
 import { meteredItems, prepaidItems } from "./overage/item";
 import { earliest, idOf, invoicesOf } from "./stripe-objects";
 import { paymentProblemOf } from "./unpaid";
@@ -7,9 +7,6 @@ import { paymentProblemOf } from "./unpaid";
 export { earliest, idOf, invoicesOf, iso } from "./stripe-objects";
 
 // How long one subscription gives access. Times are Stripe's: seconds since the epoch.
-
-/** How long an unpaid renewal keeps its plan. */
-export const GRACE_DAYS = settings.graceDays;
 
 /** An allow-list, so that a status that Stripe adds later gives no access. */
 export const givesAccess = ({ status }: Stripe.Subscription) =>
@@ -61,7 +58,7 @@ export function accessOf(
     subscription.cancel_at_period_end ? endOf(items.data) : null,
     schedule?.end_behavior === "cancel" ? schedule.phases.at(-1)?.end_date : null,
   ]);
-  const problem = paymentProblemOf(subscription, invoices, periodStart, GRACE_DAYS * 86_400);
+  const problem = paymentProblemOf(subscription, invoices, periodStart, settings().graceDays * 86_400);
   const endsAt = earliest([
     cancelAt,
     problem?.graceEndsAt,

@@ -1,6 +1,6 @@
 import type Stripe from "stripe";
+import { settings } from "@/lib/runtime/settings";
 import type { CheckoutContext } from "@/lib/settings";
-import settings from "@/tollgate.config";
 
 type Params = Stripe.Checkout.SessionCreateParams;
 
@@ -9,7 +9,7 @@ type Params = Stripe.Checkout.SessionCreateParams;
  * matched to its org and to what was bought, because the customer would pay and get nothing.
  */
 export async function applyCheckoutSetting(params: Params, context: CheckoutContext): Promise<Params> {
-  const result: Params | undefined = await settings.checkout(structuredClone(params), context);
+  const result: Params | undefined = await settings().checkout(structuredClone(params), context);
   if (!result) throw new Error("`checkout` in tollgate.config.ts must return the session's parameters.");
   const changed = [
     ...(["mode", "customer"] as const).filter((name) => result[name] !== params[name]),

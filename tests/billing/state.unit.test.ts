@@ -1,10 +1,13 @@
 // States that are rare in Stripe, or that the stand-in never reaches.
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { alertsFor } from "@/lib/billing/alerts";
 import { fixesFor } from "@/lib/billing/cleanup";
 import { paymentOf } from "@/lib/billing/payments";
 import { billingState } from "@/lib/billing/state";
 import { UnmappedError } from "@/lib/billing/timeline";
+
+// The default settings, whatever tollgate.config.ts says.
+vi.stubEnv("LOCAL_SETTINGS", "{}");
 
 const on = (day: string) => Date.parse(`2027-${day}`) / 1000;
 const iso = (day: string) => `2027-${day}T00:00:00.000Z`;

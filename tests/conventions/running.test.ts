@@ -22,7 +22,12 @@ vi.mock("@/tollgate.config", async () => {
 });
 
 // The app runs in this process, with the settings above. The stack makes its orgs' keys with the real ones.
-const stack = useStack({ serve: startInProcess, startAt: "2027-03-01T12:00:00Z", endSubscriptions: true });
+const stack = useStack({
+  serve: startInProcess,
+  settings: null,
+  startAt: "2027-03-01T12:00:00Z",
+  endSubscriptions: true,
+});
 
 test("new keys have the new prefix, and earlier keys go on working", async () => {
   const org = await stack.org("free");

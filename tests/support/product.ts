@@ -21,7 +21,8 @@ type Wanted = {
  */
 export function useProduct({ startAt = "2030-01-01T00:00:00Z", build = false, ownProcess = false } = {}) {
   const serve = build || ownProcess ? undefined : startInProcess;
-  const stack = useStack({ startAt, serve, ownProcess, pricing: { addons: {}, packs: {}, ...pricing } });
+  const yours = { pricing: { addons: {}, packs: {}, ...pricing }, settings: null };
+  const stack = useStack({ startAt, serve, ownProcess, ...yours });
   const service = serviceApi(stack);
 
   /** Renewals, resets and jobs happen on the way. */

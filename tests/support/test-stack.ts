@@ -32,6 +32,8 @@ export type StackOptions = {
   shiftDate?: boolean;
   /** What to publish in place of the example catalog, or of some of its parts. */
   pricing?: object;
+  /** What to use in place of tollgate.config.ts, by default the default settings. `null` uses that file. */
+  settings?: object | null;
   /** A data folder to open in place of an empty one. It is removed afterwards. */
   data?: string;
   /**
@@ -90,6 +92,7 @@ export async function startTestStack(options: StackOptions = {}) {
     startAt,
     shiftDate = true,
     pricing,
+    settings = {},
     data,
     quick,
     serve,
@@ -99,14 +102,16 @@ export async function startTestStack(options: StackOptions = {}) {
   followClock("");
   const [build, dataDir] = await Promise.all([serve ? "" : sharedBuild(), data ?? migratedDataFolder()]);
   if (startAt) writeJson(clockFile(dataDir), Date.parse(startAt) - Date.now());
-  const settings = {
+  // This process reads it too, and so does each app and script that it starts.
+  process.env.LOCAL_SETTINGS = settings ? JSON.stringify(settings) : "";
+  const local = {
     LOCAL_DATA_DIR: dataDir,
     LOCAL_BUILD: build,
     LOCAL_QUICK: quick && readSettings().backend === "embedded" ? "1" : "",
     LOCAL_PRICING: pricingFile(dataDir, (draft) => Object.assign(draft, pricing)),
   };
   const boot = async (port: number) => {
-    const given = { PORT: String(port), ...settings };
+    const given = { PORT: String(port), ...local };
     const started = ownProcess ? forkStack(given) : await hostStack(given, serve ? "test-services" : "test");
     const variables = await started.ready();
     pointLibAt(parseEnv(variables));

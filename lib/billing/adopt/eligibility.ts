@@ -1,5 +1,6 @@
 import type Stripe from "stripe";
-import { GRACE_DAYS, givesAccess, isLive, runningSchedule } from "../access";
+import { settings } from "@/lib/runtime/settings";
+import { givesAccess, isLive, runningSchedule } from "../access";
 import { type PriceTerms, priceIdsOf } from "../timeline";
 import { address } from "./mapping";
 import { describePrice, unsupportedReason } from "./prices";
@@ -79,7 +80,7 @@ function notesOn(subscription: Stripe.Subscription): string[] {
   const { status, cancel_at, cancel_at_period_end, pause_collection, collection_method } = subscription;
   return [
     status === "trialing" && "in a trial",
-    status === "past_due" && `past due: its plan lasts ${GRACE_DAYS} days from the unpaid renewal`,
+    status === "past_due" && `past due: its plan lasts ${settings().graceDays} days from the unpaid renewal`,
     !givesAccess(subscription) && `${status}: on the free plan until it pays`,
     pause_collection && "collection is paused: its plan lasts as long as it has paid for",
     (cancel_at !== null || cancel_at_period_end) && "set to end",

@@ -7,6 +7,14 @@ const at = (file: string) => fileURLToPath(new URL(file, import.meta.url));
 /** Tests that start no database, server or script. */
 const UNIT = ["{tests,features}/**/*.unit.test.{ts,tsx}", "tests/structure/*.test.ts"];
 
+/** Tollgate's own tests that need no process to themselves. Yours each get one, as do those of ours that use `vi.mock`. */
+const SHARED = [
+  "tests/{api,billing,catalog,contract,database,entitlements,local,metering,operator,orgs,releases,upgrade,web}/!(*.unit|retries).test.ts",
+  "features/logbook/tests/{logbook,matrix}.test.ts",
+];
+
+const integration = { testTimeout: 120_000, hookTimeout: 180_000, expect: { poll: { timeout: 30_000 } } };
+
 const resolve = {
   alias: [
     { find: "@", replacement: at(".") },
@@ -19,19 +27,28 @@ const resolve = {
 export default defineConfig({
   resolve,
   test: {
+    silent: "passed-only",
     globalSetup: "tests/support/run.ts",
-    // A stack's processes mostly wait for each other, so a test file keeps about one core busy.
-    maxWorkers: availableParallelism(),
+    // A stack's processes mostly wait for each other, so a test file keeps a little less than one core busy.
+    maxWorkers: availableParallelism() + 1,
     projects: [
       {
         resolve,
         test: {
+          ...integration,
+          name: "engine",
+          include: SHARED,
+          isolate: false,
+          setupFiles: "tests/support/shared-worker.ts",
+        },
+      },
+      {
+        resolve,
+        test: {
+          ...integration,
           name: "integration",
           include: ["{tests,features}/**/*.test.{ts,tsx}"],
-          exclude: UNIT,
-          testTimeout: 120_000,
-          hookTimeout: 180_000,
-          expect: { poll: { timeout: 30_000 } },
+          exclude: [...UNIT, ...SHARED],
         },
       },
       { resolve, test: { name: "unit", include: UNIT, testTimeout: 60_000 } },

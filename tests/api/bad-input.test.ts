@@ -12,7 +12,7 @@ const SEED = Number(process.env.BAD_INPUT_SEED ?? 1);
 /** For each field of each route, action and page. */
 const RUNS = Number(process.env.BAD_INPUT_RUNS ?? 1);
 
-const stack = useStack({ quick: true, pricing: { capabilities } });
+const stack = useStack({ quick: true, build: true, pricing: { capabilities } });
 const service = serviceApi(stack);
 let org;
 

@@ -10,7 +10,7 @@ import { useStack } from "../support/stack";
 import { by } from "../support/team";
 import { serverActions, signedIn } from "../support/visitor";
 
-const stack = useStack({ quick: true });
+const stack = useStack({ quick: true, build: true });
 const service = serviceApi(stack);
 
 /** Calls a route that is served in this process. */

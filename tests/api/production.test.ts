@@ -12,7 +12,7 @@ import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 import { documented } from "./documented";
 
-const stack = useStack({ quick: true });
+const stack = useStack({ quick: true, build: true });
 
 describe("the OpenAPI document", () => {
   test("is valid 3.1, and lists every guarded route that is not behind a flag", async () => {

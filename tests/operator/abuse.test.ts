@@ -19,7 +19,7 @@ import { useStack } from "../support/stack";
 import { by, team } from "../support/team";
 import { signedIn, visitor } from "../support/visitor";
 
-const stack = useStack({ quick: true, startAt: "2031-03-10T09:00:00Z" });
+const stack = useStack({ quick: true, build: true, startAt: "2031-03-10T09:00:00Z" });
 
 const found = (user) => createOrg({ name: "Farm", ownerId: user.id });
 const from = (address) => ({ "x-forwarded-for": address });

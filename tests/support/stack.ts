@@ -1,5 +1,8 @@
 import { afterAll, afterEach, beforeAll } from "vitest";
 import { stripe } from "@/lib/clients/stripe";
+import { readSettings } from "@/local/settings";
+import { startInProcess } from "./in-process/app";
+import { sharedBuild } from "./prepare";
 import { type StackOptions, startTestStack, type TestStack } from "./test-stack";
 
 /** The first file of a run may have to wait for a production build. */
@@ -8,6 +11,7 @@ const START_MS = 600_000;
 type Options = StackOptions & {
   /** Cancels every subscription after each test. Left alone, each is renewed whenever a later test moves the clock. */
   endSubscriptions?: boolean;
+  build?: boolean;
 };
 
 /**
@@ -15,9 +19,13 @@ type Options = StackOptions & {
  * once per process. The object is empty until the file's first hook has run.
  */
 export function useStack(options: Options = {}) {
+  const serve =
+    options.quick && !options.build && readSettings().backend === "embedded"
+      ? (port, variables) => startInProcess(port, variables, sharedBuild)
+      : undefined;
   const stack = {} as TestStack;
   beforeAll(async () => {
-    Object.assign(stack, await startTestStack(options));
+    Object.assign(stack, await startTestStack({ serve, ...options }));
   }, START_MS);
   afterEach(async () => {
     await stack.clearFaults?.();

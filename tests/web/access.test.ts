@@ -8,7 +8,7 @@ import { productFiles } from "../support/source";
 import { useStack } from "../support/stack";
 import { addressOf, serverActions, signedIn, visitor } from "../support/visitor";
 
-const stack = useStack({ quick: true, pricing: { capabilities } });
+const stack = useStack({ quick: true, build: true, pricing: { capabilities } });
 let owner;
 let pages;
 let fields;

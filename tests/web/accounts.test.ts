@@ -13,7 +13,7 @@ import { startFakeGitHub } from "./fake-github";
 
 const github = await startFakeGitHub();
 afterAll(github.stop);
-const stack = useStack({ quick: true });
+const stack = useStack({ quick: true, build: true });
 const password = "a long enough password";
 
 async function mailedLink(to: string) {

@@ -3,7 +3,7 @@ import { submit } from "../billing/buyer";
 import { signedInOwner } from "../support/owner";
 import { useStack } from "../support/stack";
 
-const stack = useStack({ quick: true });
+const stack = useStack({ quick: true, build: true });
 
 const customer = (plan: string) => signedInOwner(stack, plan);
 

@@ -3,7 +3,7 @@ import { addMember, invitationLink, userId } from "../support/people";
 import { useStack } from "../support/stack";
 import { signedIn, visitor } from "../support/visitor";
 
-const stack = useStack({ quick: true });
+const stack = useStack({ quick: true, build: true });
 const DAY = 86_400;
 
 async function team(plan: string) {

@@ -27,8 +27,7 @@ async function runStack(socket) {
     message.env ? socket.emit("settings", message) : send(await answer(message)),
   );
   const [{ env, mode }] = await once(socket, "settings");
-  for (const name of Object.keys(process.env)) delete process.env[name];
-  Object.assign(process.env, env);
+  process.env = env;
   // What the last stack's copy of `lib` kept with perProcess().
   for (const slot of Object.getOwnPropertySymbols(globalThis))
     if (slot.description.startsWith("tollgate.")) delete globalThis[slot];

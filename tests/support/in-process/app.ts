@@ -12,13 +12,17 @@ import { callRoute } from "./routes";
  * Serves the app's routes and actions from their sources in this process, so that a test needs no build.
  * Only Next.js can render a page, so the first visit to one starts `next dev`, or the build in LOCAL_BUILD.
  */
-export async function startInProcess(port: number, variables: Record<string, string>) {
+export async function startInProcess(
+  port: number,
+  variables: Record<string, string>,
+  build = async () => variable("LOCAL_BUILD"),
+) {
   let pages: ReturnType<typeof startPages> | undefined;
   async function startPages() {
     const pagesPort = await freePortPair();
     const next = startApp({
       port: pagesPort,
-      build: variable("LOCAL_BUILD"),
+      build: await build(),
       // One folder for each of Vitest's workers, so that the next run finds what this one compiled.
       devFolder: `test-${variable("VITEST_POOL_ID")}`,
       variables,

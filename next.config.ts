@@ -25,7 +25,11 @@ const config: NextConfig = {
   experimental: {
     agentUpgrade: false,
     // Minifying and source maps take half of a build's time, and a build for tests or a preview needs neither.
-    ...(distDir?.startsWith(".next-builds") && { turbopackMinify: false, turbopackSourceMaps: false }),
+    ...(distDir?.startsWith(".next-builds") && {
+      turbopackMinify: false,
+      turbopackSourceMaps: false,
+      preloadEntriesOnStart: false,
+    }),
   },
   // The panel lists these calls, which would drown out the rest.
   logging: { incomingRequests: { ignore: [/^\/api\/(inngest|webhooks)/] } },

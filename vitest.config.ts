@@ -13,7 +13,13 @@ const SHARED = [
   "features/logbook/tests/{logbook,matrix}.test.ts",
 ];
 
-const integration = { testTimeout: 120_000, hookTimeout: 180_000, expect: { poll: { timeout: 30_000 } } };
+const integration = {
+  // Node.js imports the stack's bundle itself. See tests/support/in-process/stack.ts.
+  server: { deps: { external: [/\.bundle\.mjs/] } },
+  testTimeout: 120_000,
+  hookTimeout: 180_000,
+  expect: { poll: { timeout: 30_000 } },
+};
 
 const resolve = {
   alias: [

@@ -5,6 +5,7 @@ import { LOOPBACK, listenNear } from "./ports";
 
 export type Handler = (request: Request) => Response | Promise<Response>;
 export type FaultMode = "ok" | "down" | "hang" | "drop-reply";
+export type ServiceServer = Awaited<ReturnType<typeof openServiceServer>>;
 
 export function httpServer(handler: (request: Request, socket: Socket) => ReturnType<Handler>) {
   const listener = getRequestListener(
@@ -36,12 +37,15 @@ export async function openServiceServer(wantedPort?: number) {
   let requests = 0;
   const held = new Set<Socket>();
 
+  const counted: Handler = (request) => {
+    requests += 1;
+    return handler(request);
+  };
   const external = httpServer(async (request, socket) => {
     const fault = mode;
     if (fault === "drop-reply") mode = "ok";
     if (fault === "ok" || fault === "drop-reply") {
-      requests += 1;
-      const response = await handler(request);
+      const response = await counted(request);
       if (fault === "ok") return response;
     }
     if (fault !== "hang") socket.destroy();
@@ -54,11 +58,19 @@ export async function openServiceServer(wantedPort?: number) {
   });
   const internal = httpServer((request) => handler(request));
   const port = await listenNear(external, wantedPort);
+  const url = `http://${LOOPBACK}:${port}`;
+  const internalUrl = `http://${LOOPBACK}:${await listenNear(internal)}`;
 
   return {
     port,
-    url: `http://${LOOPBACK}:${port}`,
-    internalUrl: `http://${LOOPBACK}:${await listenNear(internal)}`,
+    url,
+    internalUrl,
+    /** What answers at `address`, for a caller in this process. During a fault it must use a socket. */
+    handlerFor(address: string) {
+      const { origin } = new URL(address);
+      if (origin === internalUrl) return handler;
+      return origin === url && mode === "ok" ? counted : undefined;
+    },
     requests: () => requests,
     serve(next: Handler) {
       handler = next;

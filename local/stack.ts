@@ -93,9 +93,11 @@ export async function startStack(mode: Mode, wiring: Wiring, onStop: OnStop) {
   const blanks = { STRIPE_API_URL: "", INNGEST_BASE_URL: "" };
   const variables = { ...blanks, ...toVariables(env), ...clockVariables(dataDir) };
 
+  const echo = Boolean(variable("LOCAL_LOG"));
   // Each test file starts a stack, so tests take two short cuts: the app boots beside the services, since
   // nobody visits it early, and pricing is published without a process of its own.
-  const early = mode === "test" ? startApp({ port, build, variables }) : undefined;
+  const early = mode === "test" ? startApp({ port, build, variables, echo }) : undefined;
+  onStop(() => early?.stop());
   const services = await startServices(wiring, onStop);
   if (isTest) await publishForTest();
   else await keepPricingPublished(services, onStop);

@@ -42,9 +42,11 @@ async function cancelledUnheard() {
   return org;
 }
 
+const BARE_ENV = { PATH: process.env.PATH, NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE };
+
 function script(name, ...args) {
   const command = ["--import", "tsx", "--import", "./local/attach.ts", `scripts/${name}.ts`, ...args];
-  const env = { PATH: process.env.PATH, LOCAL_DATA_DIR: stack.dataDir };
+  const env = { ...BARE_ENV, LOCAL_DATA_DIR: stack.dataDir };
   return new Promise((resolve) =>
     execFile(process.execPath, command, { env }, (error, out, err) =>
       resolve({ code: error?.code ?? 0, text: out + err }),
@@ -77,7 +79,7 @@ describe("Stripe against Postgres", () => {
     const dry = await script("reconcile", "--dry-run");
     expect(dry).toEqual({ code: 0, text: expect.stringContaining(`[would repair] Org ${org.orgId}`) });
     // With no `--` before it, npm keeps the flag for itself.
-    const env = { PATH: process.env.PATH, LOCAL_DATA_DIR: stack.dataDir };
+    const env = { ...BARE_ENV, LOCAL_DATA_DIR: stack.dataDir };
     const viaNpm = await promisify(execFile)("npm", ["run", "reconcile", "--dry-run"], { env });
     expect(viaNpm.stdout).toContain("This was a dry run");
     expect(await everything()).toEqual(before);

@@ -20,8 +20,8 @@ import { createUser, NODE_CLIENT } from "@/local/supabase/client";
 import type { Row } from "@/local/supabase/database";
 import { pricingFile } from "./example";
 import { removeFolder } from "./folders";
-import { hostStack } from "./host/client";
 import type { startInProcess } from "./in-process/app";
+import { stackInProcess } from "./in-process/stack";
 import { migratedDataFolder, sharedBuild } from "./prepare";
 import { forkStack } from "./stack-process";
 
@@ -112,7 +112,9 @@ export async function startTestStack(options: StackOptions = {}) {
   };
   const boot = async (port: number) => {
     const given = { PORT: String(port), ...local };
-    const started = ownProcess ? forkStack(given) : await hostStack(given, serve ? "test-services" : "test");
+    const started = ownProcess
+      ? forkStack(given)
+      : await stackInProcess(given, serve ? "test-services" : "test");
     const variables = await started.ready();
     pointLibAt(parseEnv(variables));
     if (shiftDate) followClock(clockFile(dataDir));

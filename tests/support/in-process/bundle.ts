@@ -21,6 +21,14 @@ export async function bundleStack(outfile: string) {
           onResolve({ filter: /^next\/\w+$/ }, ({ path: name }) => ({ path: `${name}.js`, external: true })),
       },
       {
+        name: "it shares no cache with the app in the same process",
+        setup: ({ onLoad }) =>
+          onLoad({ filter: /per-process\.ts$/ }, ({ path: file }) => ({
+            contents: readFileSync(file, "utf8").replace("globalThis", "{}"),
+            loader: "ts",
+          })),
+      },
+      {
         name: "each file keeps its own address",
         setup: ({ onLoad }) =>
           onLoad({ filter: /[\\/]local[\\/].*\.ts$/ }, ({ path: file }) => ({

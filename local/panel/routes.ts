@@ -96,6 +96,8 @@ export function panelRoutes(services: Services, faults: Faults, schedule: Schedu
       if (!database || !stripe)
         refuse(409, "The panel makes orgs only while Supabase and Stripe are both local.");
       const account = await createAccount(plan);
+      // It has just been synced.
+      if (services.quick && account.stripeCustomerId) stripe.webhooks.discard(account.stripeCustomerId);
       await schedule.quiet();
       return c.json(account);
     })

@@ -44,13 +44,17 @@ export function createWebhooks(account: Account, agenda: Agenda, options: Webhoo
     return Boolean(newestOnly && customer && queue.some((later) => customerOf(later) === customer));
   }
 
+  function lose(id: string): void {
+    account.transact(() => Object.assign(account.deliveries.get(id), { status: "lost" }));
+  }
+
   function pump(): void {
     // A lost webhook takes no slot, so that none is left in the queue when the outage ends.
     while (!closed && mode !== "hang" && (mode === "down" || sending.size < CONCURRENCY)) {
       const id = queue.shift();
       if (id === undefined) return;
       if (mode === "ok" && isSuperseded(id)) {
-        account.transact(() => Object.assign(account.deliveries.get(id), { status: "lost" }));
+        lose(id);
         continue;
       }
       const abort = new AbortController();
@@ -121,6 +125,13 @@ export function createWebhooks(account: Account, agenda: Agenda, options: Webhoo
       pump();
       mode = next;
       pump();
+    },
+    /** Loses the webhooks that are waiting for a customer. */
+    discard(customer: string): void {
+      for (const id of queue.splice(0)) {
+        if (customerOf(id) === customer) lose(id);
+        else queue.push(id);
+      }
     },
     /** Sends what awaits a retry now, as the Dashboard's Resend button does. */
     resend(): void {

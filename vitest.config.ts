@@ -14,6 +14,8 @@ const SHARED = [
 ];
 
 const integration = {
+  // Every core is busy, so threads that collect garbage would only wait for each other.
+  execArgv: ["--single-threaded-gc", "--min-semi-space-size=64"],
   // Node.js imports the stack's bundle itself. See tests/support/in-process/stack.ts.
   server: { deps: { external: [/\.bundle\.mjs/] } },
   testTimeout: 120_000,
@@ -42,7 +44,7 @@ export default defineConfig({
         resolve,
         test: {
           ...integration,
-          name: "engine",
+          name: "tollgate",
           include: SHARED,
           isolate: false,
           setupFiles: "tests/support/shared-worker.ts",

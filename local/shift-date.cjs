@@ -22,11 +22,11 @@ function install() {
     return realNow() + clock.offset;
   };
   Date.now = now;
-  globalThis.Date = new Proxy(Date, {
+  const ShiftedDate = new Proxy(Date, {
     construct: (target, args, subclass) => Reflect.construct(target, args.length ? args : [now()], subclass),
     apply: (target) => new target(now()).toString(),
   });
-  return clock;
+  return Object.assign(clock, { ShiftedDate });
 }
 
 /**
@@ -35,6 +35,8 @@ function install() {
  */
 function followClock(file) {
   globalThis[installed] ??= install();
+  // Each time, because a test's fake timers put back the original when they end.
+  globalThis.Date = globalThis[installed].ShiftedDate;
   Object.assign(globalThis[installed], { file, readAt: Number.NEGATIVE_INFINITY });
 }
 

@@ -27,7 +27,7 @@ function parameters(user: z.infer<typeof attributes>) {
   ];
 }
 
-const PASSWORD = "extensions.crypt($2, extensions.gen_salt('bf'))";
+const PASSWORD = "extensions.crypt($2, extensions.gen_salt('bf', 4))";
 
 function failure(status: number, code: string, msg: string) {
   return Response.json({ code: status, error_code: code, msg }, { status });

@@ -462,7 +462,7 @@ test("with Stripe down the billing page does without invoices, and a change says
 describe("after the pricing changes", () => {
   test("a plan keeps its old price when only add-ons change", async () => {
     const org = await owner("starter");
-    await stack.pushPricing(({ plans }) => Object.assign(plans.starter.price, { month: 29_00 }));
+    await stack.publish(({ plans }) => Object.assign(plans.starter.price, { month: 29_00 }));
     await org.change(seats(2));
     await org.change(seats(1));
     expect(await org.page("/billing")).toMatch(/earlier version of Starter.*\$19/);
@@ -471,7 +471,7 @@ describe("after the pricing changes", () => {
   });
 
   test("a trial with no card can be started, and changed only once it has one", async () => {
-    await stack.pushPricing(({ plans }) => Object.assign(plans.pro.trial, { card: false }));
+    await stack.publish(({ plans }) => Object.assign(plans.pro.trial, { card: false }));
     const org = await owner("free");
     await submit(await org.checkout("pro"), {});
     await stack.advance(12 * DAY);
@@ -485,7 +485,7 @@ describe("after the pricing changes", () => {
 
   test("the review knows of a capability that was added to the plan after it was bought", async () => {
     const org = await owner("pro");
-    await stack.pushPricing(({ capabilities, plans }) => {
+    await stack.publish(({ capabilities, plans }) => {
       capabilities.sso = { kind: "gate", name: "Single sign-on", default: false, prompt: "Upgrade." };
       plans.pro.entitlements.sso = plans.enterprise.entitlements.sso = true;
     });

@@ -20,11 +20,11 @@ const conflict = { problem: { code: "conflict" } };
 // First, because the currency can change only while nobody subscribes.
 test("a price of 1,500 yen reaches Stripe as 1500 and shows as ¥1,500", async () => {
   onTestFinished(async () => {
-    await stack.pushPricing();
+    await stack.publish();
     await stack.advance(60);
   });
   const org = await buyer(stack, "free");
-  await stack.pushPricing((draft) => {
+  await stack.publish((draft) => {
     draft.currency = "jpy";
     draft.plans.starter.price.month = 1_500;
   });

@@ -426,7 +426,7 @@ describe("the page that Checkout returns to", () => {
     const org = await customer("free");
     const version = async () => (await stack.sql("select max(id)::int as id from catalog_versions"))[0].id;
     const before = await version();
-    await stack.pushPricing(({ plans }) => {
+    await stack.publish(({ plans }) => {
       plans.studio = { ...plans.starter, name: "Studio", price: { month: 29_00 } };
     });
     const checkout = await org.checkout("studio");

@@ -40,7 +40,7 @@ test("a price in dollars where cents were meant is refused, with the cause", asy
 
 test("a subscriber keeps the version that they bought, and free orgs follow the latest", async () => {
   const [paying, free] = [await stack.org("starter"), await stack.org("free")];
-  await stack.pushPricing((draft) => {
+  await stack.publish((draft) => {
     draft.plans.starter.entitlements.projects = 7;
     draft.plans.free.entitlements.projects = 1;
     draft.capabilities.builds = {
@@ -86,8 +86,8 @@ test("a gate that is added to Pro reaches those who already pay for Pro, and sta
   await runPricing(toVariables(stack.env), ["push", "--redefine", pricingFile(stack.dataDir)]);
   const [pro, starter] = [await stack.org("pro"), await stack.org("starter")];
   // Saved in two steps, as the guide has it.
-  await stack.pushPricing((draft) => Object.assign(draft.capabilities, { insights }));
-  await stack.pushPricing((draft) => {
+  await stack.publish((draft) => Object.assign(draft.capabilities, { insights }));
+  await stack.publish((draft) => {
     Object.assign(draft.capabilities, { insights });
     draft.plans.pro.entitlements.insights = true;
   });
@@ -111,7 +111,7 @@ test("a gate that is added to Pro reaches those who already pay for Pro, and sta
     },
   ]);
 
-  await stack.pushPricing((draft) => {
+  await stack.publish((draft) => {
     Object.assign(draft.capabilities, { insights });
     draft.plans.pro.entitlements.insights = false;
   });

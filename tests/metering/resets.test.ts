@@ -169,7 +169,7 @@ describe("a paid period on a new anchor", () => {
   });
 
   test("a scheduled change of interval resets a yearly meter on its date with no webhook, unless it is undone", async () => {
-    await stack.pushPricing((draft) => {
+    await stack.publish((draft) => {
       draft.capabilities.reports = {
         kind: "meter",
         name: "Reports",

@@ -11,7 +11,7 @@ import { readAnswers, readTables, restoreRedis } from "./stored";
 
 /** Starts today's code on a release's data, and declares the tests that hold for every release. One release a file. */
 export function openRelease(release: string) {
-  const options = { data: "", startAt: "", pricing: {} };
+  const options = { data: "", startAt: "", pricing: {}, build: true };
   const fixture = { orgs: {}, tables: {}, redis: [], answers: {}, openHold: "" };
   beforeAll(() => {
     // The folder holds a PGlite database.

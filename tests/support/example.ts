@@ -79,11 +79,16 @@ export const pricing = {
   packs: { calls_10k: { name: "10,000 API calls", capability: "api_calls", amount: 10_000, price: 10_00 } },
 };
 
-/** Writes the catalog to a file in `folder`, after `edit` has changed a copy of it. */
-export function pricingFile(folder: string, edit = (_draft) => {}) {
+/** A copy of the catalog that `edit` has changed. */
+export function examplePricing(edit = (_draft) => {}) {
   const draft = structuredClone(pricing);
   edit(draft);
+  return draft;
+}
+
+/** Writes such a copy to a file in `folder`. */
+export function pricingFile(folder: string, edit?: (draft) => void) {
   const file = path.join(folder, `pricing-${crypto.randomUUID()}.json`);
-  writeFileSync(file, JSON.stringify(draft));
+  writeFileSync(file, JSON.stringify(examplePricing(edit)));
   return file;
 }

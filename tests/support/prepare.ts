@@ -13,6 +13,7 @@ import path from "node:path";
 import { productionBuild } from "@/local/build";
 import { hashFiles } from "@/local/hash-files";
 import { readJson, writeJson } from "@/local/json-file";
+import { withLock } from "@/local/lock";
 import { ROOT, readSettings } from "@/local/settings";
 import { removeFolder, temporaryFolder } from "./folders";
 
@@ -34,40 +35,44 @@ async function oncePerRun(name: string, make: () => Promise<string>) {
   return outcome.made;
 }
 
-async function databaseTemplate() {
-  const { backend } = readSettings();
-  const cache = path.join(ROOT, "node_modules/.cache/tollgate", backend);
-  const template = path.join(
-    cache,
-    hashFiles(["supabase/migrations", "local/supabase", TEST_TABLE, "package-lock.json"]),
-  );
-  if (existsSync(template)) {
-    utimesSync(template, new Date(), new Date());
-    return template;
-  }
-
-  const { openDatabase } = await import("@/local/supabase/database");
-  const { migrate } = await import("@/local/supabase/migrations");
-  const draft = temporaryFolder();
-  const copy = `${template}.${process.pid}`;
-  try {
-    const database = await openDatabase(draft, backend);
-    await migrate(database, draft)
-      .then(() => database.sql(readFileSync(path.join(ROOT, TEST_TABLE), "utf8")))
-      .finally(database.close);
-    mkdirSync(cache, { recursive: true });
+/** A data folder that `fill` has prepared, kept for as long as `sources` stay the same. */
+async function cachedFolder(sources: string[], fill: (folder: string) => Promise<unknown>) {
+  const cache = path.join(ROOT, "node_modules/.cache/tollgate", readSettings().backend);
+  const cached = path.join(cache, hashFiles(sources));
+  mkdirSync(cache, { recursive: true });
+  await withLock(`${cached}.lock`, async () => {
+    if (existsSync(cached)) return utimesSync(cached, new Date(), new Date());
     for (const old of readdirSync(cache).map((name) => path.join(cache, name))) {
       const usedAt = statSync(old, { throwIfNoEntry: false })?.mtimeMs ?? 0;
       if (Date.now() - usedAt > UNUSED_MS) removeFolder(old);
     }
-    cpSync(draft, copy, { recursive: true });
-    // Another run may have finished the same template first.
-    if (!existsSync(template)) renameSync(copy, template);
-  } finally {
-    removeFolder(draft);
-    removeFolder(copy);
-  }
-  return template;
+    // PostgreSQL's own user may be unable to enter the project, so the work is done elsewhere.
+    const draft = temporaryFolder();
+    try {
+      await fill(draft);
+      cpSync(draft, `${cached}.new`, { recursive: true });
+      renameSync(`${cached}.new`, cached);
+    } finally {
+      removeFolder(draft);
+    }
+  });
+  return cached;
+}
+
+/** Making an empty database takes as long as migrating it, so that is kept too. */
+async function databaseTemplate() {
+  const open = async (folder: string) =>
+    (await import("@/local/supabase/database")).openDatabase(folder, readSettings().backend);
+  const platform = ["local/supabase", "package-lock.json"];
+  const empty = await cachedFolder(platform, async (folder) => (await open(folder)).close());
+  return cachedFolder([...platform, "supabase/migrations", TEST_TABLE], async (folder) => {
+    const { migrate } = await import("@/local/supabase/migrations");
+    cpSync(empty, folder, { recursive: true });
+    const database = await open(folder);
+    await migrate(database, folder)
+      .then(() => database.sql(readFileSync(path.join(ROOT, TEST_TABLE), "utf8")))
+      .finally(database.close);
+  });
 }
 
 export function sharedBuild() {

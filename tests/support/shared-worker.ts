@@ -17,6 +17,8 @@ vi.doMock("node:timers/promises", async (original) => {
 
 afterAll(() => {
   isOver = true;
+  vi.useRealTimers();
+  vi.restoreAllMocks();
   process.env = variables;
   // What perProcess() has kept.
   for (const slot of Object.getOwnPropertySymbols(globalThis))

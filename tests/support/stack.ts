@@ -11,6 +11,7 @@ const START_MS = 600_000;
 type Options = StackOptions & {
   /** Cancels every subscription after each test. Left alone, each is renewed whenever a later test moves the clock. */
   endSubscriptions?: boolean;
+  /** Serves routes and actions from the production build too, as pages always are. LOCAL_BACKEND=servers implies it. */
   build?: boolean;
 };
 
@@ -19,12 +20,10 @@ type Options = StackOptions & {
  * once per process. The object is empty until the file's first hook has run.
  */
 export function useStack(options: Options = {}) {
-  const serve =
-    options.quick && !options.build && readSettings().backend === "embedded"
-      ? (port, variables) => startInProcess(port, variables, sharedBuild)
-      : undefined;
   const stack = {} as TestStack;
   beforeAll(async () => {
+    const onBuild = options.build || options.ownProcess || readSettings().backend === "servers";
+    const serve = onBuild ? undefined : (port, variables) => startInProcess(port, variables, sharedBuild);
     Object.assign(stack, await startTestStack({ serve, ...options }));
   }, START_MS);
   afterEach(async () => {

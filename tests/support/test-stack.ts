@@ -2,7 +2,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { createServerClient } from "@supabase/ssr";
 import { createClient } from "@supabase/supabase-js";
+import { parseCatalog } from "@/lib/catalog";
 import { parseEnv } from "@/lib/env";
+import { pushCatalog } from "@/lib/operator/catalog/push";
 import type { Account } from "@/local/accounts";
 import { startApp } from "@/local/app";
 import { clockFile, followClock } from "@/local/clock";
@@ -18,7 +20,7 @@ import { runPricing } from "@/local/pricing";
 import { readSettings } from "@/local/settings";
 import { createUser, NODE_CLIENT } from "@/local/supabase/client";
 import type { Row } from "@/local/supabase/database";
-import { pricingFile } from "./example";
+import { examplePricing, pricingFile } from "./example";
 import { removeFolder } from "./folders";
 import type { startInProcess } from "./in-process/app";
 import { stackInProcess } from "./in-process/stack";
@@ -37,8 +39,8 @@ export type StackOptions = {
   /** A data folder to open in place of an empty one. It is removed afterwards. */
   data?: string;
   /**
-   * Leaves out two repairs that a correct app does not need: the daily reconciliation, and all but the newest of a
-   * burst of webhooks for one customer. It is ignored with LOCAL_BACKEND=servers, where those webhooks can race.
+   * Leaves out repairs that a correct app does not need: the daily reconciliation, the webhooks of `org()`, and all but
+   * the newest of a burst of webhooks for one customer. It is ignored with LOCAL_BACKEND=servers, where those webhooks can race.
    */
   quick?: boolean;
   /** Runs the stack in a process of its own, which has a `pid` and takes signals. Outside Vitest it always does. */
@@ -221,7 +223,13 @@ export async function startTestStack(options: StackOptions = {}) {
         const api = (path: string, call?: Call) => request(url + path, call);
         return { url, api, stop: app.stop, output: app.output };
       }),
-    /** Pushes the example catalog after `edit`. Resolves to what the script printed, or rejects with it. */
+    /** Publishes the example catalog after `edit`, from this process. */
+    async publish(edit?: (draft) => void) {
+      const by = { actor: "script:pricing", cause: "test" };
+      const { refused } = await pushCatalog(parseCatalog(examplePricing(edit)), by);
+      if (refused) throw new Error(`The pricing was not published: ${JSON.stringify(refused)}`);
+    },
+    /** The same with `npm run pricing -- push`. Resolves to what the script printed, or rejects with it. */
     async pushPricing(edit?: (draft) => void) {
       const { exitCode, output } = await runPricing(variables, ["push", pricingFile(dataDir, edit)]);
       if (exitCode !== 0) throw new Error(output);

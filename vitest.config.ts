@@ -35,9 +35,10 @@ const resolve = {
 export default defineConfig({
   resolve,
   test: {
-    silent: "passed-only",
+    // The app logs to the test's console.
+    silent: !process.env.LOCAL_LOG && "passed-only",
     globalSetup: "tests/support/run.ts",
-    // A stack's processes mostly wait for each other, so a test file keeps a little less than one core busy.
+    // One more than the cores, because a file often waits for a deadline or a retry.
     maxWorkers: availableParallelism() + 1,
     projects: [
       {

@@ -10,7 +10,7 @@ import { callRoute } from "./routes";
 
 /**
  * Serves the app's routes and actions from their sources in this process, so that a test needs no build.
- * Only Next.js can render a page, so the first visit to one starts `next dev`, or the build in LOCAL_BUILD.
+ * Only Next.js can render a page, so the first visit to one starts `next dev`, or `build` if it gives one.
  */
 export async function startInProcess(
   port: number,

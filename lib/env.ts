@@ -71,6 +71,9 @@ export function parseEnv(source: Record<string, string | undefined>): Env {
   } else if (source.NODE_ENV === "production") {
     faults.set("INNGEST_DEV", "must not be set on a production server: it lets anyone run your jobs");
   }
+  // The local stack gives its own production builds a clock file.
+  if (source.LOCAL_SETTINGS && source.NODE_ENV === "production" && !source.LOCAL_CLOCK_FILE)
+    faults.set("LOCAL_SETTINGS", "must not be set on a production server: it replaces tollgate.config.ts");
   if (parsed.success && faults.size === 0) return parsed.data;
   throw EnvError.listing([...faults].map(([name, fault]) => `${name} ${fault}`));
 }

@@ -136,9 +136,10 @@ test("no secret reaches the browser, in its scripts or in a page", async () => {
 test.each([
   [{ INNGEST_DEV: "1" }, "INNGEST_DEV must not be set on a production server"],
   [{ INNGEST_DEV: "http://localhost:8288" }, "INNGEST_DEV must not be set on a production server"],
+  [{ LOCAL_SETTINGS: "{}" }, "LOCAL_SETTINGS must not be set on a production server"],
   [{ STRIPE_WEBHOOK_SECRET: "" }, "STRIPE_WEBHOOK_SECRET is not set"],
 ])("a production server with %j stops, and says why", async (changed, message) => {
-  const variables = { ...toVariables(stack.env), ...changed };
+  const variables = { ...toVariables(stack.env), LOCAL_SETTINGS: "", ...changed };
   const app = startApp({ port: await freePortPair(), build: await sharedBuild(), variables, echo: false });
   expect(await app.exited).toBe(1);
   expect(app.output()).toContain(message);

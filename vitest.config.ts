@@ -7,7 +7,7 @@ const at = (file: string) => fileURLToPath(new URL(file, import.meta.url));
 /** Tests that start no database, server or script. */
 const UNIT = ["{tests,features}/**/*.unit.test.{ts,tsx}", "tests/structure/*.test.ts"];
 
-/** Tollgate's own tests that need no process to themselves. Yours each get one, as do those of ours that use `vi.mock`. */
+/** Tollgate's own tests that take turns in a process. Any other file gets one to itself, which `vi.mock` needs. */
 const SHARED = [
   "tests/{api,billing,catalog,contract,database,entitlements,local,metering,operator,orgs,releases,upgrade,web}/!(*.unit|retries).test.ts",
   "features/logbook/tests/{logbook,matrix}.test.ts",
@@ -18,7 +18,8 @@ const integration = {
   execArgv: ["--single-threaded-gc", "--min-semi-space-size=64"],
   // Node.js imports the stack's bundle itself. See tests/support/in-process/stack.ts.
   server: { deps: { external: [/\.bundle\.mjs/] } },
-  testTimeout: 120_000,
+  // The first visit to a page may have to wait for a build.
+  testTimeout: 240_000,
   hookTimeout: 180_000,
   expect: { poll: { timeout: 30_000 } },
 };

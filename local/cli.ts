@@ -1,8 +1,11 @@
 import { loadEnvFiles } from "./env-files";
 import { fillFeatureVariables } from "./feature-variables";
 import { checkPricingCompiles } from "./pricing";
-import { StackError } from "./stack-error";
-import { createStack, type Query } from "./start";
+import { messageOf, StackError } from "./stack-error";
+import { createStack } from "./start";
+import type { Parameter } from "./supabase/database";
+
+type Query = { id: number; text: string; params?: Parameter[] };
 
 const STOP_MS = 20_000;
 
@@ -33,7 +36,7 @@ async function main(mode: string | undefined) {
     await fillFeatureVariables();
   }
   stack = createStack(mode);
-  const { services, app, variables, answer } = await stack.start();
+  const { services, app, variables } = await stack.start();
   void app?.exited.then(() => fail(new StackError("Next.js has stopped, so the stack stops too.")));
 
   const real = services.real.length ? `\n  Real   ${services.real.join(", ")}` : "";
@@ -43,7 +46,15 @@ async function main(mode: string | undefined) {
 `);
 
   if (mode !== "test") return;
-  process.on("message", async (query: Query) => process.send?.(await answer(query)));
+  // Superuser SQL is only for the test that started the stack, so it has no HTTP route.
+  process.on("message", async ({ id, text, params }: Query) => {
+    try {
+      process.send?.({ id, rows: await services.database?.sql(text, params) });
+    } catch (error) {
+      const { code, detail, hint } = Object(error);
+      process.send?.({ id, error: { message: messageOf(error), code, detail, hint } });
+    }
+  });
   process.send?.({ variables });
 }
 

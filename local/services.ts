@@ -51,6 +51,7 @@ export async function startServices(wiring: Wiring, onStop: OnStop) {
     const endpoint = `${appOrigin}/api/inngest`;
     const created = createRunner({ dataDir, endpoint, signingKey, skippedCrons: quick ? ["reconcile"] : [] });
     onStop(created.save);
+    onStop(() => created.pause(true));
     servers.jobs.serve(inngestApi(created, { eventKey: keys.inngestEvent, signingKey }).fetch);
     return created;
   });

@@ -97,6 +97,7 @@ export async function startStack(mode: Mode, wiring: Wiring, onStop: OnStop) {
   // Each test file starts a stack, so tests take two short cuts: the app boots beside the services, since
   // nobody visits it early, and pricing is published without a process of its own.
   const early = mode === "test" ? startApp({ port, build, variables, echo }) : undefined;
+  // In case a service does not start. Otherwise the app stops first, below.
   onStop(() => early?.stop());
   const services = await startServices(wiring, onStop);
   if (isTest) await publishForTest();

@@ -2,10 +2,7 @@ import { claim } from "./claim";
 import { readSettings } from "./settings";
 import type { Mode } from "./stack";
 import { messageOf } from "./stack-error";
-import type { Parameter } from "./supabase/database";
 import { wire } from "./wiring";
-
-export type Query = { id: number; text: string; params?: Parameter[] };
 
 /** A stack with the settings in `process.env`. `stop` undoes as much as `start` has done. */
 export function createStack(mode: Mode) {
@@ -20,17 +17,7 @@ export function createStack(mode: Mode) {
     const { startStack } = await import("./stack");
     const { services, app, variables, panel } = await startStack(mode, wiring, onStop);
     openPanel(panel);
-
-    /** Superuser SQL is only for the test that started the stack, so it has no HTTP route. */
-    async function answer({ id, text, params }: Query) {
-      try {
-        return { id, rows: await services.database?.sql(text, params) };
-      } catch (error) {
-        const { code, detail, hint } = Object(error);
-        return { id, error: { message: messageOf(error), code, detail, hint } };
-      }
-    }
-    return { services, app, variables, answer };
+    return { services, app, variables };
   }
 
   async function stop() {

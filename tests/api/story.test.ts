@@ -5,7 +5,7 @@ import { createApiKey, revokeApiKey } from "@/lib/orgs/api-keys";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 
-const stack = useStack({ quick: true });
+const stack = useStack({ quick: true, build: true });
 const service = serviceApi(stack);
 const { customer } = service;
 const by = { actor: "tests", cause: "story" };

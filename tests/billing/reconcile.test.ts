@@ -42,7 +42,11 @@ async function cancelledUnheard() {
   return org;
 }
 
-const BARE_ENV = { PATH: process.env.PATH, NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE };
+const BARE_ENV = {
+  PATH: process.env.PATH,
+  NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE,
+  LOCAL_SETTINGS: "{}",
+};
 
 function script(name, ...args) {
   const command = ["--import", "tsx", "--import", "./local/attach.ts", `scripts/${name}.ts`, ...args];

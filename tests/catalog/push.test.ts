@@ -40,7 +40,7 @@ test("a price in dollars where cents were meant is refused, with the cause", asy
 
 test("a subscriber keeps the version that they bought, and free orgs follow the latest", async () => {
   const [paying, free] = [await stack.org("starter"), await stack.org("free")];
-  await stack.publish((draft) => {
+  await stack.pushPricing((draft) => {
     draft.plans.starter.entitlements.projects = 7;
     draft.plans.free.entitlements.projects = 1;
     draft.capabilities.builds = {

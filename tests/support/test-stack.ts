@@ -4,7 +4,6 @@ import { createServerClient } from "@supabase/ssr";
 import { createClient } from "@supabase/supabase-js";
 import { parseCatalog } from "@/lib/catalog";
 import { parseEnv } from "@/lib/env";
-import { pushCatalog } from "@/lib/operator/catalog/push";
 import type { Account } from "@/local/accounts";
 import { startApp } from "@/local/app";
 import { clockFile, followClock } from "@/local/clock";
@@ -34,7 +33,7 @@ export type StackOptions = {
   shiftDate?: boolean;
   /** What to publish in place of the example catalog, or of some of its parts. */
   pricing?: object;
-  /** What to use in place of tollgate.config.ts, by default the default settings. `null` uses that file. */
+  /** Plain values to use in place of tollgate.config.ts, by default none. `null` uses that file. */
   settings?: object | null;
   /** A data folder to open in place of an empty one. It is removed afterwards. */
   data?: string;
@@ -88,7 +87,7 @@ async function onFreePort<T>(start: (port: number) => Promise<T>): Promise<T> {
   }
 }
 
-/** A stack of its own, on a production build. The product's `lib` in this process is pointed at it too. */
+/** A stack of its own. The product's `lib` in this process is pointed at it too. */
 export async function startTestStack(options: StackOptions = {}) {
   const {
     startAt,
@@ -225,6 +224,8 @@ export async function startTestStack(options: StackOptions = {}) {
       }),
     /** Publishes the example catalog after `edit`, from this process. */
     async publish(edit?: (draft) => void) {
+      // Not at the top: it imports Next.js, which Playwright cannot load.
+      const { pushCatalog } = await import("@/lib/operator/catalog/push");
       const by = { actor: "script:pricing", cause: "test" };
       const { refused } = await pushCatalog(parseCatalog(examplePricing(edit)), by);
       if (refused) throw new Error(`The pricing was not published: ${JSON.stringify(refused)}`);

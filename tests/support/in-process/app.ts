@@ -51,7 +51,8 @@ export async function startInProcess(
       callAction(name, fields, new NextRequest(variables.APP_URL, { method: "POST", headers })),
     async stop() {
       closeServer(server);
-      await (await pages)?.stop();
+      // If it did not start, the test that visited has said why.
+      await (await pages?.catch(() => undefined))?.stop();
     },
   };
 }

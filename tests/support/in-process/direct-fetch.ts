@@ -9,8 +9,9 @@ export function fetchDirectly(servers: ServiceServer[]) {
   const overSocket = fetch;
   globalThis.fetch = async (input, init) => {
     const url = input instanceof Request ? input.url : String(input);
-    // Supabase Auth's own pages redirect, which only the real `fetch` follows.
-    const handler = !/\/auth\/v1\/(authorize|callback|verify)/.test(url) && handlerFor(url);
+    // Only a real server refuses an address that is too long, and only the real `fetch` follows Auth's redirects.
+    const needsSocket = url.length > 8_000 || /\/auth\/v1\/(authorize|callback|verify)/.test(url);
+    const handler = !needsSocket && handlerFor(url);
     if (!handler) return overSocket(input, init);
     const signal = init?.signal;
     signal?.throwIfAborted();

@@ -17,6 +17,7 @@ let pricing = readFileSync("pricing.config.ts", "utf8");
 
 for (const [, key] of guide.match(/you can now delete ([^.]+)/)?.[1]?.matchAll(/`(\w+)`/g) ?? [])
   pricing = pricing.replace(new RegExp(`^( +)${key}: (\\{\n[^]*?^\\1\\},|.*)\n`, "gm"), "");
+pricing = pricing.replace(/^const GB = .*\n/m, "");
 
 for (const [, language, text = ""] of blocks) {
   const [, file, place, atEnd, code = ""] =

@@ -18,24 +18,43 @@ export function startRedis(dataDir: string, backend: Backend) {
   return backend === "embedded" ? startEmbedded() : startServer(path.join(dataDir, "redis"));
 }
 
-/** In a thread of its own it keeps real time, as a Redis server does. */
-async function startEmbedded(): Promise<RedisServer> {
+/** An emptied thread, for the next stack. On `globalThis`, because tests load this module many times in one process. */
+const shared: typeof globalThis & { spareRedisThread?: Worker } = globalThis;
+
+async function takeThread() {
+  const spare = shared.spareRedisThread;
+  shared.spareRedisThread = undefined;
+  if (spare) return spare;
   const worker = new Worker(new URL("./embedded.cjs", import.meta.url), { execArgv: [] });
   await once(worker, "message");
+  return worker;
+}
+
+/** In a thread of its own it keeps real time, as a Redis server does. */
+async function startEmbedded(): Promise<RedisServer> {
+  const worker = await takeThread();
   const waiting = new Map<number, (reply: unknown) => void>();
   let sent = 0;
+  let stopped = false;
   worker.on("message", ({ id, reply }) => {
     waiting.get(id)?.(reply);
     waiting.delete(id);
   });
+  worker.ref();
+  const send: RedisServer["send"] = (...command) =>
+    new Promise((resolve, reject) => {
+      if (stopped) return reject(new Error("Redis has stopped."));
+      waiting.set(++sent, (reply) => (reply instanceof Error ? reject(reply) : resolve(reply)));
+      worker.postMessage({ id: sent, command });
+    });
   return {
-    send: (...command) =>
-      new Promise((resolve, reject) => {
-        waiting.set(++sent, (reply) => (reply instanceof Error ? reject(reply) : resolve(reply)));
-        worker.postMessage({ id: sent, command });
-      }),
+    send,
     async stop() {
-      await worker.terminate();
+      const emptied = Promise.all([send("FLUSHALL"), send("SCRIPT", "FLUSH")]);
+      stopped = true;
+      await emptied;
+      worker.removeAllListeners("message").unref();
+      shared.spareRedisThread = worker;
     },
   };
 }

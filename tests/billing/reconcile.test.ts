@@ -42,15 +42,16 @@ async function cancelledUnheard() {
   return org;
 }
 
-const BARE_ENV = {
+const scriptEnv = () => ({
   PATH: process.env.PATH,
   NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE,
   LOCAL_SETTINGS: "{}",
-};
+  LOCAL_DATA_DIR: stack.dataDir,
+});
 
 function script(name, ...args) {
   const command = ["--import", "tsx", "--import", "./local/attach.ts", `scripts/${name}.ts`, ...args];
-  const env = { ...BARE_ENV, LOCAL_DATA_DIR: stack.dataDir };
+  const env = scriptEnv();
   return new Promise((resolve) =>
     execFile(process.execPath, command, { env }, (error, out, err) =>
       resolve({ code: error?.code ?? 0, text: out + err }),
@@ -83,7 +84,7 @@ describe("Stripe against Postgres", () => {
     const dry = await script("reconcile", "--dry-run");
     expect(dry).toEqual({ code: 0, text: expect.stringContaining(`[would repair] Org ${org.orgId}`) });
     // With no `--` before it, npm keeps the flag for itself.
-    const env = { ...BARE_ENV, LOCAL_DATA_DIR: stack.dataDir };
+    const env = scriptEnv();
     const viaNpm = await promisify(execFile)("npm", ["run", "reconcile", "--dry-run"], { env });
     expect(viaNpm.stdout).toContain("This was a dry run");
     expect(await everything()).toEqual(before);

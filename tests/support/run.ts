@@ -9,7 +9,7 @@ export default async function setup(project: TestProject) {
   await isolateFeatureVariables();
   // Fewer collections of short-lived objects, which saves every process of a run about a tenth of its time.
   process.env.NODE_OPTIONS = `--max-semi-space-size=64 ${process.env.NODE_OPTIONS ?? ""}`;
-  // Each stack and each script is a new process, which would otherwise compile the same modules again.
+  // Each script and each Next.js server is a new process, which would otherwise compile the same modules again.
   process.env.NODE_COMPILE_CACHE ??= path.resolve("node_modules/.cache/node");
   const begin = () => {
     Object.assign(process.env, { LOCAL_RUN_DIR: temporaryFolder(), LOCAL_RUN_PID: String(process.pid) });

@@ -1,6 +1,7 @@
 import type { Metadata } from "next";
 import { connection } from "next/server";
 import type { ReactNode } from "react";
+import { locale } from "#locale";
 import { brand } from "@/lib/brand";
 import "./theme.css";
 
@@ -21,7 +22,7 @@ export default async function RootLayout({ children }: { children: ReactNode }) 
   // A page that was rendered at build time could not carry its request's nonce (proxy.ts).
   await connection();
   return (
-    <html lang="en">
+    <html lang="en" data-locale={locale()}>
       <head>
         <style>{COLORS}</style>
       </head>

@@ -4,9 +4,18 @@ import { z } from "zod";
 type CheckoutParams = Stripe.Checkout.SessionCreateParams;
 
 /** Whose Checkout session it is, and what it sells. */
-export type CheckoutContext = { orgId: string; kind: "subscription" | "pack" };
+export type CheckoutContext = { orgId: string; kind: "subscription" | "pack" | "lifetime" };
 
 export type Settings = {
+  /**
+   * Who the customer is. With "teams", the default, a person creates an org or joins one. With "personal", each
+   * person gets one org at sign-up and never sees it. "both" does that, and lets them create teams too.
+   */
+  accounts: (typeof ACCOUNTS)[number];
+  /** Whether customers get API keys and the API reference. The default is true. */
+  api: boolean;
+  /** How numbers, money and dates are written, such as "de-DE". The default is "en-US". */
+  locale: string;
   /** What new API keys start with. Keys with an earlier prefix go on working. The default is "tg_". */
   apiKeyPrefix: string;
   /** How many days an unpaid renewal keeps its plan, from 0 to 28. The default is 7. */
@@ -15,6 +24,8 @@ export type Settings = {
   checkout(params: CheckoutParams, context: CheckoutContext): CheckoutParams | Promise<CheckoutParams>;
 };
 
+const ACCOUNTS = ["teams", "personal", "both"] as const;
+
 /** Every prefix that a key may have. */
 export const API_KEY_PREFIX = "[a-z][a-z0-9_]{0,18}_";
 
@@ -22,9 +33,21 @@ const PREFIX_RULE =
   'must be 2 to 20 lower-case letters, digits or underscores, from a letter to an underscore, such as "acme_"';
 // The shortest month: the grace period of one renewal is over by the next.
 const GRACE_RULE = "must be a whole number from 0 to 28";
+const LOCALE_RULE = 'must be a language tag, such as "en-GB" or "de-DE"';
 const unchanged: Settings["checkout"] = (params) => params;
 
+function isLocale(tag: string) {
+  try {
+    return Intl.NumberFormat.supportedLocalesOf(tag).length > 0;
+  } catch {
+    return false;
+  }
+}
+
 const schema = z.strictObject({
+  accounts: z.enum(ACCOUNTS, 'must be "teams", "personal" or "both"').default("teams"),
+  api: z.boolean("must be true or false").default(true),
+  locale: z.string(LOCALE_RULE).refine(isLocale, LOCALE_RULE).default("en-US"),
   apiKeyPrefix: z
     .string(PREFIX_RULE)
     .regex(new RegExp(`^${API_KEY_PREFIX}$`), PREFIX_RULE)

@@ -1,4 +1,4 @@
-import type { Addon, CapabilityInput, Limit, Pack, PlanInput, SoftLimit } from "./schema";
+import type { Addon, CapabilityInput, Limit, Pack, PlanInput, SoftLimit, Tax } from "./schema";
 
 type Frozen<T> = { readonly [K in keyof T]: Frozen<T[K]> };
 type Capabilities = Record<string, Frozen<CapabilityInput>>;
@@ -14,6 +14,9 @@ type ValueOf<C extends Frozen<CapabilityInput>> = {
 
 type Pricing<C extends Capabilities> = {
   currency: string;
+  tax?: Tax;
+  promotionCodes?: boolean;
+  localCurrency?: boolean;
   capabilities: C;
   plans: Record<
     string,

@@ -1,4 +1,4 @@
-import { formatMoney, formatValue } from "./format";
+import { formatMoney, formatNumber, formatValue } from "./format";
 import { planValue } from "./plans";
 import type { Catalog, Price } from "./schema";
 
@@ -55,28 +55,36 @@ function* settingsOf(catalog: Catalog): Generator<[string, Setting]> {
   const { currency, capabilities, plans, addons, packs } = catalog;
   function* prices(path: string, name: string, price?: Price) {
     for (const [interval, amount] of Object.entries(price ?? {})) {
-      if (amount === undefined) continue;
+      if (!amount) continue;
       const shown = formatMoney(amount, currency);
-      yield* setting(`${path}.price.${interval}`, `${name}: ${interval}ly price`, amount, shown);
+      const label = `${name}: ${interval === "once" ? "lifetime" : `${interval}ly`} price`;
+      yield* setting(`${path}.price.${interval}`, label, amount, shown);
     }
   }
 
   yield* setting("currency", "Currency", currency);
+  yield* setting("tax.behavior", "Tax", catalog.tax?.behavior);
+  yield* setting("tax.code", "Tax code", catalog.tax?.code);
+  yield* setting("promotionCodes", "Promotion codes", catalog.promotionCodes || undefined);
+  yield* setting("localCurrency", "Local currency", catalog.localCurrency || undefined);
   for (const [key, capability] of Object.entries(capabilities)) {
     yield* setting(`capabilities.${key}`, "Capability", key, capability.name);
     for (const [field, value] of Object.entries(capability))
       yield* setting(`capabilities.${key}.${field}`, `${capability.name}: ${field}`, value);
   }
-  for (const [key, { name, description, price, trial, retired, perSeat, overage }] of Object.entries(plans)) {
+  for (const [key, plan] of Object.entries(plans)) {
+    const { name, description, price, trial, retired, perSeat, overage, contact, recommended } = plan;
     const path = `plans.${key}`;
     yield* setting(path, "Plan", key, name);
     yield* setting(`${path}.name`, `${name}: name`, name);
     yield* setting(`${path}.description`, `${name}: description`, description);
     yield* setting(`${path}.retired`, `${name}: status`, retired ? "Retired" : "Offered");
+    yield* setting(`${path}.contact`, `${name}: contact`, contact);
+    yield* setting(`${path}.recommended`, `${name}: recommended`, recommended || undefined);
     yield* prices(path, name, price);
     yield* setting(`${path}.perSeat`, `${name}: priced`, perSeat || undefined, "For each member");
     for (const [meter, rate] of Object.entries(overage ?? {})) {
-      const shown = `${formatMoney(rate.price, currency)} per ${rate.per.toLocaleString("en-US")}`;
+      const shown = `${formatMoney(rate.price, currency)} per ${formatNumber(rate.per)}`;
       yield* setting(`${path}.overage.${meter}`, `${name}: pay-as-you-go`, rate, shown);
     }
     const trialTerms = trial && `${trial.days} days, ${trial.card ? "with" : "without"} a card`;

@@ -1,7 +1,6 @@
+import { locale } from "#locale";
 import { limitOf } from "./plans";
 import type { Capability, Limit, Value } from "./schema";
-
-const LOCALE = "en-US";
 
 // Stripe's exponents, which differ from ISO 4217's for a few currencies such as ISK and UGX.
 const NO_DECIMALS = "bif clp djf gnf jpy kmf krw mga pyg rwf vnd vuv xaf xof xpf".split(" ");
@@ -15,10 +14,14 @@ export function decimalsOf(currency: string): number {
   return NO_DECIMALS.includes(currency) ? 0 : THREE_DECIMALS.includes(currency) ? 3 : 2;
 }
 
+/** Formats a number as the `locale` setting writes it: 1500 is "1,500" in "en-US", and "1.500" in "de-DE". */
+export const formatNumber = (number: number, options?: Intl.NumberFormatOptions) =>
+  number.toLocaleString(locale(), options);
+
 /** Formats an amount in the currency's smallest unit: in "usd", 1950 is "$19.50" and 1900 is "$19". */
 export function formatMoney(amount: number, currency: string): string {
   const decimals = decimalsOf(currency);
-  return new Intl.NumberFormat(LOCALE, {
+  return new Intl.NumberFormat(locale(), {
     style: "currency",
     currency,
     minimumFractionDigits: decimals,
@@ -30,9 +33,9 @@ export function formatMoney(amount: number, currency: string): string {
 /** Formats a quantity of a capability: "1,000", "5 GB" or "Unlimited". */
 export function formatAmount(capability: Capability, amount: Limit): string {
   if (amount === "unlimited") return "Unlimited";
-  if (!("unit" in capability && capability.unit === "bytes")) return amount.toLocaleString(LOCALE);
+  if (!("unit" in capability && capability.unit === "bytes")) return formatNumber(amount);
   const step = Math.min(Math.floor(Math.log10(Math.max(amount, 1)) / 3), BYTE_UNITS.length - 1);
-  return `${(amount / 1000 ** step).toLocaleString(LOCALE, { maximumFractionDigits: 1 })} ${BYTE_UNITS[step]}`;
+  return `${formatNumber(amount / 1000 ** step, { maximumFractionDigits: 1 })} ${BYTE_UNITS[step]}`;
 }
 
 /** Formats a pay-as-you-go rate: "$2 for each started 1,000". */

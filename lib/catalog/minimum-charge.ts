@@ -43,8 +43,8 @@ function pricesOnSale({ plans, addons, packs }: Catalog) {
   for (const [part, entries] of Object.entries({ plans, addons })) {
     for (const [key, entry] of Object.entries(entries)) {
       if (!entry.price || entry.retired) continue;
-      prices.set(`${part}.${key}.price.month`, entry.price.month);
-      if (entry.price.year) prices.set(`${part}.${key}.price.year`, entry.price.year);
+      for (const [interval, amount] of Object.entries<number | undefined>(entry.price))
+        if (amount) prices.set(`${part}.${key}.price.${interval}`, amount);
     }
   }
   for (const [key, { price }] of Object.entries(packs)) prices.set(`packs.${key}.price`, price);

@@ -5,12 +5,26 @@ export type KeyedPlan = Plan & { key: string };
 /** What a request needs of a capability: `true` of a gate, a tier's name, or a number of units in all. */
 export type Need = true | string | number;
 
-/** Returns the plans that are not retired, cheapest first, starting with the one that has no price. */
+/** Returns whether this is the plan that every org has: the one with neither a price nor a `contact`. */
+export const isFree = (plan: Plan) => !plan.price && !plan.contact;
+
+/** Returns whether a customer can buy this plan without talking to you, as a subscription or for life. */
+export const isSelfServe = (plan: Plan) => Boolean(plan.price) && !plan.contact && !plan.retired;
+
+/** Returns whether a customer can start a subscription to this plan without talking to you. */
+export const isSubscribable = (plan: Plan) => isSelfServe(plan) && !plan.price?.once;
+
+/**
+ * Returns the plans that are not retired: the free one, subscriptions, lifetime plans, and those with no price but a
+ * `contact`. Each group is cheapest first.
+ */
 export function sortedPlans(catalog: Catalog): KeyedPlan[] {
+  const group = ({ price, contact }: Plan) => (price?.once ? 1 : contact && !price ? 2 : 0);
+  const cost = ({ price }: Plan) => price?.once ?? price?.month ?? 0;
   return Object.entries(catalog.plans)
     .map(([key, plan]) => ({ ...plan, key }))
     .filter(({ retired }) => !retired)
-    .sort((a, b) => (a.price?.month ?? 0) - (b.price?.month ?? 0));
+    .sort((a, b) => group(a) - group(b) || cost(a) - cost(b));
 }
 
 /** Returns the plan with this key, retired or not, or undefined. Any string is safe to pass, even "constructor". */
@@ -80,7 +94,7 @@ export function cheapestPlanFor(catalog: Catalog, capabilityKey: string, need: N
   const capability = catalog.capabilities[capabilityKey];
   if (!capability) return undefined;
   return sortedPlans(catalog).find(
-    (plan) => plan.price && satisfies(capability, planValue(catalog, plan.key, capabilityKey), need),
+    (plan) => isSelfServe(plan) && satisfies(capability, planValue(catalog, plan.key, capabilityKey), need),
   );
 }
 
@@ -92,3 +106,7 @@ export function monthlyCost(plan: Plan | undefined, members: number): number | u
 /** Returns whether the catalog has a pack for this meter. */
 export const sellsPack = ({ packs }: Catalog, meter: string) =>
   Object.values(packs).some(({ capability }) => capability === meter);
+
+/** Returns the capabilities that customers are shown, as `[key, capability]`: all that are not `hidden`. */
+export const visibleCapabilities = ({ capabilities }: Catalog) =>
+  Object.entries(capabilities).filter(([, { hidden }]) => !hidden);

@@ -16,6 +16,7 @@ const text = z
   .refine((given) => !/\0|\p{Surrogate}/u.test(given), "must not contain a NUL or an unpaired surrogate");
 const name = text.max(60, "must be at most 60 characters");
 const sentence = text.max(200, "must be at most 200 characters");
+const flag = z.boolean("must be true or false").optional();
 const units = z.int("must be a whole number from 0 to 10^15").min(0).max(MAX_UNITS);
 
 const hardLimit = z.union([units, z.literal("unlimited")], {
@@ -29,9 +30,16 @@ const commonFields = {
   name,
   prompt: sentence,
   // Those who subscribed before the capability was added get only its default.
-  newSubscribersOnly: z.boolean("must be true or false").optional(),
+  newSubscribersOnly: flag,
+  // Enforced, but on no pricing table, meter or mail.
+  hidden: flag,
 };
-const fieldsWithUnit = { ...commonFields, unit: z.literal("bytes").optional() };
+const fieldsWithUnit = {
+  ...commonFields,
+  unit: z.literal("bytes").optional(),
+  // What a plan card calls one of them, where that is not the name less its "s".
+  singular: name.optional(),
+};
 
 const capability = z.discriminatedUnion("kind", [
   z.strictObject({ kind: z.literal("gate"), ...commonFields, default: z.boolean() }),
@@ -72,13 +80,35 @@ export const KINDS = capability.options.map(({ shape }) => shape.kind.value);
 
 /** The largest price, in the currency's smallest unit. Stripe takes at most eight digits. */
 export const MAX_MONEY = 99_999_999;
-const amount = z.int("must be a whole number of the currency's smallest unit").min(1).max(MAX_MONEY);
+const AMOUNT_RULE = "must be a whole number of the currency's smallest unit";
+const amount = z.int(AMOUNT_RULE).min(1).max(MAX_MONEY);
 const price = z.strictObject({ month: amount, year: amount.optional() });
+// A lifetime plan has `once` alone, and is read as costing 0 a month.
+const planPrice = z
+  .strictObject({
+    month: z.union([amount, z.literal(0)], AMOUNT_RULE).default(0),
+    year: amount.optional(),
+    once: amount.optional(),
+  })
+  .refine(({ month, once }) => month > 0 || once, {
+    path: ["month"],
+    error: "must be at least 1, unless the plan is paid for `once`",
+  })
+  .refine(({ month, year, once }) => !(once && (month || year)), {
+    path: ["once"],
+    error: "cannot stand beside a monthly or yearly price",
+  });
 
 const plan = z.strictObject({
   name,
   description: sentence.optional(),
-  price: price.optional(),
+  price: planPrice.optional(),
+  // Where its button leads. The plan is listed, and customers cannot buy it themselves.
+  contact: z
+    .url({ protocol: /^(https?|mailto)$/, error: "must be an https: or mailto: URL" })
+    .max(500)
+    .optional(),
+  recommended: flag,
   trial: z.strictObject({ days: z.int().min(1).max(730), card: z.boolean().default(true) }).optional(),
   // The price is for each member.
   perSeat: z.boolean().optional(),
@@ -108,6 +138,19 @@ const pack = z.strictObject({
 /** The Zod schema of a catalog's shape. Use `parseCatalog`, which also checks that its parts agree. */
 export const catalogShape = z.strictObject({
   currency: z.string().regex(/^[a-z]{3}$/, 'must be a lower-case ISO 4217 code, such as "usd"'),
+  // Turns Stripe Tax on. `code` is the products' tax code, and by default is the one set in your Stripe account.
+  tax: z
+    .strictObject({
+      behavior: z.enum(["exclusive", "inclusive"], 'must be "exclusive" or "inclusive"'),
+      code: z
+        .string()
+        .regex(/^txcd_\d{8}$/, 'must be a Stripe tax code, such as "txcd_10103001"')
+        .optional(),
+    })
+    .optional(),
+  promotionCodes: flag,
+  // Stripe's Adaptive Pricing.
+  localCurrency: flag,
   capabilities: z.record(key, capability),
   plans: z.record(key, plan),
   addons: z.record(key, addon).default({}),
@@ -145,7 +188,8 @@ export type Plan = z.output<typeof plan>;
 export type PlanInput = z.input<typeof plan>;
 export type Addon = z.output<typeof addon>;
 export type Pack = z.output<typeof pack>;
-export type Price = z.output<typeof price>;
+export type Price = z.output<typeof planPrice>;
+export type Tax = NonNullable<Catalog["tax"]>;
 export type Interval = (typeof INTERVALS)[number];
 export type Limit = number | "unlimited";
 export type SoftLimit = { limit: number; soft: boolean };

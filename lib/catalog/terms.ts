@@ -1,4 +1,4 @@
-import { planValue } from "./plans";
+import { isFree, planValue } from "./plans";
 import type { Catalog, Plan, Price, Value } from "./schema";
 
 /** What a subscriber keeps when the catalog changes. A change to any part but the name makes a new version. */
@@ -18,7 +18,10 @@ export type Terms = {
 export function termsOf(catalog: Catalog): Terms[] {
   const { currency } = catalog;
   const capabilities = Object.keys(catalog.capabilities).sort();
-  const offered = Object.entries(catalog.plans).filter(([, { retired }]) => !retired);
+  // A plan with a `contact` and no price is only listed: there is nothing to hold.
+  const offered = Object.entries(catalog.plans).filter(
+    ([, plan]) => !plan.retired && (plan.price || isFree(plan)),
+  );
   const plans = offered.map(([key, { name, price, perSeat, overage }]): Terms => {
     const entitlements = Object.fromEntries(
       capabilities.map((each) => [each, planValue(catalog, key, each)]),

@@ -1,5 +1,5 @@
 import { hasLimit } from "./kinds";
-import { planValue } from "./plans";
+import { isFree, planValue } from "./plans";
 import { type Catalog, catalogShape, type Value, valueSchema } from "./schema";
 
 const MAX_ENTRIES = { capabilities: 100, plans: 50, addons: 15, packs: 20 } as const;
@@ -53,11 +53,14 @@ function* catalogMistakes(catalog: Catalog): Generator<Mistake> {
       yield { path, message: `can hold at most ${MAX_ENTRIES[path]} entries` };
     }
   }
-  const unpriced = Object.keys(catalog.plans).filter((key) => !catalog.plans[key]?.price);
+  const plans = Object.entries(catalog.plans);
+  const unpriced = plans.filter(([, plan]) => isFree(plan)).map(([key]) => key);
   if (unpriced.length !== 1) {
     const found = unpriced.length === 0 ? "none" : unpriced.join(", ");
     yield { path: "plans", message: `exactly one plan must have no price; found ${found}` };
   }
+  for (const [key] of plans.filter(([, { recommended, retired }]) => recommended && !retired).slice(1))
+    yield { path: `plans.${key}.recommended`, message: "only one plan can be recommended" };
 }
 
 function* capabilityMistakes({ capabilities }: Catalog): Generator<Mistake> {
@@ -80,7 +83,14 @@ function* planMistakes(catalog: Catalog): Generator<Mistake> {
     if (plan.trial && !plan.price) {
       yield { path: `plans.${planKey}.trial`, message: "only a plan with a price can have a trial" };
     }
-    if (plan.retired && !plan.price) {
+    for (const field of ["trial", "perSeat", "overage", "contact"] as const) {
+      if (plan.price?.once && plan[field])
+        yield { path: `plans.${planKey}.${field}`, message: "cannot be set on a lifetime plan" };
+    }
+    if (plan.trial && plan.price && plan.contact) {
+      yield { path: `plans.${planKey}.trial`, message: "cannot be set on a plan with a contact" };
+    }
+    if (plan.retired && isFree(plan)) {
       yield { path: `plans.${planKey}.retired`, message: "only a plan with a price can be retired" };
     }
     for (const [key, value] of Object.entries(plan.entitlements)) {

@@ -79,7 +79,13 @@ test("a feature's Inngest functions are served once each, and its other exports 
 describe("settings", () => {
   test("that are left out have their defaults", () => {
     const { checkout, ...rest } = defineSettings({});
-    expect(rest).toEqual({ apiKeyPrefix: "tg_", graceDays: 7 });
+    expect(rest).toEqual({
+      accounts: "teams",
+      api: true,
+      locale: "en-US",
+      apiKeyPrefix: "tg_",
+      graceDays: 7,
+    });
     expect(checkout({ mode: "payment" }, { orgId: "org", kind: "pack" })).toEqual({ mode: "payment" });
   });
 

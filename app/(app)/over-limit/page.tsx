@@ -8,7 +8,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { changeRequest } from "@/lib/billing";
-import { formatAmount } from "@/lib/catalog";
+import { formatAmount, formatNumber } from "@/lib/catalog";
 import { MAX_PICKS } from "@/lib/entitlements";
 import { toProblem } from "@/lib/guards/to-problem";
 import { countsToChooseFor, overLimitsAfter } from "./choices";
@@ -76,7 +76,7 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
                   {days === 0 ? "then" : `${days} ${days === 1 ? "day" : "days"} later`}
                 </>
               )}
-              . {rows.length === MAX_PICKS && `The first ${MAX_PICKS.toLocaleString("en-US")} are listed.`}
+              . {rows.length === MAX_PICKS && `The first ${formatNumber(MAX_PICKS)} are listed.`}
             </CardHeader>
             <CardBody>
               <Picker orgId={org.id} capability={capability} limit={limit} rows={rows} mayPick={mayPick} />

@@ -12,7 +12,13 @@ import { Outage } from "@/lib/runtime/outage";
 export const ORG_COOKIE = "tollgate-org";
 
 export type User = { id: string; email: string; metadata: Record<string, unknown> };
-export type Org = { id: string; name: string; timeZone: string };
+export type Org = {
+  id: string;
+  name: string;
+  timeZone: string;
+  /** Whether it is one person's own, which pages call their account. `requireMember()` and the guards always set it. */
+  personal?: boolean;
+};
 
 /** `db` acts as this user, under row-level security. `orgs` are all that they belong to, oldest first. */
 export type Member = { user: User; org: Org; role: Role; orgs: (Org & { role: Role })[]; db: Db };
@@ -31,12 +37,13 @@ export async function userOf(db: Db, token?: string): Promise<User | null> {
 }
 
 async function orgsOf(db: Db, user: User): Promise<Member["orgs"]> {
-  const query = db.from("members").select("role, orgs(id, name, time_zone)").eq("user_id", user.id);
-  const memberships = await rows(query.order("created_at").limit(MAX_ROWS));
-  return memberships.map(({ role, orgs: { id, name, time_zone } }) => ({
+  const query = db.from("members").select("role, orgs(id, name, time_zone, personal_user_id)");
+  const memberships = await rows(query.eq("user_id", user.id).order("created_at").limit(MAX_ROWS));
+  return memberships.map(({ role, orgs: { id, name, time_zone, personal_user_id } }) => ({
     id,
     name,
     timeZone: time_zone,
+    personal: personal_user_id !== null,
     role,
   }));
 }

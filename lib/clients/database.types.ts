@@ -1138,18 +1138,21 @@ export type Database = {
           created_at: string
           id: string
           name: string
+          personal_user_id: string | null
           time_zone: string
         }
         Insert: {
           created_at?: string
           id?: string
           name: string
+          personal_user_id?: string | null
           time_zone?: string
         }
         Update: {
           created_at?: string
           id?: string
           name?: string
+          personal_user_id?: string | null
           time_zone?: string
         }
         Relationships: []

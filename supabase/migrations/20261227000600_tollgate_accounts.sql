@@ -1,4 +1,9 @@
--- Who may set a password, erasing a person's address, and keeping Stripe's billing contact up to date.
+-- Personal orgs, who may set a password, erasing a person's address, and keeping Stripe's billing contact up to date.
+
+-- Personal orgs --------------------------------------------------------------------------------------
+
+-- Whose personal org it is, or null for a team. Unique, so a person has at most one.
+alter table public.orgs add column personal_user_id uuid unique references auth.users on delete set null;
 
 -- Passwords ------------------------------------------------------------------------------------------
 

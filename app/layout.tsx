@@ -3,6 +3,7 @@ import { connection } from "next/server";
 import type { ReactNode } from "react";
 import { locale } from "#locale";
 import { brand } from "@/lib/brand";
+import { serverSeparators } from "@/lib/catalog/separators";
 import "./theme.css";
 
 export const metadata: Metadata = {
@@ -22,7 +23,7 @@ export default async function RootLayout({ children }: { children: ReactNode }) 
   // A page that was rendered at build time could not carry its request's nonce (proxy.ts).
   await connection();
   return (
-    <html lang="en" data-locale={locale()}>
+    <html lang="en" data-locale={locale()} data-separators={JSON.stringify(serverSeparators())}>
       <head>
         <style>{COLORS}</style>
       </head>

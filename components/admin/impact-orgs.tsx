@@ -5,6 +5,7 @@ import { useState } from "react";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
+import { formatNumber } from "@/lib/catalog";
 import type { ImpactGroup } from "@/lib/operator/impact/catalog";
 
 const PAGE_SIZE = 20;
@@ -17,7 +18,7 @@ export function ImpactOrgs({ title, orgs, total }: ImpactGroup & { total: number
   return (
     <Card aria-label={title}>
       <CardHeader title={title}>
-        {total > orgs.length && `Only the first ${orgs.length.toLocaleString("en-US")} are listed.`}
+        {total > orgs.length && `Only the first ${formatNumber(orgs.length)} are listed.`}
       </CardHeader>
       <Table label={title}>
         <thead>
@@ -42,7 +43,7 @@ export function ImpactOrgs({ title, orgs, total }: ImpactGroup & { total: number
       {orgs.length > PAGE_SIZE && (
         <nav aria-label="Pages" className="flex items-center gap-2 border-t px-5 py-3 text-sm text-subtle">
           <span className="mr-auto">
-            {start + 1} to {end} of {total.toLocaleString("en-US")}
+            {start + 1} to {end} of {formatNumber(total)}
           </span>
           <Button
             variant="outline"

@@ -1,6 +1,7 @@
 import { ChartColumn } from "lucide-react";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
+import { formatNumber } from "@/lib/catalog";
 import { DailyChart, type DailyChartProps } from "./daily-chart";
 
 /** A `DailyChart` in a card, with a title and the total. If every day is 0, it shows an empty state. */
@@ -9,7 +10,7 @@ export function DailyChartCard({ label, days }: DailyChartProps) {
   return (
     <Card aria-label={`${label} per day`}>
       <CardHeader title={`${label} per day`}>
-        {sum.toLocaleString("en-US")} in the last {days.length} days, by UTC day.
+        {formatNumber(sum)} in the last {days.length} days, by UTC day.
       </CardHeader>
       {sum > 0 ? (
         <CardBody>

@@ -1,6 +1,7 @@
 "use client";
 
 import { Bar, BarChart, CartesianGrid, Tooltip, XAxis, YAxis } from "recharts";
+import { formatNumber } from "@/lib/catalog";
 import { DAY_AXIS, GRID, TOOLTIP, VALUE_AXIS } from "./look";
 
 export type DailyChartProps = { label: string; days: { day: string; total: number }[] };
@@ -16,7 +17,7 @@ export function DailyChart({ label, days }: DailyChartProps) {
       <XAxis {...DAY_AXIS} />
       <YAxis allowDecimals={false} {...VALUE_AXIS} />
       <Tooltip
-        formatter={(total) => Number(total).toLocaleString("en-US")}
+        formatter={(total) => formatNumber(Number(total))}
         cursor={{ fill: "var(--muted)" }}
         {...TOOLTIP}
       />

@@ -1,6 +1,7 @@
 "use client";
 
 import { CartesianGrid, Legend, Line, LineChart, Tooltip, XAxis, YAxis } from "recharts";
+import { formatNumber } from "@/lib/catalog";
 import { DAY_AXIS, GRID, TOOLTIP, VALUE_AXIS } from "./look";
 
 type Props = { label: string; unit: string; days: { day: string; p50?: number; p99?: number }[] };
@@ -16,8 +17,8 @@ export function PercentileChart({ label, unit, days }: Props) {
     <LineChart responsive data={days} aria-label={`${label} per day`} className="h-56 w-full">
       <CartesianGrid {...GRID} />
       <XAxis {...DAY_AXIS} />
-      <YAxis {...VALUE_AXIS} width={60} unit={` ${unit}`} />
-      <Tooltip formatter={(value) => `${Number(value).toLocaleString("en-US")} ${unit}`} {...TOOLTIP} />
+      <YAxis {...VALUE_AXIS} unit={` ${unit}`} />
+      <Tooltip formatter={(value) => `${formatNumber(Number(value))} ${unit}`} {...TOOLTIP} />
       <Legend iconType="plainline" wrapperStyle={{ fontSize: 12 }} />
       <Line dataKey="p50" stroke="var(--accent)" {...LINE} />
       <Line dataKey="p99" stroke="var(--subtle)" strokeDasharray="4 3" {...LINE} />

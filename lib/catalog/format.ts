@@ -1,6 +1,7 @@
 import { locale } from "#locale";
 import { limitOf } from "./plans";
 import type { Capability, Limit, Value } from "./schema";
+import { formatLikeServer } from "./separators";
 
 // Stripe's exponents, which differ from ISO 4217's for a few currencies such as ISK and UGX.
 const NO_DECIMALS = "bif clp djf gnf jpy kmf krw mga pyg rwf vnd vuv xaf xof xpf".split(" ");
@@ -16,18 +17,43 @@ export function decimalsOf(currency: string): number {
 
 /** Formats a number as the `locale` setting writes it: 1500 is "1,500" in "en-US", and "1.500" in "de-DE". */
 export const formatNumber = (number: number, options?: Intl.NumberFormatOptions) =>
-  number.toLocaleString(locale(), options);
+  formatLikeServer(number, options);
+
+const DAY = { month: "short", day: "numeric" } as const;
+const TIME = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" } as const;
+const DATE_STYLES = {
+  day: [DAY],
+  date: [{ ...DAY, year: "numeric" }],
+  long: [{ dateStyle: "long" }],
+  minute: [{ ...DAY, year: "numeric" }, TIME],
+  second: [DAY, { ...TIME, second: "2-digit" }],
+} satisfies Record<string, Intl.DateTimeFormatOptions[]>;
+
+/**
+ * Formats a time in `timeZone`, as the `locale` setting writes it. In "en-US", the style "date" is "Jan 5, 2030", "long"
+ * is "January 5, 2030", "day" is "Jan 5", "minute" is "Jan 5, 2030, 14:05" and "second" is "Jan 5, 14:05:09".
+ * In a page, use `LocalTime`.
+ */
+export function formatDate(
+  at: Date | string | number,
+  timeZone: string,
+  style: keyof typeof DATE_STYLES = "date",
+): string {
+  return DATE_STYLES[style]
+    .map((part) => new Date(at).toLocaleString(locale(), { ...part, timeZone }))
+    .join(", ");
+}
 
 /** Formats an amount in the currency's smallest unit: in "usd", 1950 is "$19.50" and 1900 is "$19". */
 export function formatMoney(amount: number, currency: string): string {
   const decimals = decimalsOf(currency);
-  return new Intl.NumberFormat(locale(), {
+  return formatNumber(amount / 10 ** decimals, {
     style: "currency",
     currency,
     minimumFractionDigits: decimals,
     maximumFractionDigits: decimals,
     trailingZeroDisplay: "stripIfInteger",
-  }).format(amount / 10 ** decimals);
+  });
 }
 
 /** Formats a quantity of a capability: "1,000", "5 GB" or "Unlimited". */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { locale } from "#locale";
 import { decimalsOf, scaled } from "@/lib/catalog";
 
 // What people type into forms, and send in the same fields of the API.
@@ -20,21 +21,27 @@ export function nameField({ max = 80, trim = true } = {}) {
 }
 
 /**
- * Parses typed money into the currency's smallest unit: in "usd", "10", "$10" and "10.00 USD" are all 1000.
- * Returns NaN for another currency's sign, and for "10,50" or "1.000", which could each mean two amounts.
+ * Parses typed money, as the `locale` setting writes it, into the currency's smallest unit. In "usd" and "en-US", "10",
+ * "$10" and "10.00 USD" are all 1000, and so is "10,00 €" in "eur" and "de-DE". Returns NaN for another currency's
+ * sign, and for another locale's separators: "10,50" or "1.000" in "en-US".
  */
 export function readMoney(text: string, currency: string): number {
-  const [, before = "", digits = "", after = ""] = text.match(/^([^\d.,]*)([\d.,]+)([^\d.,]*)$/) ?? [];
+  const [, before = "", digits = "", after = ""] = text.match(/^(\D*)(\d(?:.*\d)?)(\D*)$/) ?? [];
   const signs = ["", ...signsOf(currency)];
-  const signed = [before, after].every((sign) => signs.includes(sign.trim().toUpperCase()));
-  return signed ? scaled(digits, decimalsOf(currency)) : Number.NaN;
+  const signed = [before, after].every((sign) => signs.includes(plainSign(sign)));
+  return signed ? scaled(digits, decimalsOf(currency), { money: true }) : Number.NaN;
 }
 
-/** For "cad": CAD, CA$ and $. */
+/** Right-to-left locales put invisible marks around a sign. */
+const plainSign = (sign: string) => sign.replace(/[\s\p{Format}]/gu, "").toUpperCase();
+
+/** For "cad": CAD, CA$ and $, and in "fr-FR" also $CA. */
 function signsOf(currency: string) {
-  return (["code", "symbol", "narrowSymbol"] as const).flatMap((currencyDisplay) =>
-    new Intl.NumberFormat("en", { style: "currency", currency, currencyDisplay })
-      .formatToParts(1)
-      .flatMap(({ type, value }) => (type === "currency" ? [value.toUpperCase()] : [])),
+  return ["en", locale()].flatMap((language) =>
+    (["code", "symbol", "narrowSymbol"] as const).flatMap((currencyDisplay) =>
+      new Intl.NumberFormat(language, { style: "currency", currency, currencyDisplay })
+        .formatToParts(1)
+        .flatMap(({ type, value }) => (type === "currency" ? [plainSign(value)] : [])),
+    ),
   );
 }

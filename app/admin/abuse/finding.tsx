@@ -2,6 +2,7 @@ import Link from "next/link";
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { LocalTime } from "@/components/ui/local-time";
+import { formatNumber } from "@/lib/catalog";
 import type { AbuseFlag } from "@/lib/operator/abuse";
 import { dismissAbuseFlag } from "./actions";
 
@@ -11,13 +12,11 @@ const SHARED = {
   device: "signed up on one device",
 };
 
-const count = (amount: number) => amount.toLocaleString("en-US");
-
 function headline({ kind, size, spike }: AbuseFlag) {
-  if (kind !== "spike") return `${count(size)} accounts ${SHARED[kind]}`;
+  if (kind !== "spike") return `${formatNumber(size)} accounts ${SHARED[kind]}`;
   return (
     spike &&
-    `${count(size)} ${spike.capability} on ${spike.day}, against ${count(spike.usual)} on a usual day`
+    `${formatNumber(size)} ${spike.capability} on ${spike.day}, against ${formatNumber(spike.usual)} on a usual day`
   );
 }
 
@@ -30,7 +29,7 @@ export function Finding({ flag }: { flag: AbuseFlag }) {
         {emails.length > 0 && (
           <p className="text-subtle">
             {emails.join(", ")}
-            {size > emails.length && ` and ${count(size - emails.length)} more`}
+            {size > emails.length && ` and ${formatNumber(size - emails.length)} more`}
           </p>
         )}
         <p className="flex flex-wrap gap-x-4 gap-y-1">

@@ -2,6 +2,7 @@ import { CircleCheck } from "lucide-react";
 import Link from "next/link";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
+import { formatNumber } from "@/lib/catalog";
 import type { Refusal } from "@/lib/operator/refusals";
 import { logDays } from "@/lib/operator/retention";
 import { OrgLink, Utc } from "../customers/list-parts";
@@ -46,7 +47,7 @@ export function RefusalTable({ refusals, withOrg }: { refusals: Refusal[]; withO
               <Cell>
                 <Utc at={last_at} />
               </Cell>
-              <Cell className="tabular-nums">{count.toLocaleString("en-US")}</Cell>
+              <Cell className="tabular-nums">{formatNumber(count)}</Cell>
             </tr>
           );
         })}

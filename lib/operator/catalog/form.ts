@@ -3,12 +3,12 @@ import {
   type Capability,
   type Catalog,
   catalogShape,
-  decimalsOf,
   findPlan,
   formatMoney,
   limitHint,
   MAX_MONEY,
   minimumCharge,
+  moneyText,
   readLimit,
   scaled,
   type Value,
@@ -24,7 +24,7 @@ type FormValues = Partial<Record<string, string>>;
 const mistake = (field: string, detail: string) => new ProblemError("invalid_request", detail, { field });
 
 export function priceText(amount: number | undefined, currency: string): string {
-  return amount === undefined ? "" : String(amount / 10 ** decimalsOf(currency));
+  return amount === undefined ? "" : moneyText(amount, currency);
 }
 
 export function readPrice(typed: FormValues, currency: string) {

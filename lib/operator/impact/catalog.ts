@@ -1,4 +1,4 @@
-import { type Catalog, formatAmount, formatMoney, formatValue } from "@/lib/catalog";
+import { type Catalog, formatAmount, formatMoney, formatNumber, formatValue } from "@/lib/catalog";
 import type { Impact } from ".";
 import type { Change, OrgImpact } from "./orgs";
 
@@ -32,5 +32,4 @@ export function formatRevenueChange({ monthlyRevenueChange: change, currency }: 
   return `${change > 0 ? "+" : "−"}${formatMoney(Math.abs(change), currency)}`;
 }
 
-export const countOrgs = (count: number) =>
-  `${count.toLocaleString("en-US")} ${count === 1 ? "org" : "orgs"}`;
+export const countOrgs = (count: number) => `${formatNumber(count)} ${count === 1 ? "org" : "orgs"}`;

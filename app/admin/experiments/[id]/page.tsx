@@ -6,7 +6,7 @@ import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
-import { type Catalog, findCapability, formatValue } from "@/lib/catalog";
+import { type Catalog, findCapability, formatNumber, formatValue } from "@/lib/catalog";
 import { currentCatalog, requireOperator } from "@/lib/entitlements";
 import { type ExperimentResults, experimentResults } from "@/lib/operator/experiments";
 import { finishExperiment } from "../actions";
@@ -15,7 +15,7 @@ import { planName, subjectOf } from "../wording";
 export const metadata = { title: "Experiment" };
 
 const COLUMNS = ["Variant", "Share", "Exposures", "Conversions", "Rate", "95% interval"];
-const percent = new Intl.NumberFormat("en-US", { style: "percent", maximumFractionDigits: 1 }).format;
+const percent = (share: number) => formatNumber(share, { style: "percent", maximumFractionDigits: 1 });
 
 export default async function ExperimentPage({ params }: { params: Promise<{ id: string }> }) {
   await requireOperator();
@@ -62,8 +62,8 @@ export default async function ExperimentPage({ params }: { params: Promise<{ id:
                   <p className="text-subtle">{settingOf(variant, experiment.capability, catalog)}</p>
                 </Cell>
                 <Cell>{percent(variant.weight / weights)}</Cell>
-                <Cell>{exposures.toLocaleString("en-US")}</Cell>
-                <Cell>{conversions.toLocaleString("en-US")}</Cell>
+                <Cell>{formatNumber(exposures)}</Cell>
+                <Cell>{formatNumber(conversions)}</Cell>
                 <Cell>{interval ? percent(conversions / exposures) : "–"}</Cell>
                 <Cell className="whitespace-nowrap">
                   {interval ? `${percent(interval.low)} to ${percent(interval.high)}` : "–"}

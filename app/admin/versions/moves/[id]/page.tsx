@@ -7,6 +7,7 @@ import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
+import { formatNumber } from "@/lib/catalog";
 import { requireOperator } from "@/lib/entitlements";
 import { countOrgs } from "@/lib/operator/impact/catalog";
 import { moveProgress } from "@/lib/operator/moves";
@@ -58,7 +59,7 @@ export default async function ProgressPage({ params, searchParams }: Props) {
             />
           }
         >
-          {`${countOrgs(total)}: ${counts.map(({ state, orgs }) => `${orgs.toLocaleString("en-US")} ${state}`).join(", ")}`}
+          {`${countOrgs(total)}: ${counts.map(({ state, orgs }) => `${formatNumber(orgs)} ${state}`).join(", ")}`}
         </CardHeader>
         <CardBody>
           <Bar share={total > 0 ? 1 - waiting / total : 1} tone={failed > 0 ? "warning" : "accent"} />

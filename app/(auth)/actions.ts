@@ -5,6 +5,7 @@ import { redirect } from "next/navigation";
 import { z } from "zod";
 import { authProblem, throwUnlessRevealing } from "@/lib/auth/auth-problem";
 import { savePassword, tryPassword } from "@/lib/auth/sign-in";
+import { mailSignInLink, verifyCode, verifyMail } from "@/lib/auth/sign-in-by-mail";
 import { enabledProviders, PROVIDER_NAMES, PROVIDERS } from "@/lib/auth/sign-in-providers";
 import { syncOwnersContactsSoon } from "@/lib/billing/billing-contact";
 import { visitorAuth } from "@/lib/clients/supabase-session";
@@ -18,11 +19,14 @@ import {
 } from "@/lib/entitlements";
 import { env } from "@/lib/env";
 import { emailAddress as email } from "@/lib/http/email-address";
-import { askForPassword, finishSignUp } from "./after-link";
-import { confirmationLink, newPassword, next, password } from "./fields";
+import { withNext } from "@/lib/http/next-path";
+import { hasPassword } from "@/lib/orgs/accounts";
+import { askForPassword, finishSignIn, finishSignUp, purposeOf } from "./after-link";
+import { confirmationLink, mailedCode, newPassword, next, password } from "./fields";
+import { saveMailedAddress } from "./mailed-address";
 import { saveNextForLink, takeNextForLink } from "./next-after-link";
 import { saveOAuthNext } from "./oauth";
-import { savePendingSignUp } from "./pending-sign-up";
+import { clearPendingSignUp, pendingSignUp, savePendingSignUp } from "./pending-sign-up";
 import { clearResetCookie, hasResetCookie } from "./reset-cookie";
 
 export const signUp = publicAction(
@@ -38,6 +42,7 @@ export const signUp = publicAction(
     throwUnlessRevealing(error);
     if (data.session) redirect(next);
     await savePendingSignUp({ email, password, next });
+    await saveMailedAddress(email);
     await saveNextForLink(email, next);
   },
 );
@@ -47,6 +52,28 @@ export const signIn = publicAction({ input: z.object({ email, password, next }) 
   if (error) throw authProblem(error);
   redirect(input.next);
 });
+
+/** Mails a link and a code, which sign in and sign up alike. */
+export const requestSignInLink = publicAction(
+  { input: z.object({ email, next }) },
+  async ({ input: { email, next } }) => {
+    await mailSignInLink(email);
+    await clearPendingSignUp();
+    await saveMailedAddress(email);
+    await saveNextForLink(email, next);
+    redirect(withNext("/auth/confirm/code", next));
+  },
+);
+
+export const confirmCode = publicAction(
+  { input: z.object({ email, code: mailedCode, next }) },
+  async ({ input: { email, code, next } }) => {
+    const { user, origin } = await verifyCode(email, code);
+    // The mail that confirms a sign-up with a password has a code too.
+    const chosePassword = (await pendingSignUp())?.email === email && !(await hasPassword(user.id));
+    return chosePassword ? finishSignUp(user, undefined) : finishSignIn(user, origin, next);
+  },
+);
 
 /** Starts a sign-in with GitHub or Google. The visitor returns to auth/callback/route.ts. */
 export const continueWith = publicAction(
@@ -67,11 +94,11 @@ export const continueWith = publicAction(
 export const confirmLink = publicAction(
   { input: confirmationLink.extend({ password: newPassword.optional() }) },
   async ({ input: { password, ...link } }) => {
-    const auth = await visitorAuth(clientAddress(await headers()));
-    const { data, error } = await auth.verifyOtp(link);
+    const { data, error, origin } = await verifyMail({ token_hash: link.token_hash, type: link.type });
     if (error) throw authProblem(error);
     // A change of address has a link in each mailbox, and the first to be used signs nobody in.
     if (!data.user) return;
+    if (purposeOf(link) === "email") return finishSignIn(data.user, origin);
     if (link.type === "signup") return finishSignUp(data.user, password);
     if (link.type === "recovery") return askForPassword(data.user, await takeNextForLink(data.user));
     syncOwnersContactsSoon(data.user.id);

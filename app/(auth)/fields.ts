@@ -20,5 +20,13 @@ export const next = z.string().optional().transform(nextPath);
 
 export const confirmationLink = z.object({
   token_hash: z.string().min(1).max(500),
-  type: z.enum(["signup", "recovery", "email_change"]),
+  type: z.enum(["signup", "email", "recovery", "email_change"]),
+  redirect_to: z.string().max(2000).optional(),
 });
+
+/** Supabase's codes have 6 to 10 digits, as the project sets it. */
+export const mailedCode = z
+  .string()
+  .max(100)
+  .transform((code) => code.replace(/[\s-]/g, ""))
+  .pipe(z.string().regex(/^\d{6,10}$/, "Enter all the digits of the code in the mail."));

@@ -17,7 +17,10 @@ export function authProblem(error: AuthError) {
     case "email_not_confirmed":
       return new ProblemError("unauthenticated", "Confirm your email first: open the link that we sent you.");
     case "otp_expired":
-      return new ProblemError("unauthenticated", "This link has expired or has already been used.");
+      return new ProblemError(
+        "unauthenticated",
+        "This link has expired or has already been used. Use the newest mail, or ask for a new link.",
+      );
     case "reauthentication_needed":
       return new ProblemError("unauthenticated", "Sign out and in again first, so that we know it is you.");
     case "weak_password":

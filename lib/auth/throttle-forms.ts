@@ -15,12 +15,14 @@ const DEVICE_SECONDS = 30 * 86_400;
 export const FORM_LIMITS = {
   "sign-up": { device: 15, network: 40, what: "sign-ups" },
   "sign-in": { device: 30, network: 100, what: "failed sign-ins" },
+  link: { device: 15, network: 40, what: "sign-in links" },
+  code: { device: 30, network: 100, what: "wrong codes and links" },
   reset: { device: 15, network: 40, what: "password resets" },
   resend: { device: 15, network: 40, what: "confirmation mails" },
 };
 
 type Form = keyof typeof FORM_LIMITS;
-type Origin = { address: string | undefined; device: string };
+export type Origin = { address: string | undefined; device: string };
 
 /**
  * Runs an attempt at a public form, such as a sign-up, under hourly limits for the visitor's device and IP address.

@@ -10,6 +10,7 @@ import { ROOT, variable } from "../settings";
 import { behaveAsHosted } from "./as-hosted";
 import { authAdmin } from "./auth-admin";
 import { renewalLimit } from "./auth-limits";
+import { otpAsHosted } from "./auth-otp";
 import type { Database } from "./database";
 import { sendSettingsTogether } from "./request-settings";
 
@@ -23,6 +24,12 @@ function signInProviders() {
       return client_id ? [[provider, { enabled: true, client_id, secret, ...(url && { url }) }]] : [];
     }),
   );
+}
+
+/** Reads a duration of config.toml, such as "1m30s". */
+function secondsIn(duration = "1s") {
+  const count = (unit: string) => Number(duration.match(`(\\d+)${unit}(?!s)`)?.[1] ?? 0);
+  return count("h") * 3_600 + count("m") * 60 + count("s");
 }
 
 /** Supabase's Data and Auth APIs over `database`, set up by the same config.toml that the Supabase CLI reads. */
@@ -56,6 +63,8 @@ export async function supabaseApi(database: Database, env: Env, jwtSecret: strin
   await lite.init();
   const admin = authAdmin(database, env.SUPABASE_SECRET_KEY);
   const overRenewalLimit = renewalLimit(env.SUPABASE_SECRET_KEY);
+  const inTurn: Handler = (request) => database.turn(() => lite.fetch(request));
+  const serve = otpAsHosted(inTurn, database, secondsIn(config.auth?.email?.max_frequency));
 
   return async (request) => {
     const refusal = overRenewalLimit(request);
@@ -64,6 +73,6 @@ export async function supabaseApi(database: Database, env: Env, jwtSecret: strin
     // Read first, so that a slow sender does not hold up everyone else's turn.
     const { url, method, headers } = request;
     const body = request.body && (await request.arrayBuffer());
-    return database.turn(() => lite.fetch(new Request(url, { method, headers, body })));
+    return serve(new Request(url, { method, headers, body }));
   };
 }

@@ -126,6 +126,7 @@ describe("rates", () => {
     ["signUp", "sign-up"],
     ["requestPasswordReset", "reset"],
     ["resendConfirmation", "resend"],
+    ["requestSignInLink", "link"],
   ])("%s is limited by device wherever it goes, and by address", async (action, form) => {
     const fields = () => ({ email: `${randomUUID()}@example.com`, password: "a long password" });
     const [first, moved] = [browserAt("192.0.2.1"), browserAt("192.0.2.2")];

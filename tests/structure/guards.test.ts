@@ -18,9 +18,11 @@ const PUBLIC = [
   "app/admin/customers/[orgId]/statements/[id]/route.ts: GET",
   // The way in, which Supabase Auth checks.
   "app/(auth)/auth/callback/route.ts: GET",
+  "app/(auth)/actions.ts: confirmCode",
   "app/(auth)/actions.ts: confirmLink",
   "app/(auth)/actions.ts: continueWith",
   "app/(auth)/actions.ts: requestPasswordReset",
+  "app/(auth)/actions.ts: requestSignInLink",
   "app/(auth)/actions.ts: resendConfirmation",
   "app/(auth)/actions.ts: signIn",
   "app/(auth)/actions.ts: signUp",

@@ -1,5 +1,6 @@
 import { createClient } from "@supabase/supabase-js";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { CODE_GUESSES } from "@/lib/auth/sign-in-by-mail";
 import { checkRateLimit, networkOf } from "@/lib/auth/throttle";
 import { FORM_LIMITS } from "@/lib/auth/throttle-forms";
 import { emailAddress } from "@/lib/http/email-address";
@@ -22,6 +23,7 @@ async function mailedLink(to: string) {
   return { address: url.pathname + url.search, fields: Object.fromEntries(url.searchParams) };
 }
 
+const newAddress = () => `${crypto.randomUUID()}@example.com`;
 const canSignIn = async (login) => (await visitor(stack).submit("signIn", login)).code === "ok";
 const supabaseAuth = () =>
   createClient(stack.env.SUPABASE_URL, stack.env.SUPABASE_PUBLISHABLE_KEY, NODE_CLIENT).auth;
@@ -73,6 +75,128 @@ describe("mail scanners", () => {
   });
 });
 
+describe("signing in by mail", () => {
+  const next = "/billing?plan=pro&interval=month&code=X";
+  const mailedCode = async (to) => (await stack.mail(to)).at(-1).text.match(/\b\d{8}\b(?![-@])/)[0];
+  const people = { "a newcomer": newAddress, "a customer": async () => (await stack.user()).email };
+
+  async function ask(email: string) {
+    const browser = visitor(stack);
+    return { browser, ...(await browser.submit("requestSignInLink", { email, next })) };
+  }
+
+  test.each(Object.keys(people))("%s opens the link on another device, after a scanner did", async (who) => {
+    const [email, phone] = [await people[who](), visitor(stack)];
+    const { browser, location } = await ask(email);
+    expect(location).toBe(`/auth/confirm/code?${new URLSearchParams({ next })}`);
+    const { address, fields } = await mailedLink(email);
+    await scan(address);
+    expect((await stack.api(address, { method: "HEAD" })).status).toBe(200);
+
+    const { body } = await phone.visit(address);
+    expect([body.includes("Finish signing in"), body.includes('type="password"')]).toEqual([true, false]);
+    expect((await phone.submit("confirmLink", fields)).location).toBe(next);
+    expect([await isSignedIn(phone), await isSignedIn(browser)]).toEqual([true, false]);
+    expect((await browser.submit("confirmLink", fields)).problem.detail).toMatch(/used.*ask for a new link/);
+    const spent = await browser.submit("confirmCode", { email, code: await mailedCode(email) });
+    expect(spent.problem).toMatchObject({
+      field: "code",
+      detail: expect.stringMatching(/ask for a new one/),
+    });
+  });
+
+  test.each(Object.keys(people))("%s types the code, with Redis down", async (who) => {
+    const email = await people[who]();
+    await stack.fault("redis", "down");
+    const { browser, location } = await ask(email);
+    expect((await browser.visit(location)).body).toContain(`we sent to ${email}`);
+    const code = (await mailedCode(email)).replace(/\d{4}/, " $& ");
+    expect((await browser.submit("confirmCode", { email, code, next })).location).toBe(next);
+    const id = await userId(stack, { email });
+    expect(await stack.sql("select 1 from sign_ups where user_id = $1", [id])).toHaveLength(1);
+  });
+
+  test("a code is for one address, and it and its link last an hour", async () => {
+    const [email, other] = [newAddress(), newAddress()];
+    const [{ browser }] = [await ask(email), await ask(other)];
+    const code = await mailedCode(email);
+    expect((await browser.submit("confirmCode", { email: other, code })).code).toBe("unauthenticated");
+    expect((await browser.submit("confirmCode", { email, code: "123" })).problem.detail).toMatch(
+      /all the digits/,
+    );
+    await stack.advance(3_601);
+    expect((await browser.submit("confirmCode", { email, code })).problem.detail).toMatch(/has expired/);
+    expect((await browser.submit("confirmLink", (await mailedLink(email)).fields)).code).toBe(
+      "unauthenticated",
+    );
+  });
+
+  test("guesses at one address are limited over all devices, and its link still works", async () => {
+    // Early in an hour, so that all the guesses fall in one window.
+    await stack.advance(3_660 - (Math.floor(Date.now() / 1000) % 3_600));
+    const { email } = await stack.user();
+    const { browser } = await ask(email);
+    const guess = () => visitor(stack).submit("confirmCode", { email, code: "000000" });
+    const guesses = await Promise.all(Array.from({ length: CODE_GUESSES.limit + 2 }, guess));
+    expect(guesses.filter(({ code }) => code === "unauthenticated")).toHaveLength(CODE_GUESSES.limit);
+    const refused = await browser.submit("confirmCode", { email, code: await mailedCode(email) });
+    expect(refused.problem.detail).toMatch(/^Too many wrong codes.*The link in the mail still works/);
+    expect((await browser.submit("confirmLink", (await mailedLink(email)).fields)).location).toBe(next);
+  });
+
+  test.each(["link", "code"])("the %s kills a password that a stranger signed up with", async (way) => {
+    const email = newAddress();
+    await visitor(stack).submit("signUp", { email, password });
+    await stack.advance(61);
+    const { browser } = await ask(email);
+    if (way === "link") await browser.submit("confirmLink", (await mailedLink(email)).fields);
+    else await browser.submit("confirmCode", { email, code: await mailedCode(email) });
+    expect([await isSignedIn(browser), await canSignIn({ email, password })]).toEqual([true, false]);
+  });
+
+  test("a customer keeps their password, even in a browser that tried to sign up with another", async () => {
+    const [user, browser] = [await stack.user(), visitor(stack)];
+    await ask(user.email);
+    await browser.submit("signUp", { email: user.email, password });
+    await browser.submit("confirmCode", { email: user.email, code: await mailedCode(user.email) });
+    expect([await isSignedIn(browser), await canSignIn(user)]).toEqual([true, true]);
+  });
+
+  test("the code also confirms a sign-up with a password", async () => {
+    const [email, browser] = [newAddress(), visitor(stack)];
+    await browser.submit("signUp", { email, password, next });
+    expect((await browser.submit("confirmCode", { email, code: await mailedCode(email) })).location).toBe(
+      next,
+    );
+    expect(await canSignIn({ email, password })).toBe(true);
+  });
+
+  test("someone with no password changes their address, sets one, or deletes their account", async () => {
+    async function newcomer(email: string) {
+      const { browser } = await ask(email);
+      await browser.submit("confirmCode", { email, code: await mailedCode(email) });
+      return browser;
+    }
+    const [first, email, leaver] = [newAddress(), newAddress(), newAddress()];
+    const browser = await newcomer(first);
+    await browser.submit("changeEmail", { email });
+    await browser.submit("confirmLink", (await mailedLink(first)).fields);
+    expect((await browser.submit("changePassword", { password })).code).toBe("ok");
+    expect(await canSignIn({ email, password })).toBe(true);
+
+    const removed = await (await newcomer(leaver)).submit("removeAccount", { confirmation: leaver });
+    expect(removed.location).toBe("/sign-in?deleted=1");
+  });
+
+  test("every page that can make an account offers it, and links to the terms", async () => {
+    for (const page of ["/sign-in", "/sign-up", "/sign-in/link"]) {
+      const { body } = await visitor(stack).visit(page);
+      expect(body).toContain("Continue with an email link");
+      expect(body).toMatch(/By continuing you agree.*href="\/terms".*href="\/privacy"/);
+    }
+  });
+});
+
 describe("a stranger signs up with someone else's address", () => {
   const theirs = "the stranger's password";
   const ways = {
@@ -80,7 +204,6 @@ describe("a stranger signs up with someone else's address", () => {
     Supabase: (email) =>
       supabaseAuth().signUp({ email, password: theirs, options: { data: { next: "/settings" } } }),
   };
-  const newAddress = () => `${crypto.randomUUID()}@example.com`;
   const working = async (email) => [
     await canSignIn({ email, password }),
     await canSignIn({ email, password: theirs }),
@@ -398,7 +521,7 @@ test("what the local Supabase never answers: unreadable settings, and the first 
   const app = await stack.secondApp({ SUPABASE_URL: `http://${LOOPBACK}:${await listenNear(supabase)}` });
   const browser = visitor({ ...stack, api: app.api, state: { ...stack.state, appUrl: app.url } });
   const { status, body } = await browser.visit("/sign-in");
-  expect([status, body.includes("Continue with")]).toEqual([200, false]);
+  expect([status, body.includes("Continue with GitHub")]).toEqual([200, false]);
   const first = await browser.submit("confirmLink", { token_hash: "hash", type: "email_change" });
   expect([first.code, first.location]).toEqual(["ok", undefined]);
   await app.stop();
@@ -443,7 +566,13 @@ describe("redirects", () => {
 
 test("the forms do not reveal who has an account", async () => {
   const { email } = await stack.user();
-  for (const action of ["requestPasswordReset", "resendConfirmation", "signIn", "signUp"]) {
+  for (const action of [
+    "requestPasswordReset",
+    "resendConfirmation",
+    "signIn",
+    "signUp",
+    "requestSignInLink",
+  ]) {
     const known = await visitor(stack).submit(action, { email, password });
     const unknown = await visitor(stack).submit(action, { email: "nobody@example.com", password });
     expect([known.code, known.problem], action).toEqual([unknown.code, unknown.problem]);
@@ -466,6 +595,7 @@ test("nor does asking again within a minute, which Supabase refuses only for a r
     ["requestPasswordReset", user.email, "nobody-else@example.com"],
     ["resendConfirmation", unconfirmed, "nobody-else@example.com"],
     ["signUp", unconfirmed, taken.email],
+    ["requestSignInLink", user.email, unconfirmed, "a-newcomer@example.com"],
     ["changeEmail", "free@example.com", taken.email],
   ];
   for (const [action, ...emails] of asked) {

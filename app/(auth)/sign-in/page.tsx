@@ -10,6 +10,7 @@ import { signIn } from "../actions";
 import { CurrentPasswordField, EmailField } from "../credential-fields";
 import { oauthErrorMessage } from "../oauth";
 import { ProviderButtons } from "../provider-buttons";
+import { TermsNote } from "../terms-note";
 
 export const metadata = { title: "Sign in" };
 
@@ -48,6 +49,7 @@ export default async function SignInPage({ searchParams }: PageProps<"/sign-in">
           </Link>
         </p>
       </Form>
+      <TermsNote />
     </AuthCard>
   );
 }

@@ -9,6 +9,7 @@ import { nextPath, withNext } from "@/lib/http/next-path";
 import { signUp } from "../actions";
 import { EmailField, NewPasswordField } from "../credential-fields";
 import { ProviderButtons } from "../provider-buttons";
+import { TermsNote } from "../terms-note";
 
 export const metadata = { title: "Create your account" };
 
@@ -35,8 +36,12 @@ export default async function SignUpPage({ searchParams }: PageProps<"/sign-up">
         values={{ next }}
         done={
           <Notice tone="success" title="Check your email">
-            Open the link that we sent to confirm your address. If you already have an account, sign in
-            instead. If no mail comes, look in your spam folder, and ask again in an hour.
+            Open the link that we sent to confirm your address, or{" "}
+            <Link href={withNext("/auth/confirm/code", next)} className="link">
+              enter its code
+            </Link>
+            . If you already have an account, sign in instead. If no mail comes, look in your spam folder, and
+            ask again in an hour.
           </Notice>
         }
       >
@@ -44,6 +49,7 @@ export default async function SignUpPage({ searchParams }: PageProps<"/sign-up">
         <NewPasswordField label="Password" />
         <Submit>Create account</Submit>
       </Form>
+      <TermsNote />
     </AuthCard>
   );
 }

@@ -109,6 +109,8 @@ export async function makeWorld(stack: TestStack) {
       continueWith: { provider: "github", next },
       signOut: { next },
       confirmLink: { token_hash: "hash", type: "signup" },
+      requestSignInLink: { email, next },
+      confirmCode: { email, code: "12345678", next },
       resendConfirmation: { email },
       requestPasswordReset: { email },
       setPassword: { password },

@@ -4,6 +4,7 @@ import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
 import { Notice } from "@/components/ui/notice";
 import { confirmLink } from "../../actions";
+import { purposeOf } from "../../after-link";
 import { NewPasswordField } from "../../credential-fields";
 import { confirmationLink } from "../../fields";
 import { pendingSignUp } from "../../pending-sign-up";
@@ -12,6 +13,7 @@ export const metadata = { title: "Confirm", robots: { index: false } };
 
 const STEPS = {
   signup: { title: "Confirm your email", button: "Confirm email", again: "/resend-confirmation" },
+  email: { title: "Finish signing in", button: "Sign in", again: "/sign-in/link" },
   recovery: { title: "Reset your password", button: "Continue", again: "/forgot-password" },
   email_change: { title: "Change your email", button: "Confirm the change", again: "/account" },
 };
@@ -25,8 +27,9 @@ export default async function ConfirmPage({ searchParams }: PageProps<"/auth/con
     );
   }
 
-  const { title, button, again } = STEPS[link.type];
-  const asksForPassword = link.type === "signup" && !(await pendingSignUp());
+  const purpose = purposeOf(link);
+  const { title, button, again } = STEPS[purpose];
+  const asksForPassword = purpose === "signup" && !(await pendingSignUp());
   return (
     <AuthCard
       title={title}
@@ -39,7 +42,7 @@ export default async function ConfirmPage({ searchParams }: PageProps<"/auth/con
     >
       <Form
         action={confirmLink}
-        values={link}
+        values={{ ...link, redirect_to: link.redirect_to ?? "" }}
         done={
           <Notice tone="success" title="One more link to go">
             We sent one to each address. Open the other to finish.

@@ -66,7 +66,7 @@ function* settingsOf(catalog: Catalog): Generator<[string, Setting]> {
   yield* setting("tax.behavior", "Tax", catalog.tax?.behavior);
   yield* setting("tax.code", "Tax code", catalog.tax?.code);
   yield* setting("promotionCodes", "Promotion codes", catalog.promotionCodes || undefined);
-  yield* setting("localCurrency", "Local currency", catalog.localCurrency || undefined);
+  yield* setting("localCurrency", "Local currency", catalog.localCurrency);
   for (const [key, capability] of Object.entries(capabilities)) {
     yield* setting(`capabilities.${key}`, "Capability", key, capability.name);
     for (const [field, value] of Object.entries(capability))

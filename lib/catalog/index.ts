@@ -5,6 +5,7 @@ export type * from "./keys";
 export * from "./minimum-charge";
 export * from "./plans";
 export * from "./schema";
+export * from "./tax";
 export * from "./terms";
 export * from "./typed";
 export * from "./upgrades";

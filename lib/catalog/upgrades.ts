@@ -1,6 +1,8 @@
 import { formatMoney } from "./format";
 import {
   findPlan,
+  isFree,
+  isSubscribable,
   type KeyedPlan,
   monthlyCost,
   type Need,
@@ -10,8 +12,9 @@ import {
   sellsPack,
   sortedPlans,
 } from "./plans";
-import type { Addon, Catalog, Value } from "./schema";
+import type { Addon, Catalog, Tax, Value } from "./schema";
 import { isFromSuspension } from "./suspension";
+import { withTaxNote } from "./tax";
 
 /** An org's plan and team size, and what it has of the capability that it needs more of. */
 export type Holding = {
@@ -28,7 +31,8 @@ export type Upgrades = { plan?: KeyedPlan; addon?: Addon; pack: boolean };
 
 /**
  * Returns what an org can buy to meet a need: a plan, an add-on, a pack, or none of them if nothing would help.
- * The plan is the cheapest that meets the need, and is never the org's own or a downgrade.
+ * The plan is the cheapest subscription that meets the need, or else a lifetime or a contact plan that does. It is
+ * never the org's own or a downgrade.
  * The API, the pages and the mails all take their offers from here.
  */
 export function upgradesFor(catalog: Catalog, key: string, need: Need, holding: Holding): Upgrades {
@@ -44,13 +48,13 @@ export function upgradesFor(catalog: Catalog, key: string, need: Need, holding: 
   const isDowngrade = (plan: KeyedPlan) => own && cost(plan) < cost(own) && givesLess(catalog, plan, own);
   // Add-ons carry over to another plan.
   const needOfPlan = typeof need === "number" ? need - fromAddons : need;
-  const plan = sortedPlans(catalog)
-    .filter((each) => each.price && each.key !== holding.plan && !isDowngrade(each))
-    .sort((a, b) => cost(a) - cost(b))
-    .find((each) => satisfies(capability, planValue(catalog, each.key, key), needOfPlan));
+  const enough = sortedPlans(catalog)
+    .filter((each) => !isFree(each) && each.key !== holding.plan && !isDowngrade(each))
+    .filter((each) => satisfies(capability, planValue(catalog, each.key, key), needOfPlan));
+  const plan = enough.filter(isSubscribable).sort((a, b) => cost(a) - cost(b))[0] ?? enough[0];
 
-  // An add-on comes on top of a paid plan.
-  const addon = own?.price && cheapestAddon(catalog, key, Number(need) - Number(value));
+  // An add-on comes on top of a subscription.
+  const addon = own?.price?.month ? cheapestAddon(catalog, key, Number(need) - Number(value)) : undefined;
   return { plan, addon, pack };
 }
 
@@ -69,20 +73,33 @@ function cheapestAddon({ addons }: Catalog, key: string, missing: number) {
     .sort((a, b) => cost(a) - cost(b))[0];
 }
 
-/** Formats a plan's or an add-on's monthly price: "$49 / month", or "$10 / member / month". */
+/**
+ * Formats a plan's or an add-on's price: "$49 / month", "$10 / member / month", "$199 once" or "a custom price".
+ * With the catalog's `tax`, it says whether tax is included.
+ */
 export function formatMonthlyPrice(
-  { price, perSeat }: Pick<KeyedPlan, "price" | "perSeat">,
+  { price, perSeat, contact }: Pick<KeyedPlan, "price" | "perSeat" | "contact">,
   currency: string,
+  tax?: Tax,
 ) {
-  return `${formatMoney(price?.month ?? 0, currency)} / ${perSeat ? "member / " : ""}month`;
+  if (contact) return "a custom price";
+  const amount = formatMoney(price?.once ?? price?.month ?? 0, currency);
+  const period = price?.once ? "once" : `/ ${perSeat ? "member / " : ""}month`;
+  return withTaxNote(`${amount} ${period}`, price && tax);
 }
 
-/** Returns a sentence for each offer, for a refusal or a mail. */
-export function describeUpgrades({ plan, addon, pack }: Upgrades, currency: string): string[] {
+/** Returns a sentence for each offer, for a refusal or a mail. With `personal`, the reader is the one who pays. */
+export function describeUpgrades(
+  { plan, addon, pack }: Upgrades,
+  currency: string,
+  tax?: Tax,
+  personal = false,
+): string[] {
+  const payer = personal ? "You" : "An owner";
   return [
-    plan && `${plan.name} has enough, for ${formatMonthlyPrice(plan, currency)}.`,
+    plan && `${plan.name} has enough, for ${formatMonthlyPrice(plan, currency, tax)}.`,
     addon &&
-      `An owner can add "${addon.name}" on the billing page, for ${formatMonthlyPrice(addon, currency)} each.`,
-    pack && "An owner can buy a pack on the billing page.",
+      `${payer} can add "${addon.name}" on the billing page, for ${withTaxNote(`${formatMonthlyPrice(addon, currency)} each`, tax)}.`,
+    pack && `${payer} can buy a pack on the billing page.`,
   ].filter((sentence) => typeof sentence === "string");
 }

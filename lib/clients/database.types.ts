@@ -265,6 +265,41 @@ export type Database = {
           },
         ]
       }
+      cancellations: {
+        Row: {
+          cancelled_at: string
+          comment: string | null
+          feedback: string | null
+          org_id: string
+          plan: string
+          stripe_subscription_id: string
+        }
+        Insert: {
+          cancelled_at: string
+          comment?: string | null
+          feedback?: string | null
+          org_id: string
+          plan: string
+          stripe_subscription_id: string
+        }
+        Update: {
+          cancelled_at?: string
+          comment?: string | null
+          feedback?: string | null
+          org_id?: string
+          plan?: string
+          stripe_subscription_id?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "cancellations_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       catalog_versions: {
         Row: {
           actor: string
@@ -297,6 +332,13 @@ export type Database = {
           published_at?: string
         }
         Relationships: [
+          {
+            foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
+            columns: ["base_plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_plans"
+            referencedColumns: ["plan_version_id"]
+          },
           {
             foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
             columns: ["base_plan_version_id"]
@@ -680,6 +722,13 @@ export type Database = {
             foreignKeyName: "grants_plan_version_id_fkey"
             columns: ["plan_version_id"]
             isOneToOne: false
+            referencedRelation: "lifetime_plans"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
             referencedRelation: "offers"
             referencedColumns: ["plan_version_id"]
           },
@@ -757,6 +806,103 @@ export type Database = {
             columns: ["org_id"]
             isOneToOne: false
             referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
+      lifetime_purchases: {
+        Row: {
+          amount: number
+          created_at: string
+          currency: string
+          grant_id: number | null
+          org_id: string
+          plan_version_id: number
+          stripe_checkout_id: string
+          ticket: number
+        }
+        Insert: {
+          amount: number
+          created_at?: string
+          currency: string
+          grant_id?: number | null
+          org_id: string
+          plan_version_id: number
+          stripe_checkout_id: string
+          ticket: number
+        }
+        Update: {
+          amount?: number
+          created_at?: string
+          currency?: string
+          grant_id?: number | null
+          org_id?: string
+          plan_version_id?: number
+          stripe_checkout_id?: string
+          ticket?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "lifetime_purchases_grant_id_fkey"
+            columns: ["grant_id"]
+            isOneToOne: true
+            referencedRelation: "grants"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_plans"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "offers"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "paid_terms"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "plan_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "priced_versions"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "version_values"
             referencedColumns: ["id"]
           },
         ]
@@ -916,6 +1062,13 @@ export type Database = {
             foreignKeyName: "moves_from_version_id_fkey"
             columns: ["from_version_id"]
             isOneToOne: false
+            referencedRelation: "lifetime_plans"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "moves_from_version_id_fkey"
+            columns: ["from_version_id"]
+            isOneToOne: false
             referencedRelation: "offers"
             referencedColumns: ["plan_version_id"]
           },
@@ -953,6 +1106,13 @@ export type Database = {
             isOneToOne: false
             referencedRelation: "version_values"
             referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_to_version_id_fkey"
+            columns: ["to_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_plans"
+            referencedColumns: ["plan_version_id"]
           },
           {
             foreignKeyName: "moves_to_version_id_fkey"
@@ -1484,6 +1644,7 @@ export type Database = {
           monthly_price: number
           name: string
           number: number
+          once_price: number | null
           overage: Json
           per_seat: boolean
           yearly_price: number | null
@@ -1499,6 +1660,7 @@ export type Database = {
           monthly_price: number
           name: string
           number: number
+          once_price?: number | null
           overage?: Json
           per_seat?: boolean
           yearly_price?: number | null
@@ -1514,6 +1676,7 @@ export type Database = {
           monthly_price?: number
           name?: string
           number?: number
+          once_price?: number | null
           overage?: Json
           per_seat?: boolean
           yearly_price?: number | null
@@ -1763,6 +1926,13 @@ export type Database = {
             foreignKeyName: "stripe_prices_plan_version_id_fkey"
             columns: ["plan_version_id"]
             isOneToOne: false
+            referencedRelation: "lifetime_plans"
+            referencedColumns: ["plan_version_id"]
+          },
+          {
+            foreignKeyName: "stripe_prices_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
             referencedRelation: "offers"
             referencedColumns: ["plan_version_id"]
           },
@@ -1810,6 +1980,8 @@ export type Database = {
           awaiting_payment: boolean
           billing_interval: string
           cancel_at: string | null
+          discount_ids: Json | null
+          discounts: Json | null
           free_until: string | null
           grace_ends_at: string | null
           has_card: boolean
@@ -1824,6 +1996,7 @@ export type Database = {
           seats: number | null
           status: string
           stripe_subscription_id: string
+          tax_behavior: string | null
           trial_end: string | null
         }
         Insert: {
@@ -1832,6 +2005,8 @@ export type Database = {
           awaiting_payment: boolean
           billing_interval: string
           cancel_at?: string | null
+          discount_ids?: Json | null
+          discounts?: Json | null
           free_until?: string | null
           grace_ends_at?: string | null
           has_card: boolean
@@ -1846,6 +2021,7 @@ export type Database = {
           seats?: number | null
           status: string
           stripe_subscription_id: string
+          tax_behavior?: string | null
           trial_end?: string | null
         }
         Update: {
@@ -1854,6 +2030,8 @@ export type Database = {
           awaiting_payment?: boolean
           billing_interval?: string
           cancel_at?: string | null
+          discount_ids?: Json | null
+          discounts?: Json | null
           free_until?: string | null
           grace_ends_at?: string | null
           has_card?: boolean
@@ -1868,6 +2046,7 @@ export type Database = {
           seats?: number | null
           status?: string
           stripe_subscription_id?: string
+          tax_behavior?: string | null
           trial_end?: string | null
         }
         Relationships: [
@@ -1877,6 +2056,13 @@ export type Database = {
             isOneToOne: true
             referencedRelation: "orgs"
             referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "subscriptions_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_plans"
+            referencedColumns: ["plan_version_id"]
           },
           {
             foreignKeyName: "subscriptions_plan_version_id_fkey"
@@ -2239,6 +2425,27 @@ export type Database = {
           },
         ]
       }
+      lifetime_plans: {
+        Row: {
+          created_at: string | null
+          entitlements: Json | null
+          key: string | null
+          name: string | null
+          once_price: number | null
+          org_id: string | null
+          plan_version_id: number | null
+          stripe_checkout_id: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "lifetime_purchases_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       notifications: {
         Row: {
           created_at: string | null
@@ -2277,6 +2484,7 @@ export type Database = {
         Row: {
           billing_interval: string | null
           currency: string | null
+          discount: number | null
           key: string | null
           kind: string | null
           monthly_price: number | null
@@ -2347,6 +2555,13 @@ export type Database = {
             isOneToOne: false
             referencedRelation: "orgs"
             referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_plans"
+            referencedColumns: ["plan_version_id"]
           },
           {
             foreignKeyName: "grants_plan_version_id_fkey"
@@ -2532,6 +2747,16 @@ export type Database = {
           sync_ticket: number
         }
         Returns: boolean
+      }
+      apply_lifetime_purchases: {
+        Args: {
+          actor: string
+          cause: string
+          org: string
+          purchases: Json
+          sync_ticket: number
+        }
+        Returns: undefined
       }
       apply_pack_payments: {
         Args: {

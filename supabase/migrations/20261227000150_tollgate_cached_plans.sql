@@ -1,20 +1,6 @@
 -- Every snapshot and every sync calls these functions. They are in PL/pgSQL, which keeps its plans: in the SQL
 -- language, planning them took longer than running them.
 
--- The dearest plan that an org holds.
-create or replace function private.plan_at(org uuid, at_time timestamptz) returns public.plan_versions
-language plpgsql stable set search_path = '' as $$
-declare
-  dearest public.plan_versions;
-begin
-  select * into dearest from public.plan_versions where id = any (
-    array(select plan_version_id from private.grants_at(org, at_time) where source in ('plan', 'trial'))
-    || (select base_plan_version_id from public.catalog_versions where id = (select private.catalog_at(at_time)))
-  )
-  order by monthly_price desc, id desc limit 1;
-  return dearest;
-end $$;
-
 -- When the resolver's answer can next change with no write at all.
 create or replace function private.next_change(org uuid, at_time timestamptz) returns timestamptz
 language plpgsql stable set search_path = '' as $$
@@ -114,9 +100,7 @@ begin
     select wanted from jsonb_populate_recordset(null::public.grants, wanted_grants) wanted
     where coalesce(ends_at, 'infinity') > greatest(starts_at, private.now())
   ), held as (
-    select held from public.grants held
-    where org_id = org and source in ('plan', 'trial', 'addon')
-      and revoked_at is null and coalesce(ends_at, 'infinity') > private.now()
+    select held from private.billing_grants(org) held
   ), ended as (
     update public.grants set revoked_at = private.now()
     where id in (

@@ -4,7 +4,12 @@ alter table public.subscriptions
   -- Set while a paying subscriber has a free period, which Stripe calls a trial. Their status is then stored as active.
   add column free_until timestamptz,
   -- { reason, payable }, while an invoice is unpaid. Stripe may still call the subscription active.
-  add column payment_problem jsonb;
+  add column payment_problem jsonb,
+  -- 'exclusive' or 'inclusive', while Stripe Tax is on for it.
+  add column tax_behavior text,
+  -- Null with no discount. See lib/billing/discounts.ts. Reconciliation compares only the ids, which Stripe lists.
+  add column discount_ids jsonb,
+  add column discounts jsonb;
 
 update public.subscriptions set payment_problem = '{"reason": "failed", "payable": true}'
 where status in ('past_due', 'unpaid');
@@ -160,7 +165,7 @@ begin
     on conflict (org_id) do update set (
       org_id, stripe_subscription_id, status, plan_version_id, plan, billing_interval, addons, period_end, trial_end,
       has_card, cancel_at, access_ends_at, grace_ends_at, next_change, awaiting_payment, seats, next_seats, overage,
-      free_until, payment_problem
+      free_until, payment_problem, tax_behavior, discount_ids, discounts
     ) = row(excluded.*);
   end if;
 

@@ -64,7 +64,7 @@ export async function offersAt(priceIds: string[]) {
 }
 
 export async function offersOnSale(): Promise<Offer[]> {
-  const onSale = await rows(db().from("offers").select("price_id"));
+  const onSale = await rows(db().from("offers").select("price_id").neq("billing_interval", "once"));
   return offersAt(onSale.flatMap(({ price_id }) => price_id ?? []));
 }
 

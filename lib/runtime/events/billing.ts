@@ -55,7 +55,47 @@ export const paymentLate = eventType("tollgate/payment.late", {
   schema: z.object({ orgId: z.uuid(), bought: paidTime.optional(), credit: z.number().optional() }),
 });
 
-/** The bank debit of a purchase in Checkout bounced. It has the key of a `plan`, or the name of a `pack`. */
+/** The bank debit of a purchase in Checkout bounced. It has the key of a `plan` or a `lifetime` plan, or the name of a `pack`. */
 export const debitFailed = eventType("tollgate/payment.debit_failed", {
-  schema: z.object({ orgId: z.uuid(), plan: z.string().optional(), pack: z.string().optional() }),
+  schema: z.object({
+    orgId: z.uuid(),
+    plan: z.string().optional(),
+    lifetime: z.string().optional(),
+    pack: z.string().optional(),
+  }),
+});
+
+/**
+ * A pack, a lifetime plan or a subscription's first period was paid for. `item` is the plan's key or the pack's name.
+ * `amount` is what was paid, with tax, in the currency's smallest unit.
+ */
+export const purchasePaid = eventType("tollgate/purchase.paid", {
+  schema: z.object({
+    orgId: z.uuid(),
+    kind: z.enum(["subscription", "lifetime", "pack"]),
+    item: z.string(),
+    amount: z.number(),
+    currency: z.string(),
+  }),
+});
+
+/** A subscription has ended in Stripe, for any reason. `reason` is Stripe's, such as "payment_failed". */
+export const subscriptionEnded = eventType("tollgate/subscription.ended", {
+  schema: z.object({ orgId: z.uuid(), plan: z.string(), reason: z.string().nullable() }),
+});
+
+/** A lifetime plan has ended, because its payment was refunded in full or charged back. */
+export const lifetimeEnded = eventType("tollgate/lifetime.ended", {
+  schema: z.object({ orgId: z.uuid(), plan: z.string(), reason: z.enum(["refunded", "disputed"]) }),
+});
+
+/** `npm run tax` has raised a subscription's next invoice, due at `from`, by adding tax to it. */
+export const taxAdded = eventType("tollgate/tax.added", {
+  schema: z.object({
+    orgId: z.uuid(),
+    before: z.number(),
+    after: z.number(),
+    currency: z.string(),
+    from: z.string(),
+  }),
 });

@@ -31,6 +31,8 @@ export const termsChanged = eventType("tollgate/terms.changed", {
         currency: z.string(),
         interval: z.string(),
         from: z.string(),
+        /** Set if Stripe Tax is on for the subscription. The amounts are after its discounts. */
+        tax: z.object({ behavior: z.enum(["exclusive", "inclusive"]) }).optional(),
       })
       .nullable(),
   }),

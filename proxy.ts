@@ -40,5 +40,5 @@ function isDecodable(path: string) {
 export const config = {
   // Route handlers can write cookies, so they refresh a session themselves. Leaving them out keeps
   // API calls fast, and hands webhooks their bodies untouched. Only their paths with a % come here, to be decoded.
-  matcher: ["/((?!api/|_next/|icon$).*)", "/api/(.*%.*)"],
+  matcher: ["/((?!api/|_next/|icon$|opengraph-image$|robots.txt$|sitemap.xml$).*)", "/api/(.*%.*)"],
 };

@@ -4,12 +4,21 @@ import type { ReactNode } from "react";
 import { locale } from "#locale";
 import { brand } from "@/lib/brand";
 import { serverSeparators } from "@/lib/catalog/separators";
+import { env } from "@/lib/env";
 import "./theme.css";
 
-export const metadata: Metadata = {
-  title: { default: brand.name, template: `%s · ${brand.name}` },
-  description: brand.description,
-};
+export async function generateMetadata(): Promise<Metadata> {
+  // APP_URL is read when a request comes, so that a build needs no variable.
+  await connection();
+  return {
+    metadataBase: new URL(env().APP_URL),
+    title: { default: brand.name, template: `%s · ${brand.name}` },
+    description: brand.description,
+    // Next.js adds each page's title and description to these, and the image from opengraph-image.tsx.
+    openGraph: { type: "website", siteName: brand.name },
+    twitter: { card: "summary_large_image" },
+  };
+}
 
 const variables = (scheme: "light" | "dark") =>
   Object.entries(brand.colors)

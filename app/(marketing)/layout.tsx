@@ -5,6 +5,7 @@ import { ButtonLink } from "@/components/ui/button";
 import { brand } from "@/lib/brand";
 import { currentUser } from "@/lib/entitlements";
 import { ignoreOutage } from "@/lib/runtime/outage";
+import { settings } from "@/lib/runtime/settings";
 
 export default async function MarketingLayout({ children }: { children: ReactNode }) {
   // These pages stay up while accounts are unavailable.
@@ -28,15 +29,17 @@ export default async function MarketingLayout({ children }: { children: ReactNod
         </nav>
       </header>
       <main className="flex-1 space-y-20 py-14 sm:py-20">{children}</main>
-      <footer className="flex gap-6 border-t py-8 text-sm text-subtle">
-        <p className="flex-1">{brand.name}</p>
-        <Link href="/docs/api" className="hover:text-foreground">
-          API reference
-        </Link>
-        <Link href="/pricing" className="hover:text-foreground">
-          Plans and pricing
-        </Link>
+      <footer className="flex flex-wrap gap-x-6 gap-y-3 border-t py-8 text-sm text-subtle">
+        <p className="w-full sm:w-auto sm:flex-1">{brand.name}</p>
+        {settings().api && <FooterLink href="/docs/api">API reference</FooterLink>}
+        <FooterLink href="/pricing">Plans and pricing</FooterLink>
+        <FooterLink href="/terms">Terms</FooterLink>
+        <FooterLink href="/privacy">Privacy</FooterLink>
       </footer>
     </div>
   );
+}
+
+function FooterLink(props: { href: string; children: ReactNode }) {
+  return <Link {...props} className="hover:text-foreground" />;
 }

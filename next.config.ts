@@ -20,10 +20,9 @@ const SECURITY_HEADERS = {
 };
 
 const config: NextConfig = {
-  // Unless both are off, Next.js writes an AGENTS.md into the project.
+  // Unless this and `agentUpgrade` are off, Next.js writes into AGENTS.md.
   agentRules: false,
   experimental: {
-    agentUpgrade: false,
     // Minifying and source maps take half of a build's time, and a build for tests or a preview needs neither.
     ...(distDir?.startsWith(".next-builds") && {
       turbopackMinify: false,
@@ -55,5 +54,8 @@ const config: NextConfig = {
     typescript: { tsconfigPath: "local/tsconfig.next.json", ignoreBuildErrors: true },
   }),
 };
+
+// Next.js lists each enumerable key of `experimental` when it starts, and "⨯ agentUpgrade" reads like an error.
+Object.defineProperty(config.experimental, "agentUpgrade", { value: false, enumerable: false });
 
 export default config;

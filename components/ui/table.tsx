@@ -1,14 +1,15 @@
 import type { ComponentProps } from "react";
 import { cn } from "./cn";
+import styles from "./table.module.css";
 
 /**
- * A table that scrolls sideways when it is too wide, so that the page does not. `label` names it to screen
- * readers.
+ * A table that scrolls sideways when it is too wide, so that the page does not. A shadow marks the side that has
+ * more. `label` names it to screen readers.
  */
 export function Table({ label, className, ...props }: ComponentProps<"table"> & { label: string }) {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: not every browser lets the keyboard scroll it otherwise
-    <div tabIndex={0} className="relative overflow-x-auto rounded-xl">
+    <div tabIndex={0} className={cn("relative overflow-x-auto rounded-xl", styles.scroller)}>
       <table aria-label={label} className={cn("w-full text-left text-sm", className)} {...props} />
     </div>
   );

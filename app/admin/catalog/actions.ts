@@ -9,6 +9,7 @@ import { requirePublished } from "@/lib/operator/catalog/history";
 import { baseVersion, proposalFields, reviewPath } from "./proposal";
 
 const typed = z.string().max(200, "Use at most 200 characters.");
+const contact = z.string().max(500, "Use at most 500 characters.").optional();
 const target = z.object({ base: baseVersion, key: typed });
 
 /**
@@ -21,7 +22,7 @@ async function review(proposal: Proposal) {
 }
 
 export const reviewPlan = guardOperatorAction(
-  { input: z.object({ type: z.enum(["plan", "new-plan"]), base: baseVersion }).catchall(typed) },
+  { input: z.object({ type: z.enum(["plan", "new-plan"]), base: baseVersion, contact }).catchall(typed) },
   async ({ input: { base, type, ...fields } }) => {
     const { catalog } = await requirePublished(base);
     await review({ base, edit: readPlanForm(catalog, type, fields) });

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Card, CardHeader } from "@/components/ui/card";
 
-type Item = { key: string; name: string; detail: ReactNode; actions: ReactNode };
+type Item = { key: string; name: string; detail: ReactNode; actions?: ReactNode };
 
 export function Listing({ title, note, items }: { title: string; note?: string; items: Item[] }) {
   if (items.length === 0) return null;

@@ -4,7 +4,7 @@ import { PlanComparison } from "@/components/pricing/plan-comparison";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
-import { formatMoney, INTERVALS, type KeyedPlan, type Price, sortedPlans } from "@/lib/catalog";
+import { isFree, type KeyedPlan, sortedPlans } from "@/lib/catalog";
 import { requireOperator } from "@/lib/entitlements";
 import { requirePublished } from "@/lib/operator/catalog/history";
 import { PendingMoves } from "../versions/pending-moves";
@@ -13,6 +13,7 @@ import { Listing } from "./listing";
 import { PriceFields } from "./price-fields";
 import { reviewPath } from "./proposal";
 import { RestoreFields } from "./restore-fields";
+import { checkoutSettings, describePlan, describePrice } from "./wording";
 
 export const metadata = { title: "Catalog" };
 
@@ -28,10 +29,6 @@ export default async function CatalogPage({
     plan.retired ? { ...plan, key } : [],
   );
 
-  const cost = (price: Price) =>
-    INTERVALS.flatMap((per) => (price[per] ? `${formatMoney(price[per], currency)} / ${per}` : [])).join(
-      " or ",
-    );
   const dialog = (key: string) => ({
     trigger: (
       <Button variant="outline" size="sm">
@@ -41,20 +38,20 @@ export default async function CatalogPage({
     values: { base: String(base), key },
     submit: "Review",
   });
-  const planItem = ({ key, name, price, retired }: KeyedPlan) => ({
+  const planItem = ({ key, ...plan }: KeyedPlan) => ({
     key,
-    name,
-    detail: price ? cost(price) : "Every org has it",
+    name: plan.name,
+    detail: describePlan(plan, currency),
     actions: (
       <>
-        {price && (
+        {!isFree(plan) && (
           <ButtonLink
-            href={reviewPath({ base, edit: { type: "retire", key, retired: !retired } })}
+            href={reviewPath({ base, edit: { type: "retire", key, retired: !plan.retired } })}
             prefetch={false}
             variant="ghost"
             size="sm"
           >
-            {retired ? "Sell again" : "Retire"}
+            {plan.retired ? "Sell again" : "Retire"}
           </ButtonLink>
         )}
         <ButtonLink href={`/admin/catalog/plans/${key}`} variant="outline" size="sm">
@@ -89,7 +86,7 @@ export default async function CatalogPage({
       <Listing title="Plans" items={sortedPlans(catalog).map(planItem)} />
       <Listing
         title="Retired plans"
-        note="They cannot be bought. Their subscribers keep them."
+        note="They cannot be bought. Whoever has one keeps it."
         items={retired.map(planItem)}
       />
       <PlanComparison catalog={catalog} />
@@ -98,7 +95,7 @@ export default async function CatalogPage({
         items={Object.entries(catalog.addons).map(([key, { name, price }]) => ({
           key,
           name,
-          detail: cost(price),
+          detail: describePrice(price, currency),
           actions: (
             <FormDialog
               {...dialog(key)}
@@ -113,11 +110,16 @@ export default async function CatalogPage({
         }))}
       />
       <Listing
+        title="Checkout"
+        note="Change these in your pricing file. A rollback leaves them as they are."
+        items={checkoutSettings(catalog)}
+      />
+      <Listing
         title="Upgrade prompts"
         note="Capabilities are code: add, remove or redefine them in your pricing file."
-        items={Object.entries(catalog.capabilities).map(([key, { name, prompt }]) => ({
+        items={Object.entries(catalog.capabilities).map(([key, { name, prompt, hidden }]) => ({
           key,
-          name,
+          name: hidden ? `${name} (hidden from customers)` : name,
           detail: prompt,
           actions: (
             <FormDialog

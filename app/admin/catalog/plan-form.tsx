@@ -1,14 +1,23 @@
+import type { ComponentProps } from "react";
 import { Field, SelectField } from "@/components/forms/field";
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { ButtonLink } from "@/components/ui/button";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
-import { type Capability, formatValue, type KeyedPlan, limitOf, limitText, type Value } from "@/lib/catalog";
+import {
+  type Capability,
+  formatValue,
+  isFree,
+  type KeyedPlan,
+  limitOf,
+  limitText,
+  type Value,
+} from "@/lib/catalog";
 import { hasLimit, hasUsage } from "@/lib/catalog/kinds";
 import type { Published } from "@/lib/operator/catalog/history";
 import { reviewPlan } from "./actions";
-import { PriceFields } from "./price-fields";
 import { RestoreFields } from "./restore-fields";
+import { SaleFields } from "./sale-fields";
 
 const COLUMNS = "grid grid-cols-1 items-start gap-4 sm:grid-cols-2";
 
@@ -28,25 +37,7 @@ export function PlanForm({
         <CardBody className={COLUMNS}>
           <Field name="name" label="Name" required maxLength={60} defaultValue={plan?.name} />
           <Field name="description" label="Description" maxLength={200} defaultValue={plan?.description} />
-          {(!plan || plan.price) && (
-            <>
-              <PriceFields price={plan?.price} currency={catalog.currency} />
-              <Field
-                name="trialDays"
-                label="Trial days"
-                inputMode="numeric"
-                defaultValue={plan?.trial?.days}
-              />
-              <SelectField
-                name="trialCard"
-                label="A trial needs"
-                defaultValue={String(plan?.trial?.card ?? true)}
-              >
-                <option value="true">A card</option>
-                <option value="false">No card</option>
-              </SelectField>
-            </>
-          )}
+          {!(plan && isFree(plan)) && <SaleFields plan={plan} currency={catalog.currency} />}
           {!plan && (
             <Field
               name="key"
@@ -56,6 +47,11 @@ export function PlanForm({
               maxLength={40}
             />
           )}
+          <div className="col-span-full">
+            <Checkbox name="recommended" defaultChecked={plan?.recommended}>
+              Recommended, in place of any other plan
+            </Checkbox>
+          </div>
         </CardBody>
       </Card>
       <Card>
@@ -99,18 +95,19 @@ function ValueField({ id, capability, value }: { id: string; capability: Capabil
     <div className="space-y-2">
       <Field {...field} required defaultValue={limitText(capability, limitOf(value))} />
       {hasUsage(capability.kind) && (
-        <label className="flex items-center gap-2 text-sm text-subtle">
-          <input
-            type="checkbox"
-            name={`soft.${id}`}
-            className="size-4 accent-accent"
-            defaultChecked={typeof value === "object" && value.soft}
-          />
-          <span>
-            <span className="sr-only">{capability.name}: </span>Soft, so it warns and lets through
-          </span>
-        </label>
+        <Checkbox name={`soft.${id}`} defaultChecked={typeof value === "object" && value.soft}>
+          <span className="sr-only">{capability.name}: </span>Soft, so it warns and lets through
+        </Checkbox>
       )}
     </div>
+  );
+}
+
+function Checkbox({ children, ...props }: ComponentProps<"input">) {
+  return (
+    <label className="flex items-center gap-2 text-sm text-subtle">
+      <input type="checkbox" className="size-4 accent-accent" {...props} />
+      <span>{children}</span>
+    </label>
   );
 }

@@ -2,7 +2,9 @@ import { Field } from "@/components/forms/field";
 import type { Price } from "@/lib/catalog";
 import { priceText } from "@/lib/operator/catalog/form";
 
-export function PriceFields({ price, currency }: { price?: Price; currency: string }) {
+type Props = { price?: Price; currency: string; required?: boolean };
+
+export function PriceFields({ price, currency, required = true }: Props) {
   const unit = currency.toUpperCase();
   return (
     <>
@@ -11,8 +13,8 @@ export function PriceFields({ price, currency }: { price?: Price; currency: stri
         label="Monthly price"
         hint={`In ${unit}.`}
         inputMode="decimal"
-        required
-        defaultValue={priceText(price?.month, currency)}
+        required={required}
+        defaultValue={priceText(price?.month || undefined, currency)}
       />
       <Field
         name="year"

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { publishCatalog } from "@/lib/billing/publish";
-import { type Catalog, CatalogError, findPlan, parseCatalog } from "@/lib/catalog";
+import { type Catalog, CatalogError, findPlan, type Plan, parseCatalog, sortedPlans } from "@/lib/catalog";
 import type { By } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/http/problem";
 import { draftOf } from "./draft";
@@ -51,26 +51,58 @@ export async function publishEdit(proposal: Proposal, by: By) {
 async function applyEdit(catalog: Catalog, edit: CatalogEdit): Promise<unknown> {
   if (edit.type === "rollback") return rolledBack(catalog, (await requirePublished(edit.version)).catalog);
   const { key } = edit;
-  const within = (part: "plans" | "addons" | "capabilities", change: object) => {
+  const within = (part: "plans" | "addons" | "capabilities", change: object, base = catalog) => {
     const isNew = edit.type === "new-plan";
-    if (Object.hasOwn(catalog[part], key) === isNew)
+    if (Object.hasOwn(base[part], key) === isNew)
       throw new ProblemError(
         "invalid_request",
         `"${key}" is ${isNew ? "already" : "not"} among the ${part}.`,
       );
-    return { ...catalog, [part]: { ...catalog[part], [key]: { ...catalog[part][key], ...change } } };
+    return { ...base, [part]: { ...base[part], [key]: { ...base[part][key], ...change } } };
   };
+  const plan = findPlan(catalog, key);
   switch (edit.type) {
-    case "retire":
-      return within("plans", { retired: edit.retired || undefined });
+    case "retire": {
+      // A plan that goes back on sale does not take the mark from the one that has it now.
+      const taken =
+        !edit.retired && sortedPlans(catalog).some((each) => each.recommended && each.key !== key);
+      return within("plans", {
+        retired: edit.retired || undefined,
+        ...(taken && { recommended: undefined }),
+      });
+    }
     case "addon":
       return within("addons", { price: edit.price });
     case "prompt":
       return within("capabilities", { prompt: edit.prompt });
     default: {
-      const { name, description, price, trial } = edit.fields;
-      const entitlements = { ...findPlan(catalog, key)?.entitlements, ...edit.changedValues };
-      return within("plans", { name, description, price, trial, entitlements });
+      const takesMark = edit.fields.recommended && !plan?.retired;
+      const change = planChange(plan, edit.fields, edit.changedValues);
+      return within("plans", change, takesMark ? withoutRecommended(catalog) : catalog);
     }
   }
+}
+
+type Fields = z.output<typeof fields>;
+
+/** An edit that leaves out `contact` or `recommended` keeps it, and one that gives null or false removes it. */
+function planChange(plan: Plan | undefined, given: Fields, changedValues: Fields) {
+  const { name, description, price, trial, contact = plan?.contact, recommended = plan?.recommended } = given;
+  const isSubscription = price && !Object(price).once;
+  return {
+    name,
+    description,
+    price,
+    trial,
+    contact: contact ?? undefined,
+    recommended: recommended || undefined,
+    entitlements: { ...plan?.entitlements, ...changedValues },
+    // The form has no fields for these, and only a subscription can have them.
+    ...(!isSubscription && { perSeat: undefined, overage: undefined }),
+  };
+}
+
+function withoutRecommended(catalog: Catalog): Catalog {
+  const plans = Object.entries(catalog.plans).map(([key, { recommended, ...plan }]) => [key, plan]);
+  return { ...catalog, plans: Object.fromEntries(plans) };
 }

@@ -5,6 +5,7 @@ import {
   catalogShape,
   findPlan,
   formatMoney,
+  isFree,
   limitHint,
   MAX_MONEY,
   minimumCharge,
@@ -27,17 +28,37 @@ export function priceText(amount: number | undefined, currency: string): string 
   return amount === undefined ? "" : moneyText(amount, currency);
 }
 
-export function readPrice(typed: FormValues, currency: string) {
+function readAmount(typed: FormValues, field: string, currency: string) {
   const minimum = minimumCharge(currency);
-  function amount(field: string) {
-    const read = readMoney(typed[field] ?? "", currency);
-    if (read >= minimum && read <= MAX_MONEY) return read;
-    if (read >= 1 && read < minimum)
-      throw mistake(field, `Stripe's minimum charge is ${formatMoney(minimum, currency)}.`);
-    const range = `${formatMoney(minimum, currency)} to ${formatMoney(MAX_MONEY, currency)}`;
-    throw mistake(field, `Enter an amount from ${range}.`);
-  }
+  const read = readMoney(typed[field] ?? "", currency);
+  if (read >= minimum && read <= MAX_MONEY) return read;
+  if (read >= 1 && read < minimum)
+    throw mistake(field, `Stripe's minimum charge is ${formatMoney(minimum, currency)}.`);
+  const range = `${formatMoney(minimum, currency)} to ${formatMoney(MAX_MONEY, currency)}`;
+  throw mistake(field, `Enter an amount from ${range}.`);
+}
+
+export function readPrice(typed: FormValues, currency: string) {
+  const amount = (field: string) => readAmount(typed, field, currency);
   return { month: amount("month"), year: typed.year?.trim() ? amount("year") : undefined };
+}
+
+/** Reads only the fields that the form shows for this way of selling a plan. */
+function readSale(typed: FormValues, currency: string) {
+  switch (typed.sold ?? "subscription") {
+    case "subscription":
+      return { price: readPrice(typed, currency), trial: readTrial(typed), contact: null };
+    case "lifetime":
+      return { price: { once: readAmount(typed, "once", currency) }, contact: null };
+    case "contact": {
+      const contact = catalogShape.shape.plans.valueType.shape.contact.safeParse(typed.contact?.trim()).data;
+      if (!contact) throw mistake("contact", "Enter a link that starts with https:// or mailto:.");
+      const priced = typed.month?.trim() || typed.year?.trim();
+      return { price: priced ? readPrice(typed, currency) : undefined, contact };
+    }
+    default:
+      throw mistake("sold", "Choose how it is sold.");
+  }
 }
 
 function readValue(capability: Capability, key: string, typed: FormValues): Value {
@@ -78,10 +99,10 @@ export function readPlanForm(catalog: Catalog, type: "plan" | "new-plan", typed:
   const [issue] = valueType.pick({ name: true, description: true }).safeParse(words).error?.issues ?? [];
   if (issue) throw mistake(String(issue.path[0]), issue.message);
 
-  const paid = !plan || plan.price;
   const fields = {
     ...words,
-    ...(paid && { price: readPrice(typed, catalog.currency), trial: readTrial(typed) }),
+    ...(!(plan && isFree(plan)) && readSale(typed, catalog.currency)),
+    recommended: Boolean(typed.recommended),
   };
   const changed = Object.entries(catalog.capabilities).flatMap(([each, capability]) => {
     const value = readValue(capability, each, typed);

@@ -2,8 +2,9 @@ import { type Catalog, findCapability, findPlan } from "@/lib/catalog";
 import { withValidEntitlements } from "./draft";
 
 /**
- * Restores the old version's plans, add-ons, packs and prompts, but keeps today's capabilities. For a capability that
- * was added or redefined since, each plan keeps today's value.
+ * Restores the old version's plans, add-ons, packs and prompts, but keeps what only the pricing file can change: today's
+ * capabilities, tax, promotion codes and local currency. For a capability that was added or redefined since, each plan
+ * keeps today's value.
  */
 export function rolledBack(today: Catalog, old: Catalog): Catalog {
   const capabilities = mapValues(today.capabilities, (capability, key) => ({
@@ -18,7 +19,8 @@ export function rolledBack(today: Catalog, old: Catalog): Catalog {
     });
     return { ...restored, entitlements: { ...findPlan(today, key)?.entitlements, ...restored.entitlements } };
   });
-  return { ...old, capabilities, plans };
+  const { tax, promotionCodes, localCurrency } = today;
+  return { ...old, tax, promotionCodes, localCurrency, capabilities, plans };
 }
 
 function mapValues<From, To>(record: Record<string, From>, map: (value: From, key: string) => To) {

@@ -5,6 +5,7 @@ import {
   catalogShape,
   findCapability,
   findPlan,
+  isFree,
   type KeyedPlan,
   limitHint,
   limitOf,
@@ -47,10 +48,14 @@ export type ExperimentFields = z.output<typeof experimentFields>;
 /** A field's error. The form shows it beside the field, so the message does not name the field. */
 const invalid = (field: string, detail: string) => new ProblemError("invalid_request", detail, { field });
 
+/** A plan with a contact and no price is only listed. */
+export const canBeHeld = (plan: KeyedPlan) => isFree(plan) || Boolean(plan.price);
+
 /** Validates the form against the catalog, and returns the row to store. Throws the first mistake, with its field. */
 export function designExperiment({ variants, ...fields }: ExperimentFields, catalog: Catalog) {
   const plan = findPlan(catalog, fields.plan);
   if (!plan) throw invalid("plan", "is not in the catalog.");
+  if (!canBeHeld(plan)) throw invalid("plan", "has a contact and no price, so no org can get it.");
   const key = fields.kind === "plans" ? null : (fields.capability ?? "");
   const capability = findCapability(catalog, key ?? "");
   if (key !== null && !capability) throw invalid("capability", "is not in the catalog.");
@@ -63,7 +68,7 @@ export function designExperiment({ variants, ...fields }: ExperimentFields, cata
     if (plan.price && isLess(capability, value, planValue(catalog, plan.key, key)))
       throw invalid(
         field,
-        `would have no effect: an experiment never lowers what ${plan.name} subscribers bought.`,
+        `would have no effect: an experiment never lowers what ${plan.name} ${plan.price.once ? "customers" : "subscribers"} bought.`,
       );
     return { value };
   }

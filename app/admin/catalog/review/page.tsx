@@ -18,7 +18,7 @@ import { fieldsOf, proposalFields } from "../proposal";
 export const metadata = { title: "Review and publish" };
 
 const PARTS = [
-  ["now", "On publishing", "Subscribers keep what they bought. Everyone follows the plan that has no price."],
+  ["now", "On publishing", "Subscribers keep what they bought. Everyone follows the free plan."],
   [
     "ifMoved",
     "If every subscriber were moved",

@@ -6,7 +6,7 @@ import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { Button } from "@/components/ui/button";
 import { type Capability, type Catalog, limitHint, sortedPlans } from "@/lib/catalog";
-import { VARIANT_KEYS } from "@/lib/operator/experiments/design";
+import { canBeHeld, VARIANT_KEYS } from "@/lib/operator/experiments/design";
 import { beginExperiment } from "../actions";
 import { KINDS } from "../wording";
 
@@ -21,7 +21,11 @@ export function ExperimentForm({ catalog }: { catalog: Catalog }) {
       <div className="grid items-start gap-4 sm:grid-cols-2">
         <Field name="key" label="Key" required maxLength={40} placeholder="more_projects" />
         <SelectField name="plan" label="For orgs on">
-          {options(sortedPlans(catalog).map(({ key, name }) => [key, name]))}
+          {options(
+            sortedPlans(catalog)
+              .filter(canBeHeld)
+              .map(({ key, name }) => [key, name]),
+          )}
         </SelectField>
         <SelectField
           name="kind"

@@ -32,6 +32,7 @@ export function emitUpdates(account: Account): void {
   const updates: [Table<Row>, Event["type"]][] = [
     [account.products, "product.updated"],
     [account.prices, "price.updated"],
+    [account.promotionCodes, "promotion_code.updated"],
     [account.customers, "customer.updated"],
     [account.subscriptions, "customer.subscription.updated"],
     [account.schedules, "subscription_schedule.updated"],
@@ -47,5 +48,10 @@ export function emitUpdates(account: Account): void {
       const previous = fieldsOf(known).filter(([key, value]) => !isDeepStrictEqual(value, now.get(key)));
       if (previous.length > 0) emit(account, type, after, Object.fromEntries(previous));
     }
+  }
+  for (const { before, after } of account.subscriptions.changes()) {
+    for (const id of before?.discounts ?? [])
+      if (!after.discounts.includes(id))
+        emit(account, "customer.discount.deleted", account.discounts.get(id));
   }
 }

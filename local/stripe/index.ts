@@ -10,6 +10,7 @@ import { paymentPage } from "./pages/payment";
 import { portalPage } from "./pages/portal";
 import { settingsPage } from "./pages/settings";
 import { checkoutRoutes } from "./routes/checkout";
+import { couponRoutes } from "./routes/coupons";
 import { creditRoutes } from "./routes/credits";
 import { customerRoutes } from "./routes/customers";
 import { eventRoutes } from "./routes/events";
@@ -22,10 +23,10 @@ import { paymentRoutes } from "./routes/payments";
 import { portalRoutes } from "./routes/portal";
 import { priceRoutes } from "./routes/prices";
 import { productRoutes } from "./routes/products";
-import { rateRoutes } from "./routes/rates";
 import { scheduleRoutes } from "./routes/schedules";
 import { subscriptionItemRoutes } from "./routes/subscription-items";
 import { subscriptionRoutes } from "./routes/subscriptions";
+import { taxRoutes } from "./routes/tax";
 import { addOwnEndpoint, webhookEndpointRoutes } from "./routes/webhook-endpoints";
 import { Account, currentSecond } from "./store/account";
 import { Agenda } from "./store/agenda";
@@ -54,7 +55,8 @@ const ROUTES = [
   ...invoiceRoutes,
   ...invoiceItemRoutes,
   ...invoicePaymentRoutes,
-  ...rateRoutes,
+  ...couponRoutes,
+  ...taxRoutes,
   ...creditRoutes,
   ...meterRoutes,
   ...eventRoutes,

@@ -36,6 +36,8 @@ export type Customer = Fields<
   address: Partial<Stripe.Address> | null;
   name: string | null;
   phone: string | null;
+  preferred_locales: string[];
+  tax_exempt: "none" | "exempt" | "reverse";
   invoice_prefix: string;
   next_invoice_sequence: number;
   invoice_settings: { default_payment_method: string | null };
@@ -49,17 +51,45 @@ export type PaymentMethod = Fields<Stripe.PaymentMethod, "type" | "metadata"> & 
   local: { attaches: boolean; pays: boolean; challenged?: true; disputed?: true; neverSettles?: true };
 };
 
-export type Coupon = Fields<Stripe.Coupon, "duration" | "duration_in_months"> & {
-  percent_off: number;
-  deleted?: true;
-};
+/** `valid` is worked out when it is shown. `products` is `applies_to`, which is shown only if expanded. */
+export type Coupon = Fields<
+  Stripe.Coupon,
+  | "amount_off"
+  | "currency"
+  | "duration"
+  | "duration_in_months"
+  | "max_redemptions"
+  | "name"
+  | "percent_off"
+  | "redeem_by"
+  | "times_redeemed"
+> & { metadata: Stripe.Metadata; local: { products?: string[]; deleted?: true } };
 
-export type Discount = Fields<Stripe.Discount, "end" | "start" | "subscription"> & {
+/** `active` is as it was last set. The API also shows a code that is spent or expired as inactive. */
+export type PromotionCode = Fields<
+  Stripe.PromotionCode,
+  "active" | "code" | "expires_at" | "max_redemptions" | "restrictions" | "times_redeemed"
+> & { customer: string | null; metadata: Stripe.Metadata; promotion: { type: "coupon"; coupon: string } };
+
+export type Discount = Fields<Stripe.Discount, "checkout_session" | "end" | "start" | "subscription"> & {
   customer: string;
+  promotion_code: string | null;
   source: { type: "coupon"; coupon: string };
+  local: { ended?: true };
 };
 
-export type TaxRate = Fields<Stripe.TaxRate, "active" | "display_name" | "inclusive" | "percentage">;
+/** `local` marks a rate that Stripe Tax made. */
+export type TaxRate = Fields<Stripe.TaxRate, "active" | "display_name" | "inclusive" | "percentage"> & {
+  local?: { reason: Stripe.InvoiceLineItem.Tax.TaxabilityReason };
+};
+
+export type TaxId = Fields<Stripe.TaxId, "country" | "type" | "value"> & { customer: string; deleted?: true };
+
+export type TaxRegistration = Fields<Stripe.Tax.Registration, "active_from" | "country" | "expires_at"> & {
+  country_options: Record<string, { type: string }>;
+};
+
+export type AutomaticTax = Pick<Stripe.Subscription.AutomaticTax, "enabled" | "disabled_reason">;
 
 export type Item = Fields<
   Stripe.SubscriptionItem,
@@ -88,13 +118,14 @@ export type Subscription = Fields<
   | "invoice_settings"
   | "metadata"
   | "pause_collection"
+  | "presentment_details"
   | "start_date"
   | "status"
   | "trial_end"
   | "trial_start"
 > & {
   customer: string;
-  automatic_tax: { enabled: boolean };
+  automatic_tax: AutomaticTax;
   cancellation_details: Pick<Stripe.Subscription.CancellationDetails, "comment" | "feedback" | "reason">;
   default_payment_method: string | null;
   default_tax_rates: TaxRate[];
@@ -104,6 +135,7 @@ export type Subscription = Fields<
   pending_update:
     | (Pick<Stripe.Subscription.PendingUpdate, "expires_at" | "trial_end" | "metadata"> & {
         billing_cycle_anchor: number;
+        discounts: string[] | null;
         subscription_items: Item[];
         local: { invoice: string };
       })
@@ -114,16 +146,28 @@ export type Subscription = Fields<
   local: { unbilled?: Line[]; trialNoticeFor: number | null };
 };
 
-export type Line = Fields<Stripe.InvoiceLineItem, "amount" | "currency" | "description" | "period"> & {
+export type Line = Fields<
+  Stripe.InvoiceLineItem,
+  "amount" | "currency" | "description" | "discountable" | "period"
+> & {
+  /** The line's own discounts. The invoice's come after them. */
+  discounts: string[];
   discount_amounts: { amount: number; discount: string }[];
   parent: Stripe.InvoiceLineItem.Parent;
   quantity: number;
   pricing: { type: "price_details"; price_details: { price: string; product: string } } | null;
-  taxes: (Pick<Stripe.InvoiceLineItem.Tax, "amount" | "tax_behavior" | "taxable_amount" | "type"> & {
+  taxes: (Pick<Stripe.InvoiceLineItem.Tax, "amount" | "tax_behavior" | "taxability_reason" | "type"> & {
     tax_rate_details: { tax_rate: string };
+    taxable_amount: number;
   })[];
-  /** On a line for metered usage: which events it counts, and when it was made. */
-  local?: { counted: Period; at: number };
+  local?: {
+    /** On a line for metered usage: which events it counts, and when it was made. */
+    counted?: Period;
+    at?: number;
+    /** On an invoice item, which has no price or product to give them. */
+    tax_behavior?: Price["tax_behavior"];
+    tax_code?: string;
+  };
 };
 
 export type InvoiceItem = Fields<
@@ -162,15 +206,21 @@ export type Invoice = Fields<
   | "total"
 > & {
   customer: string;
-  automatic_tax: Pick<Stripe.Invoice.AutomaticTax, "enabled" | "status">;
+  automatic_tax: Pick<Stripe.Invoice.AutomaticTax, "disabled_reason" | "enabled" | "status">;
+  customer_address: Customer["address"];
+  customer_tax_ids: Pick<TaxId, "type" | "value">[];
   default_payment_method: string | null;
+  description: string | null;
+  discounts: string[];
   last_finalization_error: StoredError | null;
   lines: List<Line>;
   parent: {
     type: "subscription_details";
     subscription_details: { subscription: string; metadata: Stripe.Metadata };
   } | null;
+  total_discount_amounts: Line["discount_amounts"];
   total_excluding_tax: number;
+  total_taxes: Line["taxes"];
   local?: { payment: string };
 };
 
@@ -180,7 +230,7 @@ export type InvoicePayment = Fields<
 > & { invoice: string; payment: { type: "payment_intent"; payment_intent: string } };
 
 /** `discount` is null until the phase has begun and redeemed the coupon. */
-export type PhaseDiscount = { coupon: string; discount: string | null };
+export type PhaseDiscount = { coupon: string; discount: string | null; promotion_code: string | null };
 
 export type Phase = Pick<
   Stripe.SubscriptionSchedule.Phase,
@@ -193,7 +243,7 @@ export type Phase = Pick<
   | "trial_end"
 > & {
   add_invoice_items: [];
-  automatic_tax: { enabled: boolean };
+  automatic_tax: AutomaticTax;
   default_tax_rates: TaxRate[];
   discounts: PhaseDiscount[];
   items: {
@@ -218,12 +268,15 @@ export type Schedule = Fields<
   | "status"
 > & { customer: string; subscription: string | null; metadata: Stripe.Metadata; phases: Phase[] };
 
+export type DiscountParam = { coupon?: string; discount?: string; promotion_code?: string };
+
 /** What a new subscription starts from, whether it is made through the API or by Checkout. */
 export type Terms = {
   items: { price: string; quantity?: number; metadata?: Stripe.Metadata | null }[];
-  automatic_tax?: { enabled: boolean };
+  automatic_tax?: AutomaticTax;
   billing_mode?: { type: "classic" | "flexible" };
   description?: string | null;
+  discounts?: DiscountParam[] | null;
   metadata?: Stripe.Metadata | null;
   trial_end?: number | "now";
   trial_period_days?: number;
@@ -232,8 +285,13 @@ export type Terms = {
 
 export type CheckoutSession = Fields<
   Stripe.Checkout.Session,
+  | "allow_promotion_codes"
+  | "billing_address_collection"
   | "cancel_url"
   | "client_reference_id"
+  | "consent"
+  | "locale"
+  | "presentment_details"
   | "customer_email"
   | "expires_at"
   | "metadata"
@@ -248,18 +306,38 @@ export type CheckoutSession = Fields<
   amount_total: number;
   currency: string;
   customer: string | null;
-  customer_details: Pick<Stripe.Checkout.Session.CustomerDetails, "email" | "name"> | null;
+  adaptive_pricing: { enabled: boolean };
+  automatic_tax: Pick<Stripe.Checkout.Session.AutomaticTax, "enabled" | "status">;
+  consent_collection: { terms_of_service?: "none" | "required" } | null;
+  custom_text: Record<"after_submit" | "submit" | "terms_of_service_acceptance", { message: string } | null>;
+  customer_details:
+    | (Pick<Customer, "address" | "email" | "name" | "tax_exempt"> & { tax_ids: Invoice["customer_tax_ids"] })
+    | null;
+  discounts: { coupon: string | null; promotion_code: string | null }[];
+  invoice_creation: {
+    enabled: boolean;
+    invoice_data?: { description?: string; metadata?: Stripe.Metadata | null };
+  } | null;
+  tax_id_collection: { enabled: boolean; required: "if_supported" | "never" };
+  total_details: { amount_discount: number; amount_shipping: number; amount_tax: number };
   invoice: string | null;
   managed_payments: { enabled: boolean };
   payment_intent: string | null;
   subscription: string | null;
   success_url: string;
-  local: { terms: Terms; lineItems: CheckoutLine[]; description?: string };
+  local: {
+    terms: Terms;
+    lineItems: CheckoutLine[];
+    description?: string;
+    customerUpdate?: Partial<Record<"address" | "name", "auto" | "never">>;
+    /** What a one-off order was charged, for its invoice. */
+    charged?: { lines: Line[]; discounts: string[] };
+  };
 };
 
 export type CheckoutLine = Fields<
   Stripe.LineItem,
-  "amount_subtotal" | "amount_total" | "currency" | "description"
+  "amount_discount" | "amount_subtotal" | "amount_tax" | "amount_total" | "currency" | "description"
 > & {
   price: Price;
   quantity: number;
@@ -319,10 +397,19 @@ export type PortalConfiguration = Fields<
   features: Record<
     "customer_update" | "invoice_history" | "payment_method_update" | "subscription_update",
     { enabled: boolean }
-  > & { subscription_cancel: { enabled: boolean; mode?: "at_period_end" | "immediately" } };
+  > & {
+    subscription_cancel: {
+      enabled: boolean;
+      mode?: "at_period_end" | "immediately";
+      cancellation_reason?: { enabled: boolean; options: string[] | null };
+    };
+  };
 };
 
-export type PortalSession = Fields<Stripe.BillingPortal.Session, "customer" | "return_url" | "url"> & {
+export type PortalSession = Fields<
+  Stripe.BillingPortal.Session,
+  "customer" | "locale" | "return_url" | "url"
+> & {
   configuration: string;
   flow: {
     type: "payment_method_update";

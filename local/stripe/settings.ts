@@ -11,6 +11,11 @@ export const settingsForm = optionalFields({
   phasesTakeArchivedPrices: z.enum(["never", "current", "always"]),
   portalReplacesSubscriptionCard: bool,
   invoiceNowNeedsProrate: bool,
+  stripeTax: z.enum(["registered", "unregistered", "pending"]),
+  hasTermsUrl: bool,
+  noAddressTurnsTaxOff: bool,
+  onceCouponCoversProration: bool,
+  trialSpendsOnceCoupon: bool,
 });
 
 export type Settings = Required<z.infer<typeof settingsForm>>;
@@ -22,6 +27,11 @@ const DEFAULTS: Settings = {
   phasesTakeArchivedPrices: "current",
   portalReplacesSubscriptionCard: true,
   invoiceNowNeedsProrate: false,
+  stripeTax: "registered",
+  hasTermsUrl: false,
+  noAddressTurnsTaxOff: true,
+  onceCouponCoversProration: true,
+  trialSpendsOnceCoupon: false,
 };
 
 const ID = "account";

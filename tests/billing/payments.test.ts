@@ -9,6 +9,7 @@ import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 import { buyer, by, submit } from "./buyer";
+import { stripeBehaves } from "./changer";
 
 const stack = useStack({ quick: true, startAt: "2027-03-01T12:00:00Z", endSubscriptions: true });
 const service = serviceApi(stack);
@@ -349,7 +350,11 @@ describe("a renewal that is not charged", () => {
     const address = { country: "US", postal_code: "94103" };
     await stripe().customers.update(org.stripeCustomerId, { address });
     await stripe().subscriptions.update(org.id, { automatic_tax: { enabled: true } });
-    await stripe().customers.update(org.stripeCustomerId, { address: "" });
+    await stripeBehaves(stack, { noAddressTurnsTaxOff: false });
+    await stripe().customers.update(org.stripeCustomerId, {
+      address: "",
+      tax: { validate_location: "deferred" },
+    });
     await moveTo(org.renewal + 1_800);
     expect((await org.invoice()).status).toBe("draft");
     expect([(await org.entitlements()).capabilities.export_csv.until, await org.mails()]).toEqual([null, []]);

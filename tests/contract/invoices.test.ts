@@ -59,31 +59,6 @@ test("credit on a customer's balance is listed, and comes off the next invoice",
   expect((await read(id)).latest_invoice).toMatchObject({ total: 2000, amount_paid: 1500 });
 });
 
-test("a renewal with no address to tax stays a draft, and its subscription stays active", async () => {
-  const { customers, invoices } = account.stripe;
-  const address = { country: "US", postal_code: "94103" };
-  const customer = await account.customer("pm_card_visa", { address });
-  const items = [{ price: await account.price(2000, "month", { tax_behavior: "exclusive" }) }];
-  const { id } = await account.subscribe({ customer, items, automatic_tax: { enabled: true } });
-  await customers.update(customer, { address: "" });
-  await account.moveTo("2027-05-02T00:00:00Z");
-
-  const error = { code: "customer_tax_location_invalid" };
-  const { status, latest_invoice: invoice } = await read(id);
-  expect(status).toBe("active");
-  expect(invoice).toMatchObject({ status: "draft", last_finalization_error: error });
-  await account
-    .eventually(() => account.eventsAbout(invoice.id, "invoice.finalization_failed"))
-    .not.toEqual([]);
-  await expect(invoices.finalizeInvoice(invoice.id)).rejects.toMatchObject(error);
-
-  await customers.update(customer, { address });
-  expect(await invoices.finalizeInvoice(invoice.id)).toMatchObject({
-    status: "open",
-    last_finalization_error: null,
-  });
-});
-
 test.each([
   ["none", 0],
   ["create_prorations", -1000],

@@ -80,6 +80,12 @@ export function shop(stripe: Stripe, ownCustomers = async () => ({})) {
       const [item] = subscription.items.data;
       return { ...subscription, item: item.id, price: item.price.id };
     },
+    /** A code for a new coupon with these `terms`. Deleting the coupon ends the code. */
+    async promotionCode(terms, more = {}) {
+      const { id: coupon } = await stripe.coupons.create(terms);
+      later(() => stripe.coupons.del(coupon));
+      return stripe.promotionCodes.create({ promotion: { type: "coupon", coupon }, ...more });
+    },
     /** $2 per started 1,000. */
     async meteredPrice() {
       const { meters } = stripe.billing;

@@ -12,7 +12,7 @@ describe("it is strict", () => {
     ["GET", "/v1/customers?limit=101", undefined, 400, { param: "limit" }],
     ["GET", "/v1/customers?expand[]=data.name", undefined, 400, { param: "expand" }],
     ["GET", "/v1/billing_portal/configurations?created=1", undefined, 400, { code: "parameter_unknown" }],
-    ["GET", "/v1/coupons", undefined, 404, { message: expect.stringContaining("Unrecognized request URL") }],
+    ["GET", "/v1/quotes", undefined, 404, { message: expect.stringContaining("Unrecognized request URL") }],
   ])("%s %s is refused (case %#)", async (method, path, body, status, error) => {
     const reply = await fetch(local.url + path, {
       method,

@@ -19,6 +19,37 @@ export const quantity = between(0, 999_999);
 export const prorationBehavior = z.enum(["create_prorations", "always_invoice", "none"]);
 export const interval = z.enum(["day", "week", "month", "year"]);
 
+export const currency = z
+  .string()
+  .toLowerCase()
+  .refine((code) => Intl.supportedValuesOf("currency").includes(code.toUpperCase()), "is not a currency");
+export const percent = z
+  .string()
+  .regex(/^\d{1,3}(\.\d{1,4})?$/, "must be a number")
+  .transform(Number)
+  .pipe(z.number().max(100));
+export const country = z
+  .string()
+  .toUpperCase()
+  .regex(/^[A-Z]{2}$/, "must be a two-letter country code");
+export const taxCode = text.regex(/^txcd_\d{8}$/, "is not a tax code");
+export const taxBehavior = z.enum(["exclusive", "inclusive", "unspecified"]);
+export const feedback = z.enum([
+  "customer_service",
+  "low_quality",
+  "missing_features",
+  "other",
+  "switched_service",
+  "too_complex",
+  "too_expensive",
+  "unused",
+]);
+
+const LOCALES =
+  "auto bg cs da de el en en-GB es es-419 et fi fil fr fr-CA hr hu id it ja ko lt lv ms mt nb nl pl pt pt-BR ro ru sk sl sv th tr vi zh zh-HK zh-TW";
+export const checkoutLocale = z.enum(`${LOCALES} ar he hi-IN`.split(" "));
+export const portalLocale = z.enum(`${LOCALES} en-AU en-CA en-IE en-IN en-NZ en-SG`.split(" "));
+
 export const emptyable = <T extends z.ZodType>(schema: T) =>
   z.preprocess((value) => (value === "" ? null : value), schema.nullable());
 
@@ -30,6 +61,15 @@ export const listOf = <T extends z.ZodType>(schema: T, max = 20) =>
 
 /** An object whose fields are all optional, and which refuses any other. */
 export const optionalFields = <Shape extends z.ZodRawShape>(shape: Shape) => z.strictObject(shape).partial();
+
+export const address = optionalFields({
+  city: text,
+  country,
+  line1: text,
+  line2: text,
+  postal_code: text,
+  state: text,
+});
 
 export const metadata = emptyable(z.record(z.string().max(40), z.string().max(500)));
 

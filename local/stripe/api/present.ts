@@ -1,4 +1,7 @@
+import { customerTax, taxIdsOf } from "../billing/automatic-tax";
+import { isActive, isValid } from "../billing/coupons";
 import { isMetered } from "../billing/metered";
+import type { Coupon, PromotionCode } from "../objects";
 import type { Account } from "../store/account";
 import type { Row, Table } from "../store/table";
 import { invalid } from "./errors";
@@ -13,6 +16,9 @@ const isObject = (value: unknown): value is Json => typeof value === "object" &&
 const EXPANDABLE = new Map<string, (account: Account) => Table<Row>>([
   ["charge", (account) => account.charges],
   ["configuration", (account) => account.portalConfigurations],
+  ["coupon", (account) => account.coupons],
+  ["discount", (account) => account.discounts],
+  ["promotion_code", (account) => account.promotionCodes],
   ["customer", (account) => account.customers],
   ["default_payment_method", (account) => account.paymentMethods],
   ["default_price", (account) => account.prices],
@@ -28,13 +34,31 @@ const EXPANDABLE = new Map<string, (account: Account) => Table<Row>>([
   ["subscription", (account) => account.subscriptions],
 ]);
 
-/** Lists that an object has only when `expand` names them. */
-const INCLUDABLE = new Map<string, { on: string; list: (account: Account, id: string) => unknown }>([
+/** Fields that an object has only when `expand` names them. */
+const INCLUDABLE = new Map<string, { on: string; read: (account: Account, id: string) => unknown }>([
+  [
+    "applies_to",
+    {
+      on: "coupon",
+      read(account, id) {
+        const { products } = account.coupons.get(id).local;
+        return products ? { products } : null;
+      },
+    },
+  ],
+  ["tax", { on: "customer", read: customerTax }],
+  [
+    "tax_ids",
+    {
+      on: "customer",
+      read: (account, id) => wholeList(`/v1/customers/${id}/tax_ids`, taxIdsOf(account, id)),
+    },
+  ],
   [
     "line_items",
     {
       on: "checkout.session",
-      list: (account, id) =>
+      read: (account, id) =>
         wholeList(`/v1/checkout/sessions/${id}/line_items`, account.checkouts.get(id).local.lineItems),
     },
   ],
@@ -42,7 +66,7 @@ const INCLUDABLE = new Map<string, { on: string; list: (account: Account, id: st
     "payments",
     {
       on: "invoice",
-      list(account, id) {
+      read(account, id) {
         const payment = account.invoicePayments.find(account.invoices.peek(id)?.local?.payment);
         return wholeList("/v1/invoice_payments", payment ? [payment] : []);
       },
@@ -52,7 +76,7 @@ const INCLUDABLE = new Map<string, { on: string; list: (account: Account, id: st
     "subscriptions",
     {
       on: "customer",
-      list: (account, id) =>
+      read: (account, id) =>
         wholeList(
           `/v1/customers/${id}/subscriptions`,
           account.subscriptions.all(id).filter(({ ended_at }) => !ended_at),
@@ -73,6 +97,8 @@ export function present(account: Account, value: unknown): unknown {
     const price = key === "price" && isObject(field) ? account.prices.peek(String(field.id)) : undefined;
     shown[key] = present(account, price ?? field);
   }
+  if (value.object === "coupon") shown.valid = isValid(account, value as Coupon);
+  if (value.object === "promotion_code") shown.active = isActive(account, value as PromotionCode);
   const itemPrice =
     value.object === "subscription_item" &&
     isObject(value.price) &&
@@ -105,7 +131,7 @@ function expandPath(account: Account, node: unknown, keys: string[]): boolean {
   if (node.deleted === true) return true;
   const included = INCLUDABLE.get(key);
   if (included && included.on === node.object)
-    node[key] ??= present(account, included.list(account, String(node.id)));
+    node[key] ??= present(account, included.read(account, String(node.id)));
   if (!Object.hasOwn(node, key)) return false;
   const field = node[key];
   const table = EXPANDABLE.get(key)?.(account);

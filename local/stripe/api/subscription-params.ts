@@ -14,14 +14,15 @@ import {
   timestampOrNow,
 } from "./params";
 
-const discounts = emptyable(listOf(optionalFields({ coupon: text, discount: text })));
+export const discounts = emptyable(
+  listOf(optionalFields({ coupon: text, discount: text, promotion_code: text })),
+);
 const taxRates = emptyable(listOf(text));
 
 /** The discounts and tax of a subscription or a phase, and those of one of its items. An empty value clears. */
 export const discountAndTaxParams = optionalFields({ default_tax_rates: taxRates, discounts });
 const itemDiscountAndTaxParams = optionalFields({ discounts, tax_rates: taxRates });
 
-export type DiscountParam = { coupon?: string; discount?: string | null };
 export type ItemDiscountAndTax = z.infer<typeof itemDiscountAndTaxParams>;
 
 export const newItem = itemDiscountAndTaxParams.extend({
@@ -30,7 +31,9 @@ export const newItem = itemDiscountAndTaxParams.extend({
   metadata: metadata.optional(),
 });
 
-export const automaticTax = z.strictObject({ enabled: bool });
+export const automaticTax = z
+  .strictObject({ enabled: bool })
+  .transform(({ enabled }) => ({ enabled, disabled_reason: null }));
 
 export const trialSettings = z.strictObject({
   end_behavior: z.strictObject({ missing_payment_method: z.enum(["cancel", "create_invoice", "pause"]) }),

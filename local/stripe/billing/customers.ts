@@ -1,7 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { noSuch } from "../api/errors";
-import type { Customer } from "../objects";
+import { emit } from "../events";
+import type { Customer, TaxId } from "../objects";
 import type { Account } from "../store/account";
+import { parseVatId } from "./vat";
 
 export function newCustomer(account: Account, email: string | null = null): Customer {
   return account.customers.add({
@@ -18,6 +20,8 @@ export function newCustomer(account: Account, email: string | null = null): Cust
     name: null,
     next_invoice_sequence: 1,
     phone: null,
+    preferred_locales: [],
+    tax_exempt: "none",
   });
 }
 
@@ -26,4 +30,13 @@ export function liveCustomer(account: Account, id: string, param?: string): Cust
   const customer = account.customers.get(id, param);
   if (customer.deleted) throw noSuch("customer", id, param);
   return customer;
+}
+
+export function addVatId(account: Account, customer: string, typed: string, param: string): TaxId {
+  const taxId = account.taxIds.add({
+    ...account.stamp("tax_id", "txi"),
+    ...parseVatId(typed, param),
+    customer,
+  });
+  return emit(account, "customer.tax_id.created", taxId);
 }

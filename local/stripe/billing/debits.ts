@@ -2,6 +2,7 @@ import { invalid } from "../api/errors";
 import { emit } from "../events";
 import type { Charge, Invoice } from "../objects";
 import type { Account } from "../store/account";
+import { invoiceOrder } from "./checkout-invoice";
 import { markPastDueOrCancel, recordFailure, recordSuccess, scheduleRetry } from "./collection";
 import { markVoid } from "./invoices";
 import { settleCharge } from "./payments";
@@ -17,6 +18,7 @@ export function settleDebit(account: Account, charge: Charge, succeeds: boolean)
   const session = account.checkouts.find(charge.local.checkout);
   if (!session) return;
   if (succeeds) session.payment_status = "paid";
+  if (succeeds) invoiceOrder(account, session);
   emit(account, `checkout.session.async_payment_${succeeds ? "succeeded" : "failed"}`, session);
 }
 

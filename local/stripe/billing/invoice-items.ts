@@ -1,9 +1,9 @@
 import { emit } from "../events";
 import type { InvoiceItem, Line, Subscription, TaxRate } from "../objects";
 import { type Account, newId } from "../store/account";
-import { activeDiscounts } from "./discounts";
+import { manualRatesOn } from "./automatic-tax";
 import { effectiveRates } from "./tax-rates";
-import { discountAndTax, taxRatesOn } from "./totals";
+import { addTax } from "./totals";
 
 // An invoice item is a line that waits for an invoice: a proration, or a charge added through the API.
 
@@ -28,7 +28,7 @@ export function addInvoiceItem(account: Account, customer: string, line: Line, m
     livemode: false,
     parent: subscription ? { type: "subscription_details", subscription_details: { subscription } } : null,
     proration: details?.proration ?? false,
-    tax_rates: taxRatesOn(line).map((rate) => account.taxRates.get(rate)),
+    tax_rates: manualRatesOn(account, line),
     local: { line },
   });
   return emit(account, "invoiceitem.created", item);
@@ -42,18 +42,15 @@ export const pendingItems = (account: Account, customer: string, subscription?: 
     .filter((item) => !subscription || (subscriptionOn(item.local.line) ?? subscription) === subscription)
     .reverse();
 
-/** The invoice line for an item, with the invoice's discounts and default tax. A proration already includes them. */
-export function lineOf(account: Account, item: InvoiceItem, discounts: string[], defaults: TaxRate[]): Line {
+/** The invoice line for an item, with the invoice's default tax rates. A proration already has its own. */
+export function lineOf(item: InvoiceItem, defaults: TaxRate[]): Line {
   const line = structuredClone(item.local.line);
-  if (line.parent.subscription_item_details) return line;
-  const applied = line.amount > 0 ? activeDiscounts(account, discounts) : [];
-  return discountAndTax(account, line, applied, effectiveRates(item.tax_rates, defaults));
+  if (!line.parent.subscription_item_details) addTax([line], () => effectiveRates(item.tax_rates, defaults));
+  return line;
 }
 
-export const pendingLines = (
-  account: Account,
-  { id, customer, discounts, default_tax_rates }: Subscription,
-) => pendingItems(account, customer, id).map((item) => lineOf(account, item, discounts, default_tax_rates));
+export const pendingLines = (account: Account, { id, customer, default_tax_rates }: Subscription) =>
+  pendingItems(account, customer, id).map((item) => lineOf(item, default_tax_rates));
 
 export function deleteInvoiceItem(account: Account, item: InvoiceItem): InvoiceItem {
   emit(account, "invoiceitem.deleted", item);

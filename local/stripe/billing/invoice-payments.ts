@@ -21,11 +21,12 @@ export function refuseIfProcessing(account: Account, invoice: Invoice): void {
     throw invalid("This invoice cannot be changed while a payment on it is still pending.");
 }
 
-export function openPayment(account: Account, invoice: Invoice): PaymentIntent {
+/** Pass `existing` if Checkout has already taken the payment. */
+export function openPayment(account: Account, invoice: Invoice, existing?: PaymentIntent): PaymentIntent {
   const { amount_due: amount, currency, customer } = invoice;
   const event = invoice.billing_reason === "subscription_create" ? "creation" : "update";
   const description = invoice.parent ? `Subscription ${event}` : "Payment for Invoice";
-  const intent = newIntent(account, { amount, currency, customer, description });
+  const intent = existing ?? newIntent(account, { amount, currency, customer, description });
   const { id } = account.invoicePayments.add({
     ...account.stamp("invoice_payment", "inpay"),
     amount_paid: null,

@@ -1,13 +1,15 @@
 import { wholeList } from "../api/list";
 import { emit } from "../events";
 import type { Invoice, Line, Subscription } from "../objects";
+import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
-import { hasTaxLocation, noTaxLocation } from "./automatic-tax";
+import { buyerOf, hasTaxLocation, noTaxLocation, taxIdsOf, taxLines } from "./automatic-tax";
+import { activeDiscounts, spendOnceDiscounts } from "./discounts";
 import { invoiceItemOf } from "./invoice-items";
 import { closePayment, openPayment } from "./invoice-payments";
 import { recountUsage } from "./metered";
 import { HOUR } from "./periods";
-import { totalsOf } from "./totals";
+import { discountLines, totalsOf } from "./totals";
 
 /** Undefined for a one-off invoice. */
 export const subscriptionOf = (account: Account, invoice: Invoice) =>
@@ -31,46 +33,72 @@ export function draftInvoice(
   const invoice = newInvoice(account, lines, {
     ...{ billing_reason, currency, customer, period_start },
     auto_advance: pause_collection?.behavior !== "keep_as_draft",
-    automatic_tax: { enabled: automatic_tax.enabled, status: null },
-    default_payment_method: null,
+    automatic_tax: automatic_tax.enabled,
+    discounts: activeDiscounts(account, subscription.discounts),
     parent: { type: "subscription_details", subscription_details: { subscription: id, metadata } },
   });
   subscription.latest_invoice = invoice.id;
   return invoice;
 }
 
-type InvoiceFields = Pick<
-  Invoice,
-  | "auto_advance"
-  | "automatic_tax"
-  | "billing_reason"
-  | "currency"
-  | "customer"
-  | "default_payment_method"
-  | "parent"
-  | "period_start"
-> &
-  Partial<Pick<Invoice, "metadata">>;
+type InvoiceFields = Pick<Invoice, "auto_advance" | "billing_reason" | "currency" | "customer"> &
+  Partial<
+    Pick<
+      Invoice,
+      "default_payment_method" | "description" | "discounts" | "metadata" | "parent" | "period_start"
+    >
+  > & {
+    automatic_tax: boolean;
+  };
 
-export function newInvoice(account: Account, lines: Line[], fields: InvoiceFields): Invoice {
+/** Works out a draft's discounts, tax and totals from its lines and its customer as they are now. */
+export function priceInvoice(account: Account, invoice: Invoice): void {
+  const { automatic_tax: tax, lines } = invoice;
+  const customer = account.customers.get(invoice.customer);
+  discountLines(account, lines.data, invoice.discounts);
+  taxLines(account, lines.data, tax.enabled ? buyerOf(account, customer.id) : undefined);
+  const located = hasTaxLocation(account, customer.id) ? "complete" : "requires_location_inputs";
+  tax.status = tax.enabled ? located : null;
+  Object.assign(invoice, totalsOf(lines.data));
+  invoice.amount_due = invoice.amount_remaining = Math.max(0, invoice.total + customer.balance);
+  invoice.customer_address = customer.address;
+  invoice.customer_tax_ids = taxIdsOf(account, customer.id).map(({ type, value }) => ({ type, value }));
+  for (const { local } of subscriptionOf(account, invoice)?.items.data ?? [])
+    local.charged = lines.data.find(({ id }) => id === local.charged?.id) ?? local.charged;
+}
+
+/** `price` sets the amounts. By default they are worked out from the lines. */
+export function newInvoice(
+  account: Account,
+  lines: Line[],
+  fields: InvoiceFields,
+  price = priceInvoice,
+): Invoice {
   const customer = account.customers.get(fields.customer);
   const stamp = account.stamp("invoice", "in");
-  const totals = totalsOf(lines);
-  const due = Math.max(0, totals.total + customer.balance);
   const finalizesAt = fields.auto_advance ? account.now + HOUR : null;
-  for (const id of lines.flatMap((line) => invoiceItemOf(line) ?? []))
+  for (const id of lines.flatMap((line) => invoiceItemOf(line) || []))
     account.invoiceItems.get(id).invoice = stamp.id;
   const invoice = account.invoices.add({
     ...stamp,
+    default_payment_method: null,
+    description: null,
+    discounts: [],
+    metadata: {},
+    parent: null,
+    period_start: account.now,
     ...fields,
-    ...totals,
-    amount_due: due,
+    ...totalsOf(lines),
+    amount_due: 0,
     amount_paid: 0,
-    amount_remaining: due,
+    amount_remaining: 0,
     attempt_count: 0,
     attempted: false,
+    automatic_tax: { enabled: fields.automatic_tax, disabled_reason: null, status: null },
     automatically_finalizes_at: finalizesAt,
     collection_method: "charge_automatically",
+    customer_address: null,
+    customer_tax_ids: [],
     customer_email: customer.email,
     customer_name: customer.name ?? null,
     due_date: null,
@@ -79,7 +107,6 @@ export function newInvoice(account: Account, lines: Line[], fields: InvoiceField
     invoice_pdf: null,
     last_finalization_error: null,
     lines: wholeList(`/v1/invoices/${stamp.id}/lines`, lines),
-    metadata: fields.metadata ?? {},
     next_payment_attempt: finalizesAt,
     number: null,
     // As in Stripe, an invoice's own period is the one that just ended. The period being paid for is on the lines.
@@ -89,34 +116,56 @@ export function newInvoice(account: Account, lines: Line[], fields: InvoiceField
     status: "draft",
     status_transitions: { finalized_at: null, marked_uncollectible_at: null, paid_at: null, voided_at: null },
   });
+  price(account, invoice);
   return emit(account, "invoice.created", invoice);
+}
+
+/** Stripe's answer to a renewal that it cannot tax: the invoice, the subscription and its phase go on without tax. */
+function turnTaxOff(account: Account, invoice: Invoice, subscription: Subscription): void {
+  invoice.automatic_tax = {
+    enabled: false,
+    disabled_reason: "finalization_requires_location_inputs",
+    status: null,
+  };
+  const schedule = account.schedules.find(subscription.schedule);
+  const phase = schedule?.phases.find(({ start_date }) => start_date === schedule.current_phase?.start_date);
+  for (const holder of phase ? [subscription, phase] : [subscription])
+    holder.automatic_tax = { enabled: false, disabled_reason: "requires_location_inputs" };
 }
 
 /**
  * Numbers the invoice and settles it against the customer's balance, where credit is negative.
- * With automatic tax and no customer address, it stays a draft.
+ * With automatic tax and no customer address, it goes without tax or stays a draft.
  */
 export function finalize(account: Account, invoice: Invoice): void {
   const customer = account.customers.get(invoice.customer);
   invoice.automatically_finalizes_at = invoice.next_payment_attempt = null;
   if (invoice.automatic_tax.enabled && !hasTaxLocation(account, customer.id)) {
-    const { message, details } = noTaxLocation();
-    invoice.automatic_tax.status = "requires_location_inputs";
-    invoice.last_finalization_error = { type: "invalid_request_error", code: details.code, message };
-    emit(account, "invoice.finalization_failed", invoice);
-    return;
+    const subscription = subscriptionOf(account, invoice);
+    if (!subscription || !settingsOf(account).noAddressTurnsTaxOff) {
+      const { message, details } = noTaxLocation();
+      invoice.automatic_tax.status = "requires_location_inputs";
+      invoice.last_finalization_error = { type: "invalid_request_error", code: details.code, message };
+      emit(account, "invoice.finalization_failed", invoice);
+      return;
+    }
+    turnTaxOff(account, invoice, subscription);
   }
-  if (invoice.automatic_tax.enabled) invoice.automatic_tax.status = "complete";
   invoice.last_finalization_error = null;
   recountUsage(account, invoice);
-  const owed = invoice.total + customer.balance;
+  priceInvoice(account, invoice);
+  spendOnceDiscounts(account, invoice);
   invoice.starting_balance = customer.balance;
-  invoice.amount_due = invoice.amount_remaining = Math.max(0, owed);
-  invoice.ending_balance = customer.balance = Math.min(0, owed);
+  invoice.ending_balance = customer.balance = Math.min(0, invoice.total + customer.balance);
+  if (invoice.amount_due > 0) openPayment(account, invoice);
+  markOpen(account, invoice);
+}
+
+export function markOpen(account: Account, invoice: Invoice): void {
+  const customer = account.customers.get(invoice.customer);
   invoice.number = `${customer.invoice_prefix}-${String(customer.next_invoice_sequence++).padStart(4, "0")}`;
   invoice.status = "open";
   invoice.status_transitions.finalized_at = account.now;
-  if (invoice.amount_due > 0) openPayment(account, invoice);
   invoice.hosted_invoice_url = `${account.baseUrl}/invoice/${invoice.id}`;
   emit(account, "invoice.finalized", invoice);
 }

@@ -1,7 +1,7 @@
 import { invalid } from "../api/errors";
 import { mergeMetadata } from "../api/params";
 import type { ItemDiscountAndTax } from "../api/subscription-params";
-import type { Item, RecurringPrice, Subscription, Terms } from "../objects";
+import type { Item, Price, RecurringPrice, Subscription, Terms } from "../objects";
 import type { Account } from "../store/account";
 import { redeemAll } from "./discounts";
 import { refuseQuantity } from "./metered";
@@ -24,8 +24,7 @@ export function recurringPrice(account: Account, id: string, param: string): Rec
 }
 
 /** An archived price keeps billing those who have it, but is not for sale. */
-export function priceForSale(account: Account, id: string, param: string): RecurringPrice {
-  const price = recurringPrice(account, id, param);
+export function requireForSale<T extends Price>(account: Account, price: T, param: string): T {
   if (!price.active)
     throw invalid("The price specified is inactive. This field only accepts active prices.", param);
   if (!account.products.get(price.product).active) {
@@ -36,6 +35,9 @@ export function priceForSale(account: Account, id: string, param: string): Recur
   }
   return price;
 }
+
+export const priceForSale = (account: Account, id: string, param: string) =>
+  requireForSale(account, recurringPrice(account, id, param), param);
 
 /** A new item has no period until `reprice` gives it one. */
 export function newItem(account: Account, subscription: string, price: RecurringPrice): Item {
@@ -77,7 +79,8 @@ export function changedItems(account: Account, subscription: Subscription, chang
     const item = old ?? newItem(account, subscription.id, price);
     const quantity = change.quantity ?? (price === item.price ? item.quantity : 1);
     if (change.tax_rates !== undefined) item.tax_rates = resolveTaxRates(account, change.tax_rates);
-    if (change.discounts !== undefined) item.discounts = redeemAll(account, subscription, change.discounts);
+    if (change.discounts !== undefined)
+      item.discounts = redeemAll(account, { ...subscription, currency: price.currency }, change.discounts);
     items.set(item.id, { ...item, price, quantity, metadata: mergeMetadata(item.metadata, change.metadata) });
   }
   const result = [...items.values()];

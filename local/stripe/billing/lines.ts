@@ -1,13 +1,40 @@
-import type { Item, Line, Period } from "../objects";
+import type { Item, Line, Period, Price } from "../objects";
+import { settingsOf } from "../settings";
 import { type Account, newId } from "../store/account";
 import { effectiveRates } from "./tax-rates";
-import { afterDiscounts, discountAndTax, taxRatesOn } from "./totals";
+import { addTax, afterDiscounts, discountLines, isOnce, taxRatesOn } from "./totals";
 
 /** The part of `amount` that falls between `from` and the period's end, to the second. */
 const prorate = (amount: number, { start, end }: Period, from: number) =>
   Math.round((amount * (end - Math.max(from, start))) / (end - start));
 
-/** An invoice line for an item, with the discounts and tax of the item and its subscription. */
+type LineFields = Pick<Line, "amount" | "currency" | "description" | "period"> & Partial<Line>;
+
+/** A line that belongs to no subscription item, with no discount or tax yet. */
+export const oneOffLine = (fields: LineFields, subscription: string | null = null): Line => ({
+  id: newId("il"),
+  object: "line_item",
+  livemode: false,
+  discount_amounts: [],
+  discountable: fields.amount >= 0,
+  discounts: [],
+  parent: {
+    type: "invoice_item_details",
+    invoice_item_details: { invoice_item: "", proration: false, proration_details: null, subscription },
+    subscription_item_details: null,
+  },
+  pricing: null,
+  quantity: 1,
+  taxes: [],
+  ...fields,
+});
+
+export const pricingOf = ({ id, product }: Price): Line["pricing"] => ({
+  type: "price_details",
+  price_details: { price: id, product },
+});
+
+/** A line for an item, with its own discounts and its manual tax rates. The invoice works out the final amounts. */
 export function line(
   account: Account,
   item: Item,
@@ -16,19 +43,13 @@ export function line(
   description: string,
   proration: boolean,
 ): Line {
-  const { discounts, default_tax_rates } = account.subscriptions.get(item.subscription);
-  const bare: Line = {
-    id: newId("il"),
-    object: "line_item",
-    livemode: false,
-    amount,
+  const made = oneOffLine({
+    ...{ amount, description, period },
     currency: item.price.currency,
-    description,
-    discount_amounts: [],
-    taxes: [],
-    period,
+    discountable: !proration,
+    discounts: proration ? [] : item.discounts,
     quantity: item.quantity,
-    pricing: { type: "price_details", price_details: { price: item.price.id, product: item.price.product } },
+    pricing: pricingOf(item.price),
     parent: {
       type: "subscription_item_details",
       invoice_item_details: null,
@@ -40,28 +61,49 @@ export function line(
         subscription_item: item.id,
       },
     },
-  };
-  return discountAndTax(
-    account,
-    bare,
-    [...item.discounts, ...discounts],
-    effectiveRates(item.tax_rates, default_tax_rates),
+  });
+  addTax([made], () =>
+    effectiveRates(item.tax_rates, account.subscriptions.get(item.subscription).default_tax_rates),
   );
+  return made;
 }
 
 const label = (account: Account, { quantity, pricing }: Pick<Line, "quantity" | "pricing">) =>
   `${quantity} × ${account.products.get(pricing?.price_details.product ?? "").name}`;
 
-/** Charges an item from `from` to the end of `period`, and remembers the charge on the item. */
+/** A line for the item's whole period, with its share of the discounts on `items`, which are all the subscription's. */
+function discountedPeriod(account: Account, item: Item, items: Item[], period: Period): Line {
+  const usable = (ids: string[]) =>
+    ids.filter((id) => settingsOf(account).onceCouponCoversProration || !isOnce(account, id));
+  const whole = (each: Item) => {
+    const amount = each.price.recurring.usage_type === "metered" ? 0 : each.price.unit_amount * each.quantity;
+    return { ...line(account, each, amount, period, "", false), discounts: usable(each.discounts) };
+  };
+  const own = whole(item);
+  const lines = items.map((each) => (each === item ? own : whole(each)));
+  discountLines(account, lines, usable(account.subscriptions.get(item.subscription).discounts));
+  return own;
+}
+
+/** Charges one of `items` from `from` to the end of `period`, and remembers the charge on the item. */
 export function chargeLine(
   account: Account,
   item: Item,
+  items: Item[],
   period: Period,
   from: number,
   proration: boolean,
 ): Line {
-  const amount = prorate(item.price.unit_amount * item.quantity, period, from);
+  const whole = proration ? discountedPeriod(account, item, items, period) : undefined;
+  const amount = prorate(
+    whole ? afterDiscounts(whole) : item.price.unit_amount * item.quantity,
+    period,
+    from,
+  );
   const charged = line(account, item, amount, { start: from, end: period.end }, "", proration);
+  // A proration has its discounts already taken off its amount, and lists each as zero.
+  if (whole)
+    charged.discount_amounts = whole.discount_amounts.map(({ discount }) => ({ discount, amount: 0 }));
   charged.description = `${proration ? "Remaining time on " : ""}${label(account, charged)}`;
   item.local.charged = charged;
   return charged;
@@ -86,6 +128,7 @@ export function creditLines(account: Account, item: Item, from: number): Line[] 
   const amount = 0 - prorate(afterDiscounts(charged), charged.period, from);
   const period = { start: from, end: charged.period.end };
   const refund = line(account, item, amount, period, `Unused time on ${label(account, charged)}`, true);
-  const { pricing, quantity } = charged;
-  return [discountAndTax(account, { ...refund, amount, pricing, quantity }, [], taxRatesOn(charged))];
+  Object.assign(refund, { pricing: charged.pricing, quantity: charged.quantity });
+  addTax([refund], () => taxRatesOn(account, charged));
+  return [refund];
 }

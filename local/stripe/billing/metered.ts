@@ -2,7 +2,6 @@ import { invalid } from "../api/errors";
 import type { Invoice, Item, Line, Period, Price, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { line } from "./lines";
-import { discountAndTax, taxRatesOn, totalsOf } from "./totals";
 
 export const isMetered = (price: Pick<Price, "recurring">) => price.recurring?.usage_type === "metered";
 
@@ -51,11 +50,8 @@ export const finalUsageLines = (account: Account, subscription: Subscription): L
 /** Adds late meter events to a draft as it is finalised. Lines that came from pending invoice items stay as they are. */
 export function recountUsage(account: Account, invoice: Invoice): void {
   for (const each of invoice.lines.data) {
-    if (!each.pricing || each.local?.at !== invoice.created) continue;
+    if (!each.pricing || !each.local?.counted || each.local.at !== invoice.created) continue;
     const price = account.prices.get(each.pricing.price_details.price);
     Object.assign(each, priceUsage(account, invoice.customer, price, each.local.counted));
-    const discounts = each.discount_amounts.map(({ discount }) => discount);
-    discountAndTax(account, each, discounts, taxRatesOn(each));
   }
-  Object.assign(invoice, totalsOf(invoice.lines.data));
 }

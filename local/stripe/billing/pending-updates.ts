@@ -1,6 +1,7 @@
 import { emit } from "../events";
 import type { Invoice, Subscription } from "../objects";
 import type { Account } from "../store/account";
+import { activeDiscounts } from "./discounts";
 import { markVoid } from "./invoices";
 import { nextRenewal } from "./items";
 import { HOUR } from "./periods";
@@ -14,23 +15,26 @@ export function saveAsPendingUpdate(
   subscription: Subscription,
   before: Subscription,
   invoice: Invoice,
+  discounts: string[] | null,
 ) {
   const pending_update: Subscription["pending_update"] = {
     expires_at: Math.min(account.now + PAYMENT_WINDOW, nextRenewal(before)),
     billing_cycle_anchor: subscription.billing_cycle_anchor,
+    discounts,
     subscription_items: subscription.items.data,
     trial_end: subscription.trial_end,
     metadata: subscription.metadata,
     local: { invoice: invoice.id },
   };
   Object.assign(subscription, before, { pending_update, latest_invoice: invoice.id });
+  subscription.discounts = activeDiscounts(account, before.discounts);
   invoice.next_payment_attempt = null;
   // Usage on this invoice is not billed again, so it is lost if the update expires.
   for (const { local, parent } of invoice.lines.data) {
     const item = before.items.data.find(
       ({ id }) => id === parent.subscription_item_details?.subscription_item,
     );
-    if (item && local) item.local.billedUntil = local.counted.end;
+    if (item && local?.counted) item.local.billedUntil = local.counted.end;
   }
 }
 
@@ -39,6 +43,7 @@ export function applyPendingUpdate(account: Account, subscription: Subscription)
   if (!update) return;
   subscription.items.data = update.subscription_items;
   subscription.billing_cycle_anchor = update.billing_cycle_anchor;
+  subscription.discounts = activeDiscounts(account, update.discounts ?? subscription.discounts);
   subscription.trial_end = update.trial_end;
   subscription.metadata = update.metadata ?? {};
   subscription.pending_update = null;

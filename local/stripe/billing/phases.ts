@@ -17,7 +17,8 @@ import { automaticTax, discountAndTaxParams, newItem } from "../api/subscription
 import type { Phase, Schedule, Subscription } from "../objects";
 import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
-import { resolveDiscount } from "./discounts";
+import { requireTaxLocation, requireTaxSetUp } from "./automatic-tax";
+import { resolveDiscounts } from "./discounts";
 import { checkPrices, priceForSale, recurringPrice } from "./items";
 import { isMetered, refuseQuantity } from "./metered";
 import { addIntervals } from "./periods";
@@ -78,13 +79,15 @@ export function buildPhases(
         "A phase with a trial cannot be anchored at its start.",
         `${param}[billing_cycle_anchor]`,
       );
+    requireTaxSetUp(account, params.automatic_tax, prices);
+    requireTaxLocation(account, subscription.customer, params.automatic_tax);
     phases.push({
       add_invoice_items: [],
-      automatic_tax: params.automatic_tax ?? { enabled: false },
+      automatic_tax: params.automatic_tax ?? { enabled: false, disabled_reason: null },
       collection_method: null,
       default_tax_rates: resolveTaxRates(account, params.default_tax_rates),
       description: params.description ?? null,
-      discounts: (params.discounts ?? []).map((each) => resolveDiscount(account, each)),
+      discounts: resolveDiscounts(account, subscription, params.discounts),
       billing_cycle_anchor: params.billing_cycle_anchor ?? null,
       currency,
       start_date,
@@ -96,7 +99,7 @@ export function buildPhases(
           price,
           quantity: isMetered(stored) ? undefined : (quantity ?? 1),
           metadata: mergeMetadata({}, metadata),
-          discounts: (discounts ?? []).map((each) => resolveDiscount(account, each)),
+          discounts: resolveDiscounts(account, subscription, discounts),
           tax_rates: resolveTaxRates(account, tax_rates),
         };
       }),

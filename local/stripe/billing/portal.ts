@@ -1,4 +1,6 @@
+import { z } from "zod";
 import { type ApiError, invalid } from "../api/errors";
+import { emptyable, parseParams, text } from "../api/params";
 import type { Customer, PortalSession } from "../objects";
 import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
@@ -31,6 +33,11 @@ export function actInPortal(
     .find((each) => !hasEnded(each) && each.id === (chosen ?? each.id));
   if (!subscription) throw invalid("There is no such subscription to change.");
 
+  const reasons = features.subscription_cancel.cancellation_reason;
+  if (action === "cancel" && reasons?.enabled) {
+    const answer = z.object({ feedback: emptyable(z.enum(reasons.options ?? [])), comment: emptyable(text) });
+    Object.assign(subscription.cancellation_details, parseParams(answer.partial(), Object.fromEntries(form)));
+  }
   const atOnce = features.subscription_cancel.mode === "immediately" || subscription.status === "paused";
   if (action === "cancel" && atOnce) endSubscription(account, subscription);
   else

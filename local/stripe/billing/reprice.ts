@@ -2,6 +2,7 @@ import { invalid } from "../api/errors";
 import type { Item, Line, ProrationBehavior, Subscription } from "../objects";
 import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
+import { buyerOf, taxLines } from "./automatic-tax";
 import { activeDiscounts } from "./discounts";
 import { addInvoiceItem, pendingLines } from "./invoice-items";
 import { nextRenewal } from "./items";
@@ -80,10 +81,10 @@ export function reprice(account: Account, subscription: Subscription, change: Ch
       if (startsNewPeriod || newInterval) item.current_period_start = from;
     } else if (startsNewPeriod || newInterval) {
       item.current_period_start = from;
-      charges.push(chargeLine(account, item, period, from, from > period.start));
+      charges.push(chargeLine(account, item, items, period, from, from > period.start));
       invoiceNow = true;
     } else if (prorate) {
-      charges.push(chargeLine(account, item, period, from, true));
+      charges.push(chargeLine(account, item, items, period, from, true));
     }
   }
 
@@ -92,6 +93,11 @@ export function reprice(account: Account, subscription: Subscription, change: Ch
   const lines = [...credits, ...charges];
   if (invoiceNow)
     return change.withoutPendingItems ? lines : [...pendingLines(account, subscription), ...lines];
+  taxLines(
+    account,
+    lines,
+    subscription.automatic_tax.enabled ? buyerOf(account, subscription.customer) : undefined,
+  );
   for (const line of lines) addInvoiceItem(account, subscription.customer, structuredClone(line));
   return [];
 }

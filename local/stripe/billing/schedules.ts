@@ -3,7 +3,7 @@ import { emit } from "../events";
 import type { Phase, Schedule, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { setCancelAt } from "./cancellation";
-import { redeem, resolveDiscount } from "./discounts";
+import { asPhaseDiscount, redeem } from "./discounts";
 import { newItem, recurringPrice } from "./items";
 import { isMetered } from "./metered";
 import type { Change } from "./reprice";
@@ -13,7 +13,7 @@ export const phaseAt = (schedule: Schedule, at: number) =>
 
 /** The fields of a phase that would leave the subscription unchanged. */
 export function phaseTerms(account: Account, subscription: Subscription) {
-  const named = (ids: string[]) => ids.map((discount) => resolveDiscount(account, { discount }));
+  const named = (ids: string[]) => ids.map((discount) => asPhaseDiscount(account, discount));
   const { automatic_tax, default_tax_rates, description, discounts, items } = subscription;
   return {
     automatic_tax,
@@ -45,7 +45,11 @@ export function enterPhase(
 
   const redeemed = (discounts: Phase["discounts"]) =>
     discounts.map((each) => {
-      each.discount = redeem(account, subscription, each);
+      each.discount = redeem(
+        account,
+        { customer: subscription.customer, subscription: subscription.id },
+        each,
+      );
       return each.discount;
     });
   const { automatic_tax, default_tax_rates, description } = phase;

@@ -5,15 +5,16 @@ import type { Customer, Invoice, Line, Subscription, Terms } from "../objects";
 import { settingsOf } from "../settings";
 import type { Account } from "../store/account";
 import { subscriptionDefaults } from "../store/upgrade";
-import { requireTaxLocation } from "./automatic-tax";
+import { requireTaxLocation, requireTaxSetUp } from "./automatic-tax";
 import { endSubscription } from "./cancellation";
 import { collect } from "./collection";
+import { redeemAll } from "./discounts";
 import { addInvoiceItem, deleteInvoiceItem, pendingItems, pendingLines } from "./invoice-items";
 import { intentOf } from "./invoice-payments";
 import { draftInvoice, finalize } from "./invoices";
 import { changedItems, checkPrices } from "./items";
 import { creditLines } from "./lines";
-import { finalUsageLines } from "./metered";
+import { finalUsageLines, isMetered } from "./metered";
 import { defaultMethod } from "./payment-methods";
 import { DAY } from "./periods";
 import { reprice } from "./reprice";
@@ -30,7 +31,7 @@ export function startSubscription(account: Account, customer: Customer, terms: T
   const subscription = account.subscriptions.add({
     ...stamp,
     ...subscriptionDefaults(),
-    automatic_tax: terms.automatic_tax ?? { enabled: false },
+    automatic_tax: terms.automatic_tax ?? { enabled: false, disabled_reason: null },
     billing_cycle_anchor: account.now,
     billing_mode: { type: terms.billing_mode?.type ?? "flexible", flexible: null },
     cancel_at: null,
@@ -59,7 +60,14 @@ export function startSubscription(account: Account, customer: Customer, terms: T
   });
   const items = changedItems(account, subscription, terms.items);
   refuseTwoKindsOfTax(subscription, items);
-  customer.currency = subscription.currency = checkPrices(items.map((item) => item.price));
+  const prices = items.map((item) => item.price);
+  requireTaxSetUp(account, subscription.automatic_tax, prices);
+  customer.currency = subscription.currency = checkPrices(prices);
+  const amount = items.reduce(
+    (all, { price, quantity }) => all + (isMetered(price) ? 0 : price.unit_amount * quantity),
+    0,
+  );
+  subscription.discounts = redeemAll(account, subscription, terms.discounts, amount);
   const trialEnd = trial_period_days ? account.now + trial_period_days * DAY : trial_end;
   const lines = reprice(account, subscription, { items, trialEnd });
   return { subscription, invoice: draftInvoice(account, subscription, lines, "subscription_create") };

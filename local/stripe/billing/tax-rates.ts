@@ -5,9 +5,8 @@ import type { Account } from "../store/account";
 export const resolveTaxRates = (account: Account, ids: string[] | null | undefined) =>
   (ids ?? []).map((id) => account.taxRates.get(id, "tax_rates"));
 
-/** The ids of the rates that apply: an item's own replace the defaults. */
-export const effectiveRates = (own: TaxRate[], defaults: TaxRate[]) =>
-  (own.length > 0 ? own : defaults).map(({ id }) => id);
+/** The rates that apply: an item's own replace the defaults. */
+export const effectiveRates = (own: TaxRate[], defaults: TaxRate[]) => (own.length > 0 ? own : defaults);
 
 type Taxed = Pick<Subscription, "automatic_tax" | "default_tax_rates">;
 

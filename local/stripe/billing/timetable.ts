@@ -4,6 +4,7 @@ import type { Row, Table } from "../store/table";
 import { expireCheckout } from "./checkout";
 import { collect } from "./collection";
 import { settleDebit } from "./debits";
+import { endDiscount } from "./discounts";
 import { deadlines, runDueWork } from "./renewal";
 
 /** Schedules each object's next automatic event, such as an expiry, a retry or a renewal, whenever it changes. */
@@ -28,6 +29,11 @@ export function keepTimetable(account: Account, agenda: Agenda): void {
     account.charges,
     (charge) => (charge.status === "pending" ? [charge.local.debit?.at] : []),
     (charge) => settleDebit(account, charge, charge.local.debit?.succeeds === true),
+  );
+  plan(
+    account.discounts,
+    (discount) => (discount.local.ended ? [] : [discount.end]),
+    (discount) => endDiscount(account, discount),
   );
   plan(
     account.invoices,

@@ -7,6 +7,7 @@ import { challengeIn, challengeSection, needsChallenge } from "./challenge";
 import { layout, type View } from "./layout";
 
 type Page = {
+  /** After a thrown error, `query` also has the fields of the form. */
   show(account: Account, id: string, query: URLSearchParams): View;
   /** Returns where to go next. As in a route, a thrown error undoes the changes and a returned one keeps them. */
   submit(account: Account, id: string, form: URLSearchParams): string | ApiError;
@@ -15,8 +16,10 @@ type Page = {
 /** A page at `/:id` whose forms post back to it, showing their errors and any 3-D Secure challenge. */
 export function hostedPage(page: Page) {
   return (account: Account) => {
-    const render = async (c: Context, id: string, error?: ApiError) => {
-      const view = account.rehearse(() => page.show(account, id, new URL(c.req.url).searchParams));
+    const render = async (c: Context, id: string, error?: ApiError, form?: URLSearchParams) => {
+      const query = new URL(c.req.url).searchParams;
+      for (const [name, value] of form ?? []) query.set(name, value);
+      const view = account.rehearse(() => page.show(account, id, query));
       return respond(error?.status ?? 200, view, error?.message);
     };
     return new Hono()
@@ -27,13 +30,13 @@ export function hostedPage(page: Page) {
         try {
           const card = form.get("card");
           if (needsChallenge(form))
-            return respond(200, { title: "Confirm with your bank", back: id, body: challengeSection(card) });
+            return respond(200, { title: "Confirm with your bank", back: id, body: challengeSection(form) });
           if (card && challengeIn(form) === "fail") throw authenticationFailed();
           const next = account.transact(() => page.submit(account, id, form));
           return next instanceof ApiError ? render(c, id, next) : c.redirect(next, 303);
         } catch (error) {
           if (!(error instanceof ApiError)) throw error;
-          return render(c, id, error);
+          return render(c, id, error, form);
         }
       })
       .onError((error) => {

@@ -4,11 +4,13 @@ import { pay } from "../billing/collection";
 import { liveCustomer } from "../billing/customers";
 import { intentOf } from "../billing/invoice-payments";
 import { attachByNumber } from "../billing/payment-methods";
+import { sum } from "../billing/totals";
 import type { Invoice } from "../objects";
 import { challengeIn, challengeSection } from "./challenge";
 import { day, money } from "./format";
 import { hostedPage } from "./hosted-page";
 import { cardField, row } from "./layout";
+import { taxRows } from "./tax-rows";
 
 const isPayable = ({ status }: Invoice) => status === "open" || status === "uncollectible";
 
@@ -19,17 +21,14 @@ export const invoicePage = hostedPage({
     const amount = (value: number) => money(value, invoice.currency);
     const payment = intentOf(account, invoice)?.status;
     const fromBalance = invoice.starting_balance - (invoice.ending_balance ?? 0);
-    const [discount, tax] = [
-      invoice.total_excluding_tax - invoice.subtotal,
-      invoice.total - invoice.total_excluding_tax,
-    ];
+    const discount = sum(invoice.total_discount_amounts);
     return {
       title: `Invoice ${invoice.number}`,
       body: html`
         ${!isPayable(invoice) && html`<p role="status">This invoice is ${invoice.status}.</p>`}
         ${payment === "processing" && html`<p role="status">A bank debit for this invoice is on its way.</p>`}
         <section>
-          <small>${[invoice.customer_name, day(invoice.created)].filter(Boolean).join(" · ")}</small>
+          <small>${[invoice.customer_name, invoice.customer_tax_ids[0]?.value, day(invoice.created)].filter(Boolean).join(" · ")}</small>
           <table>
             ${invoice.lines.data.map(({ description, period, amount: value }) =>
               row(
@@ -37,13 +36,13 @@ export const invoicePage = hostedPage({
                 amount(value),
               ),
             )}
-            ${discount !== 0 && row("Discount", amount(discount))}
-            ${tax !== 0 && row("Tax", amount(tax))}
+            ${discount !== 0 && row("Discount", amount(-discount))}
+            ${taxRows(account, invoice.total_taxes, invoice.currency)}
             ${fromBalance !== 0 && row("Applied balance", amount(fromBalance))}
             ${row(html`<b>Total</b>`, html`<b>${amount(invoice.amount_due)}</b>`)}
           </table>
         </section>
-        ${payment === "requires_action" && challengeSection(null)}
+        ${payment === "requires_action" && challengeSection()}
         ${isPayable(invoice) && payment !== "processing" && html`<section><form method="post">${cardField}<button>Pay</button></form></section>`}`,
     };
   },

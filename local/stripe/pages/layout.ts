@@ -19,6 +19,7 @@ const STYLE = `
   label { display: block; margin-top: .75rem; font-weight: 600 } small { display: block; color: var(--muted) }
   input, select, button { width: 100%; padding: .65rem .75rem; border-radius: 8px; font: inherit }
   input, select { margin: .25rem 0 .5rem; border: 1px solid #888; background: none }
+  [type=checkbox] { width: auto; margin-right: .5rem }
   button { margin-top: 1rem; border: 0; font-weight: 600; color: #fff; background: var(--accent); cursor: pointer }
   button.quiet { border: 1px solid #888; color: inherit; background: none }
   [role=alert], [role=status] { padding: .75rem 1rem; border-radius: 8px; background: #e5484d26 }
@@ -50,6 +51,9 @@ export const layout = ({ title, back, body }: View, error?: string) => html`<!do
 
 export const row = (left: Html | string | null, right: Html | string) =>
   html`<tr><td>${left}</td><td>${right}</td></tr>`;
+
+export const field = (name: string, label: string, value?: string | null) =>
+  html`<label for="${name}">${label}</label><input id="${name}" name="${name}" value="${value}" autocomplete="off">`;
 
 export const cardField = html`
   <label for="card">Card number</label>

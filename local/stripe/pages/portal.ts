@@ -4,11 +4,11 @@ import { liveCustomer } from "../billing/customers";
 import { nextRenewal } from "../billing/items";
 import { defaultMethod } from "../billing/payment-methods";
 import { actInPortal } from "../billing/portal";
-import type { Invoice, PaymentMethod, Subscription } from "../objects";
+import type { Invoice, PaymentMethod, PortalConfiguration, Subscription } from "../objects";
 import type { Account } from "../store/account";
 import { day, money, rate } from "./format";
 import { hostedPage } from "./hosted-page";
-import { cardField, row } from "./layout";
+import { cardField, field, row } from "./layout";
 
 const INVOICES_SHOWN = 24;
 
@@ -20,12 +20,26 @@ function statusLine(subscription: Subscription): string {
   return `${status === "trialing" ? "The trial ends" : "Renews"} on ${day(nextRenewal(subscription))}.`;
 }
 
-function planSection(account: Account, subscription: Subscription, cancellable: boolean) {
+const reasonFields = (options: string[]) => html`
+  <label for="feedback">Why are you cancelling? (optional)</label>
+  <select id="feedback" name="feedback">
+    <option value=""></option>
+    ${options.map((option) => html`<option value="${option}">${option.replaceAll("_", " ")}</option>`)}
+  </select>
+  ${field("comment", "Anything else? (optional)")}`;
+
+function planSection(
+  account: Account,
+  subscription: Subscription,
+  cancelling: PortalConfiguration["features"]["subscription_cancel"],
+) {
+  const { enabled: cancellable, cancellation_reason: reasons } = cancelling;
   const [action, label] = subscription.cancel_at
     ? ["resume", "Resume subscription"]
     : ["cancel", "Cancel subscription"];
   const form = html`<form method="post">
     <input type="hidden" name="subscription" value="${subscription.id}">
+    ${action === "cancel" && reasons?.enabled && reasonFields(reasons.options ?? [])}
     <button class="quiet" name="action" value="${action}">${label}</button>
   </form>`;
   return html`<section>
@@ -83,7 +97,7 @@ export const portalPage = hostedPage({
       back,
       body: html`
         ${saved && html`<p role="status">Your change was saved.</p>`}
-        ${subscriptions.map((each) => planSection(account, each, features.subscription_cancel.enabled))}
+        ${subscriptions.map((each) => planSection(account, each, features.subscription_cancel))}
         ${features.payment_method_update.enabled && cardSection(card)}
         ${features.invoice_history.enabled && invoiceSection(invoices.slice(0, INVOICES_SHOWN))}`,
     };

@@ -12,6 +12,11 @@ const FIELDS: [name: keyof Settings, label: string, choices?: string[]][] = [
   ["phasesTakeArchivedPrices", "Archived prices that a phase takes", ["never", "current", "always"]],
   ["portalReplacesSubscriptionCard", "A card saved in the portal replaces the subscription's", YES_OR_NO],
   ["invoiceNowNeedsProrate", "Cancelling with invoice_now makes an invoice only with prorate", YES_OR_NO],
+  ["stripeTax", "How far Stripe Tax is set up", ["registered", "unregistered", "pending"]],
+  ["hasTermsUrl", "The account has a terms of service URL", YES_OR_NO],
+  ["noAddressTurnsTaxOff", "A renewal with no address turns automatic tax off", YES_OR_NO],
+  ["onceCouponCoversProration", "A one-time coupon is spent on a proration", YES_OR_NO],
+  ["trialSpendsOnceCoupon", "A one-time coupon is spent on a trial's free invoice", YES_OR_NO],
 ];
 
 function field(settings: Settings, [name, label, choices]: (typeof FIELDS)[number]) {

@@ -15,19 +15,22 @@ import {
 import { noParams, retrieve, route } from "../api/route";
 import { newSubscriptionParams } from "../api/subscription-params";
 import { expireCheckout } from "../billing/checkout";
+import { quote } from "../billing/checkout-quote";
 import { liveCustomer } from "../billing/customers";
-import { checkPrices, priceForSale } from "../billing/items";
+import { checkPrices, priceForSale, requireForSale } from "../billing/items";
 import { checkManagedPayments } from "../billing/managed-payments";
 import { DAY, HOUR } from "../billing/periods";
 import { MAX_TRIAL_DAYS } from "../billing/reprice";
 import type { CheckoutLine, CheckoutSession } from "../objects";
 import { type Account, newId } from "../store/account";
+import { checkoutOptions, resolveOptions } from "./checkout-options";
 import { createPrice, inlinePrice } from "./prices";
 
 /** Stripe's minimum charge in US dollars. Other currencies have their own, which are not modelled. */
 const MIN_CENTS = 50;
 
 const create = optionalFields({
+  ...checkoutOptions.shape,
   allowed_payment_method_types: listOf(z.enum(["card", "us_bank_account"])),
   cancel_url: url,
   client_reference_id: text.max(200),
@@ -61,17 +64,22 @@ type Create = z.infer<typeof create>;
 
 function priceOf(account: Account, { mode }: Create, line: Create["line_items"][number], param: string) {
   const { price, price_data } = line;
-  if (mode === "subscription" && price && !price_data) return priceForSale(account, price, `${param}[price]`);
-  if (mode === "payment" && price_data && !price)
-    return createPrice(account, { ...price_data, active: false, transform_quantity: null });
-  throw invalid("The stand-in takes price in subscription mode, and price_data in payment mode.", param);
+  if (!price === !price_data) throw invalid("Pass exactly one of price and price_data.", param);
+  if (mode === "subscription") {
+    if (!price) throw invalid("The stand-in takes price_data only in payment mode.", param);
+    return priceForSale(account, price, `${param}[price]`);
+  }
+  if (price_data) return createPrice(account, { ...price_data, active: false, transform_quantity: null });
+  const stored = account.prices.get(price ?? "", `${param}[price]`);
+  if (stored.recurring) throw invalid("You specified `payment` mode but passed a recurring price.", param);
+  return requireForSale(account, stored, `${param}[price]`);
 }
 
 function checkMode(params: Create): void {
   const foreign =
     params.mode === "payment"
       ? (["subscription_data", "payment_method_collection"] as const)
-      : (["payment_intent_data"] as const);
+      : (["payment_intent_data", "invoice_creation"] as const);
   const sent = foreign.find((param) => params[param]);
   if (sent) throw invalid(`You can not pass \`${sent}\` in \`${params.mode}\` mode.`, sent);
   if (params.mode === "payment" && !params.customer)
@@ -110,7 +118,9 @@ function createSession(account: Account, params: Create): CheckoutSession {
     return {
       id: newId("li"),
       object: "item",
+      amount_discount: 0,
       amount_subtotal: amount,
+      amount_tax: 0,
       amount_total: amount,
       currency: price.currency,
       description: account.products.get(price.product).name,
@@ -120,8 +130,14 @@ function createSession(account: Account, params: Create): CheckoutSession {
   });
   const total = lineItems.reduce((sum, line) => sum + line.amount_total, 0);
   const stamp = account.stamp("checkout.session", "cs_test");
-  return account.checkouts.add({
+  const session = account.checkouts.add({
     ...stamp,
+    ...resolveOptions(
+      account,
+      params,
+      customer,
+      lineItems.map(({ price }) => price),
+    ),
     amount_subtotal: total,
     amount_total: total,
     cancel_url: params.cancel_url ?? null,
@@ -153,8 +169,11 @@ function createSession(account: Account, params: Create): CheckoutSession {
       terms: { ...data, items: lineItems.map(({ price, quantity }) => ({ price: price.id, quantity })) },
       lineItems,
       description: params.payment_intent_data?.description,
+      customerUpdate: params.customer_update,
     },
   });
+  quote(account, session, {});
+  return session;
 }
 
 export const checkoutRoutes = [

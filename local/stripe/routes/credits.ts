@@ -6,6 +6,7 @@ import { route } from "../api/route";
 import { liveCustomer } from "../billing/customers";
 import { reducePaymentToAmountRemaining, refuseIfProcessing } from "../billing/invoice-payments";
 import { markPaid } from "../billing/settlement";
+import { sum } from "../billing/totals";
 import { emit } from "../events";
 
 const note = optionalFields({ memo: text, metadata }).extend({
@@ -29,6 +30,13 @@ export const creditRoutes = [
     invoice.amount_due = invoice.amount_remaining -= amount;
     if (invoice.amount_due === 0) markPaid(account, invoice);
     else reducePaymentToAmountRemaining(account, invoice);
+    // The amount includes its share of the invoice's tax.
+    const share = (part: number) => (invoice.total > 0 ? Math.round((part * amount) / invoice.total) : 0);
+    const total_taxes = invoice.total_taxes.map((tax) => ({
+      ...tax,
+      amount: share(tax.amount),
+      taxable_amount: share(tax.taxable_amount),
+    }));
     return emit(account, "credit_note.created", {
       ...account.stamp("credit_note", "cn"),
       amount,
@@ -38,6 +46,9 @@ export const creditRoutes = [
       memo,
       metadata: mergeMetadata({}, params.metadata),
       status: "issued",
+      total: amount,
+      total_excluding_tax: amount - sum(total_taxes),
+      total_taxes,
       type: "pre_payment",
     });
   }),

@@ -8,29 +8,36 @@ import {
   mergeMetadata,
   metadata,
   optionalFields,
+  taxBehavior,
+  taxCode,
   text,
   timestamp,
 } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
 import { automaticTax } from "../api/subscription-params";
+import { requireTaxSetUp } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
 import { liveCustomer } from "../billing/customers";
 import { addInvoiceItem, deleteInvoiceItem, lineOf, pendingItems } from "../billing/invoice-items";
-import { newInvoice } from "../billing/invoices";
+import { newInvoice, priceInvoice } from "../billing/invoices";
+import { oneOffLine } from "../billing/lines";
 import { requireAttachedMethod } from "../billing/payment-methods";
-import { resolveTaxRates } from "../billing/tax-rates";
-import { discountAndTax, totalsOf } from "../billing/totals";
-import type { Invoice, InvoiceItem, Line } from "../objects";
-import { type Account, newId } from "../store/account";
+import { refuseTwoKindsOfTax, resolveTaxRates } from "../billing/tax-rates";
+import { addTax } from "../billing/totals";
+import type { Invoice, InvoiceItem } from "../objects";
+import type { Account } from "../store/account";
 
 const create = optionalFields({
   description: text,
+  discountable: bool,
   invoice: text,
   metadata,
   period: z
     .strictObject({ start: timestamp, end: timestamp })
     .refine(({ start, end }) => start <= end, "must not end before it starts"),
   subscription: text,
+  tax_behavior: taxBehavior,
+  tax_code: taxCode,
   tax_rates: listOf(text),
 }).extend({ amount: between(-99_999_999, 99_999_999), currency: z.string().length(3), customer: text });
 
@@ -43,36 +50,25 @@ function createItem(account: Account, params: z.infer<typeof create>): InvoiceIt
   const subscription = params.subscription && account.subscriptions.get(params.subscription, "subscription");
   if (subscription && (hasEnded(subscription) || subscription.customer !== customer.id))
     throw invalid("The subscription has ended, or has another customer.", "subscription");
-  const line: Line = {
-    ...{ amount, currency, description, period },
-    id: newId("il"),
-    object: "line_item",
-    livemode: false,
-    discount_amounts: [],
-    parent: {
-      type: "invoice_item_details",
-      invoice_item_details: {
-        invoice_item: "",
-        proration: false,
-        proration_details: null,
-        subscription: params.subscription ?? null,
-      },
-      subscription_item_details: null,
-    },
-    pricing: null,
-    quantity: 1,
-    taxes: [],
-  };
-  const rates = resolveTaxRates(account, params.tax_rates).map(({ id }) => id);
-  discountAndTax(account, line, [], rates);
+  const { discountable = amount >= 0, tax_behavior = "unspecified", tax_code } = params;
+  const fields = { amount, currency, description, discountable, period, local: { tax_behavior, tax_code } };
+  const line = oneOffLine(fields, params.subscription);
+  const rates = resolveTaxRates(account, params.tax_rates);
+  addTax([line], () => rates);
   const invoice = params.invoice ? account.invoices.get(params.invoice, "invoice") : undefined;
   if (invoice && (invoice.status !== "draft" || invoice.customer !== customer.id))
     throw invalid("An item can be added only to a draft invoice of its customer.", "invoice");
+  if (invoice?.automatic_tax.enabled && (rates.length > 0 || amount < 0))
+    throw invalid(
+      "An invoice with automatic tax takes no item with tax rates or a negative amount.",
+      "invoice",
+    );
+  requireTaxSetUp(account, invoice?.automatic_tax, [{ currency, tax_behavior }]);
   const item = addInvoiceItem(account, customer.id, line, mergeMetadata({}, params.metadata));
   if (invoice) {
     item.invoice = invoice.id;
     invoice.lines.data.push(structuredClone(line));
-    Object.assign(invoice, totalsOf(invoice.lines.data));
+    priceInvoice(account, invoice);
   }
   return item;
 }
@@ -93,10 +89,13 @@ function invoicePendingItems(account: Account, params: z.infer<typeof oneOff>): 
   const { auto_advance = false, default_payment_method: method } = params;
   const rates = resolveTaxRates(account, params.default_tax_rates);
   const pending = params.pending_invoice_items_behavior === "include" ? pendingItems(account, customer) : [];
-  const lines = pending.map((item) => lineOf(account, item, [], rates));
+  const lines = pending.map((item) => lineOf(item, rates));
+  requireTaxSetUp(account, params.automatic_tax, []);
+  if (params.automatic_tax)
+    refuseTwoKindsOfTax({ automatic_tax: params.automatic_tax, default_tax_rates: rates }, pending);
   return newInvoice(account, lines, {
     auto_advance,
-    automatic_tax: { enabled: params.automatic_tax?.enabled ?? false, status: null },
+    automatic_tax: params.automatic_tax?.enabled ?? false,
     billing_reason: "manual",
     currency: currency ?? "usd",
     customer,
@@ -104,8 +103,6 @@ function invoicePendingItems(account: Account, params: z.infer<typeof oneOff>): 
       ? requireAttachedMethod(account, method, customer, "default_payment_method").id
       : null,
     metadata: mergeMetadata({}, params.metadata),
-    parent: null,
-    period_start: account.now,
   });
 }
 

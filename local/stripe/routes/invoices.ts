@@ -3,12 +3,13 @@ import { ApiError, invalid } from "../api/errors";
 import { filters, matches, paginate, paging } from "../api/list";
 import { bool, optionalFields, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
-import { type Amendment, amendment } from "../api/subscription-params";
+import { type Amendment, amendment, automaticTax, discounts } from "../api/subscription-params";
 import { amend } from "../billing/amend";
-import { requireTaxLocation } from "../billing/automatic-tax";
+import { requireTaxLocation, requireTaxSetUp } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
 import { pay } from "../billing/collection";
 import { liveCustomer } from "../billing/customers";
+import { asPhaseDiscount, redeemAll } from "../billing/discounts";
 import { refuseIfProcessing } from "../billing/invoice-payments";
 import { draftInvoice, finalize, stopCollecting } from "../billing/invoices";
 import { nextRenewal } from "../billing/items";
@@ -17,13 +18,20 @@ import { HOUR } from "../billing/periods";
 import { runDueWork } from "../billing/renewal";
 import { markPaid, markUncollectible, voidInvoice } from "../billing/settlement";
 import { startSubscription } from "../billing/subscriptions";
+import { refuseTwoKindsOfTax } from "../billing/tax-rates";
 import type { Invoice, Subscription } from "../objects";
 import type { Account } from "../store/account";
 
 const status = z.enum(["draft", "open", "paid", "uncollectible", "void"]);
 const list = filters({ customer: text, status, subscription: text });
 const payment = optionalFields({ off_session: bool, paid_out_of_band: bool, payment_method: text });
-const preview = optionalFields({ customer: text, subscription: text, subscription_details: amendment });
+const preview = optionalFields({
+  automatic_tax: automaticTax,
+  customer: text,
+  discounts,
+  subscription: text,
+  subscription_details: amendment,
+});
 
 function requireInvoiceStatus(account: Account, id: string, ...statuses: Invoice["status"][]): Invoice {
   const invoice = account.invoices.get(id);
@@ -53,6 +61,26 @@ function checkProrationDate(account: Account, { schedule }: Subscription, change
     throw invalid("proration_date must be within the current phase of the schedule.", param);
 }
 
+/** A preview's own tax and discounts replace the subscription's, and those of any phase that it reaches. */
+function overrideTerms(
+  account: Account,
+  subscription: Subscription,
+  { automatic_tax, discounts }: z.infer<typeof preview>,
+) {
+  const phases = account.schedules.find(subscription.schedule)?.phases ?? [];
+  if (automatic_tax) for (const holder of [subscription, ...phases]) holder.automatic_tax = automatic_tax;
+  refuseTwoKindsOfTax(subscription, subscription.items.data);
+  requireTaxSetUp(
+    account,
+    automatic_tax,
+    subscription.items.data.map(({ price }) => account.prices.get(price.id)),
+  );
+  if (discounts === undefined) return;
+  subscription.discounts = redeemAll(account, subscription, discounts);
+  for (const phase of phases)
+    phase.discounts = subscription.discounts.map((id) => asPhaseDiscount(account, id));
+}
+
 /** The invoice that the change would make at once or, if it makes none, the next renewal's. */
 function previewInvoice(account: Account, params: z.infer<typeof preview>): Invoice | undefined {
   const { subscription_details: change = {} } = params;
@@ -61,13 +89,20 @@ function previewInvoice(account: Account, params: z.infer<typeof preview>): Invo
     if (!params.customer || !items)
       throw invalid("Pass subscription, or customer and subscription_details[items].");
     const customer = liveCustomer(account, params.customer, "customer");
-    return startSubscription(account, customer, { items, trial_end: change.trial_end }).invoice;
+    const { automatic_tax, discounts } = params;
+    return startSubscription(account, customer, {
+      automatic_tax,
+      discounts,
+      items,
+      trial_end: change.trial_end,
+    }).invoice;
   }
   const subscription = account.subscriptions.get(params.subscription, "subscription");
   if (!matches(params.customer, subscription.customer))
     throw invalid("The subscription has another customer.", "customer");
   if (hasEnded(subscription)) return undefined;
   checkProrationDate(account, subscription, change);
+  overrideTerms(account, subscription, params);
   const lines = amend(account, subscription, change);
   if (lines.length > 0) return draftInvoice(account, subscription, lines, "upcoming");
   account.now = nextRenewal(subscription);

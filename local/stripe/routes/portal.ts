@@ -1,7 +1,18 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
 import { matches, paginate, paging } from "../api/list";
-import { assign, bool, emptyable, listOf, metadata, optionalFields, text, url } from "../api/params";
+import {
+  assign,
+  bool,
+  emptyable,
+  feedback,
+  listOf,
+  metadata,
+  optionalFields,
+  portalLocale,
+  text,
+  url,
+} from "../api/params";
 import { retrieve, route } from "../api/route";
 import { liveCustomer } from "../billing/customers";
 import { emit } from "../events";
@@ -13,7 +24,10 @@ const features = optionalFields({
   customer_update: feature.extend({ allowed_updates: listOf(text).optional() }),
   invoice_history: feature,
   payment_method_update: feature,
-  subscription_cancel: feature.extend({ mode: z.enum(["at_period_end", "immediately"]).optional() }),
+  subscription_cancel: feature.extend({
+    cancellation_reason: feature.extend({ options: emptyable(listOf(feedback)) }).optional(),
+    mode: z.enum(["at_period_end", "immediately"]).optional(),
+  }),
   subscription_update: z.strictObject({
     enabled: bool.pipe(z.literal(false, "the stand-in's portal changes no plans")),
   }),
@@ -37,6 +51,7 @@ const session = optionalFields({
       })
       .default({ type: "hosted_confirmation" }),
   }),
+  locale: portalLocale,
   return_url: url,
 }).extend({ customer: text });
 
@@ -78,6 +93,7 @@ export const portalRoutes = [
       configuration: configuration.id,
       customer: liveCustomer(account, params.customer, "customer").id,
       flow: params.flow_data ?? null,
+      locale: params.locale ?? null,
       return_url: params.return_url ?? configuration.default_return_url,
       url: `${account.baseUrl}/portal/${stamp.id}`,
     });

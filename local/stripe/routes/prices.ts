@@ -5,11 +5,14 @@ import {
   assign,
   between,
   bool,
+  currency,
   emptyable,
   interval,
   listOf,
   metadata,
   optionalFields,
+  taxBehavior,
+  taxCode,
   text,
 } from "../api/params";
 import { retrieve, route } from "../api/route";
@@ -18,17 +21,12 @@ import type { Price } from "../objects";
 import type { Account } from "../store/account";
 import { createProduct } from "./products";
 
-const currency = z
-  .string()
-  .toLowerCase()
-  .refine((code) => Intl.supportedValuesOf("currency").includes(code.toUpperCase()), "is not a currency");
-
 const update = optionalFields({
   active: bool,
   lookup_key: emptyable(text.max(200)),
   metadata,
   nickname: emptyable(text),
-  tax_behavior: z.enum(["exclusive", "inclusive", "unspecified"]),
+  tax_behavior: taxBehavior,
   transfer_lookup_key: bool,
 });
 
@@ -36,7 +34,7 @@ const create = update.extend({
   currency,
   product: text.optional(),
   product_data: z
-    .strictObject({ name: text, metadata: metadata.optional(), tax_code: text.optional() })
+    .strictObject({ name: text, metadata: metadata.optional(), tax_code: taxCode.optional() })
     .optional(),
   recurring: z
     .strictObject({
@@ -58,6 +56,7 @@ export const inlinePrice = create.pick({
   currency: true,
   product: true,
   product_data: true,
+  tax_behavior: true,
   unit_amount: true,
 });
 
@@ -71,6 +70,11 @@ const list = filters({
 });
 
 function change(account: Account, price: Price, { transfer_lookup_key, ...params }: z.infer<typeof update>) {
+  if (price.tax_behavior !== "unspecified" && !matches(params.tax_behavior, price.tax_behavior))
+    throw invalid(
+      "A price's tax_behavior cannot be changed once it is inclusive or exclusive.",
+      "tax_behavior",
+    );
   const holder = account.prices
     .all()
     .find((other) => other.lookup_key && other.lookup_key === params.lookup_key && other.id !== price.id);

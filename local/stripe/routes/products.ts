@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
 import { filters, matches, paginate } from "../api/list";
-import { assign, bool, emptyable, listOf, metadata, optionalFields, text } from "../api/params";
+import { assign, bool, emptyable, listOf, metadata, optionalFields, taxCode, text } from "../api/params";
 import { retrieve, route } from "../api/route";
 import { emit } from "../events";
 import type { Product } from "../objects";
@@ -12,7 +12,7 @@ const fields = optionalFields({
   description: emptyable(text),
   metadata,
   name: text,
-  tax_code: emptyable(text.regex(/^txcd_\d{8}$/, "is not a tax code")),
+  tax_code: emptyable(taxCode),
   unit_label: text,
 });
 const create = fields.extend({

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { invalid } from "../api/errors";
-import { assign, bool, emptyable, metadata, optionalFields, text, timestamp } from "../api/params";
+import { assign, bool, emptyable, feedback, metadata, optionalFields, text, timestamp } from "../api/params";
 import { amendment, automaticTax, discountAndTaxParams, trialSettings } from "../api/subscription-params";
 import { amend, changesBilling, copyToSchedule } from "../billing/amend";
-import { requireTaxLocation } from "../billing/automatic-tax";
+import { requireTaxLocation, requireTaxSetUp } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
 import { redeemAll } from "../billing/discounts";
 import { defaultMethod, requireAttachedMethod } from "../billing/payment-methods";
@@ -13,7 +13,10 @@ import { refuseTwoKindsOfTax, resolveTaxRates } from "../billing/tax-rates";
 import type { Subscription } from "../objects";
 import type { Account } from "../store/account";
 
-export const cancellationDetails = optionalFields({ comment: emptyable(text), feedback: emptyable(text) });
+export const cancellationDetails = optionalFields({
+  comment: emptyable(text),
+  feedback: emptyable(feedback),
+});
 
 export const update = amendment.extend(
   optionalFields({
@@ -42,6 +45,7 @@ export const update = amendment.extend(
 
 const PENDING_PARAMS = [
   "billing_cycle_anchor",
+  "discounts",
   "items",
   "metadata",
   "payment_behavior",
@@ -60,8 +64,11 @@ function refuseWhatCannotChange(subscription: Subscription, params: z.infer<type
     only(["default_payment_method", "description", "metadata"], "An incomplete subscription");
   }
   if (params.payment_behavior === "pending_if_incomplete") only(PENDING_PARAMS, "pending_if_incomplete");
-  if (params.payment_behavior === "pending_if_incomplete" && params.items?.some(({ deleted }) => deleted))
+  if (params.payment_behavior !== "pending_if_incomplete") return;
+  if (params.items?.some(({ deleted }) => deleted))
     throw invalid("pending_if_incomplete cannot delete an item.", "items");
+  if (params.items?.some(({ tax_rates }) => tax_rates !== undefined))
+    throw invalid("pending_if_incomplete cannot change an item's tax rates.", "items");
 }
 
 export function updateSubscription(
@@ -94,14 +101,15 @@ export function updateSubscription(
   if (params.discounts !== undefined)
     subscription.discounts = redeemAll(account, subscription, params.discounts);
   Object.assign(subscription.cancellation_details, params.cancellation_details);
-  const unpaid = invoiceChange(
-    account,
-    subscription,
-    amend(account, subscription, params),
-    params.payment_behavior,
-  );
+  const lines = amend(account, subscription, params);
+  if (params.automatic_tax || params.items) {
+    const prices = subscription.items.data.map(({ price }) => account.prices.get(price.id));
+    requireTaxSetUp(account, subscription.automatic_tax, prices);
+  }
+  const discounts = params.discounts === undefined ? null : subscription.discounts;
+  const unpaid = invoiceChange(account, subscription, lines, params.payment_behavior);
   if (unpaid && params.payment_behavior === "pending_if_incomplete")
-    saveAsPendingUpdate(account, subscription, before, unpaid);
+    saveAsPendingUpdate(account, subscription, before, unpaid, discounts);
   refuseTwoKindsOfTax(subscription, subscription.items.data);
   copyToSchedule(account, subscription);
   return subscription;

@@ -3,7 +3,13 @@ import { invalid, noSuch } from "../api/errors";
 import { filters, matches, paginate } from "../api/list";
 import { bool, listOf, optionalFields, prorationBehavior, text } from "../api/params";
 import { retrieve, route } from "../api/route";
-import { automaticTax, cancellation, newItem, newSubscriptionParams } from "../api/subscription-params";
+import {
+  automaticTax,
+  cancellation,
+  discounts,
+  newItem,
+  newSubscriptionParams,
+} from "../api/subscription-params";
 import { updateCancellation } from "../billing/amend";
 import { hasEnded } from "../billing/cancellation";
 import { liveCustomer } from "../billing/customers";
@@ -21,6 +27,7 @@ const create = newSubscriptionParams.extend({
     billing_mode: z.strictObject({ type: z.enum(["classic", "flexible"]) }),
     collection_method: z.literal("charge_automatically"),
     default_payment_method: text,
+    discounts,
     off_session: bool,
     payment_behavior: z.enum(["allow_incomplete", "default_incomplete", "error_if_incomplete"]),
     payment_settings: optionalFields({ payment_method_types: listOf(z.enum(["card", "us_bank_account"])) }),

@@ -20,8 +20,11 @@ export class Account {
   readonly invoices = new Table<objects.Invoice>("invoice");
   readonly invoiceItems = new Table<objects.InvoiceItem>("invoice item");
   readonly coupons = new Table<objects.Coupon>("coupon");
+  readonly promotionCodes = new Table<objects.PromotionCode>("promotion code");
   readonly discounts = new Table<objects.Discount>("discount");
   readonly taxRates = new Table<objects.TaxRate>("tax rate");
+  readonly taxIds = new Table<objects.TaxId>("tax id");
+  readonly taxRegistrations = new Table<objects.TaxRegistration>("tax registration");
   readonly invoicePayments = new Table<objects.InvoicePayment>("invoice payment");
   readonly checkouts = new Table<objects.CheckoutSession>("checkout.session");
   readonly paymentIntents = new Table<objects.PaymentIntent>("payment_intent");

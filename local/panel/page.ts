@@ -1,6 +1,7 @@
 import { html } from "hono/html";
 import type { Faults } from "../faults";
 import type { Services } from "../services";
+import { codesSection } from "./promotion-codes";
 import * as sections from "./sections";
 
 export async function panelPage(services: Services, faults: Faults) {
@@ -25,6 +26,7 @@ export async function panelPage(services: Services, faults: Faults) {
       ${sections.mailSection(services)}
       ${await sections.orgsSection(services)}
       ${sections.paymentsSection(services)}
+      ${await codesSection(services)}
       ${sections.clockSection()}
       ${sections.faultsSection(faults)}
       ${sections.jobsSection(services)}

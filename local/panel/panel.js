@@ -19,9 +19,7 @@ function show(text, failed = false) {
   Object.assign(output, { hidden: false, textContent: text, className: failed ? "failed" : "" });
 }
 
-document.addEventListener("click", async ({ target }) => {
-  const { route, body } = target.dataset;
-  if (!route) return;
+async function post(target, route, body) {
   target.disabled = true;
   show("Working…");
   try {
@@ -33,6 +31,19 @@ document.addEventListener("click", async ({ target }) => {
   }
   target.disabled = false;
   await refresh();
+}
+
+document.addEventListener("click", ({ target }) => {
+  const { route, body } = target.dataset;
+  if (route) post(target, route, body);
+});
+
+document.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const form = event.target;
+  const filled = [...form.elements].filter(({ name, value }) => name && value);
+  const fields = filled.map(({ name, type, value }) => [name, type === "number" ? Number(value) : value]);
+  post(form.querySelector("button"), form.dataset.post, JSON.stringify(Object.fromEntries(fields)));
 });
 
 document.addEventListener("keydown", ({ key }) => {

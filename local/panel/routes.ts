@@ -9,6 +9,7 @@ import type { Run } from "../inngest/run";
 import type { Schedule } from "../schedule";
 import type { Services } from "../services";
 import { panelPage } from "./page";
+import { createCode, newCode } from "./promotion-codes";
 import { useUpQuota } from "./quota";
 
 const MAX_BODY_BYTES = 256 * 1024;
@@ -104,6 +105,10 @@ export function panelRoutes(services: Services, faults: Faults, schedule: Schedu
     .post("/use-quota", async (c) => {
       const quota = await body(c, z.strictObject({ orgId: z.uuid(), capability: z.string().max(100) }));
       return Response.json(await useUpQuota(services, quota));
+    })
+    .post("/promotion-codes", async (c) => {
+      if (!stripe) refuse(409, "The panel makes codes only while Stripe is local.");
+      return c.json(await createCode(services, await body(c, newCode)));
     })
     .post("/clock", async (c) => {
       const advanceSeconds = z.number().min(0).max(MAX_ADVANCE_SECONDS);

@@ -1,5 +1,5 @@
 import { html } from "hono/html";
-import { sortedPlans } from "@/lib/catalog";
+import { isFree, isSubscribable, sortedPlans } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { demoAccounts, demoOperator } from "../demo";
 import { type Faults, faultSchema } from "../faults";
@@ -52,6 +52,7 @@ export async function orgsSection({ database }: Services) {
   const meters = Object.keys(catalog.capabilities).filter(
     (key) => catalog.capabilities[key]?.kind === "meter",
   );
+  const plans = sortedPlans(catalog).filter((plan) => isFree(plan) || isSubscribable(plan));
   const newest = "select id, name from public.orgs order by created_at desc limit $1";
   const rows = ((await database?.sql(newest, [SHOWN_ORGS])) ?? []).map(({ id, name }) => [
     wraps(name),
@@ -62,7 +63,7 @@ export async function orgsSection({ database }: Services) {
     "Orgs",
     "full",
     table(["Name", "Quota", "Id"], rows, "No orgs in the local database."),
-    row("New org on", ...sortedPlans(catalog).map(({ key, name }) => button(name, "/orgs", { plan: key }))),
+    row("New org on", ...plans.map(({ key, name }) => button(name, "/orgs", { plan: key }))),
   );
 }
 

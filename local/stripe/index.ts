@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { ApiError } from "./api/errors";
 import { createApi, errorResponse } from "./api/server";
+import { isActive } from "./billing/coupons";
 import { adoptUnbilledLines } from "./billing/invoice-items";
 import { keepTimetable } from "./billing/timetable";
 import { emitUpdates } from "./events";
@@ -104,6 +105,15 @@ export function createStripeStandIn(options: StripeStandInOptions) {
     /** Charges, newest first, each with its page. */
     payments: () =>
       account.charges.all().map((charge) => ({ ...charge, url: `${account.baseUrl}/payment/${charge.id}` })),
+    /** Promotion codes, newest first, each with its coupon. */
+    promotionCodes: () =>
+      account.rehearse(() =>
+        account.promotionCodes.all().map((code) => ({
+          ...code,
+          active: isActive(account, code),
+          coupon: account.coupons.get(code.promotion.coupon),
+        })),
+      ),
     settingsUrl: `${account.baseUrl}/settings/account`,
     webhooks,
     close,

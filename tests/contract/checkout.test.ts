@@ -116,3 +116,14 @@ test("the portal opens with our settings", async () => {
   const visit = { customer: await newCustomer(), configuration: id, return_url: "https://example.com" };
   expect((await sessions.create(visit)).url).toMatch(/^http/);
 });
+
+test("a session takes a language that Stripe has, and no other", async () => {
+  const wording = {
+    custom_text: { submit: { message: "See the [terms](https://example.com/terms)." } },
+    locale: "de",
+  };
+  expect(await open({ ...pack(10_00), ...wording, adaptive_pricing: { enabled: true } })).toMatchObject(
+    wording,
+  );
+  await expect(open({ ...pack(10_00), locale: "de-DE" })).rejects.toMatchObject({ param: "locale" });
+});

@@ -5,7 +5,7 @@ import { startStandIn } from "../local/stripe-harness";
 import { openSandbox, sandboxKey } from "./sandbox";
 import { verdictOf, watchForObstacles } from "./verdict";
 
-export { HALF_WAY, second, unique } from "./shop";
+export { HALF_WAY, months, second, unique } from "./shop";
 
 /** Stripe can take minutes to add up a meter. */
 const PATIENCE_MS = 300_000;
@@ -13,7 +13,7 @@ const PATIENCE_MS = 300_000;
 export const key = sandboxKey(process.env.STRIPE_CONTRACT_KEY);
 
 /** These only prepare a test. They fail on an account that lacks something, such as bank debits or Stripe Tax. */
-const SET_UP = ["price", "meteredPrice", "customer", "switchCard", "subscribe", "moveTo"];
+const SET_UP = ["price", "meteredPrice", "promotionCode", "customer", "switchCard", "subscribe", "moveTo"];
 
 /** A failure of `work` means that the test could not be tried. */
 async function setUp(work) {
@@ -55,6 +55,34 @@ export function useStripe() {
     async eventsAbout(id, type) {
       const { data } = await account.stripe.events.list({ type, limit: 100 });
       return data.filter((event) => event.data.object.id === id).map((event) => event.type);
+    },
+    /** Each phase has the subscription's price, unless it names its own items. */
+    async schedule({ id, price }, phases, more = {}) {
+      const { subscriptionSchedules: schedules } = account.stripe;
+      const { id: made, current_phase } = await schedules.create({ from_subscription: id });
+      const [first, ...later] = phases.map((phase) => ({ items: [{ price }], ...phase }));
+      const all = [{ ...first, start_date: current_phase.start_date }, ...later];
+      return schedules.update(made, { proration_behavior: "none", phases: all, ...more });
+    },
+    /** What each renewal cost, up to August's. */
+    async renewals({ customer }) {
+      await account.moveTo("2027-08-02T00:00:00Z");
+      const { data } = await account.stripe.invoices.list({ customer });
+      return data
+        .filter(({ billing_reason }) => billing_reason === "subscription_cycle")
+        .map(({ total }) => total)
+        .reverse();
+    },
+    /** Changes the price at once, as the app does. Returns the subscription, and the preview made just before. */
+    async upgrade({ id, item }, price, more = {}) {
+      const change = { items: [{ id: item, price }], proration_behavior: "always_invoice" };
+      const preview = await account.stripe.invoices.createPreview({
+        subscription: id,
+        subscription_details: change,
+        ...more,
+      });
+      const params = { ...change, ...more, payment_behavior: "pending_if_incomplete", expand };
+      return { ...(await account.stripe.subscriptions.update(id, params)), preview };
     },
     pricesOf: async (id) => (await readSubscription(id)).items.data.map(({ price }) => price.id),
     /** For what Stripe does in the background. */

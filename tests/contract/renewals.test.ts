@@ -101,3 +101,15 @@ test.each([
   expect(await read(id)).toMatchObject({ status: "canceled", ended_at: second("2027-05-01") });
   expect((await account.stripe.invoices.list({ customer })).data).toHaveLength(1);
 });
+
+test("a reason for leaving is kept with a cancellation, and refused without one", async () => {
+  const { subscriptions } = account.stripe;
+  const [{ id }, cancellation_details] = [
+    await account.subscribe(),
+    { feedback: "too_expensive", comment: "Sorry" },
+  ];
+  await expect(subscriptions.update(id, { cancellation_details })).rejects.toMatchObject({ statusCode: 400 });
+  await subscriptions.update(id, { cancellation_details, cancel_at_period_end: true });
+  await account.moveTo("2027-05-02T00:00:00Z");
+  expect(await subscriptions.retrieve(id)).toMatchObject({ status: "canceled", cancellation_details });
+});

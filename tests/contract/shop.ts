@@ -6,6 +6,8 @@ export const START = "2027-04-01T00:00:00Z";
 export const HALF_WAY = "2027-04-16T00:00:00Z";
 export const second = (iso: string) => Date.parse(iso) / 1000;
 
+export const months = (interval_count: number) => ({ interval: "month", interval_count });
+
 /** A name that nothing else in the account has. */
 export const unique = () => `contract_${randomUUID().replaceAll("-", "")}`;
 

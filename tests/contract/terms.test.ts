@@ -1,12 +1,11 @@
 import { expect, test } from "vitest";
-import { second, useStripe } from "./harness";
+import { months, second, useStripe } from "./harness";
 
 // Discounts, tax and fixed terms that a founder sets in Stripe, and what a schedule does to them.
 
 const account = useStripe();
-const { readSubscription: read, update } = account;
+const { readSubscription: read, renewals, schedule, update } = account;
 
-const months = (interval_count) => ({ interval: "month", interval_count });
 const HALF_OFF_FOR_3_MONTHS = { percent_off: 50, duration: "repeating", duration_in_months: 3 };
 
 async function coupon(terms) {
@@ -21,25 +20,6 @@ async function vat() {
   const { id } = await taxRates.create({ display_name: "VAT", percentage: 20, inclusive: false });
   account.later(() => taxRates.update(id, { active: false }));
   return id;
-}
-
-/** Each phase has the subscription's price, unless it names its own items. */
-async function schedule({ id, price }, phases, more = {}) {
-  const { subscriptionSchedules: schedules } = account.stripe;
-  const { id: made, current_phase } = await schedules.create({ from_subscription: id });
-  const [first, ...later] = phases.map((phase) => ({ items: [{ price }], ...phase }));
-  const all = [{ ...first, start_date: current_phase.start_date }, ...later];
-  return schedules.update(made, { proration_behavior: "none", phases: all, ...more });
-}
-
-/** What each renewal cost, up to August's. */
-async function renewals({ customer }) {
-  await account.moveTo("2027-08-02T00:00:00Z");
-  const { data } = await account.stripe.invoices.list({ customer });
-  return data
-    .filter(({ billing_reason }) => billing_reason === "subscription_cycle")
-    .map(({ total }) => total)
-    .reverse();
 }
 
 test("a schedule is made with no metadata, and takes it in an update", async () => {

@@ -65,6 +65,28 @@ test("the button that uses up a quota leaves the next call refused, and /settle 
   expect((await entitlements(org)).capabilities.api_calls).toMatchObject({ used: 1000, remaining: 0 });
 });
 
+test("a promotion code made on the panel is in Stripe, and is listed with its link", async () => {
+  const wanted = {
+    code: "SPRING",
+    amountOff: 4.99,
+    duration: "repeating",
+    months: 3,
+    limit: 5,
+    lastDay: "2040-01-31",
+  };
+  const { id, link } = await stack.panel("/promotion-codes", wanted);
+  expect(await stripe().promotionCodes.retrieve(id, { expand: ["promotion.coupon"] })).toMatchObject({
+    expires_at: Date.parse("2040-01-31T23:59:59Z") / 1000,
+    max_redemptions: 5,
+    promotion: { coupon: { amount_off: 4_99, currency: "usd", duration_in_months: 3 } },
+  });
+  expect(link).toBe(`${stack.state.appUrl}/pricing?code=SPRING`);
+  expect(await stack.panel("/")).toContain(`href="${link}"`);
+  await expect(stack.panel("/promotion-codes", { code: "spring", percentOff: 10 })).rejects.toThrow(
+    /400 .*already exists/,
+  );
+});
+
 describe("webhook faults", () => {
   async function cancelWhile(service, mode) {
     const org = await stack.org("starter");
@@ -124,6 +146,8 @@ test("POST /jobs/{id} runs a job to its end", async () => {
 test.each([
   ["/orgs", { plan: "gold" }, /400 .*no plan "gold". The plans are: free, /],
   ["/orgs", "{", /400 .*not JSON/],
+  ["/promotion-codes", { code: "A", percentOff: 5, amountOff: 5 }, /400 .*percentage or an amount/],
+  ["/promotion-codes", { code: "A B", percentOff: 5 }, /400 .*code: Use up to 40/],
   ["/clock", { advanceSeconds: -1 }, /400 .*advanceSeconds/],
   ["/clock", { advanceSeconds: 1e12 }, /400 .*advanceSeconds/],
   ["/faults", { service: "stripe", mode: "wipe" }, /400 .*Only redis/],

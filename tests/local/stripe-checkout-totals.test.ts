@@ -1,6 +1,6 @@
 // What only Checkout's page can do, so no contract test can: take an address, a VAT ID or a code, and pay.
 import { expect, test } from "vitest";
-import { useStandIn } from "./stripe-harness";
+import { second, useStandIn } from "./stripe-harness";
 
 const local = useStandIn();
 
@@ -187,4 +187,40 @@ test("the portal asks why, if it is set to, and takes no answer too", async () =
       saved ?? answer,
     );
   }
+});
+
+test("an account with no tax set-up refuses tax, and then collects it step by step as it is set up", async () => {
+  const { settings, registrations } = local.stripe.tax;
+  const taxOn = async (behavior) =>
+    (await pay(await open(TAXED, behavior), { ...CARD, country: "FR" })).total_details.amount_tax;
+  await local.behave({ stripeTax: "pending" });
+  expect(await settings.retrieve()).toMatchObject({
+    status: "pending",
+    status_details: { pending: { missing_fields: ["head_office"] } },
+  });
+  await expect(open(TAXED)).rejects.toMatchObject({ code: "stripe_tax_inactive" });
+
+  await settings.update({ head_office: { address: { country: "DE" } } });
+  expect([(await registrations.list()).data, await taxOn("exclusive")]).toEqual([[], 0]);
+  await registrations.create({
+    country: "DE",
+    country_options: { de: { type: "oss_union" } },
+    active_from: "now",
+  });
+  expect(await taxOn("exclusive")).toBe(400);
+
+  await expect(open(TAXED, "unspecified")).rejects.toThrow(/tax_behavior/);
+  await settings.update({ defaults: { tax_behavior: "inferred_by_currency" } });
+  expect(await taxOn("unspecified")).toBe(333);
+});
+
+test("a code expires by the clock, and a code that leaves a few cents to pay is refused", async () => {
+  const { id } = await local.promotionCode({ percent_off: 99 }, { expires_at: second("2027-04-02") });
+  const discounts = [{ promotion_code: id }];
+  await expect(open({ ...ONCE, discounts })).rejects.toMatchObject({ code: "amount_too_small" });
+  await local.moveTo("2027-04-02T00:00:00Z");
+  expect((await local.stripe.promotionCodes.list({ active: false })).data).toMatchObject([
+    { id, active: false },
+  ]);
+  await expect(open({ discounts })).rejects.toMatchObject({ param: "discounts[0][promotion_code]" });
 });

@@ -10,6 +10,9 @@ import { presentment } from "./local-currency";
 import { appliesTo, sum, takeOff, withTax } from "./totals";
 import { parseVatId } from "./vat";
 
+/** Stripe's minimum charge. Other currencies have their own, which are not modelled. */
+const MINIMUM: Record<string, number> = { eur: 50, usd: 50 };
+
 const entries = z
   .object({
     country,
@@ -128,6 +131,9 @@ export function quote(account: Account, session: CheckoutSession, typed: Entries
   details.amount_discount = sum(lines.flatMap((line) => line.discount_amounts));
   details.amount_tax = sum(lines.flatMap((line) => line.taxes));
   session.amount_total = lines.reduce((all, line) => all + withTax(line), 0);
+  const { amount_total: total, currency, mode } = session;
+  if (mode === "payment" && total > 0 && total < (MINIMUM[currency] ?? 1))
+    throw invalid(`The total must add up to at least 0.50 ${currency}.`, "line_items", "amount_too_small");
   if (tax.enabled) tax.status = taxCountry(buyer) ? "complete" : "requires_location_inputs";
   if (discount?.promotion_code)
     session.discounts = [{ coupon: null, promotion_code: discount.promotion_code }];

@@ -26,9 +26,6 @@ import { type Account, newId } from "../store/account";
 import { checkoutOptions, resolveOptions } from "./checkout-options";
 import { createPrice, inlinePrice } from "./prices";
 
-/** Stripe's minimum charge in US dollars. Other currencies have their own, which are not modelled. */
-const MIN_CENTS = 50;
-
 const create = optionalFields({
   ...checkoutOptions.shape,
   allowed_payment_method_types: listOf(z.enum(["card", "us_bank_account"])),
@@ -86,12 +83,10 @@ function checkMode(params: Create): void {
     throw invalid("The stand-in has no guest payments: pass a customer.", "customer");
 }
 
-function checkPayment(lines: CheckoutLine[], total: number): string {
+function currencyOf(lines: CheckoutLine[]): string {
   const currency = lines[0]?.currency;
   if (!currency || lines.some((line) => line.currency !== currency))
     throw invalid("Pass one or more line items, all in one currency.", "line_items");
-  if (total < (currency === "usd" ? MIN_CENTS : 1))
-    throw invalid("The total must add up to at least $0.50 usd.", "line_items", "amount_too_small");
   return currency;
 }
 
@@ -144,7 +139,7 @@ function createSession(account: Account, params: Create): CheckoutSession {
     client_reference_id: params.client_reference_id ?? null,
     currency:
       params.mode === "payment"
-        ? checkPayment(lineItems, total)
+        ? currencyOf(lineItems)
         : checkPrices(
             lineItems.map((line) => priceForSale(account, line.price.id, "line_items")),
             customer?.currency ?? undefined,

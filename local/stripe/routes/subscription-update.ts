@@ -102,6 +102,11 @@ export function updateSubscription(
     subscription.discounts = redeemAll(account, subscription, params.discounts);
   Object.assign(subscription.cancellation_details, params.cancellation_details);
   const lines = amend(account, subscription, params);
+  if (params.cancellation_details && !subscription.cancel_at && !hasEnded(subscription))
+    throw invalid(
+      "`cancellation_details` can only be set on subscriptions that are set to cancel.",
+      "cancellation_details",
+    );
   if (params.automatic_tax || params.items) {
     const prices = subscription.items.data.map(({ price }) => account.prices.get(price.id));
     requireTaxSetUp(account, subscription.automatic_tax, prices);

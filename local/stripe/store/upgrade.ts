@@ -53,6 +53,7 @@ const ADDED: Record<string, object> = {
   "checkout.session": { ...checkoutDefaults(), managed_payments: { enabled: false } },
   coupon: couponDefaults(),
   discount: { checkout_session: null, promotion_code: null, local: {} },
+  "portal session": { locale: null },
   product: { tax_code: null },
   customer: { address: null, preferred_locales: [], tax_exempt: "none" },
   invoice: {

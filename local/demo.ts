@@ -1,11 +1,9 @@
 import { randomBytes } from "node:crypto";
 import path from "node:path";
-import { sortedPlans } from "@/lib/catalog";
-import { currentCatalog } from "@/lib/entitlements/catalog";
 import type { Seed } from "@/lib/features";
 import { setOperator } from "@/lib/operator/role";
 import { featureFiles, importDefaults, listFolder } from "@/scripts/feature-files";
-import { type Account, createAccount } from "./accounts";
+import { type Account, accountPlans, createAccount } from "./accounts";
 import { callApp } from "./call-app";
 import { readJson, writeJson } from "./json-file";
 import type { Services } from "./services";
@@ -44,10 +42,12 @@ async function seedOperator(services: Services) {
 /** Makes an operator, and gives each plan that has none a demo account. */
 export async function seedDemo(services: Services) {
   if (!demoOperator(services)) await seedOperator(services);
-  for (const { key: plan, name } of sortedPlans(await currentCatalog())) {
+  for (const { key: plan, name } of await accountPlans()) {
     if (demoAccounts(services).some((account) => account.plan === plan)) continue;
     const account = await createAccount(plan, { org: `${name} demo`, ...(await loginFor(services, plan)) });
     writeJson(fileOf(services), [...demoAccounts(services), { plan, ...account }]);
+    // Seeds call the API with the account's key.
+    if (!account.apiKey) continue;
     for (const seed of await featureSeeds())
       await seed((route, body) => callApp(services.appOrigin, route, account.apiKey, body));
   }

@@ -21,7 +21,8 @@ type Props = Feature & { mode?: "locked" | "hidden"; flag?: string; children: Re
 
 /**
  * Renders its children if the org has a gate, or at least a `tier`. Otherwise it renders an upgrade offer, which is
- * logged as a refusal, or nothing with `mode="hidden"`. It also renders nothing while its feature `flag` is off.
+ * logged as a refusal, or nothing if `mode` or the capability is hidden. It also renders nothing while its feature
+ * `flag` is off.
  *
  * It protects nothing: children rendered on the server reach the browser either way. Guard the data itself.
  *
@@ -33,7 +34,7 @@ export function Gate({ capability: key, tier, mode = "locked", flag, children }:
   const { flags } = useSnapshot().entitlements;
   if (flag && !flags.includes(flag)) return null;
   if (satisfies(capability, value, tier ?? true)) return children;
-  return mode === "hidden" ? null : <Locked capability={key} tier={tier} />;
+  return mode === "hidden" || capability.hidden ? null : <Locked capability={key} tier={tier} />;
 }
 
 function Locked({ capability: key, tier }: { capability: CapabilityKey; tier?: string }) {
@@ -63,7 +64,7 @@ function Locked({ capability: key, tier }: { capability: CapabilityKey; tier?: s
         <div className="text-sm">
           <p className="font-medium">{name}</p>
           <p className="text-subtle">
-            {suspended ? "Locked while the organization is suspended." : capability.prompt}
+            {suspended ? "Locked while the account is suspended." : capability.prompt}
           </p>
         </div>
       </div>

@@ -4,11 +4,14 @@ import { isNearLimit } from "@/lib/entitlements/warning";
 /**
  * Returns how close an org is to running out of a count or a meter, or null if it is unlimited or of another kind.
  * `share` is the part of the `ceiling` that is used, and `extra` is what packs and pay-as-you-go can still pay for.
+ * Pass the capability's `key`, and the one seat that every org needs is neither `near` nor `full`.
  */
-export function pressure({ used, limit, remaining, ceiling: raised }: Entitlement) {
+export function pressure({ used, limit, remaining, ceiling: raised }: Entitlement, key?: string) {
   if (used === null || typeof limit !== "number" || typeof remaining !== "number") return null;
   const extra = Math.max(remaining - Math.max(limit - used, 0), 0);
   const ceiling = raised ?? limit;
   const share = ceiling === 0 ? 1 : used / ceiling;
-  return { used, limit, extra, ceiling, share, near: isNearLimit(used, ceiling), full: used >= ceiling };
+  const warns = key !== "seats" || used > 1;
+  const [near, full] = [warns && isNearLimit(used, ceiling), warns && used >= ceiling];
+  return { used, limit, extra, ceiling, share, near, full };
 }

@@ -11,12 +11,13 @@ import { useUpgrades } from "./use-upgrades";
 
 /**
  * Warns that a count or a meter is nearly used up, and offers the plan, add-on or pack that gives more.
- * It renders nothing until the limit is near. Put it beside the button that would use more.
+ * It renders nothing until the limit is near, or if the capability is hidden.
+ * Put it beside the button that would use more.
  */
 export function UpgradePrompt({ capability: key }: { capability: CountKey | MeterKey }) {
   const entitlement = useEntitlement(key);
-  const level = pressure(entitlement);
-  if (!level?.near || isFromSuspension(entitlement)) return null;
+  const level = pressure(entitlement, key);
+  if (!level?.near || entitlement.capability.hidden || isFromSuspension(entitlement)) return null;
 
   const { capability, soft } = entitlement;
   const { used, limit, ceiling, full } = level;

@@ -6,12 +6,13 @@ import { type CountKey, formatAmount, type MeterKey } from "@/lib/catalog";
 import { pressure } from "./pressure";
 import { useEntitlement, useSnapshot } from "./provider";
 
-/** Shows how much of a count or a meter is used, with a bar, what is left and when it resets. */
+/** Shows how much of a count or a meter is used, with a bar, what is left and when it resets, unless it is hidden. */
 export function UsageMeter({ capability: key }: { capability: CountKey | MeterKey }) {
   const { org } = useSnapshot();
   const entitlement = useEntitlement(key);
   const { capability, used, limit, remaining, soft, resetsAt } = entitlement;
-  const level = pressure(entitlement);
+  if (capability.hidden) return null;
+  const level = pressure(entitlement, key);
   const amount = (units: number) => formatAmount(capability, units);
 
   return (

@@ -2,7 +2,9 @@ import type { ReactNode } from "react";
 import { BillingBanner } from "@/components/billing/billing-banner";
 import { EntitlementsProvider } from "@/components/entitlements/provider";
 import { SignedInAs } from "@/components/forms/signed-in-as";
-import { catalogFor, getEntitlements, isOperator, type Member } from "@/lib/entitlements";
+import { catalogFor, getEntitlements, isOperator, type Member, type Org } from "@/lib/entitlements";
+import { hasAuditLogPage } from "@/lib/orgs/audit-log";
+import { teamsAreOffered } from "@/lib/orgs/personal";
 import { Banners } from "./banners";
 import { ExcessBanner } from "./excess-banner";
 import { Frame } from "./frame";
@@ -10,25 +12,32 @@ import { Navigation } from "./navigation";
 import { NotificationBell } from "./notification-bell";
 import { OrgSwitcher } from "./org-switcher";
 import { OtherTabs } from "./other-tabs";
-import { SECTIONS, TO_CONSOLE } from "./sections";
+import { sectionsFor, TO_CONSOLE } from "./sections";
 import { Sidebar } from "./sidebar";
 import { SignOut } from "./sign-out";
 
+const choiceOf = ({ id, name, personal }: Org) => ({ id, name: personal ? "Personal" : name });
+
 export async function AppShell({ member, children }: { member: Member; children: ReactNode }) {
   const { user, org, orgs } = member;
-  const [catalog, entitlements, operates] = await Promise.all([
+  const [catalog, entitlements, operates, auditLog] = await Promise.all([
     catalogFor(org.id),
     getEntitlements(org.id),
     isOperator(user.id),
+    hasAuditLogPage(org.id),
   ]);
+  const sections = sectionsFor({ personal: org.personal, auditLog });
   const sidebar = (
     <Sidebar bell={<NotificationBell member={member} />}>
-      <OrgSwitcher
-        current={{ id: org.id, name: org.name }}
-        plan={catalog.plans[entitlements.plan]?.name ?? entitlements.planName}
-        orgs={orgs.map(({ id, name }) => ({ id, name }))}
-      />
-      <Navigation sections={operates ? { ...SECTIONS, ...TO_CONSOLE } : SECTIONS} />
+      {(teamsAreOffered() || orgs.length > 1) && (
+        <OrgSwitcher
+          current={choiceOf(org)}
+          plan={catalog.plans[entitlements.plan]?.name ?? entitlements.planName}
+          orgs={orgs.map(choiceOf)}
+          mayAdd={teamsAreOffered()}
+        />
+      )}
+      <Navigation sections={operates ? { ...sections, ...TO_CONSOLE } : sections} />
       <SignOut email={user.email} />
     </Sidebar>
   );

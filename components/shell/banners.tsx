@@ -12,7 +12,7 @@ export function Banners() {
   const pathname = usePathname();
   if (isSuspended(entitlements.capabilities)) {
     return (
-      <Notice tone="danger" title="This organization is suspended">
+      <Notice tone="danger" title="This account is suspended">
         Nothing was deleted, and a change of plan will not lift it. Contact support.
       </Notice>
     );
@@ -20,6 +20,7 @@ export function Banners() {
   // That page says the same in more detail.
   if (pathname === "/usage") return null;
   return Object.entries(entitlements.capabilities)
+    .filter(([key]) => !catalog.capabilities[key]?.hidden)
     .filter(([, { soft, used, limit }]) => soft && used !== null && typeof limit === "number" && used > limit)
     .filter(([, { remaining }]) => remaining === 0) // While units remain, a pack is paying for the excess.
     .map(([key]) => (

@@ -2,11 +2,12 @@ import { ButtonLink } from "@/components/ui/button";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import { formatAmount } from "@/lib/catalog";
-import { currentCatalog, excessOf, type Member, readOnlyIds } from "@/lib/entitlements";
+import { catalogFor, excessOf, type Member, readOnlyIds } from "@/lib/entitlements";
 
 /** Lists the counts that the org is over, says when the excess turns read-only, and links to the remedies. */
 export async function ExcessBanner({ member: { org, user, role } }: { member: Member }) {
-  const [catalog, excess] = await Promise.all([currentCatalog(), excessOf(org.id)]);
+  const [catalog, over] = await Promise.all([catalogFor(org.id), excessOf(org.id)]);
+  const excess = over.filter(({ capability }) => !catalog.capabilities[capability]?.hidden);
   if (excess.length === 0) return null;
 
   const selfReadOnly = (await readOnlyIds(org.id, "seats")).includes(user.id);
@@ -17,7 +18,7 @@ export async function ExcessBanner({ member: { org, user, role } }: { member: Me
       title={
         selfReadOnly
           ? `You can only read, because ${org.name} is over its limits`
-          : `${org.name} is over its limits`
+          : `${org.personal ? "Your account" : org.name} is over its limits`
       }
       action={
         role === "owner" && (

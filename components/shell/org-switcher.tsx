@@ -5,8 +5,9 @@ import Link from "next/link";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
 
 type Org = { id: string; name: string };
+type Props = { current: Org; plan: string; orgs: Org[]; mayAdd: boolean };
 
-export function OrgSwitcher({ current, plan, orgs }: { current: Org; plan: string; orgs: Org[] }) {
+export function OrgSwitcher({ current, plan, orgs, mayAdd }: Props) {
   return (
     <Menu
       trigger={
@@ -35,12 +36,16 @@ export function OrgSwitcher({ current, plan, orgs }: { current: Org; plan: strin
           </a>
         </MenuItem>
       ))}
-      <MenuSeparator />
-      <MenuItem asChild>
-        <Link href="/orgs/new">
-          <Plus /> New organization
-        </Link>
-      </MenuItem>
+      {mayAdd && (
+        <>
+          <MenuSeparator />
+          <MenuItem asChild>
+            <Link href="/orgs/new">
+              <Plus /> New organization
+            </Link>
+          </MenuItem>
+        </>
+      )}
     </Menu>
   );
 }

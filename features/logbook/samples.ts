@@ -8,7 +8,12 @@ export default async function samples(stack, { orgId, apiKey: token }, name): Pr
     segments: { "projects/[id]": id },
     queries: { "/api/v1/projects": { after: id, limit: 10 }, "/projects/[id]/export": { org: orgId } },
     bodies: { "/api/v1/projects": { name }, "/api/v1/projects/[id]/events": { events } },
-    actions: { addProject: { orgId, name }, editProject: { orgId, id, name }, removeProject: { orgId, id } },
-    forMembers: ["addProject", "editProject", "removeProject"],
+    actions: {
+      addProject: { orgId, name },
+      editProject: { orgId, id, name },
+      addEvent: { orgId, id, name },
+      removeProject: { orgId, id },
+    },
+    forMembers: ["addProject", "editProject", "addEvent", "removeProject"],
   };
 }

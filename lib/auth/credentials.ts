@@ -5,13 +5,14 @@ import { requireActiveMember } from "@/lib/entitlements/excess";
 import type { Role } from "@/lib/entitlements/types";
 import { env } from "@/lib/env";
 import { toOrgId } from "@/lib/http/input";
-import { ProblemError } from "@/lib/http/problem";
+import { notFoundError, ProblemError } from "@/lib/http/problem";
+import { settings } from "@/lib/runtime/settings";
 import { hashSecret, orgOfApiKey } from "./api-key";
 import { memberOf, type User, userOf } from "./session";
 import { isForgedKey } from "./throttle-tokens";
 
 /**
- * key      an org's API key
+ * key      an org's API key, unless the `api` setting is off
  * member   a Supabase access token or session, with the org in `?org=`
  * service  SERVICE_TOKEN, with the org in the path's `[orgId]`
  */
@@ -24,10 +25,13 @@ const WANTED = { key: "an API key", member: "a Supabase access token", service: 
 /** Works out who is calling. Whether an API key is valid is checked later, against the org's snapshot. */
 export async function identify(
   request: Request,
-  accepted: Auth[],
+  allowed: Auth[],
   pathOrgId: unknown,
   { role = "member", evenIfReadOnly }: { role?: Role; evenIfReadOnly?: boolean },
 ): Promise<Caller & { user?: User }> {
+  const accepted = settings().api ? allowed : allowed.filter((auth) => auth !== "key");
+  if (accepted.length === 0) throw notFoundError();
+
   const header = request.headers.get("authorization");
   const token = header?.match(/^Bearer +([!-~]{1,4096})$/i)?.[1];
 

@@ -6,7 +6,10 @@ import { type Db, MAX_ROWS, rows } from "@/lib/clients/supabase";
 import { ADDRESS_HEADER, sessionClient } from "@/lib/clients/supabase-session";
 import { ROLES, type Role } from "@/lib/entitlements/types";
 import { ProblemError } from "@/lib/http/problem";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { Outage } from "@/lib/runtime/outage";
+import { settings } from "@/lib/runtime/settings";
+import { ensurePersonalOrg, needsPersonalOrg } from "./personal-org";
 
 /** The cookie that says which org the pages show. It is only a preference: membership is checked on every request. */
 export const ORG_COOKIE = "tollgate-org";
@@ -36,7 +39,8 @@ export async function userOf(db: Db, token?: string): Promise<User | null> {
     : null;
 }
 
-async function orgsOf(db: Db, user: User): Promise<Member["orgs"]> {
+/** All the orgs that the user is in, oldest first. */
+export async function orgsOf(db: Db, user: User): Promise<Member["orgs"]> {
   const query = db.from("members").select("role, orgs(id, name, time_zone, personal_user_id)");
   const memberships = await rows(query.eq("user_id", user.id).order("created_at").limit(MAX_ROWS));
   return memberships.map(({ role, orgs: { id, name, time_zone, personal_user_id } }) => ({
@@ -52,7 +56,7 @@ async function orgsOf(db: Db, user: User): Promise<Member["orgs"]> {
 export async function memberOf(db: Db, user: User, orgId: string, atLeast: Role): Promise<Member> {
   const orgs = await orgsOf(db, user);
   const org = orgs.find(({ id }) => id === orgId);
-  if (!org) throw new ProblemError("forbidden", "You are not a member of this org.");
+  if (!org) throw new ProblemError("forbidden", "You do not have access to this account.");
   if (!hasRole(org.role, atLeast)) {
     throw new ProblemError(
       "forbidden",
@@ -86,7 +90,12 @@ export async function requireUser(): Promise<User> {
 const currentMember = cache(async (): Promise<Member> => {
   const user = await requireUser();
   const { db } = await session();
-  const orgs = await orgsOf(db, user);
+  let orgs = await orgsOf(db, user);
+  // They may have just signed up.
+  if (orgs.length === 0) sendEventsSoon(user.id);
+  if (needsPersonalOrg(orgs) && (await ensurePersonalOrg(user.id))) orgs = await orgsOf(db, user);
+  if (orgs.length === 0 && settings().accounts !== "teams") redirect("/account?limit=1");
+
   const preferred = (await cookies()).get(ORG_COOKIE)?.value;
   const org = orgs.find(({ id }) => id === preferred) ?? orgs[0] ?? (await redirectAndReturn("/orgs/new"));
   return { user, org, role: org.role, orgs, db };
@@ -95,7 +104,8 @@ const currentMember = cache(async (): Promise<Member> => {
 /**
  * For a page: returns the signed-in user, the org that they have chosen, their role, and a client that acts as them.
  *
- * It redirects a visitor to sign in, and a user with no org to create one. A role below `atLeast` gets a 404.
+ * It redirects a visitor to sign in. A user with no org is sent to create one or, if the `accounts` setting says so,
+ * is given a personal one. A role below `atLeast` gets a 404.
  * Call it in each page, not only in a layout, which Next.js does not render again on navigation.
  *
  * @example

@@ -2886,6 +2886,10 @@ export type Database = {
         Args: { actor: string; cause: string; org: string }
         Returns: undefined
       }
+      ensure_personal_org: {
+        Args: { beside_teams: boolean; cause: string; person: string }
+        Returns: string
+      }
       excess_rows: {
         Args: { counted: string; org: string }
         Returns: {
@@ -3124,6 +3128,7 @@ export type Database = {
         Args: { member: string; org: string }
         Returns: undefined
       }
+      require_other_owners: { Args: { person: string }; Returns: undefined }
       require_owner: {
         Args: { org: string; person: string }
         Returns: undefined

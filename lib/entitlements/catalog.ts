@@ -4,7 +4,9 @@ import { type Catalog, CatalogError, parseCatalog } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
 import { ignoreOutage } from "@/lib/runtime/outage";
+import { settings } from "@/lib/runtime/settings";
 import pricing from "../../pricing.config";
+import { withHidden } from "./hidden";
 
 // A published version never changes, so it can be kept for as long as there is room.
 const versions = new LRUCache<number, Catalog>({ max: 20 });
@@ -13,8 +15,15 @@ let latestSeen: number | undefined;
 /**
  * Returns the latest published catalog. It asks Postgres for the version once in each request.
  * While Postgres is down it returns the last one that it saw, or else pricing.config.ts.
+ * Capabilities that the `accounts` and `api` settings leave no use for are marked `hidden`.
  */
-export const currentCatalog = cache(async (): Promise<Catalog> => {
+export const currentCatalog = cache(
+  async (): Promise<Catalog> =>
+    withHidden(await latestCatalog(), { personal: settings().accounts === "personal" }),
+);
+
+/** The same, without those marks. */
+export const latestCatalog = cache(async (): Promise<Catalog> => {
   const newest = db().from("catalog_versions").select("id").order("id", { ascending: false }).limit(1);
   const found = await ignoreOutage("Postgres", rows(newest.abortSignal(checkDeadline())));
   latestSeen = found?.[0]?.id ?? latestSeen;

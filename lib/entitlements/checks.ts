@@ -7,9 +7,10 @@ import { db, rows } from "@/lib/clients/supabase";
 import { toOrgId } from "@/lib/http/input";
 import { checkDeadline } from "@/lib/metering/ledger";
 import { ignoreOutage } from "@/lib/runtime/outage";
-import { currentCatalog } from "./catalog";
+import { latestCatalog } from "./catalog";
 import { recordCheck, recordExposures } from "./check-log";
 import { capabilityOf, checkContextOf, entitlementOf } from "./evaluate";
+import { withHidden } from "./hidden";
 import { gateRefusal } from "./refusals";
 import { snapshotJson } from "./snapshot";
 import { fetchSnapshot, parseSnapshot } from "./snapshot-cache";
@@ -60,13 +61,14 @@ export async function isReleased(orgId: string, flag: string): Promise<boolean> 
 }
 
 /**
- * Returns the catalog as one org sees it, with its experiments' prompts and plans. Throws as `can` does.
- * Pass `showingPlans: true` from a page that lists the plans, so that the org counts as having seen its variant.
+ * Returns the catalog as one org sees it, with its experiments' prompts and plans, and `seats` hidden if it is
+ * personal. Throws as `can` does. Pass `showingPlans: true` from a page that lists the plans, so that the org
+ * counts as having seen its variant.
  */
 export async function catalogFor(orgId: string, { showingPlans = false } = {}): Promise<Catalog> {
-  const [{ context }, catalog] = await Promise.all([read(orgId), currentCatalog()]);
+  const [{ context }, catalog] = await Promise.all([read(orgId), latestCatalog()]);
   if (showingPlans) recordExposures(context, ({ kind }) => kind === "plans");
-  return withVariants(catalog, context.snapshot);
+  return withVariants(withHidden(catalog, context.snapshot), context.snapshot);
 }
 
 /**

@@ -2,6 +2,7 @@ import { type Capability, type Catalog, findCapability, type Kind, type Limit, l
 import { hasLimit, hasUsage } from "@/lib/catalog/kinds";
 import { ProblemError } from "@/lib/http/problem";
 import { catalogOrBundled } from "./catalog";
+import { withHidden } from "./hidden";
 import { defaultOf, type MemorySnapshot, type ResolvedValue } from "./snapshot";
 import type { Entitlement } from "./types";
 import { withVariants } from "./variants";
@@ -12,11 +13,8 @@ export type CheckContext = { orgId: string; snapshot: MemorySnapshot; catalog: C
 /** Adds the catalog to a snapshot. Throws `not_found` if there is no such org. */
 export async function checkContextOf(orgId: string, snapshot: MemorySnapshot | null): Promise<CheckContext> {
   if (!snapshot) throw new ProblemError("not_found", "There is no such org.");
-  return {
-    orgId,
-    snapshot,
-    catalog: withVariants(await catalogOrBundled(snapshot.catalogVersion), snapshot),
-  };
+  const catalog = withHidden(await catalogOrBundled(snapshot.catalogVersion), snapshot);
+  return { orgId, snapshot, catalog: withVariants(catalog, snapshot) };
 }
 
 /** Throws a TypeError for an unknown key or the wrong kind, which only a cast or untyped code can pass. */

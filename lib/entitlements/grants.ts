@@ -77,5 +77,8 @@ export async function findSuspensionId(orgId: string) {
 /** Call it before taking money: while an org is suspended, nothing that it buys gives it anything. */
 export async function refuseIfSuspended(orgId: string) {
   if ((await findSuspensionId(orgId)) !== undefined)
-    throw new ProblemError("forbidden", "This org is suspended, so it cannot buy anything. Contact support.");
+    throw new ProblemError(
+      "forbidden",
+      "This account is suspended, so it cannot buy anything. Contact support.",
+    );
 }

@@ -43,6 +43,7 @@ const replyShape = z.object({
   /** The time at which it was resolved. */
   at: z.number(),
   catalogVersion: z.number("No pricing is published. Run: npm run pricing -- push"),
+  personal: z.boolean().optional(),
   org: orgRow.nullable(),
 });
 
@@ -72,6 +73,7 @@ export async function loadSnapshot(orgId: string): Promise<PostgresSnapshot> {
   const snapshot = snapshotJson.parse({
     ...org,
     catalogVersion: reply.catalogVersion,
+    personal: reply.personal,
     beyond: byMeter("beyond"),
     funding: byMeter("funding"),
     unspent: byMeter("unspent"),

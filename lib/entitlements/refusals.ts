@@ -20,17 +20,31 @@ import { isNearLimit } from "./warning";
 /** Null unless the org is suspended. It has no upgrade link, since no plan would help. */
 export function suspensionRefusal(context: CheckContext, capability: string | null): Problem | null {
   return isSuspended(context.snapshot.values)
-    ? problem("not_entitled", "This org is suspended. Contact support.", { capability })
+    ? problem("not_entitled", "This account is suspended. Contact support.", { capability })
     : null;
 }
 
-function upgradeFields(context: CheckContext, key: string, need: Need) {
+/** What a refusal says in place of a hidden capability's name and figures. */
+const UNNAMED = {
+  not_entitled: "This is not included in your plan.",
+  limit_reached: "This would go over a limit of your plan.",
+  rate_limited: "Too many requests. Wait a little and try again.",
+};
+
+type Refused = { code: keyof typeof UNNAMED; detail: string; need: Need } & Partial<
+  Pick<Problem, "limit" | "used" | "remaining" | "resetsAt">
+>;
+
+/** Adds the capability, its prompt and the plan that meets the `need`. A hidden one keeps the fields that programs read. */
+function refusal(context: CheckContext, key: string, { code, detail, need, ...figures }: Refused) {
+  const { hidden, prompt } = capabilityOf(context, key);
   const { plan } = offersTo(context, key, need);
-  return {
+  return problem(code, hidden ? UNNAMED[code] : detail, {
     capability: key,
-    prompt: capabilityOf(context, key).prompt,
+    prompt: hidden ? null : prompt,
     upgradeUrl: plan ? `${env().APP_URL}/billing?plan=${plan.key}&org=${context.orgId}` : null,
-  };
+    ...figures,
+  });
 }
 
 /** Null if the org has the gate, or at least the tier. */
@@ -40,11 +54,11 @@ export function gateRefusal(context: CheckContext, key: string, tier?: string): 
   const name = tier ? `${capability.name} (${formatTier(tier)})` : capability.name;
   return (
     suspensionRefusal(context, key) ??
-    problem(
-      "not_entitled",
-      `${name} is not included in your plan.`,
-      upgradeFields(context, key, tier ?? true),
-    )
+    refusal(context, key, {
+      code: "not_entitled",
+      detail: `${name} is not included in your plan.`,
+      need: tier ?? true,
+    })
   );
 }
 
@@ -54,14 +68,8 @@ export function sizeRefusal(context: CheckContext, key: string, amount: number):
   const { value } = resolvedValueOf(context, key);
   if (typeof value !== "number" || amount <= value) return null;
   const [asked, allowed] = [amount, value].map((units) => formatAmount(capability, units));
-  return problem(
-    "limit_reached",
-    `${capability.name}: this request has ${asked}, and your limit is ${allowed}.`,
-    {
-      ...upgradeFields(context, key, amount),
-      limit: value,
-    },
-  );
+  const detail = `${capability.name}: this request has ${asked}, and your limit is ${allowed}.`;
+  return refusal(context, key, { code: "limit_reached", detail, need: amount, limit: value });
 }
 
 /** For a meter or a count that has no room for `amount` more. */
@@ -83,25 +91,27 @@ export function limitRefusal(
   const more = amount > 1 ? `, and this needs ${asked} more` : "";
   return (
     suspensionRefusal(context, key) ??
-    problem(
-      "limit_reached",
-      [`${capability.name}: you have used ${has} of ${allowed}${counting}${more}.`, ...extras].join(" "),
-      {
-        ...upgradeFields(context, key, need),
-        limit,
-        used,
-        remaining: remainingOf(limit, used - beyond),
-        resetsAt: toIso(context.snapshot.periods[key]?.end),
-      },
-    )
+    refusal(context, key, {
+      code: "limit_reached",
+      detail: [`${capability.name}: you have used ${has} of ${allowed}${counting}${more}.`, ...extras].join(
+        " ",
+      ),
+      need,
+      limit,
+      used,
+      remaining: remainingOf(limit, used - beyond),
+      resetsAt: toIso(context.snapshot.periods[key]?.end),
+    })
   );
 }
 
 export function rateRefusal(context: CheckContext, key: string, rate: { limit: number; resetsAt: number }) {
   const { limit, resetsAt } = rate;
   const capability = capabilityOf(context, key);
-  return problem("rate_limited", `${capability.name}: your limit is ${formatValue(capability, limit)}.`, {
-    ...upgradeFields(context, key, limit + 1),
+  return refusal(context, key, {
+    code: "rate_limited",
+    detail: `${capability.name}: your limit is ${formatValue(capability, limit)}.`,
+    need: limit + 1,
     limit,
     used: limit,
     remaining: 0,

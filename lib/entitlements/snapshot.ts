@@ -43,6 +43,7 @@ export const resolvedOrg = z.object({
 /** A snapshot's JSON. Redis holds it across deploys, so a field keeps its name and a new one needs a default. */
 export const snapshotJson = resolvedOrg.extend({
   catalogVersion: z.number(),
+  personal: z.boolean().default(false),
   /** By meter, how far packs and pay-as-you-go raise its ceiling above its limit in this period. */
   beyond: unitsByCapability,
   /** The units of `beyond` that they have paid for, or still can. The org would keep these on another plan. */

@@ -15,8 +15,8 @@ export type Route = { path: string; method: string; options: Options };
 export type Operation = ReturnType<typeof operation>;
 
 export const CREDENTIALS: Record<Auth, string> = {
-  key: "An organization's API key",
-  member: "A member's access token",
+  key: "An API key",
+  member: "A signed-in user's access token",
   service: "The service token",
 };
 
@@ -109,7 +109,7 @@ function parametersOf({ path, method, options: { auth = "key", params, input, do
           parameter(
             "query",
             "org",
-            { ...UUID, description: "The organization, when a member calls." },
+            { ...UUID, description: "The account's ID, when a signed-in user calls." },
             accepted.length === 1,
           ),
         ]

@@ -82,6 +82,9 @@ export function forScreen(found: Problem): Problem {
   return { ...found, detail: isFragment ? `This ${text.replace(/\.?$/, ".")}` : text };
 }
 
+/** Returns a 404 error to throw, for something that the settings have turned off. */
+export const notFoundError = () => new ProblemError("not_found", "There is nothing here.");
+
 /** Returns a 409 error to throw. */
 export const conflict = (detail: string) => new ProblemError("conflict", detail);
 

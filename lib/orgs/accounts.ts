@@ -1,9 +1,12 @@
 import type { User } from "@supabase/supabase-js";
 import { z } from "zod";
 import { syncContactSoon } from "@/lib/billing/billing-contact";
+import { closeAccount } from "@/lib/billing/close";
 import { syncSeatsSoon } from "@/lib/billing/seats";
 import { type By, db, rows } from "@/lib/clients/supabase";
+import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
+import { purgeSoon } from "./purge";
 
 /** How long `sign_ups` keeps a row. */
 const SIGN_UP_RETENTION_MS = 30 * 86_400_000;
@@ -19,11 +22,21 @@ export async function isUnrecordedSignUp({ id, created_at }: User) {
 }
 
 /**
- * Deletes the account and erases its addresses. What they made in an org stays there.
- * Refused while they are an org's only owner.
+ * Deletes the account with its personal org, whose subscription is cancelled first, and erases its addresses.
+ * What they made in a team stays there. Refused while they are a team's only owner.
  */
 export async function deleteAccount(userId: string, by: By) {
+  const [personal] = await rows(db().from("orgs").select("id").eq("personal_user_id", userId));
+  if (personal) {
+    // `delete_account` checks this too, but by then the subscription would already be cancelled.
+    await rows(db().rpc("require_other_owners", { person: userId }));
+    await closeAccount(personal.id, by);
+  }
   const left = await rows(db().rpc("delete_account", { person: userId, cause: by.cause }));
+  if (personal) {
+    purgeSoon();
+    await refreshOrg(personal.id);
+  }
   for (const orgId of z.array(z.string()).parse(left)) {
     syncSeatsSoon(orgId, by);
     syncContactSoon(orgId);

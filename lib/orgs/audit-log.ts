@@ -1,12 +1,21 @@
 import { z } from "zod";
-import { currentName } from "@/lib/catalog";
+import { currentName, findCapability } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
-import { currentCatalog, type Member } from "@/lib/entitlements";
+import { catalogFor, getEntitlements, type Member } from "@/lib/entitlements";
+import { latestCatalog } from "@/lib/entitlements/catalog";
+import { withHidden } from "@/lib/entitlements/hidden";
+import { settings } from "@/lib/runtime/settings";
 import { describeChange } from "./audit-wording";
 
 const AUDIT_PAGE = 50;
 
 const columns = z.record(z.string(), z.unknown()).nullable();
+
+/** False if the `audit_log` capability is hidden and the org lacks it, so that there is nothing to show or to offer. */
+export async function hasAuditLogPage(orgId: string) {
+  const { capabilities } = await catalogFor(orgId);
+  return !capabilities.audit_log?.hidden || (await getEntitlements(orgId)).capabilities.audit_log.allowed;
+}
 
 /**
  * A page of the org's audit log in words, newest first. Pass `older` as `before` to get the next page. It reads as
@@ -36,11 +45,12 @@ export async function auditPage(
     };
   });
 
+  const personal = Boolean(member.org.personal);
   // Only those that these entries mention are looked up.
   const people = changes.flatMap(({ actor, row }) => [actor.replace(/^user:/, ""), row.user_id]);
   const versionIds = changes.flatMap(({ row }) => (row.plan_version_id ? Number(row.plan_version_id) : []));
   const [catalog, addresses, versions] = await Promise.all([
-    currentCatalog(),
+    latestCatalog().then((latest) => withHidden(latest, { personal })),
     rows(
       db().rpc("addresses_of", {
         people: [...new Set(people.flatMap((id) => z.guid().safeParse(id).data ?? []))],
@@ -53,15 +63,21 @@ export async function auditPage(
   const names = {
     catalog,
     timeZone: member.org.timeZone,
+    personal,
     person: (id: unknown) => addresses.find(({ user_id }) => user_id === id)?.email ?? "a deleted account",
     version(id: unknown) {
       const version = versions.find((each) => each.id === id);
       return version ? currentName(catalog, version) : "a plan";
     },
   };
+  const isShown = ({ subject, row }: (typeof changes)[number]) =>
+    !findCapability(catalog, String(row.capability))?.hidden &&
+    (subject !== "api_keys" || settings().api) &&
+    !(personal && ["members", "invitations"].includes(subject));
 
   return {
-    entries: changes.map((change) => ({
+    // Operators see every entry. A customer sees none about what their pages leave out.
+    entries: (namingOperators ? changes : changes.filter(isShown)).map((change) => ({
       id: change.id,
       at: change.created_at,
       cause: change.cause,

@@ -19,6 +19,8 @@ type Change = {
 type Names = {
   catalog: Catalog;
   timeZone: string;
+  /** Whether the org is one person's own. */
+  personal: boolean;
   person(id: unknown): string;
   version(id: unknown): string;
 };
@@ -26,7 +28,7 @@ type Phrases = Partial<Record<string, string>>;
 
 /** What each action on an audited table means. A table that is not listed gets a plain sentence. */
 const PHRASES: Record<string, (change: Change, names: Names) => Phrases> = {
-  orgs: () => ({ insert: "created the organization", update: "changed the organization's settings" }),
+  orgs: (_, names) => ({ insert: `created ${theOrg(names)}`, update: `changed ${theOrg(names)}'s settings` }),
   org_cycles: () => ({ insert: "set when quotas reset" }),
   members: ({ row, actor }, { person }) => {
     const [who, self] = [person(row.user_id), actor === `user:${row.user_id}`];
@@ -49,9 +51,10 @@ const PHRASES: Record<string, (change: Change, names: Names) => Phrases> = {
     insert: `created the API key “${row.name}”`,
     update: `${row.revoked_at ? "revoked" : "changed"} the API key “${row.name}”`,
   }),
-  grants: ({ row }, { catalog, version }) => {
+  grants: ({ row }, names) => {
+    const { catalog, version } = names;
     if (isFromSuspension({ source: String(row.source) }))
-      return { insert: "suspended the organization", update: "ended the suspension" };
+      return { insert: `suspended ${theOrg(names)}`, update: "ended the suspension" };
     const what = row.capability
       ? `the ${row.source} of ${nameOf(catalog, row.capability)}`
       : `the ${version(row.plan_version_id)} ${row.source === "addon" ? "add-on" : row.source}`;
@@ -115,6 +118,7 @@ const ACTORS = new Map([
 /** The sentence already says these, or they mean nothing to a reader. */
 const HIDDEN_COLUMNS = /^(id|created_at|actor|capability|email|invited_by|kind)$|_id$/;
 
+const theOrg = ({ personal }: Names) => (personal ? "the account" : "the organization");
 const nameOf = (catalog: Catalog, key: unknown) => findCapability(catalog, String(key))?.name ?? String(key);
 const spaced = (name: string) => name.replaceAll("_", " ");
 

@@ -9,6 +9,7 @@ import type { Role } from "@/lib/entitlements/types";
 import { env } from "@/lib/env";
 import { emailAddress } from "@/lib/http/email-address";
 import { ProblemError } from "@/lib/http/problem";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { log } from "@/lib/runtime/log";
 import { actedBy, roleField, type TeamChange } from "./members";
 
@@ -77,5 +78,7 @@ export async function acceptInvitation({ token, user, by }: { token: string; use
     db().rpc("accept_invitation", { hash: hashSecret(token), person: user.id, cause: by.cause }),
   );
   syncSeatsSoon(orgId, by);
+  // The first is their sign-up, if they signed up to accept.
+  for (const id of [user.id, orgId]) sendEventsSoon(id);
   return { orgId };
 }

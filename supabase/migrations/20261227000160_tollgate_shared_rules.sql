@@ -158,7 +158,7 @@ create or replace function private.refuse_read_only(org uuid, counted text, ids 
 language plpgsql set search_path = public, extensions as $$
 begin
   if private.is_suspended(org) and counted <> 'seats' then
-    raise exception 'This org is suspended.' using errcode = 'PT403';
+    raise exception 'This account is suspended.' using errcode = 'PT403';
   end if;
   if ids && public.read_only_ids(org, counted) then
     raise exception '%', explanation using

@@ -196,12 +196,13 @@ begin
 end $$;
 
 -- Emits the events for 80% and 100% of a limit. With a limit of 0, the only event is for packs running out.
+-- Every org has one member, so the first seat is no news.
 create or replace function private.note_thresholds(
   org uuid, capability text, used numeric, ceiling numeric, soft boolean, period timestamptz, beyond numeric default 0
 ) returns void language sql set search_path = public, extensions as $$
   select private.note_threshold(org, name, capability, used, ceiling, soft, period, beyond)
   from (values ('tollgate/limit.approaching', private.warn_from()), ('tollgate/limit.exceeded', 1)) thresholds (name, share)
-  where used >= ceiling * share
+  where used >= ceiling * share and not (capability = 'seats' and used <= 1)
     and (ceiling > 0 or share = 1 and beyond = 0 and private.funded_in(org, capability, period) > 0)
 $$;
 

@@ -1,9 +1,219 @@
--- Personal orgs, who may set a password, erasing a person's address, and keeping Stripe's billing contact up to date.
+-- Personal orgs, events about people, who may set a password, erasing a person's address, and keeping Stripe's billing
+-- contact up to date.
 
 -- Personal orgs --------------------------------------------------------------------------------------
 
 -- Whose personal org it is, or null for a team. Unique, so a person has at most one.
 alter table public.orgs add column personal_user_id uuid unique references auth.users on delete set null;
+
+create function private.is_personal(org uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from public.orgs where id = org and personal_user_id is not null);
+end $$;
+
+-- A personal org is named after its person's address. One that does not fit is left out: part of one could not be erased.
+create function private.personal_name(address text) returns text
+language sql immutable set search_path = '' as $$
+  select case when char_length(address) <= 80 then lower(address) else 'Personal' end
+$$;
+
+-- Gives a person their personal org unless they have it, and returns its id. Without `beside_teams`, someone who is
+-- already in an org gets no other: it becomes their personal org if they are alone in it, and else this returns null.
+create function public.ensure_personal_org(person uuid, beside_teams boolean, cause text) returns uuid
+language plpgsql set search_path = public, extensions as $$
+declare
+  org uuid;
+  joined uuid[];
+  anchored_at timestamptz := date_trunc('second', private.now());
+begin
+  -- Requests that arrive together take turns, and each sees what the one before it made.
+  perform private.act_as('user:' || person, cause), pg_advisory_xact_lock(hashtextextended('personal:' || person, 0));
+  select id into org from public.orgs where personal_user_id = person;
+  if found then
+    return org;
+  end if;
+
+  joined := array(select org_id from public.members where user_id = person);
+  if not beside_teams and cardinality(joined) > 0 then
+    perform private.lock_org(joined[1]);
+    update public.orgs set personal_user_id = person
+    where id = joined[1] and cardinality(joined) = 1 and private.seats_used(id) = 1
+      and exists (select from public.members where org_id = id and user_id = person)
+    returning id into org;
+    return org;
+  end if;
+
+  insert into public.orgs (name, personal_user_id) values (private.personal_name(private.email_of(person)), person)
+  returning id into org;
+  insert into public.org_cycles (org_id, since, anchor, time_zone) values (org, anchored_at, anchored_at, 'UTC');
+  insert into public.members (org_id, user_id, role) values (org, person, 'owner');
+  return org;
+end $$;
+
+-- Its person cannot leave either, because private.keep_an_owner refuses that.
+create function private.keep_personal() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  -- An invitation has no user_id, so every one is refused.
+  if exists (
+    select from public.orgs
+    where id = new.org_id and personal_user_id::text <> coalesce(to_jsonb(new) ->> 'user_id', '')
+  ) then
+    raise exception 'A personal account cannot be shared.' using errcode = 'PT409';
+  end if;
+  return new;
+end $$;
+create trigger keep_personal before insert or update of org_id, user_id on public.members
+for each row execute function private.keep_personal();
+create trigger keep_personal before insert or update of org_id on public.invitations
+for each row execute function private.keep_personal();
+
+-- As before, but personal orgs and teams each have their own three places. docs/abuse.md states the numbers.
+create or replace function private.cap_free_orgs() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  most_held constant integer := 3;
+  most_started constant integer := 10; -- In 30 days. Deleting an org and starting again refills its quota.
+  mailbox text := private.fingerprint(private.mailbox_of(private.email_of(new.user_id)));
+begin
+  if exists (select from public.founders where org_id = new.org_id) then
+    return null;
+  end if;
+  perform pg_advisory_xact_lock(hashtextextended(mailbox, 0));
+  perform private.catch_up();
+  insert into public.founders (org_id, user_id, mailbox_hash) values (new.org_id, new.user_id, mailbox);
+  if private.is_paying(new.org_id) then
+    return null;
+  end if;
+
+  if most_held < (
+    select count(*) from (
+      select org_id from public.founders where mailbox_hash = mailbox or user_id = new.user_id
+      union
+      select org_id from public.members where user_id = new.user_id and role = 'owner'
+    ) theirs
+    where org_id is not null and not private.is_paying(org_id) and private.is_personal(org_id) = private.is_personal(new.org_id)
+  ) then
+    raise exception 'One person can have % free organizations, counting any that they handed over. Upgrade or delete one first.',
+      most_held using errcode = 'PT409';
+  end if;
+  if most_started < (
+    select count(*) from public.founders
+    where (mailbox_hash = mailbox or user_id = new.user_id)
+      and created_at > private.now() - interval '720 hours' and not private.is_paying(org_id)
+  ) then
+    raise exception 'One person can start % free organizations in 30 days.', most_started using errcode = 'PT409';
+  end if;
+  return null;
+end $$;
+
+-- Deleting an account --------------------------------------------------------------------------------
+
+-- Refuses if a team would be left with no owner. The app asks before it cancels the person's own subscription.
+create function public.require_other_owners(person uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  ownerless text[];
+begin
+  select array_agg(name order by name) into ownerless
+  from public.members mine join public.orgs on orgs.id = mine.org_id
+  where mine.user_id = person and mine.role = 'owner' and personal_user_id is null and not exists (
+    select from public.members where org_id = mine.org_id and role = 'owner' and user_id <> person
+  );
+  if ownerless is not null then
+    raise exception 'You are the only owner of %. Hand % over to someone first, or delete it.',
+      array_to_string(ownerless[:5], ', ') || case when cardinality(ownerless) > 5 then ' and more' else '' end,
+      case cardinality(ownerless) when 1 then 'it' else 'each' end
+      using errcode = 'PT409';
+  end if;
+end $$;
+
+-- Refuses while Stripe would go on charging for it.
+create function private.delete_personal_org(person uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  org uuid;
+begin
+  select id into org from public.orgs where personal_user_id = person and not private.is_deleted(id) for no key update;
+  if exists (select from public.subscriptions where org_id = org) then
+    raise exception 'The account still has a subscription, so nothing was deleted. Try again.' using errcode = 'PT409';
+  elsif org is not null then
+    perform private.delete_org(org);
+  end if;
+end $$;
+
+-- One transaction, where Auth's admin API would be a second: a refusal leaves every membership in place,
+-- and the audit log names who left. Returns the teams that they were in.
+create or replace function private.delete_account(person uuid, cause text) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  left_orgs jsonb;
+begin
+  perform private.act_as('user:' || person, cause);
+  -- In one order, so that two teammates who do this at once cannot deadlock.
+  perform from public.orgs where id in (select org_id from public.members where user_id = person)
+  order by id for no key update;
+  perform private.catch_up();
+  perform public.require_other_owners(person);
+  perform private.delete_personal_org(person);
+
+  with gone as (delete from public.members where user_id = person returning org_id)
+  select coalesce(jsonb_agg(org_id), '[]') into left_orgs from gone;
+  delete from auth.users where id = person;
+  if found then
+    -- Without the address, because nothing can be taken out of the log again.
+    insert into public.audit_log (subject, action, old_value, actor, cause)
+    values ('accounts', 'delete', jsonb_build_object('user_id', person), 'user:' || person, cause);
+  end if;
+  return left_orgs;
+end $$;
+
+-- Events about people --------------------------------------------------------------------------------
+
+-- Someone who has just signed up has no org, so their event is filed under their own id.
+create function private.announce_sign_up() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  insert into public.org_events (org_id, name, data, once_per)
+  values (new.id, 'tollgate/user.signed_up', jsonb_build_object('userId', new.id, 'email', lower(new.email)), 'ever')
+  on conflict do nothing;
+  return null;
+end $$;
+create trigger tollgate_announce_confirmed_user after insert on auth.users
+for each row when (new.email_confirmed_at is not null and new.email is not null) execute function private.announce_sign_up();
+create trigger tollgate_announce_confirmation after update of email_confirmed_at on auth.users
+for each row when (old.email_confirmed_at is null and new.email_confirmed_at is not null and new.email is not null)
+execute function private.announce_sign_up();
+
+-- An org's first owner is announced as org.created, and the members of a deleted org are not announced as leaving.
+-- Triggers run in the order of their names, so this one runs before cap_free_orgs adds that owner to `founders`.
+create function private.announce_member() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  if tg_op = 'DELETE' then
+    perform private.emit(id, 'tollgate/member.left', jsonb_build_object('userId', old.user_id, 'role', old.role))
+    from public.orgs where id = old.org_id and not private.is_deleted(id);
+  elsif new.role = 'owner' and not exists (select from public.founders where org_id = new.org_id) then
+    perform private.emit(
+      new.org_id, 'tollgate/org.created', jsonb_build_object('userId', new.user_id, 'personal', private.is_personal(new.org_id))
+    );
+  else
+    perform private.emit(new.org_id, 'tollgate/member.joined', jsonb_build_object('userId', new.user_id, 'role', new.role));
+  end if;
+  return null;
+end $$;
+create trigger announce_member after insert or delete on public.members
+for each row execute function private.announce_member();
+
+-- The events that are only for your own jobs are neither shown nor mailed.
+create or replace view public.notifications with (security_invoker = true) as
+select id, org_id, name, data, created_at from public.org_events
+where name not in (
+    'tollgate/plan.changed', 'tollgate/user.signed_up', 'tollgate/org.created', 'tollgate/member.joined', 'tollgate/member.left'
+  )
+  -- When one step passes both thresholds, the second says it all.
+  and not (name = 'tollgate/limit.approaching' and (data -> 'used') >= (data -> 'limit'));
 
 -- Passwords ------------------------------------------------------------------------------------------
 
@@ -188,7 +398,9 @@ create function private.erase_account() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
   -- First, because the triggers on `members` need the address.
+  perform private.delete_personal_org(old.id);
   delete from public.members where user_id = old.id;
+  delete from public.org_events where org_id = old.id; -- Their sign-up, which may not have been sent yet.
   perform private.erase_addresses(variadic lower(old.email) || array(
     select address from private.former_addresses
     where user_id = old.id and private.verified_user(address) is null -- It may be someone else's by now.
@@ -271,6 +483,9 @@ language plpgsql security definer set search_path = '' as $$
 begin
   insert into private.former_addresses values (old.id, lower(old.email)) on conflict do nothing;
   perform private.outdate_contact(org_id, lower(old.email), old.id) from public.members where user_id = old.id and role = 'owner';
+  perform private.act_as('user:' || old.id, null);
+  update public.orgs set name = private.personal_name(new.email)
+  where personal_user_id = old.id and name = private.personal_name(old.email);
   return null;
 end $$;
 create trigger tollgate_note_new_address after update of email on auth.users

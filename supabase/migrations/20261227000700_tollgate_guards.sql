@@ -11,7 +11,7 @@ begin
   end if;
   for org in select distinct org_id from touched_rows where org_id is not null loop
     if private.is_suspended(org) then
-      raise exception 'This org is suspended.' using errcode = 'PT403';
+      raise exception 'This account is suspended.' using errcode = 'PT403';
     end if;
     perform public.require_active_member(org, auth.uid());
   end loop;

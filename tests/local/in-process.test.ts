@@ -1,11 +1,11 @@
 // What useProduct() gives a founder, with no production build. It uses only routes and actions that every fork has.
 import { expect, test } from "vitest";
-import { parseCatalog, sortedPlans } from "@/lib/catalog";
+import { isFree, isSubscribable, parseCatalog, sortedPlans } from "@/lib/catalog";
 import pricing from "@/pricing.config";
 import { useProduct } from "../support/product";
 
 const product = useProduct();
-const plans = sortedPlans(parseCatalog(pricing));
+const plans = sortedPlans(parseCatalog(pricing)).filter((plan) => isFree(plan) || isSubscribable(plan));
 const [lowest, highest] = [plans[0].key, plans.at(-1).key];
 
 test("a route gets its path's segments, and a fixed segment wins over a catch-all", async () => {
@@ -25,13 +25,13 @@ test("an action reads and sets cookies, redirects, and takes a FormData", async 
   const form = new FormData();
   form.set("orgId", org.orgId);
   form.set("name", "Deploys");
-  expect(await browser.submit("addKey", form)).toMatchObject({ ok: true, code: "ok" });
-  expect((await browser.submit("addKey", { orgId: org.orgId, name: " " })).code).toBe("invalid_request");
+  expect(await browser.submit("saveOrg", form)).toMatchObject({ ok: true, code: "ok" });
+  expect((await browser.submit("saveOrg", { orgId: org.orgId, name: " " })).code).toBe("invalid_request");
 
-  expect((await browser.get(`/orgs/${org.orgId}?next=/team`)).location).toBe("/team");
+  expect((await browser.get(`/orgs/${org.orgId}?next=/usage`)).location).toBe("/usage");
   expect((await browser.submit("signOut")).location).toBe("/sign-in");
   expect([...browser.jar.keys()].filter((name) => name.startsWith("sb-"))).toEqual([]);
-  expect((await browser.submit("addKey", form)).code).toBe("unauthenticated");
+  expect((await browser.submit("saveOrg", form)).code).toBe("unauthenticated");
   await expect(browser.submit("noSuchAction")).rejects.toThrow("exports an action named noSuchAction");
 });
 

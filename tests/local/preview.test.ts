@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
-import { parseCatalog, sortedPlans } from "@/lib/catalog";
+import { isFree as isFreePlan, isSubscribable, parseCatalog, sortedPlans } from "@/lib/catalog";
 import { ENV_NAMES } from "@/lib/env";
 import { freePortPair, isFree } from "@/local/ports";
 import pricing from "@/pricing.config";
@@ -39,18 +39,18 @@ test("npm run preview starts from nothing, serves its demo accounts, and stops w
 
   const panel = await (await fetch(`http://localhost:${port + 1}`)).text();
   const plans = [];
-  for (const key of panel.match(new RegExp(`${settings.apiKeyPrefix}\\w+`, "g"))) {
+  for (const key of panel.match(new RegExp(`${settings.apiKeyPrefix}\\w+`, "g")) ?? []) {
     const headers = { authorization: `Bearer ${key}` };
     const reply = await fetch(`http://localhost:${port}/api/v1/entitlements`, { headers });
     const { plan, capabilities } = await reply.json();
     plans.push(plan);
     if (existsSync("features/logbook/seed.ts")) expect(capabilities.projects.used).toBe(1);
   }
-  expect(plans.sort()).toEqual(
-    sortedPlans(parseCatalog(pricing))
-      .map(({ key }) => key)
-      .sort(),
-  );
+  const demos = sortedPlans(parseCatalog(pricing))
+    .filter((plan) => isFreePlan(plan) || isSubscribable(plan))
+    .map(({ key }) => key);
+  for (const plan of demos) expect(panel).toContain(`${plan}@example.com`);
+  expect(plans.sort()).toEqual(settings.api ? demos.sort() : []);
 
   const script = await promisify(execFile)("npm", ["run", "pricing", "--", "push"], { env });
   expect(script.stdout).toContain("Pricing version 1 is up to date.");

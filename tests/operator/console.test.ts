@@ -257,7 +257,7 @@ describe("support", () => {
     expect(await set("true", " ")).toBe("invalid_request");
     await set("true", "Card testing");
     await refuse(orgId);
-    expect(await read(`refusals?q=${owner.email}`)).toContain("This org is suspended. Contact support.");
+    expect(await read(`refusals?q=${owner.email}`)).toContain("This account is suspended. Contact support.");
     expect(await read("refusals?q=nobody")).toContain("No refusals");
     await set("false", "A false alarm");
     expect(await can(orgId, "export_csv")).toBe(true);
@@ -291,7 +291,7 @@ describe("support", () => {
     for (const { orgId } of [free, paying])
       await setSuspended({ orgId, suspended: true, reason: "Spam", by });
     const { body } = await (await signedIn(stack, free)).visit("/dashboard");
-    expect(body).toContain("This organization is suspended");
+    expect(body).toContain("This account is suspended");
     expect(body).not.toContain('href="/billing?plan=');
     await expect(free.checkout("starter")).rejects.toThrow("suspended");
 

@@ -45,8 +45,17 @@ export function useProduct({ startAt = "2030-01-01T00:00:00Z", build = false, ow
         await service.call(account.orgId, "usage", { body: { capability, amount } }),
       );
     await stack.settle();
+
+    /** With `api: false` there are no keys, so the routes that are left are those that take a session. */
+    async function callAsOwner(path: string, body?: unknown) {
+      const { data } = await (await stack.asUser(account)).auth.getSession();
+      const address = `/api/v1${path}${path.includes("?") ? "&" : "?"}org=${account.orgId}`;
+      return stack.api(address, { token: data.session.access_token, body });
+    }
+
     return {
       ...account,
+      call: account.apiKey ? account.call : callAsOwner,
       /** Its owner, visiting pages and calling actions. */
       browser: () => signedIn(stack, account),
       /** Its owner, calling Supabase directly. */

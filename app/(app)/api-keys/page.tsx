@@ -1,4 +1,5 @@
 import { KeyRound } from "lucide-react";
+import { notFound } from "next/navigation";
 import { FormDialog } from "@/components/forms/form-dialog";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -8,7 +9,9 @@ import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
 import { hasRole, requireMember } from "@/lib/entitlements";
 import { env } from "@/lib/env";
+import { nameInSentence } from "@/lib/orgs/personal";
 import { listApiKeys } from "@/lib/orgs/queries";
+import { settings } from "@/lib/runtime/settings";
 import { revokeKey } from "./actions";
 import { NewKey } from "./new-key";
 
@@ -16,13 +19,14 @@ export const metadata = { title: "API keys" };
 
 export default async function ApiKeysPage() {
   const { org, role, db } = await requireMember();
+  if (!settings().api) notFound();
   const keys = await listApiKeys(db, org.id);
   const mayEdit = hasRole(role, "admin");
 
   return (
     <>
       <PageHeader title={metadata.title} action={mayEdit && <NewKey orgId={org.id} appUrl={env().APP_URL} />}>
-        A key acts for the whole organization.{" "}
+        A key can do anything that the API offers, for {nameInSentence(org)}.{" "}
         {!mayEdit && "Only an admin or an owner can create or revoke one."}
       </PageHeader>
       <Card>

@@ -1,4 +1,5 @@
 import { ScrollText } from "lucide-react";
+import { notFound } from "next/navigation";
 import { AuditEntries } from "@/components/audit-entries";
 import { Gate } from "@/components/entitlements/gate";
 import { Card } from "@/components/ui/card";
@@ -6,31 +7,33 @@ import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
-import { auditPage } from "@/lib/orgs/audit-log";
+import { auditPage, hasAuditLogPage } from "@/lib/orgs/audit-log";
+import { nameInSentence } from "@/lib/orgs/personal";
 
 export const metadata = { title: "Audit log" };
 
 export default async function AuditLogPage({ searchParams }: PageProps<"/audit-log">) {
   const member = await requireLinkedMember("/audit-log", await searchParams);
-  const { name: orgName, timeZone } = member.org;
+  const { org } = member;
+  if (!(await hasAuditLogPage(org.id))) notFound();
   const before = position.parse((await searchParams).before);
   const { entries, older } = await auditPage(member, before);
 
   return (
     <>
       <PageHeader title={metadata.title}>
-        Every change to who has access to {orgName}, and to what. Nobody can edit it, but a deleted account’s
-        address is erased.
+        Every change to who has access to {nameInSentence(org)}, and to what. Nobody can edit it, but a
+        deleted account’s address is erased.
       </PageHeader>
       {/* The gate only explains. It is row-level security that leaves `entries` empty on a lower plan. */}
       <Gate capability="audit_log">
         <Card>
           {entries.length === 0 && (
             <EmptyState icon={ScrollText} title="No more entries">
-              The log starts on the day that the organization was created.
+              The log starts on the day that {nameInSentence(org)} was created.
             </EmptyState>
           )}
-          <AuditEntries entries={entries} timeZone={timeZone} />
+          <AuditEntries entries={entries} timeZone={org.timeZone} />
           <Pager
             links={{
               Newest: before !== undefined && "/audit-log",

@@ -6,6 +6,7 @@ import { extensions } from "@/components/shell/extensions";
 import { PageHeader } from "@/components/ui/page-header";
 import { Skeleton } from "@/components/ui/skeleton";
 import { getEntitlements, requireMember } from "@/lib/entitlements";
+import { nameInSentence } from "@/lib/orgs/personal";
 
 export const metadata = { title: "Dashboard" };
 
@@ -14,7 +15,7 @@ export default async function DashboardPage() {
   const entitlements = await getEntitlements(member.org.id);
   return (
     <>
-      <PageHeader title={metadata.title}>What is happening in {member.org.name}.</PageHeader>
+      <PageHeader title={metadata.title}>What is happening in {nameInSentence(member.org)}.</PageHeader>
       {keysOf(entitlements, "meter").map((key) => (
         <UpgradePrompt key={key} capability={key} />
       ))}

@@ -9,6 +9,7 @@ import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
 import { requireMember } from "@/lib/entitlements";
 import { listNotifications } from "@/lib/notifications/inbox";
+import { nameInSentence } from "@/lib/orgs/personal";
 import { readNotifications } from "./actions";
 
 export const metadata = { title: "Notifications" };
@@ -31,7 +32,8 @@ export default async function NotificationsPage() {
           )
         }
       >
-        The latest about {org.name}. Admins and owners also get these by mail.
+        The latest about {nameInSentence(org)}. {org.personal ? "You" : "Admins and owners"} also get these by
+        mail.
       </PageHeader>
       <Card>
         {newest ? (

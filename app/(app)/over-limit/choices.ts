@@ -1,6 +1,6 @@
 import { type ChangeRequest, currentSubscription, quoteChange, readImpact } from "@/lib/billing";
 import type { CountKey } from "@/lib/catalog";
-import { currentCatalog, excessOf, type Member, rankedRows } from "@/lib/entitlements";
+import { catalogFor, excessOf, type Member, rankedRows } from "@/lib/entitlements";
 import { excessAt } from "@/lib/entitlements/excess-ahead";
 
 /** A count that is over its limit. If that limit is not in force yet, `from` is when it starts. */
@@ -23,7 +23,7 @@ export async function overLimitsAfter(orgId: string, request: ChangeRequest): Pr
  */
 export async function countsToChooseFor({ db, org }: Member, proposed: Over[] = []) {
   const [catalog, overNow, subscription] = await Promise.all([
-    currentCatalog(),
+    catalogFor(org.id),
     excessOf(org.id),
     currentSubscription(db, org.id),
   ]);
@@ -42,7 +42,7 @@ export async function countsToChooseFor({ db, org }: Member, proposed: Over[] = 
     Object.entries(catalog.capabilities)
       .flatMap(([key, count]) => {
         const lowest = over.find(({ capability }) => capability === key);
-        if (!lowest || count.kind !== "count" || count.excess === "usable") return [];
+        if (!lowest || count.hidden || count.kind !== "count" || count.excess === "usable") return [];
         return { ...lowest, count, days: count.excess.readOnlyAfterDays };
       })
       .map(async (choice) => ({ ...choice, rows: await rankedRows(org.id, choice.capability) })),

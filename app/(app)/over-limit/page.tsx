@@ -11,6 +11,7 @@ import { changeRequest } from "@/lib/billing";
 import { formatAmount, formatNumber } from "@/lib/catalog";
 import { MAX_PICKS } from "@/lib/entitlements";
 import { toProblem } from "@/lib/guards/to-problem";
+import { nameInSentence } from "@/lib/orgs/personal";
 import { countsToChooseFor, overLimitsAfter } from "./choices";
 import { Picker } from "./picker";
 
@@ -29,8 +30,11 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
   return (
     <>
       <PageHeader title={metadata.title}>
-        What {org.name} keeps beyond a limit turns read-only. Owners stay active first, and by default the
-        oldest. {mayPick ? "You can change your choice at any time." : "Only an owner can change the choice."}
+        What {nameInSentence(org)} keeps beyond a limit turns read-only.{" "}
+        {org.personal
+          ? "By default the oldest stay active."
+          : "Owners stay active first, and by default the oldest."}{" "}
+        {mayPick ? "You can change your choice at any time." : "Only an owner can change the choice."}
       </PageHeader>
       {request && (
         <Notice

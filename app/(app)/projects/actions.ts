@@ -3,6 +3,7 @@
 import { refresh } from "next/cache";
 import { redirect } from "next/navigation";
 import { z } from "zod";
+import { addEvents } from "@/features/logbook/events";
 import {
   createProject,
   deleteProject,
@@ -10,7 +11,7 @@ import {
   projectParams,
   renameProject,
 } from "@/features/logbook/projects";
-import { guardAction } from "@/lib/entitlements";
+import { guardAction, nameField } from "@/lib/entitlements";
 
 // Postgres enforces the limit on projects. The guard turns its refusal into a problem with a way to upgrade.
 export const addProject = guardAction({ input: z.object({ name: projectName }) }, async ({ input, org }) => {
@@ -22,6 +23,14 @@ export const editProject = guardAction(
   { input: projectParams.extend({ name: projectName }) },
   async ({ input, org }) => {
     await renameProject({ ...input, orgId: org.id });
+    refresh();
+  },
+);
+
+export const addEvent = guardAction(
+  { input: projectParams.extend({ name: nameField() }), rate: "api_rate", meter: "api_calls" },
+  async ({ input: { id, name }, org }) => {
+    await addEvents({ orgId: org.id, id }, { events: [{ name }] });
     refresh();
   },
 );

@@ -31,7 +31,7 @@ export default async function ProjectsPage({ searchParams }: PageProps<"/project
               </Button>
             }
             title="New project"
-            description="Most teams make one for each app or environment."
+            description="Most people make one for each app or environment."
             action={addProject}
             values={{ orgId: member.org.id }}
             submit="Create project"
@@ -48,7 +48,7 @@ export default async function ProjectsPage({ searchParams }: PageProps<"/project
           <ProjectList projects={projects} org={member.org} />
         ) : (
           <EmptyState icon={FolderOpen} title={page === 1 ? "No projects yet" : "No more projects"}>
-            Create one, and its page shows how to send it events.
+            Create one, and its page shows how to add events.
           </EmptyState>
         )}
         <Pager links={{ Newer: page > 1 && `?page=${page - 1}`, Older: more && `?page=${page + 1}` }} />

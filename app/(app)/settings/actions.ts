@@ -9,6 +9,7 @@ import { conflict } from "@/lib/http/problem";
 import { deleteOrg } from "@/lib/orgs/delete";
 import { removeMember } from "@/lib/orgs/members";
 import { orgFields, settingsFingerprint, updateOrg } from "@/lib/orgs/orgs";
+import { requireTeam } from "@/lib/orgs/personal";
 
 export const saveOrg = guardAction(
   { role: "admin", input: orgFields.extend({ shown: z.string().max(1_000).optional() }) },
@@ -16,7 +17,7 @@ export const saveOrg = guardAction(
     // The form posts every field, so an old one would undo another admin's change.
     if (shown !== undefined && shown !== settingsFingerprint(org))
       throw conflict("These settings have changed since the page was loaded. Reload it and try again.");
-    await updateOrg({ ...input, orgId: org.id, by });
+    await updateOrg({ ...input, name: org.personal ? org.name : input.name, orgId: org.id, by });
     refresh();
   },
 );
@@ -24,6 +25,7 @@ export const saveOrg = guardAction(
 export const leaveOrg = guardAction(
   { evenIfReadOnly: true, evenIfSuspended: true, input: z.object({}) },
   async ({ org, user, by }) => {
+    requireTeam(org);
     await removeMember({ orgId: org.id, memberId: user.id, user, by });
     await redirectToAnotherOrg();
   },
@@ -37,6 +39,7 @@ export const removeOrg = guardAction(
     input: z.object({ confirmation: z.string().trim().max(200) }),
   },
   async ({ input, org, user, by }) => {
+    requireTeam(org);
     // Browsers collapse white space, so the name is compared as it appears on the page.
     const [typed, name] = [input.confirmation, org.name].map((text) => text.replace(/\s+/g, " "));
     if (typed !== name) {

@@ -1,6 +1,7 @@
 import { Form } from "@/components/forms/form";
 import { OrgFields } from "@/components/forms/org-fields";
 import { Submit } from "@/components/forms/submit";
+import { ButtonLink } from "@/components/ui/button";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { CopyBlock } from "@/components/ui/copy-block";
 import { Notice } from "@/components/ui/notice";
@@ -19,9 +20,11 @@ export default async function SettingsPage({ searchParams }: PageProps<"/setting
   const mayEdit = hasRole(role, "admin");
   return (
     <>
-      <PageHeader title={metadata.title}>These apply to everyone in {org.name}.</PageHeader>
+      <PageHeader title={metadata.title}>
+        {!org.personal && `These apply to everyone in ${org.name}.`}
+      </PageHeader>
       <Card className="max-w-2xl">
-        <CardHeader title="Organization">
+        <CardHeader title={org.personal ? "Preferences" : "Organization"}>
           {!mayEdit && "Only an admin or an owner can change this."}
         </CardHeader>
         <CardBody>
@@ -38,9 +41,24 @@ export default async function SettingsPage({ searchParams }: PageProps<"/setting
         </CardBody>
       </Card>
       <div className="max-w-2xl">
-        <CopyBlock label="Organization ID">{org.id}</CopyBlock>
+        <CopyBlock label={org.personal ? "Account ID" : "Organization ID"}>{org.id}</CopyBlock>
       </div>
-      <DangerZone member={member} />
+      {org.personal ? (
+        <Card className="max-w-2xl pb-5">
+          <CardHeader
+            title="Your account"
+            action={
+              <ButtonLink href="/account" variant="outline">
+                Manage
+              </ButtonLink>
+            }
+          >
+            Change your email or password, or delete your account.
+          </CardHeader>
+        </Card>
+      ) : (
+        <DangerZone member={member} />
+      )}
     </>
   );
 }

@@ -1,4 +1,5 @@
 import { UserPlus } from "lucide-react";
+import { notFound } from "next/navigation";
 import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
 import { UsageMeter } from "@/components/entitlements/usage-meter";
 import { Field } from "@/components/forms/field";
@@ -9,6 +10,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { hasRole } from "@/lib/entitlements";
+import { teamsAreOffered } from "@/lib/orgs/personal";
 import { inviteTeammate } from "./actions";
 import { Invitations } from "./invitations";
 import { Members } from "./members";
@@ -19,6 +21,7 @@ export const metadata = { title: "Team" };
 export default async function TeamPage({ searchParams }: PageProps<"/team">) {
   const member = await requireLinkedMember("/team", await searchParams);
   const { org, role } = member;
+  if (org.personal) notFound();
   const mayManage = hasRole(role, "admin");
 
   return (
@@ -26,7 +29,8 @@ export default async function TeamPage({ searchParams }: PageProps<"/team">) {
       <PageHeader
         title={metadata.title}
         action={
-          mayManage && (
+          mayManage &&
+          teamsAreOffered() && (
             <FormDialog
               trigger={
                 <Button>
@@ -48,7 +52,7 @@ export default async function TeamPage({ searchParams }: PageProps<"/team">) {
         The people in {org.name}. {!mayManage && "Only an admin or an owner can invite or remove them."}
       </PageHeader>
       <UpgradePrompt capability="seats" />
-      <Card className="p-5">
+      <Card className="p-5 empty:hidden">
         <UsageMeter capability="seats" />
       </Card>
       {mayManage && <Invitations member={member} />}

@@ -1,19 +1,20 @@
 "use client";
 
-import { keysOf } from "@/components/entitlements/keys-of";
 import { useEntitlement, useSnapshot } from "@/components/entitlements/provider";
+import { visibleKeysOf } from "@/components/entitlements/visible-keys";
 import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { type CapabilityKey, formatValue } from "@/lib/catalog";
 
 /** Lists the capabilities that have no usage to show: gates, tiers, rates and per-request limits. */
 export function Included() {
-  const { entitlements } = useSnapshot();
+  const keys = visibleKeysOf(useSnapshot(), "gate", "tier", "rate", "per_request");
+  if (keys.length === 0) return null;
   return (
     <Card aria-label="Features and other limits">
       <CardHeader title="Features and other limits" />
       <dl className="mt-4 text-sm">
-        {keysOf(entitlements, "gate", "tier", "rate", "per_request").map((key) => (
+        {keys.map((key) => (
           <Line key={key} capability={key} />
         ))}
       </dl>

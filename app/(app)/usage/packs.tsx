@@ -5,9 +5,11 @@ import { livePacks } from "@/lib/billing";
 import { currentCatalog, type Org } from "@/lib/entitlements";
 
 export async function Packs({ org }: { org: Org }) {
-  const [catalog, packs] = await Promise.all([currentCatalog(), livePacks(org.id)]);
+  const [catalog, held] = await Promise.all([currentCatalog(), livePacks(org.id)]);
+  const isShown = ({ capability }: { capability: string }) => !catalog.capabilities[capability]?.hidden;
+  const packs = held.filter(isShown);
   if (packs.length === 0) return null;
-  const more = Object.keys(catalog.packs).length > 0 && (
+  const more = Object.values(catalog.packs).some(isShown) && (
     <ButtonLink href={`/billing?org=${org.id}#packs`} variant="outline" size="sm">
       Buy more
     </ButtonLink>

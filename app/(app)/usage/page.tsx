@@ -1,12 +1,13 @@
 import { Suspense } from "react";
 import { OverageStatements } from "@/components/billing/overage-statements";
-import { keysOf } from "@/components/entitlements/keys-of";
 import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
 import { UsageMeters } from "@/components/entitlements/usage-meters";
+import { visibleKeysOf } from "@/components/entitlements/visible-keys";
 import { PageHeader } from "@/components/ui/page-header";
 import { Skeleton } from "@/components/ui/skeleton";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
-import { getEntitlements, hasRole } from "@/lib/entitlements";
+import { catalogFor, getEntitlements, hasRole } from "@/lib/entitlements";
+import { nameInSentence } from "@/lib/orgs/personal";
 import { Included } from "./included";
 import { MeterHistory } from "./meter-history";
 import { Packs } from "./packs";
@@ -15,11 +16,16 @@ export const metadata = { title: "Usage" };
 
 export default async function UsagePage({ searchParams }: PageProps<"/usage">) {
   const member = await requireLinkedMember("/usage", await searchParams);
-  const entitlements = await getEntitlements(member.org.id);
+  const [catalog, entitlements] = await Promise.all([
+    catalogFor(member.org.id),
+    getEntitlements(member.org.id),
+  ]);
   return (
     <>
-      <PageHeader title={metadata.title}>What {member.org.name} has used, and what is left.</PageHeader>
-      {keysOf(entitlements, "count", "meter").map((key) => (
+      <PageHeader title={metadata.title}>
+        What {nameInSentence(member.org)} has used, and what is left.
+      </PageHeader>
+      {visibleKeysOf({ catalog, entitlements }, "count", "meter").map((key) => (
         <UpgradePrompt key={key} capability={key} />
       ))}
       <UsageMeters entitlements={entitlements} />
@@ -31,7 +37,7 @@ export default async function UsagePage({ searchParams }: PageProps<"/usage">) {
           hasRole(member.role, "admin") ? (id) => `/usage/statements/${id}?org=${member.org.id}` : undefined
         }
       />
-      {keysOf(entitlements, "meter").map((key) => (
+      {visibleKeysOf({ catalog, entitlements }, "meter").map((key) => (
         <Suspense key={key} fallback={<Skeleton />}>
           <MeterHistory member={member} capability={key} />
         </Suspense>

@@ -6,8 +6,11 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
+import { orgsOf } from "@/lib/auth/session";
+import { db } from "@/lib/clients/supabase";
 import { requireUser } from "@/lib/entitlements";
 import { hasPassword } from "@/lib/orgs/accounts";
+import { teamsAreOffered } from "@/lib/orgs/personal";
 import { CurrentPasswordField, EmailField, NewPasswordField } from "../credential-fields";
 import { changeEmail, changePassword } from "./actions";
 import { DangerZone } from "./danger-zone";
@@ -16,9 +19,13 @@ import { SignInMethods } from "./sign-in-methods";
 export const metadata = { title: "Your account" };
 
 /** Outside the app's shell, because someone who is in no org has an account too. */
-export default async function AccountPage() {
+export default async function AccountPage({ searchParams }: PageProps<"/account">) {
   const user = await requireUser();
-  const withPassword = await hasPassword(user.id);
+  const [withPassword, orgs, query] = await Promise.all([
+    hasPassword(user.id),
+    orgsOf(db(), user),
+    searchParams,
+  ]);
   return (
     <div data-wide className="w-full space-y-6">
       <PageHeader
@@ -31,6 +38,12 @@ export default async function AccountPage() {
       >
         You are signed in as {user.email}.
       </PageHeader>
+      {query.limit && orgs.length === 0 && (
+        <Notice tone="warning" title="This mailbox has too many free accounts">
+          Addresses that differ only by a +tag count as one person, who can have 3 free accounts and start 10
+          in 30 days. Sign in to one of the others, or delete one and come back.
+        </Notice>
+      )}
       <SignInMethods email={user.email} withPassword={withPassword} />
       <Card>
         <CardHeader title="Email address">It changes once you have confirmed it by mail.</CardHeader>
@@ -71,7 +84,10 @@ export default async function AccountPage() {
           </Form>
         </CardBody>
       </Card>
-      <DangerZone />
+      <DangerZone
+        personal={orgs.some((org) => org.personal)}
+        teams={teamsAreOffered() || orgs.some((org) => !org.personal)}
+      />
     </div>
   );
 }

@@ -5,11 +5,13 @@ import { z } from "zod";
 import { DatabaseError } from "@/lib/clients/supabase";
 import { guardUserAction, ProblemError } from "@/lib/entitlements";
 import { acceptInvitation, invitationToken } from "@/lib/orgs/invitations";
+import { requireTeamsOffered } from "@/lib/orgs/personal";
 import { rememberOrg } from "../orgs/remember-org";
 
 export const joinOrg = guardUserAction(
   { input: z.object({ token: invitationToken }) },
   async ({ input, user, by }) => {
+    requireTeamsOffered();
     const { orgId } = await acceptInvitation({ token: input.token, user, by }).catch(explainNoSeat);
     await rememberOrg(orgId);
     redirect("/dashboard");

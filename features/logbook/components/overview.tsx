@@ -3,6 +3,7 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import type { Member } from "@/lib/entitlements";
 import { listApiKeys } from "@/lib/orgs/queries";
+import { settings } from "@/lib/runtime/settings";
 import { hasEvents, projectsPage } from "../queries";
 import { ProjectList } from "./project-list";
 
@@ -32,26 +33,27 @@ export async function Overview({ member }: { member: Member }) {
     );
   }
 
+  const { api } = settings();
   const steps = [
     { title: "Create a project", text: "It collects events.", href: "/projects", done: projects.length > 0 },
-    {
+    api && {
       title: "Create an API key",
       text: "It lets your code in.",
       href: "/api-keys",
       done: keys.some((key) => !key.revoked_at),
     },
     {
-      title: "Send an event",
-      text: "The project's page has the command.",
+      title: api ? "Send an event" : "Add an event",
+      text: `The project's page has the ${api ? "command" : "form"}.`,
       href: `/projects/${projects[0]?.id ?? ""}`,
       done: false,
     },
-  ];
+  ].filter((step) => step !== false);
   const next = steps.find(({ done }) => !done);
 
   return (
     <Card aria-label="Get started">
-      <CardHeader title="Get started">Three steps to your first event.</CardHeader>
+      <CardHeader title="Get started">{api ? "Three" : "Two"} steps to your first event.</CardHeader>
       <ol className="mt-4 text-sm">
         {steps.map((step, index) => (
           <li key={step.title} className="flex items-center gap-3 border-t px-5 py-3">

@@ -1,5 +1,6 @@
-import { ChartColumn, Download, Terminal } from "lucide-react";
+import { ChartColumn, Download, PenLine, Terminal } from "lucide-react";
 import { Card } from "@/components/ui/card";
+import { settings } from "@/lib/runtime/settings";
 
 const SAMPLE_EVENTS = [
   ["order.paid", '{"total": 4200, "currency": "usd"}'],
@@ -9,12 +10,17 @@ const SAMPLE_EVENTS = [
 ];
 const SAMPLE_HEIGHTS = [22, 31, 27, 40, 36, 19, 16, 44, 52, 48, 61, 57, 33, 29, 66, 74, 70, 86, 81, 96];
 
+const BY_API = {
+  Icon: Terminal,
+  title: "One call to send",
+  text: "POST a name and any JSON from whatever speaks HTTP. There is no SDK to install and no schema to declare.",
+};
+const BY_HAND = {
+  Icon: PenLine,
+  title: "Logged in a moment",
+  text: "Type what happened, and it is kept with the time. There is nothing to install and nothing to set up.",
+};
 const FEATURES = [
-  {
-    Icon: Terminal,
-    title: "One call to send",
-    text: "POST a name and any JSON from whatever speaks HTTP. There is no SDK to install and no schema to declare.",
-  },
   {
     Icon: ChartColumn,
     title: "Trends at a glance",
@@ -23,7 +29,7 @@ const FEATURES = [
   {
     Icon: Download,
     title: "Yours to keep",
-    text: "Download a project's whole history as CSV, from the app or the API. Changing plans never deletes an event.",
+    text: "Download a project's whole history as CSV. Changing plans never deletes an event.",
   },
 ];
 
@@ -50,7 +56,7 @@ export function Showcase() {
         </ul>
       </Card>
       <div className="grid gap-8 md:grid-cols-3">
-        {FEATURES.map(({ Icon, title, text }) => (
+        {[settings().api ? BY_API : BY_HAND, ...FEATURES].map(({ Icon, title, text }) => (
           <section key={title} className="space-y-2">
             <Icon className="size-5 text-accent" />
             <h2 className="font-semibold">{title}</h2>

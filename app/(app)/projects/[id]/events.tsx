@@ -19,7 +19,7 @@ export async function Events({ member, projectId, before }: Props) {
       <CardHeader title="Events">Newest first, in {timeZone.replaceAll("_", " ")} time.</CardHeader>
       {events.length === 0 ? (
         <EmptyState icon={Inbox} title={before ? "No older events" : "No events yet"}>
-          Run the command above, and the event appears here.
+          Add one above, and it appears here.
         </EmptyState>
       ) : (
         <ul className="mt-4 text-[13px]">
@@ -51,7 +51,7 @@ export async function Events({ member, projectId, before }: Props) {
           Older: older !== undefined && `?before=${older}`,
         }}
       />
-      <footer className="border-t p-5">
+      <footer className="border-t p-5 empty:hidden">
         <Gate capability="export_csv">
           <ExportButton projectId={projectId} />
         </Gate>

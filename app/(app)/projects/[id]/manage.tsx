@@ -16,7 +16,7 @@ export function Manage({ orgId, project: { id, name }, readOnly }: Props) {
           </Button>
         }
         title="Rename project"
-        description="Its address in the API stays the same."
+        description="Its address and its events stay the same."
         action={editProject}
         values={{ orgId, id }}
         submit="Save"

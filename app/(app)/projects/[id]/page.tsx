@@ -6,6 +6,8 @@ import { Skeleton } from "@/components/ui/skeleton";
 import { orgOfProject } from "@/features/logbook/org-of-project";
 import { findProject } from "@/features/logbook/queries";
 import { readOnlyIds, requireMember, switchOrg } from "@/lib/entitlements";
+import { settings } from "@/lib/runtime/settings";
+import { AddEvent } from "./add-event";
 import { Analytics } from "./analytics";
 import { Events } from "./events";
 import { Manage } from "./manage";
@@ -32,8 +34,10 @@ export default async function ProjectPage({ params, searchParams }: PageProps<"/
           It is beyond the limit on projects, so it takes no new events and cannot be renamed. You can still
           read or delete it.
         </Notice>
-      ) : (
+      ) : settings().api ? (
         <SendEvents projectId={project.id} />
+      ) : (
+        <AddEvent orgId={member.org.id} projectId={project.id} />
       )}
       <Events member={member} projectId={project.id} before={before} />
       <Suspense fallback={<Skeleton />}>

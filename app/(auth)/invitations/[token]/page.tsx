@@ -1,4 +1,5 @@
 import Link from "next/link";
+import { notFound } from "next/navigation";
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { AuthCard } from "@/components/shell/auth-card";
@@ -7,6 +8,7 @@ import { ButtonLink } from "@/components/ui/button";
 import { currentUser } from "@/lib/entitlements";
 import { withNext } from "@/lib/http/next-path";
 import { findInvitation } from "@/lib/orgs/invitations";
+import { teamsAreOffered } from "@/lib/orgs/personal";
 import { joinOrg } from "../actions";
 
 export const metadata = { title: "Invitation", robots: { index: false } };
@@ -14,6 +16,7 @@ export const metadata = { title: "Invitation", robots: { index: false } };
 /** Mail scanners open every link, so only the button accepts. next.config.ts keeps the token out of `Referer`. */
 export default async function InvitationPage({ params }: PageProps<"/invitations/[token]">) {
   const { token } = await params;
+  if (!teamsAreOffered()) notFound();
   const [invitation, user] = await Promise.all([findInvitation(token), currentUser()]);
   if (!invitation) {
     return (

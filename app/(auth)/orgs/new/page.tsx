@@ -1,4 +1,5 @@
 import Link from "next/link";
+import { notFound } from "next/navigation";
 import { Form } from "@/components/forms/form";
 import { OrgFields } from "@/components/forms/org-fields";
 import { Submit } from "@/components/forms/submit";
@@ -7,18 +8,23 @@ import { SignOut } from "@/components/shell/sign-out";
 import { isOperator, requireUser } from "@/lib/entitlements";
 import { nextPath } from "@/lib/http/next-path";
 import { isInAnOrg } from "@/lib/orgs/members";
+import { teamsAreOffered } from "@/lib/orgs/personal";
 import { addOrg } from "../actions";
 
-export const metadata = { title: "Create an organization" };
+const TITLE = "Create an organization";
+
+// Next.js gives a page its title even when it is not found.
+export const generateMetadata = () => (teamsAreOffered() ? { title: TITLE } : {});
 
 export default async function NewOrgPage({ searchParams }: PageProps<"/orgs/new">) {
   const user = await requireUser();
+  if (!teamsAreOffered()) notFound();
   const next = nextPath((await searchParams).next);
   const [hasOrg, operates] = await Promise.all([isInAnOrg(user.id), isOperator(user.id)]);
   return (
     <AuthCard
-      title={metadata.title}
-      lead="It has its own plan, usage and API keys. You can rename it later."
+      title={TITLE}
+      lead="It has its own plan, usage and members. You can rename it later."
       footer={<SignOut email={user.email} />}
     >
       <Form action={addOrg} values={{ next }}>

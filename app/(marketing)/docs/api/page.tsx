@@ -1,9 +1,11 @@
+import { notFound } from "next/navigation";
 import { connection } from "next/server";
 import { apiDocument } from "@/app/api/v1/document";
 import { Badge } from "@/components/ui/badge";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
 import { CREDENTIALS, type Operation } from "@/lib/guards/openapi";
+import { settings } from "@/lib/runtime/settings";
 import { Fields, fieldsOf } from "./fields";
 
 export const metadata = { title: "API reference" };
@@ -11,6 +13,7 @@ export const metadata = { title: "API reference" };
 export default async function ApiReferencePage() {
   // The document names APP_URL, which a build does not have.
   await connection();
+  if (!settings().api) notFound();
   const { paths, components } = apiDocument();
   const operations = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(([method, operation]) => ({

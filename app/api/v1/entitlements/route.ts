@@ -5,7 +5,7 @@ export const GET = guardRoute(
     auth: ["key", "member"],
     // A suspended org finds that out from this route.
     evenIfSuspended: true,
-    docs: { summary: "Read what your organization has and has used", reply: entitlementsReply },
+    docs: { summary: "Read what your account has and has used", reply: entitlementsReply },
   },
   async ({ orgId }) => {
     await throttleEntitlementReads(orgId);

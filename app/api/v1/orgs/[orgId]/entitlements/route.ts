@@ -4,7 +4,7 @@ export const GET = guardRoute(
   {
     auth: "service",
     evenIfSuspended: true,
-    docs: { summary: "Read what an organization has and has used", reply: entitlementsReply },
+    docs: { summary: "Read what an account has and has used", reply: entitlementsReply },
   },
   async ({ orgId }) => Response.json(await getEntitlements(orgId)),
 );

@@ -4,15 +4,15 @@ import { Gate } from "@/components/entitlements/gate";
 import { EntitlementsProvider } from "@/components/entitlements/provider";
 import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
 import { parseCatalog } from "@/lib/catalog";
-import { pricing } from "../support/example";
+import { examplePricing, pricing } from "../support/example";
 
 vi.mock("next/navigation", () => ({ useRouter: () => ({}), usePathname: () => "/" }));
 
-function render(plan, capabilities, children) {
+function render(plan, capabilities, children, sold = pricing) {
   return renderToStaticMarkup(
     <EntitlementsProvider
       org={{ id: "acme", timeZone: "UTC" }}
-      catalog={parseCatalog(pricing)}
+      catalog={parseCatalog(sold)}
       entitlements={{ plan, capabilities }}
     >
       {children}
@@ -48,4 +48,13 @@ test("at the seat limit, a subscriber is offered the add-on beside the next plan
   expect(render("starter", { seats }, <UpgradePrompt capability="seats" />)).toMatch(
     /#addons".*Extra member for \$5 \/ month.*Get Pro for \$49 \/ month/,
   );
+});
+
+test("a hidden feature works for an org that has it, and is not offered to one that lacks it", () => {
+  const sold = examplePricing((draft) => {
+    draft.capabilities.audit_log.hidden = true;
+  });
+  const gate = <Gate capability="audit_log">the feature</Gate>;
+  const shown = [true, false].map((value) => render("free", { audit_log: { value, source: "plan" } }, gate, sold));
+  expect(shown).toEqual(["the feature", ""]);
 });

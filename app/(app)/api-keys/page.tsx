@@ -15,7 +15,10 @@ import { settings } from "@/lib/runtime/settings";
 import { revokeKey } from "./actions";
 import { NewKey } from "./new-key";
 
-export const metadata = { title: "API keys" };
+const TITLE = "API keys";
+
+// A page keeps its title even when it is not found.
+export const generateMetadata = () => (settings().api ? { title: TITLE } : {});
 
 export default async function ApiKeysPage() {
   const { org, role, db } = await requireMember();
@@ -25,7 +28,7 @@ export default async function ApiKeysPage() {
 
   return (
     <>
-      <PageHeader title={metadata.title} action={mayEdit && <NewKey orgId={org.id} appUrl={env().APP_URL} />}>
+      <PageHeader title={TITLE} action={mayEdit && <NewKey orgId={org.id} appUrl={env().APP_URL} />}>
         A key can do anything that the API offers, for {nameInSentence(org)}.{" "}
         {!mayEdit && "Only an admin or an owner can create or revoke one."}
       </PageHeader>

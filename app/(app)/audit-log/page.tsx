@@ -7,10 +7,17 @@ import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager, position } from "@/components/ui/pager";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
+import { requireMember } from "@/lib/entitlements";
 import { auditPage, hasAuditLogPage } from "@/lib/orgs/audit-log";
 import { nameInSentence } from "@/lib/orgs/personal";
 
-export const metadata = { title: "Audit log" };
+const TITLE = "Audit log";
+
+// A page keeps its title even when it is not found.
+export async function generateMetadata() {
+const { org } = await requireMember();
+return (await hasAuditLogPage(org.id)) ? { title: TITLE } : {};
+}
 
 export default async function AuditLogPage({ searchParams }: PageProps<"/audit-log">) {
   const member = await requireLinkedMember("/audit-log", await searchParams);
@@ -21,7 +28,7 @@ export default async function AuditLogPage({ searchParams }: PageProps<"/audit-l
 
   return (
     <>
-      <PageHeader title={metadata.title}>
+      <PageHeader title={TITLE}>
         Every change to who has access to {nameInSentence(org)}, and to what. Nobody can edit it, but a
         deleted account’s address is erased.
       </PageHeader>

@@ -9,14 +9,17 @@ import { Card } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
 import { position } from "@/components/ui/pager";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
-import { hasRole } from "@/lib/entitlements";
+import { hasRole, requireMember } from "@/lib/entitlements";
 import { teamsAreOffered } from "@/lib/orgs/personal";
 import { inviteTeammate } from "./actions";
 import { Invitations } from "./invitations";
 import { Members } from "./members";
 import { RoleField } from "./role-field";
 
-export const metadata = { title: "Team" };
+const TITLE = "Team";
+
+// A page keeps its title even when it is not found.
+export const generateMetadata = async () => ((await requireMember()).org.personal ? {} : { title: TITLE });
 
 export default async function TeamPage({ searchParams }: PageProps<"/team">) {
   const member = await requireLinkedMember("/team", await searchParams);
@@ -27,7 +30,7 @@ export default async function TeamPage({ searchParams }: PageProps<"/team">) {
   return (
     <>
       <PageHeader
-        title={metadata.title}
+        title={TITLE}
         action={
           mayManage &&
           teamsAreOffered() && (

@@ -274,6 +274,14 @@ describe("the pages", () => {
       ).toBe("not_found");
   });
 
+  test("an event that is added by hand is listed, and costs what one sent to the API does", async () => {
+    const { orgId, browser, page, project } = await customer("free");
+    const address = await project();
+    await browser.submit("addEvent", { orgId, id: address.split("/").at(-1), name: "Watered the plants" });
+    expect(await page(address)).toContain("Watered the plants");
+    expect(await service.ledger(orgId)).toBe(2);
+  });
+
   test("a name stays text, on pages that open with Redis down", async () => {
     const name = '<b>"x"</b></script>';
     const { call, page, project } = await customer("pro");

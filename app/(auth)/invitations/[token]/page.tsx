@@ -11,7 +11,8 @@ import { findInvitation } from "@/lib/orgs/invitations";
 import { teamsAreOffered } from "@/lib/orgs/personal";
 import { joinOrg } from "../actions";
 
-export const metadata = { title: "Invitation", robots: { index: false } };
+// A page keeps its title even when it is not found.
+export const generateMetadata = () => (teamsAreOffered() ? { title: "Invitation", robots: { index: false } } : {});
 
 /** Mail scanners open every link, so only the button accepts. next.config.ts keeps the token out of `Referer`. */
 export default async function InvitationPage({ params }: PageProps<"/invitations/[token]">) {

@@ -13,7 +13,7 @@ import { addOrg } from "../actions";
 
 const TITLE = "Create an organization";
 
-// Next.js gives a page its title even when it is not found.
+// A page keeps its title even when it is not found.
 export const generateMetadata = () => (teamsAreOffered() ? { title: TITLE } : {});
 
 export default async function NewOrgPage({ searchParams }: PageProps<"/orgs/new">) {

@@ -8,7 +8,10 @@ import { CREDENTIALS, type Operation } from "@/lib/guards/openapi";
 import { settings } from "@/lib/runtime/settings";
 import { Fields, fieldsOf } from "./fields";
 
-export const metadata = { title: "API reference" };
+const TITLE = "API reference";
+
+// A page keeps its title even when it is not found.
+export const generateMetadata = () => (settings().api ? { title: TITLE } : {});
 
 export default async function ApiReferencePage() {
   // The document names APP_URL, which a build does not have.
@@ -28,7 +31,7 @@ export default async function ApiReferencePage() {
   );
   return (
     <div className="mx-auto max-w-3xl space-y-6">
-      <PageHeader title={metadata.title}>
+      <PageHeader title={TITLE}>
         Send a token as <code>Authorization: Bearer …</code>. To generate a client, use the{" "}
         <a href="/api/v1/openapi.json" className="link underline">
           OpenAPI document

@@ -18,7 +18,7 @@ export function UpgradeLink({ capability, need }: { capability: CapabilityKey; n
 
   return (
     <ButtonLink size="sm" href={`/billing?plan=${plan.key}&org=${org.id}`}>
-      Get {plan.name} for {formatMonthlyPrice(plan, catalog.currency)}
+      Get {plan.name} for {formatMonthlyPrice(plan, catalog.currency, catalog.tax)}
     </ButtonLink>
   );
 }

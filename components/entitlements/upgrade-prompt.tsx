@@ -48,7 +48,7 @@ function Offers({ capability, need }: { capability: CountKey | MeterKey; need: n
       )}
       {addon && (
         <ButtonLink size="sm" variant="outline" href={`/billing?org=${org.id}#addons`}>
-          {addon.name} for {formatMonthlyPrice(addon, catalog.currency)}
+          {addon.name} for {formatMonthlyPrice(addon, catalog.currency, catalog.tax)}
         </ButtonLink>
       )}
       <UpgradeLink capability={capability} need={need} />

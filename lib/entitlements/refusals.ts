@@ -87,7 +87,8 @@ export function limitRefusal(
   const need = used + amount - (context.snapshot.funding[key] ?? 0);
   // The message names only add-ons and packs. A better plan is offered in `upgradeUrl`.
   const { addon, pack } = offersTo(context, key, need);
-  const extras = describeUpgrades({ addon, pack }, context.catalog.currency);
+  const { currency, tax } = context.catalog;
+  const extras = describeUpgrades({ addon, pack }, currency, tax, context.snapshot.personal);
   const more = amount > 1 ? `, and this needs ${asked} more` : "";
   return (
     suspensionRefusal(context, key) ??

@@ -55,6 +55,8 @@ test("a hidden feature works for an org that has it, and is not offered to one t
     draft.capabilities.audit_log.hidden = true;
   });
   const gate = <Gate capability="audit_log">the feature</Gate>;
-  const shown = [true, false].map((value) => render("free", { audit_log: { value, source: "plan" } }, gate, sold));
+  const shown = [true, false].map((value) =>
+    render("free", { audit_log: { value, source: "plan" } }, gate, sold),
+  );
   expect(shown).toEqual(["the feature", ""]);
 });

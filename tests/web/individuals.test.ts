@@ -259,7 +259,9 @@ describe("with api: false", () => {
     for (const page of ["/api-keys", "/docs/api", "/api/v1/openapi.json"])
       expect((await browser.get(page)).status, page).toBe(404);
     for (const page of ["/api-keys", "/docs/api"])
-      expect(/API (keys|reference) ·/.test((await browser.get(page)).body), `the title of ${page}`).toBe(false);
+      expect(/API (keys|reference) ·/.test((await browser.get(page)).body), `the title of ${page}`).toBe(
+        false,
+      );
     expect((await browser.get(`/api/v1/entitlements?org=${orgId}`)).body.plan).toBe("free");
     expect((await service.use(orgId, 1)).status).toBe(200);
   });

@@ -15,8 +15,8 @@ const TITLE = "Audit log";
 
 // A page keeps its title even when it is not found.
 export async function generateMetadata() {
-const { org } = await requireMember();
-return (await hasAuditLogPage(org.id)) ? { title: TITLE } : {};
+  const { org } = await requireMember();
+  return (await hasAuditLogPage(org.id)) ? { title: TITLE } : {};
 }
 
 export default async function AuditLogPage({ searchParams }: PageProps<"/audit-log">) {

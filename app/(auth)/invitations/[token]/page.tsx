@@ -12,7 +12,8 @@ import { teamsAreOffered } from "@/lib/orgs/personal";
 import { joinOrg } from "../actions";
 
 // A page keeps its title even when it is not found.
-export const generateMetadata = () => (teamsAreOffered() ? { title: "Invitation", robots: { index: false } } : {});
+export const generateMetadata = () =>
+  teamsAreOffered() ? { title: "Invitation", robots: { index: false } } : {};
 
 /** Mail scanners open every link, so only the button accepts. next.config.ts keeps the token out of `Referer`. */
 export default async function InvitationPage({ params }: PageProps<"/invitations/[token]">) {

@@ -10,6 +10,7 @@ import { currentCatalog } from "@/lib/entitlements/catalog";
 import { env } from "@/lib/env";
 import { createApiKey } from "@/lib/orgs/api-keys";
 import { createOrg } from "@/lib/orgs/orgs";
+import { sendEvents } from "@/lib/runtime/event-outbox";
 import { settings } from "@/lib/runtime/settings";
 import { createUser } from "./supabase/client";
 
@@ -46,6 +47,8 @@ export async function createAccount(
       ? await ensurePersonalOrg(owner.id)
       : (await createOrg({ name, ownerId: owner.id })).id;
   if (!orgId) throw new HTTPException(409, { message: `${owner.email} has too many free accounts.` });
+  // Now, and not in the background while a test counts requests. If Inngest is broken, a job sends them later.
+  await sendEvents(orgId).catch(() => {});
   const apiKey = api ? (await createApiKey({ orgId, name: "Default", by })).secret : "";
   const stripeCustomerId = chosen.price ? await subscribe(orgId, plan) : null;
   return { orgId, email: owner.email, password: owner.password, apiKey, stripeCustomerId };

@@ -2,7 +2,6 @@ import { randomUUID } from "node:crypto";
 import { DatabaseError, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import type { Role } from "@/lib/entitlements/types";
-import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { requestId } from "@/lib/runtime/request-id";
 import { settings } from "@/lib/runtime/settings";
 
@@ -25,9 +24,6 @@ export async function ensurePersonalOrg(userId: string): Promise<string | null> 
     if (error instanceof DatabaseError && error.code === "PT409") return null;
     throw error;
   });
-  if (orgId) {
-    await refreshOrg(orgId);
-    sendEventsSoon(orgId);
-  }
+  if (orgId) await refreshOrg(orgId);
   return orgId;
 }

@@ -29,6 +29,7 @@ export { clientAddress } from "@/lib/http/client-address";
 export { nameField, readMoney } from "@/lib/http/fields";
 export { ProblemError, problemResponse } from "@/lib/http/problem";
 export { purgeSoon } from "@/lib/orgs/purge";
+export { settings } from "@/lib/runtime/settings";
 export { currentCatalog } from "./catalog";
 export { can, catalogFor, getEntitlements, isReleased, limit } from "./checks";
 export { type ConsumeOptions, consume, type Decision, refund } from "./consume";

@@ -4,7 +4,6 @@ import { syncContactSoon } from "@/lib/billing/billing-contact";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { nameField } from "@/lib/http/fields";
-import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 
 export const orgFields = z.object({
   name: nameField(),
@@ -28,9 +27,9 @@ type NewOrg = { name: string; ownerId: string; timeZone?: string; by?: By };
 
 export async function createOrg({ name, ownerId, timeZone = "UTC", by }: NewOrg) {
   const cause = by?.cause ?? `request:${randomUUID()}`;
-  const id = await rows(db().rpc("create_org", { org_name: name, zone: timeZone, owner: ownerId, cause }));
-  sendEventsSoon(id);
-  return { id };
+  return {
+    id: await rows(db().rpc("create_org", { org_name: name, zone: timeZone, owner: ownerId, cause })),
+  };
 }
 
 export async function updateOrg({

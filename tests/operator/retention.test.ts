@@ -113,7 +113,10 @@ test("an event stays while it is unsent, owes a mail, or stops a second announce
     update mails set due_at = null from org_events where id = event_id and once_per <> 'to mail';
   end $$`);
   await prune();
-  const left = await stack.sql("select once_per from org_events where org_id = $1 order by 1", [orgId]);
+  const left = await stack.sql(
+    "select once_per from org_events where org_id = $1 and name <> 'tollgate/org.created' order by 1",
+    [orgId],
+  );
   expect(left.map(({ once_per }) => once_per)).toEqual([
     "failed",
     "to mail",

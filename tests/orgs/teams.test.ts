@@ -365,7 +365,7 @@ describe("erasure", () => {
       delete from auth.users where id = '${gone.id}';
       alter table auth.users enable trigger tollgate_erase_account;
     end $$`);
-    expect(await holding(gone.email)).toEqual(["audit_log"]);
+    expect(await holding(gone.email)).toEqual(["audit_log", "org_events"]);
 
     await stack.sql("select private.erase_already_deleted()");
     expect(await holding(gone.email)).toEqual([]);

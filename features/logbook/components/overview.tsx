@@ -1,9 +1,8 @@
 import { Check } from "lucide-react";
 import { ButtonLink } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
-import type { Member } from "@/lib/entitlements";
+import { type Member, settings } from "@/lib/entitlements";
 import { listApiKeys } from "@/lib/orgs/queries";
-import { settings } from "@/lib/runtime/settings";
 import { hasEvents, projectsPage } from "../queries";
 import { ProjectList } from "./project-list";
 

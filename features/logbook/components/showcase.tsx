@@ -1,6 +1,6 @@
 import { ChartColumn, Download, PenLine, Terminal } from "lucide-react";
 import { Card } from "@/components/ui/card";
-import { settings } from "@/lib/runtime/settings";
+import { settings } from "@/lib/entitlements";
 
 const SAMPLE_EVENTS = [
   ["order.paid", '{"total": 4200, "currency": "usd"}'],

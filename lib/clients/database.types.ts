@@ -336,6 +336,13 @@ export type Database = {
             foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
             columns: ["base_plan_version_id"]
             isOneToOne: false
+            referencedRelation: "lifetime_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "catalog_versions_base_plan_version_id_fkey"
+            columns: ["base_plan_version_id"]
+            isOneToOne: false
             referencedRelation: "lifetime_plans"
             referencedColumns: ["plan_version_id"]
           },
@@ -722,6 +729,13 @@ export type Database = {
             foreignKeyName: "grants_plan_version_id_fkey"
             columns: ["plan_version_id"]
             isOneToOne: false
+            referencedRelation: "lifetime_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
             referencedRelation: "lifetime_plans"
             referencedColumns: ["plan_version_id"]
           },
@@ -854,6 +868,13 @@ export type Database = {
             columns: ["org_id"]
             isOneToOne: false
             referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "lifetime_purchases_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_counts"
             referencedColumns: ["id"]
           },
           {
@@ -1062,6 +1083,13 @@ export type Database = {
             foreignKeyName: "moves_from_version_id_fkey"
             columns: ["from_version_id"]
             isOneToOne: false
+            referencedRelation: "lifetime_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_from_version_id_fkey"
+            columns: ["from_version_id"]
+            isOneToOne: false
             referencedRelation: "lifetime_plans"
             referencedColumns: ["plan_version_id"]
           },
@@ -1105,6 +1133,13 @@ export type Database = {
             columns: ["from_version_id"]
             isOneToOne: false
             referencedRelation: "version_values"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "moves_to_version_id_fkey"
+            columns: ["to_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_counts"
             referencedColumns: ["id"]
           },
           {
@@ -1926,6 +1961,13 @@ export type Database = {
             foreignKeyName: "stripe_prices_plan_version_id_fkey"
             columns: ["plan_version_id"]
             isOneToOne: false
+            referencedRelation: "lifetime_counts"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "stripe_prices_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
             referencedRelation: "lifetime_plans"
             referencedColumns: ["plan_version_id"]
           },
@@ -2055,6 +2097,13 @@ export type Database = {
             columns: ["org_id"]
             isOneToOne: true
             referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "subscriptions_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_counts"
             referencedColumns: ["id"]
           },
           {
@@ -2425,6 +2474,18 @@ export type Database = {
           },
         ]
       }
+      lifetime_counts: {
+        Row: {
+          currency: string | null
+          id: number | null
+          key: string | null
+          name: string | null
+          number: number | null
+          once_price: number | null
+          orgs: number | null
+        }
+        Relationships: []
+      }
       lifetime_plans: {
         Row: {
           created_at: string | null
@@ -2554,6 +2615,13 @@ export type Database = {
             columns: ["org_id"]
             isOneToOne: false
             referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+          {
+            foreignKeyName: "grants_plan_version_id_fkey"
+            columns: ["plan_version_id"]
+            isOneToOne: false
+            referencedRelation: "lifetime_counts"
             referencedColumns: ["id"]
           },
           {

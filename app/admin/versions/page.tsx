@@ -7,6 +7,7 @@ import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { requireOperator } from "@/lib/entitlements";
 import { countOrgs } from "@/lib/operator/impact/catalog";
 import { listVersions, priceOf } from "@/lib/operator/versions";
+import { LifetimeHolders } from "./lifetime-holders";
 import { MoveList } from "./move-list";
 import { PendingMoves } from "./pending-moves";
 
@@ -65,6 +66,7 @@ export default async function VersionsPage({ searchParams }: Props) {
         </Table>
         <Pager links={{ Previous: page > 1 && `?page=${page - 1}`, Next: more && `?page=${page + 1}` }} />
       </Card>
+      <LifetimeHolders />
       <MoveList page={position.parse(query.moves) ?? 1} />
     </>
   );

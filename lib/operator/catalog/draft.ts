@@ -4,6 +4,9 @@ import {
   type Difference,
   diffCatalogs,
   findCapability,
+  findPlan,
+  isFree,
+  type Mistake,
   newTerms,
   type Plan,
   parseCatalog,
@@ -14,27 +17,49 @@ import { db, rows } from "@/lib/clients/supabase";
 import { impactOfPublishing } from "../impact";
 import { countOrgs } from "../impact/catalog";
 import { subscribedVersions } from "../versions";
+import { lifetimeVersions } from "../versions/lifetime";
 import type { Published } from "./history";
 
 export type Draft = Awaited<ReturnType<typeof draftOf>>;
 
 /**
  * Works out the catalog that publishing `wanted` would give, and its differences from `latest`. A removed plan that
- * still has subscribers is kept as retired. Throws a CatalogError for a price under Stripe's minimum. A draft with a
+ * still has subscribers or lifetime holders is kept as retired. Throws a CatalogError for a price under Stripe's
+ * minimum, or for a plan in use that would change between a subscription and a lifetime plan. A draft with a
  * `currencyConflict` must not be published.
  */
 export async function draftOf(wanted: Catalog, latest: Published | undefined) {
   const plans = { ...wanted.plans };
   for (const [key, plan] of Object.entries(latest?.catalog.plans ?? {})) {
-    if (!plan.price || Object.hasOwn(plans, key) || !(await hasSubscribers(key))) continue;
+    if (isFree(plan) || Object.hasOwn(plans, key)) continue;
+    if (!(await hasSubscribers(key)) && !(await hasLifetimeHolders(key))) continue;
     plans[key] = { ...withValidEntitlements(wanted, plan), retired: true };
   }
   const catalog = parseCatalog({ ...wanted, plans });
-  const mistakes = pricesUnderMinimum(catalog, latest?.catalog);
+  const mistakes = [
+    ...pricesUnderMinimum(catalog, latest?.catalog),
+    ...(latest ? await changedWhileHeld(catalog, latest.catalog) : []),
+  ];
   if (mistakes.length > 0) throw new CatalogError(mistakes);
   const changesCurrency = latest && latest.catalog.currency !== catalog.currency;
   const currencyConflict = changesCurrency ? await conflictWithSubscribers(catalog.currency) : undefined;
   return { catalog, latest, differences: diffCatalogs(latest?.catalog, catalog), currencyConflict };
+}
+
+/** One key cannot be both, or a subscriber would seem to have the lifetime plan, and a holder the subscription. */
+async function changedWhileHeld(catalog: Catalog, live: Catalog) {
+  const mistakes: Mistake[] = [];
+  for (const [key, { price }] of Object.entries(catalog.plans)) {
+    const before = findPlan(live, key)?.price;
+    if (!price || (before && Boolean(before.once) === Boolean(price.once))) continue;
+    if (!(await (price.once ? hasSubscribers(key) : hasLifetimeHolders(key)))) continue;
+    const [has, becomes] = price.once
+      ? ["subscribers", "lifetime plan"]
+      : ["lifetime holders", "subscription"];
+    const message = `the plan has ${has}, so it cannot become a ${becomes}. Add a plan with another key`;
+    mistakes.push({ path: `plans.${key}.price`, message });
+  }
+  return mistakes;
 }
 
 async function conflictWithSubscribers(currency: string) {
@@ -75,3 +100,5 @@ async function hasSubscribers(plan: string) {
   const any = (column: string) => rows(db().from("subscriptions").select("org_id").eq(column, plan).limit(1));
   return (await Promise.all([any("plan"), any("next_change->>plan")])).flat().length > 0;
 }
+
+const hasLifetimeHolders = async (plan: string) => (await lifetimeVersions()).some(({ key }) => key === plan);

@@ -52,7 +52,11 @@ function readSale(typed: FormValues, currency: string) {
       return { price: { once: readAmount(typed, "once", currency) }, contact: null };
     case "contact": {
       const contact = catalogShape.shape.plans.valueType.shape.contact.safeParse(typed.contact?.trim()).data;
-      if (!contact) throw mistake("contact", "Enter a link that starts with https:// or mailto:.");
+      if (!contact)
+        throw mistake(
+          "contact",
+          "Enter a link, such as https://example.com/sales or mailto:sales@example.com.",
+        );
       const priced = typed.month?.trim() || typed.year?.trim();
       return { price: priced ? readPrice(typed, currency) : undefined, contact };
     }

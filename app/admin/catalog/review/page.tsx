@@ -49,6 +49,9 @@ async function review(proposal: Proposal) {
         <Differences differences={draft.differences} />
       </Card>
       <PendingMoves />
+      {impact?.keptForLife.map((sentence) => (
+        <Notice key={sentence} title={sentence} />
+      ))}
       {impact ? (
         PARTS.map(([part, title, note]) => (
           <section key={part} aria-label={title} className="space-y-3">

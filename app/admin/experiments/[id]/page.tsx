@@ -43,8 +43,8 @@ export default async function ExperimentPage({ params }: { params: Promise<{ id:
       </PageHeader>
       <Card>
         <CardHeader title="Results">
-          An org converts when, after it met its variant, it comes to pay for a dearer plan than it had. Where
-          intervals overlap a lot, the difference may be chance.
+          An org converts when, after it met its variant, it buys a lifetime plan or comes to pay for a dearer
+          plan than it had. Where intervals overlap a lot, the difference may be chance.
         </CardHeader>
         <Table label="Results by variant" className="tabular-nums">
           <thead>

@@ -32,7 +32,7 @@ export const invoicePage = hostedPage({
           <table>
             ${invoice.lines.data.map(({ description, period, amount: value }) =>
               row(
-                html`${description}<small>${day(period.start)} to ${day(period.end)}</small>`,
+                html`${description}${period.start < period.end && html`<small>${day(period.start)} to ${day(period.end)}</small>`}`,
                 amount(value),
               ),
             )}

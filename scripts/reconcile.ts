@@ -20,7 +20,7 @@ function lineFor({ phase, listed, paying, suspects, confirmed, findings, results
     stripe: `Reading Stripe's customers (${listed.size} so far)`,
     invoices: "Reading invoices, disputes and refunds",
     postgres: `Reading billed orgs (${paying} paying so far)`,
-    packs: "Reading the payments for packs",
+    packs: "Reading the payments for packs and lifetime plans",
     confirm: confirmed < suspects.length && `Taking a second look (${suspects.length - confirmed} to go)`,
     repair: left > 0 && `Going through the findings (${left} to go)`,
     counters: `Checking counters (${counted} orgs so far)`,

@@ -37,6 +37,19 @@ export function alertsFor(
       "paid for an upgrade in a free month, and was disputed or refunded. The upgrade stays until you change the subscription.";
     return issue ? alert(issue.kind, invoice, text) : [];
   });
+  // Such as the last invoice for usage, after a subscription has ended.
+  const stuckOneOffs = invoices
+    .filter((invoice) => !invoice.parent?.subscription_details && !invoice.metadata?.[UPGRADE_OF])
+    .flatMap((invoice) => {
+      const issue = cannotBeFinalised(invoice) && problemWith(invoice);
+      return issue ? alert(issue.kind, invoice, issue.text) : [];
+    });
+  const untaxed = subscriptions
+    .filter((each) => isLive(each) && !each.automatic_tax?.enabled && each.automatic_tax?.disabled_reason)
+    .map(({ id }) => {
+      const message = `Stripe has stopped taxing ${id}, because it cannot tell where customer ${customer.id} is. Correct their address, then run \`npm run tax\`.`;
+      return { key: `tax_disabled:${id}`, alert: { kind: "tax_disabled", message } };
+    });
   const dropped = subscriptions
     .filter((each) => isLive(each) && !firstDebitFailed(each, invoices))
     .flatMap((subscription) => {
@@ -92,7 +105,17 @@ export function alertsFor(
         ? { key: `schedule_missing:${schedule}`, alert: { kind: "schedule_missing", message } }
         : [];
     });
-  return [...problems, ...reversedUpgrades, ...dropped, ...late, ...bounced, ...leftPayable, ...resumed];
+  return [
+    ...problems,
+    ...reversedUpgrades,
+    ...stuckOneOffs,
+    ...untaxed,
+    ...dropped,
+    ...late,
+    ...bounced,
+    ...leftPayable,
+    ...resumed,
+  ];
 }
 
 function problemWith(invoice: Invoice) {

@@ -20,7 +20,7 @@ export const LATE_PAYMENT_DAYS = 90;
 export const isRecent = (second: number | null, now: number) =>
   second !== null && second > now - LATE_PAYMENT_DAYS * 86_400;
 
-type Fix = { detail: string; apply: () => Promise<unknown> };
+export type Fix = { detail: string; apply: () => Promise<unknown> };
 
 /**
  * How much of an ended subscription's unpaid invoice is for time that will not be served. It is 0 for an invoice with

@@ -1,6 +1,6 @@
 import { stripe } from "@/lib/clients/stripe";
 import type { By } from "@/lib/clients/supabase";
-import { expire } from "./checkout";
+import { expire } from "./checkout-session";
 import { linkedCustomer } from "./customer";
 import { cancelImmediately } from "./end";
 import { readCustomer } from "./read";

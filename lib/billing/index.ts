@@ -16,6 +16,7 @@ export { unpaidUpgrade } from "./changes/unpaid";
 export { startCheckout } from "./checkout";
 export { trialAvailable } from "./customer";
 export { INVOICES_SHOWN, recentInvoices } from "./invoices";
+export { type LifetimePlan, lifetimePlans } from "./lifetime/held";
 export { overageCaps, setOverage } from "./overage/opt-in";
 export { startPackCheckout } from "./packs/checkout";
 export { type HeldPack, latestPacks, livePacks, PACKS_SHOWN, packBoughtIn } from "./packs/list";

@@ -1,15 +1,21 @@
 import type Stripe from "stripe";
+import type { Json } from "@/lib/clients/database.types";
 import { db, rows } from "@/lib/clients/supabase";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
-import { debitFailed, paymentLate, subscriptionCancelled } from "@/lib/runtime/events";
+import {
+  debitFailed,
+  paymentLate,
+  purchasePaid,
+  subscriptionCancelled,
+  subscriptionEnded,
+} from "@/lib/runtime/events";
 import { invoicesOf, isLive, iso } from "./access";
 import { alertsFor } from "./alerts";
 import { amountToWaive } from "./cleanup";
-import { failedDebits } from "./packs/payments";
 import { keptAfterEnd, latePayments } from "./paid-time";
-import { isPayable } from "./payments";
+import { isPayable, newestFirst } from "./payments";
 import type { StripeCustomerState } from "./state";
-import type { Prices } from "./timeline";
+import { type Prices, planOf } from "./timeline";
 import { firstDebitFailed } from "./unpaid";
 
 // Events and alerts that can only be derived from Stripe's objects. Every sync derives them again, and their keys
@@ -19,22 +25,25 @@ import { firstDebitFailed } from "./unpaid";
 /** Nothing older is mailed. A SEPA debit can take two weeks to fail. */
 const MAX_AGE_DAYS = 21;
 
-type Notices = ReturnType<typeof noticesFor>;
+export type Notice = { key: string } & (
+  | { event: { name: string; data: Record<string, Json | undefined> } }
+  | { alert: { kind: string; message: string } }
+);
 
-export function noticesFor(
-  stripeState: StripeCustomerState,
-  prices: Prices,
-  now: number,
-  checkouts: Stripe.Checkout.Session[] = [],
-) {
+/** Makes the function that turns something that happened `at` a second into its event, or into none if it is too old. */
+export const eventsAsOf =
+  (now: number) =>
+  ({ name }: { name: string }, id: string, at: number, data: object): Notice[] =>
+    at > now - MAX_AGE_DAYS * 86_400 ? [{ key: `${name}:${id}`, event: { name, data: { ...data } } }] : [];
+
+export function noticesFor(stripeState: StripeCustomerState, prices: Prices, now: number): Notice[] {
   const { subscriptions, invoices } = stripeState;
-  const event = ({ name }: { name: string }, id: string, at: number, data: object) =>
-    at > now - MAX_AGE_DAYS * 86_400 ? { key: `${name}:${id}`, event: { name, data: { ...data } } } : [];
+  const event = eventsAsOf(now);
   const late = latePayments(subscriptions, invoices, prices);
 
   const ended = subscriptions.flatMap((subscription) => {
-    const { id, items, created, ended_at, cancellation_details } = subscription;
-    const plan = items.data.map(({ price }) => prices.get(price.id)).find((terms) => terms?.kind === "plan");
+    const { id, created, ended_at, cancellation_details } = subscription;
+    const plan = planOf(subscription, prices);
     if (!plan) return [];
     if (firstDebitFailed(subscription, invoices)) return event(debitFailed, id, created, { plan: plan.key });
     // Someone who has paid or subscribed again since has no use for this news.
@@ -50,10 +59,22 @@ export function noticesFor(
     if (!grant || grant.to <= now) return [];
     return event(paymentLate, invoice.id, at, { bought: { key: grant.item.key, until: iso(grant.to) } });
   });
-  const packs = failedDebits(checkouts).flatMap(({ id, at, name }) =>
-    event(debitFailed, id, at, { pack: name }),
-  );
-  return [...ended, ...payments, ...packs, ...alertsFor(stripeState, prices, now)];
+  const milestones = subscriptions.flatMap((subscription) => {
+    const { id, status, ended_at, cancellation_details } = subscription;
+    const plan = planOf(subscription, prices)?.key;
+    // A trial's invoice charges for nothing. One that a code has made free still does.
+    const first = newestFirst(invoicesOf(subscription, invoices)).findLast(
+      (each) => each.status === "paid" && each.subtotal > 0,
+    );
+    if (!plan) return [];
+    const paid = first && { kind: "subscription", item: plan, amount: first.total, currency: first.currency };
+    const reason = cancellation_details?.reason ?? null;
+    return [
+      ...(paid ? event(purchasePaid, id, first.status_transitions.paid_at ?? 0, paid) : []),
+      ...(status === "canceled" ? event(subscriptionEnded, id, ended_at ?? 0, { plan, reason }) : []),
+    ];
+  });
+  return [...ended, ...payments, ...milestones, ...alertsFor(stripeState, prices, now)];
 }
 
 /** What the org still owes, and the paid time that it keeps, after its subscription has ended. */
@@ -66,12 +87,12 @@ function owedAndKept(subscription: Stripe.Subscription, { invoices }: StripeCust
   return { owed, kept: kept && { key: kept.item.key, until: iso(kept.to) } };
 }
 
-export async function announce(org: string, notices: Notices): Promise<void> {
+export async function announce(org: string, notices: Notice[]): Promise<void> {
   if (notices.length === 0) return;
   if (await rows(db().rpc("announce_billing", { org, notices }))) sendEventsSoon(org);
 }
 
-export async function isAnnounced(orgId: string, notices: Notices): Promise<boolean> {
+export async function isAnnounced(orgId: string, notices: Notice[]): Promise<boolean> {
   if (notices.length === 0) return true;
   const known = await rows(db().from("billing_notices").select("key").eq("org_id", orgId));
   return notices.every((notice) => known.some(({ key }) => key === notice.key));

@@ -3,6 +3,7 @@ import { stripe } from "@/lib/clients/stripe";
 import type { By } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
 import { isLive } from "./access";
+import { REASON_KEYS } from "./cancellations";
 import { ensureCustomer } from "./customer";
 import { moveCardToCustomer } from "./payment-method";
 import { readCustomer } from "./read";
@@ -16,7 +17,11 @@ export const PORTAL_FEATURES = {
   customer_update: { enabled: true, allowed_updates: ["name", "email", "address", "tax_id"] },
   invoice_history: { enabled: true },
   payment_method_update: { enabled: true },
-  subscription_cancel: { enabled: true, mode: "at_period_end" },
+  subscription_cancel: {
+    enabled: true,
+    mode: "at_period_end",
+    cancellation_reason: { enabled: true, options: REASON_KEYS },
+  },
   subscription_update: { enabled: false },
 } satisfies Stripe.BillingPortal.ConfigurationCreateParams.Features;
 

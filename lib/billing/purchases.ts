@@ -4,7 +4,8 @@ import { log } from "@/lib/runtime/log";
 import { idOf } from "./access";
 import { linkedCustomer } from "./customer";
 import { FAIL_FAST, INVOICES_SHOWN } from "./invoices";
-import { chargeIn, packNameIn } from "./packs/payments";
+import { packNameIn } from "./packs/payments";
+import { chargeIn } from "./sessions";
 
 // What an org has bought in Checkout, for display.
 
@@ -13,7 +14,7 @@ const JUST_NOW_MS = 25 * 3_600_000;
 
 export type Purchase = ReturnType<typeof purchaseOf>;
 
-/** The org's completed checkouts, newest first, or null if Stripe fails. A pack has a receipt and no invoice. */
+/** The org's completed checkouts, newest first, or null if Stripe fails. Without tax, a pack has a receipt and no invoice. */
 export async function recentPurchases(orgId: string): Promise<Purchase[] | null> {
   const linked = await linkedCustomer(orgId);
   if (!linked || linked.deleted) return [];
@@ -40,7 +41,7 @@ function purchaseOf(session: Stripe.Checkout.Session) {
     id: session.id,
     pack: packNameIn(session),
     subscriptionId: session.subscription && idOf(session.subscription),
-    hasInvoice: session.invoice !== null,
+    invoiceId: session.invoice && idOf(session.invoice),
     total: session.amount_total ?? 0,
     currency: session.currency ?? "",
     status: statusOf(session),

@@ -1,6 +1,8 @@
 import type Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
+import { isLive } from "./access";
+import { WITH_DISCOUNTS } from "./discounts";
 import { rates } from "./overage/item";
 import { prepaidLines } from "./payments";
 import { readInvoices } from "./read-invoices";
@@ -27,10 +29,12 @@ export async function readCustomer(id: string): Promise<Omit<StripeCustomerState
 /** The requests that `readBilling` makes, for `paced`: the customer, its subscriptions, invoices and payments. */
 export const READ_REQUESTS = 4;
 
-/** Like `readCustomer`, with the customer's invoices too. */
+/** Like `readCustomer`, with the customer's invoices too. A live subscription's discounts take one more request. */
 export async function readBilling(id: string): Promise<StripeCustomerState> {
   const { customer, subscriptions } = await readCustomer(id);
   const invoices = subscriptions.length > 0 ? await readInvoices(id, subscriptions) : [];
+  for (const each of subscriptions.filter((each) => isLive(each) && each.discounts.length > 0))
+    each.discounts = (await stripe().subscriptions.retrieve(each.id, { expand: [WITH_DISCOUNTS] })).discounts;
   return { customer, subscriptions, invoices };
 }
 

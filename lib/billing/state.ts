@@ -45,7 +45,7 @@ export function billingState(stripeState: StripeCustomerState, prices: Prices) {
         .filter(({ source }) => source !== "addon" || !best || subscription === best.subscription)
         .map((grant) => grantOf(subscription, grant)),
     ),
-    subscription: best ? summaryOf(best) : null,
+    subscription: best ? summaryOf(best, prices) : null,
     ...anchorOf(current, subscriptions, best?.access.problem?.invoice),
   };
 }

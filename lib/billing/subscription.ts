@@ -2,6 +2,7 @@ import { z } from "zod";
 import { INTERVALS } from "@/lib/catalog";
 import { type Db, db, rows } from "@/lib/clients/supabase";
 import { paymentProblem } from "@/lib/runtime/events/payment-problem";
+import { discount, inForce } from "./discounts";
 import { rates } from "./overage/item";
 
 const interval = z.enum(INTERVALS);
@@ -12,6 +13,8 @@ const details = z.object({
   next_change: z.object({ at: z.string(), plan: z.string(), interval, addons }).nullable(),
   overage: z.record(z.string(), z.object({ offered: z.boolean() })),
   payment_problem: paymentProblem.nullable(),
+  tax_behavior: z.enum(["exclusive", "inclusive"]).nullable(),
+  discounts: z.array(discount).nullable(),
 });
 
 export type Subscription = NonNullable<Awaited<ReturnType<typeof currentSubscription>>>;
@@ -25,7 +28,9 @@ export async function currentSubscription(client: Db, orgId: string) {
   const [row] = await rows(client.from("subscriptions").select().eq("org_id", orgId));
   // It is over on its date, whether or not Stripe's webhook has said so.
   if (!row || (row.cancel_at && Date.parse(row.cancel_at) <= Date.now())) return null;
-  return { ...row, ...details.parse(row) };
+  const { tax_behavior: behavior, discounts, ...rest } = details.parse(row);
+  const tax = behavior ? { behavior } : undefined;
+  return { ...row, ...rest, tax, discounts: inForce(discounts ?? [], Date.now()) };
 }
 
 /**

@@ -1,9 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import { earliest, iso } from "./access";
+import type Stripe from "stripe";
+import { earliest, idOf, iso } from "./access";
 import { foreignSchedule } from "./changes/own-schedule";
-import { meteredItems, sameRate } from "./overage/item";
+import { discountsOn, lessDiscount } from "./discounts";
+import { meteredItems, prepaidItems, sameRate } from "./overage/item";
 import type { RankedSubscription } from "./state";
-import type { CatalogPhase } from "./timeline";
+import { taxOf } from "./tax/prices";
+import type { CatalogPhase, Prices } from "./timeline";
 
 // Builds the org's row in `subscriptions`, which the billing page and the billing mails read.
 
@@ -13,7 +16,7 @@ function choiceOf({ plan, addons }: CatalogPhase) {
   return { plan: plan.key, interval: plan.interval, addons: Object.fromEntries(quantities) };
 }
 
-export function summaryOf(ranked: RankedSubscription) {
+export function summaryOf(ranked: RankedSubscription, prices: Prices) {
   const { subscription, catalogPhases, access } = ranked;
   const [now, ...later] = catalogPhases;
   const { plan, interval, addons } = choiceOf(now);
@@ -41,7 +44,31 @@ export function summaryOf(ranked: RankedSubscription) {
     // We leave someone else's schedule alone, so its quantity is corrected only when that phase starts.
     next_seats: nextSeats && !foreignSchedule(subscription) ? nextSeats : null,
     overage: overageOf(ranked),
+    tax_behavior: taxOf(subscription)?.behavior ?? null,
+    ...discountColumns(subscription, prices),
   };
+}
+
+/** Each discount has `off`: what it takes off each plan and add-on at a renewal, by key. */
+function discountColumns(subscription: Stripe.Subscription, prices: Prices) {
+  const { discounts: held = [], items } = subscription;
+  if (held.length === 0) return { discount_ids: null, discounts: null };
+  const discount_ids = held.map(idOf);
+  if (typeof held[0] === "string") return { discount_ids };
+
+  let lines = prepaidItems(subscription, items.data).map(({ price, quantity = 1 }) => ({
+    key: prices.get(price.id)?.key,
+    product: idOf(price.product),
+    amount: (price.unit_amount ?? 0) * quantity,
+  }));
+  const discounts = discountsOn(subscription).map((discount) => {
+    const before = lines;
+    // One that applies once does not lower recurring revenue.
+    if (discount.duration !== "once") lines = lessDiscount(lines, discount);
+    const off = lines.map(({ key, amount }, index) => [key, (before[index]?.amount ?? 0) - amount]);
+    return { ...discount, off: Object.fromEntries(off) };
+  });
+  return { discount_ids, discounts };
 }
 
 /**

@@ -2,12 +2,18 @@ import { z } from "zod";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { log } from "@/lib/runtime/log";
+import { recordCancellations } from "./cancellations";
 import { emptiedItemFixes } from "./changes/emptied-items";
 import { applyFixes, fixesFor } from "./cleanup";
 import { linkCustomer, linkedCustomer } from "./customer";
+import { lifetimePaymentsOf } from "./lifetime/payments";
+import { fixForLifetime, writeLifetimePayments } from "./lifetime/sync";
 import { announce, noticesFor } from "./notices";
-import { packPaymentsIn, readCheckouts, writePackPayments } from "./packs/sync";
+import { paymentsOf } from "./packs/payments";
+import { writePackPayments } from "./packs/sync";
+import { purchaseNotices } from "./purchase-notices";
 import { READ_REQUESTS, readBilling, readPrices } from "./read";
+import { readCheckouts, readDisputes } from "./sessions";
 import { billingState, givingAccess, type StripeCustomerState } from "./state";
 import { type Prices, UnmappedError } from "./timeline";
 
@@ -29,17 +35,29 @@ const started = z.object({ ticket: z.number(), orgId: z.string().nullable() });
  * call takes a ticket before it reads, and Postgres refuses a write with an older ticket than the last.
  */
 export async function syncCustomer(customerId: string, by: By): Promise<SyncOutcome> {
+  const { outcome, lifetimeOrg } = await syncOnce(customerId, by);
+  const fix = lifetimeOrg && (await fixForLifetime(lifetimeOrg));
+  if (!fix) return outcome;
+  await applyFixes([fix]);
+  return (await syncOnce(customerId, by)).outcome;
+}
+
+/** `lifetimeOrg` is the org's id if it holds a lifetime plan. */
+async function syncOnce(customerId: string, by: By): Promise<{ outcome: SyncOutcome; lifetimeOrg?: string }> {
   const start = started.parse(await rows(db().rpc("start_sync", { customer: customerId })));
   const [stripeState, checkouts] = await Promise.all([readBilling(customerId), readCheckouts(customerId)]);
-  // Packs come first, so that they are credited even if the subscription cannot be synced.
-  await writePackPayments(await packPaymentsIn(checkouts), start.ticket, by);
+  // One-off purchases come first, so that they are credited even if the subscription cannot be synced.
+  await writePackPayments(await paymentsOf(checkouts, readDisputes), start.ticket, by);
+  const lifetime = await lifetimePaymentsOf(checkouts, readDisputes);
+  await writeLifetimePayments(lifetime, start.ticket, by);
   const orgId = start.orgId ?? (await linkByMetadata(stripeState.customer, by));
-  if (!orgId) return "unlinked";
+  if (!orgId) return { outcome: "unlinked" };
   const prices = await readPrices(stripeState.subscriptions, stripeState.invoices);
   const outcome = await write(orgId, start.ticket, stripeState, prices, by);
   // Also when superseded: the sync that wrote may not have got this far yet.
   await refreshOrg(orgId);
-  if (outcome === "superseded") return outcome;
+  const result = { outcome, lifetimeOrg: lifetime.some(({ reversed }) => !reversed) ? orgId : undefined };
+  if (outcome === "superseded") return result;
 
   const now = Date.now() / 1000;
   // Fix before announcing, so that a mail which says that nothing is owed is already true when it is read.
@@ -47,8 +65,12 @@ export async function syncCustomer(customerId: string, by: By): Promise<SyncOutc
     ...fixesFor(stripeState, prices, now),
     ...emptiedItemFixes(stripeState.subscriptions, prices),
   ]);
-  await announce(orgId, noticesFor(stripeState, prices, now, checkouts));
-  return outcome;
+  await announce(orgId, [
+    ...noticesFor(stripeState, prices, now),
+    ...purchaseNotices(checkouts, lifetime, now),
+  ]);
+  await recordCancellations(orgId, stripeState.subscriptions, prices);
+  return result;
 }
 
 /**

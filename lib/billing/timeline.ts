@@ -55,6 +55,10 @@ export function priceIdsOf(subscription: Stripe.Subscription): string[] {
   return items.map(({ price }) => idOf(price));
 }
 
+/** The catalog's plan among a subscription's current items. */
+export const planOf = ({ items }: Stripe.Subscription, prices: Prices) =>
+  items.data.map(({ price }) => prices.get(price.id)).find((terms) => terms?.kind === "plan");
+
 /** The current items, then each future phase. Throws UnmappedError for an unknown price, or if there is no plan. */
 export function catalogPhasesOf(
   subscription: Stripe.Subscription,

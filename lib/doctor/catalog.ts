@@ -1,5 +1,6 @@
 import type Stripe from "stripe";
-import { type Catalog, describeDifference, formatMoney, INTERVALS, termsOf } from "@/lib/catalog";
+import { BILLED } from "@/lib/billing/prices";
+import { type Catalog, describeDifference, formatMoney, type Tax, termsOf } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { latestPublished } from "@/lib/operator/catalog/history";
@@ -24,9 +25,9 @@ export async function checkCatalog(file: Catalog | Error): Promise<Finding[]> {
   ]);
 }
 
-type Wanted = { amount: number; currency: string; interval: string };
+type Wanted = { amount: number; currency: string; interval: string; tax?: Tax };
 
-async function faultInPrice(id: string | null | undefined, { amount, currency, interval }: Wanted) {
+async function faultInPrice(id: string | null | undefined, { amount, currency, interval, tax }: Wanted) {
   if (!id) return "has no price in Stripe";
   const price = await stripe()
     .prices.retrieve(id, { expand: ["product"] })
@@ -34,8 +35,11 @@ async function faultInPrice(id: string | null | undefined, { amount, currency, i
   if (typeof price === "string") return `is ${id}, which ${price}`;
   if (!price.active) return `is ${id}, which is archived`;
   if (!(price.product as Stripe.Product).active) return "belongs to an archived product";
-  const charged = `${formatMoney(price.unit_amount ?? 0, price.currency)} a ${price.recurring?.interval}`;
-  const shown = `${formatMoney(amount, currency)} a ${interval}`;
+  if (tax && price.tax_behavior !== tax.behavior)
+    return `has the tax behaviour ${price.tax_behavior} in Stripe, not ${tax.behavior}`;
+  const each = (billed = "once") => (billed === "once" ? billed : `a ${billed}`);
+  const charged = `${formatMoney(price.unit_amount ?? 0, price.currency)} ${each(price.recurring?.interval)}`;
+  const shown = `${formatMoney(amount, currency)} ${each(interval)}`;
   return charged === shown ? undefined : `is ${charged} in Stripe, but ${shown} in the catalog`;
 }
 
@@ -46,12 +50,18 @@ export async function checkPrices(): Promise<Finding[]> {
   const offers = await rows(db().from("offers").select("key, billing_interval, price_id"));
   const found: (Finding | false)[] = [];
   for (const { key, name, currency, price } of termsOf(latest.catalog)) {
-    for (const interval of INTERVALS) {
+    for (const interval of BILLED) {
       const amount = price?.[interval];
-      if (amount === undefined) continue;
+      if (!amount) continue;
       const offer = offers.find((each) => each.key === key && each.billing_interval === interval);
-      const wrong = await faultInPrice(offer?.price_id, { amount, currency, interval });
-      found.push(wrong !== undefined && fault(`${name} by the ${interval} ${wrong}.`, PUSH));
+      const wrong = await faultInPrice(offer?.price_id, {
+        amount,
+        currency,
+        interval,
+        tax: latest.catalog.tax,
+      });
+      const what = interval === "once" ? name : `${name} by the ${interval}`;
+      found.push(wrong !== undefined && fault(`${what} ${wrong}.`, PUSH));
     }
   }
   return findingsOrOk(`All ${found.length} that are on sale match Stripe's.`, found);

@@ -11,7 +11,8 @@ import { checkEventKey, checkJobs, type Job } from "./jobs";
 import { checkMail } from "./mail";
 import { checkEviction, checkRedis, checkScripts } from "./redis";
 import { checkMigrations, checkSupabase, type Migrations } from "./schema";
-import { checkCustomers, checkPortal, checkStripeKey, checkWebhook } from "./stripe";
+import { checkCustomers, checkPortal, checkPromotionCodes, checkStripeKey, checkWebhook } from "./stripe";
+import { checkTax } from "./tax";
 import { checkVariables, readVariables, usesDevServer, withoutSecrets } from "./variables";
 
 const CHECK_DEADLINE_MS = 45_000;
@@ -49,6 +50,8 @@ const checksOf = ({ catalog, migrations, jobs }: Project): Check[] => [
   { name: "Catalog", after: ["Supabase"], run: () => checkCatalog(catalog) },
   { name: "Stripe", needs: ["STRIPE_SECRET_KEY"], run: checkStripeKey },
   { name: "Prices", after: ["Supabase", "Stripe"], run: checkPrices },
+  { name: "Tax", after: ["Supabase", "Stripe"], run: checkTax },
+  { name: "Codes", after: ["Supabase", "Stripe"], run: checkPromotionCodes },
   { name: "Checkout", after: ["Prices"], run: checkCheckout },
   { name: "Customers", after: ["Supabase", "Stripe"], run: checkCustomers },
   { name: "Webhook", needs: ["APP_URL"], after: ["Stripe"], run: checkWebhook },

@@ -4,6 +4,7 @@ import { WEBHOOK_EVENTS } from "@/lib/billing/webhook";
 import { hasCode, STRIPE_API_VERSION, stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
+import { latestPublished } from "@/lib/operator/catalog/history";
 import {
   type Finding,
   fault,
@@ -135,4 +136,15 @@ export async function checkPortal(): Promise<Finding[]> {
         "Change that back, or deactivate it: the app makes a new one.",
       ),
   ]);
+}
+
+export async function checkPromotionCodes(): Promise<Finding[]> {
+  if (!(await latestPublished())?.catalog.promotionCodes) return [ok("The published pricing takes none.")];
+  try {
+    const { data } = await stripe().promotionCodes.list({ active: true, limit: 1 });
+    return [ok(data.length > 0 ? "The key can read them." : "The key can read them. None is active yet.")];
+  } catch (error) {
+    if (!(error instanceof StripePermissionError)) throw error;
+    return [fault("The key may not read Promotion Codes.", "Give it the permissions in docs/going-live.md.")];
+  }
 }

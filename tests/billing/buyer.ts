@@ -25,8 +25,8 @@ export async function buyer(stack: TestStack, plan: string) {
     customer,
     entitlements,
     plan: async () => (await entitlements()).plan,
-    checkout: (plan: string, interval = "month") =>
-      startCheckout({ org: { id: orgId }, user: { id: user_id, email }, plan, interval, by }),
+    checkout: (plan: string, interval = "month", code?: string) =>
+      startCheckout({ org: { id: orgId }, user: { id: user_id, email }, plan, interval, code, by }),
     subscription: async () => (await stripe().subscriptions.list({ customer: await customer() })).data[0],
     grants: () => stack.sql("select * from grants where org_id = $1 order by id", [orgId]),
   };

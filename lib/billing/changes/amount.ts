@@ -6,9 +6,11 @@ import { chargeFor } from "../overage/item";
 import { readTally, unbilledPeriods } from "../overage/report-meter";
 import { paysByBankDebit } from "../payment-method";
 import { pendingItems } from "../pending-items";
-import type { LineItems } from "./lines";
+import { explainRefusedCode } from "../promotion-codes";
+import { explainMissingAddress, needsAddress } from "../tax/address";
+import type { Upgrade } from "./decide";
 import type { LiveSubscription } from "./live-subscription";
-import { startsNewPeriod, upgradeParams } from "./upgrade";
+import { redeeming, startsNewPeriod, upgradeParams } from "./upgrade";
 
 /** How long a quote stays valid. */
 export const QUOTE_SECONDS = 30 * 60;
@@ -22,18 +24,25 @@ type Line = Stripe.InvoiceLineItem;
  *
  * - `ifConfirmedNow`: the most if it is confirmed in this second.
  * - `dueNow`: the most at any time until the quote expires. This is what the owner is shown.
+ * - `tax`: the tax on the invoice, included in its prices or added to them.
  * - `isUpperBound`: false if both are the exact amount.
  */
-export async function priceUpgrade(live: LiveSubscription, target: LineItems, prorationDate: number) {
+export async function priceUpgrade(live: LiveSubscription, change: Upgrade, prorationDate: number) {
   const { subscription, customer } = live;
+  const { target } = change;
   const [preview, pending, byBankDebit] = await Promise.all([
-    stripe().invoices.createPreview({
-      subscription: subscription.id,
-      subscription_details: upgradeParams(live, target, prorationDate),
-    }),
+    stripe()
+      .invoices.createPreview({
+        subscription: subscription.id,
+        subscription_details: upgradeParams(live, target, prorationDate),
+        ...redeeming(change),
+      })
+      .catch(explainRefusedCode)
+      .catch(explainMissingAddress),
     pendingItems(subscription),
     paysByBankDebit(subscription, customer),
   ]);
+  if (preview.automatic_tax?.status === "requires_location_inputs") throw needsAddress();
   const lines = await invoiceLines(preview);
   const isPending = ({ parent }: Line) =>
     pending.some(
@@ -47,13 +56,19 @@ export async function priceUpgrade(live: LiveSubscription, target: LineItems, pr
     isPending(line) && (subscription.billing_mode.type === "classic" ? line.amount < 0 : !byBankDebit);
   const exact = preview.total + preview.starting_balance - sum(lines.filter(isLeftOut).map(lineTotal));
   const taxFactor = Math.max(1, preview.total / (preview.total_excluding_tax || preview.total || 1));
-  const ifConfirmedNow = exact + Math.ceil((await uncountedUsage(live, lines)) * taxFactor);
+  // Stripe Tax rounds over the whole invoice, so one with fewer lines than its preview can come to a cent more.
+  const rounding = live.tax && lines.some(isLeftOut) ? 1 : 0;
+  const ifConfirmedNow = exact + rounding + Math.ceil((await uncountedUsage(live, lines)) * taxFactor);
   // Stripe takes no proration date when a new period starts, so the credit for the old one shrinks by the second.
   const credits = lines.filter((line) => line.amount < 0 && !isPending(line));
   const dueNow = ifConfirmedNow + (startsNewPeriod(live, target) ? sum(credits.map(creditLost)) : 0);
   return {
     dueNow: Math.max(0, dueNow),
     ifConfirmedNow: Math.max(0, ifConfirmedNow),
+    tax: Math.max(
+      0,
+      sum(lines.flatMap((line) => (isLeftOut(line) ? [] : (line.taxes ?? []))).map(({ amount }) => amount)),
+    ),
     isUpperBound: dueNow > Math.max(0, exact),
     byBankDebit,
   };

@@ -1,15 +1,16 @@
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { runningSchedule } from "../access";
+import type { CancelReason } from "../cancellations";
 import { cancelImmediately } from "../end";
 import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
 import { RELEASED_SCHEDULE } from "./own-schedule";
 import { scheduleChange } from "./schedule";
 
 /** Cancels at the end of the period, and drops any scheduled change. With no paid time left, it cancels at once. */
-export async function cancel(live: LiveSubscription): Promise<void> {
+export async function cancel(live: LiveSubscription, reason?: CancelReason): Promise<void> {
   const { orgId, subscription, periodEnd, cancelAt, metered, hasForeignSchedule } = live;
-  if (!live.hasPaidTime) return cancelImmediately(orgId, subscription);
+  if (!live.hasPaidTime) return cancelImmediately(orgId, subscription, reason);
 
   const schedule = runningSchedule(subscription);
   const released = hasForeignSchedule ? schedule?.id : undefined;
@@ -32,6 +33,7 @@ export async function cancel(live: LiveSubscription): Promise<void> {
       ...(metered.length > 0 || cancelAt !== null
         ? { cancel_at: periodEnd }
         : { cancel_at_period_end: true }),
+      cancellation_details: reason,
       metadata: { [RELEASED_SCHEDULE]: released ?? "" },
     });
   } catch (error) {

@@ -3,6 +3,8 @@ import { stripe } from "@/lib/clients/stripe";
 import { conflict } from "@/lib/http/problem";
 import { idOf } from "../access";
 import { UPGRADE_OF } from "../payments";
+import { explainMissingAddress } from "../tax/address";
+import { invoiceItemTax } from "../tax/prices";
 import { itemFor, type LiveSubscription } from "./live-subscription";
 
 type Charge = { amount: number; description: string; atMost: number };
@@ -25,9 +27,9 @@ export async function chargeNow(live: LiveSubscription, { amount, description, a
     ...(default_payment_method && { default_payment_method: idOf(default_payment_method) }),
     ...(automatic_tax.enabled && { automatic_tax: { enabled: true } }),
   });
-  const tax = taxRates.length > 0 && { tax_rates: taxRates };
+  const tax = taxRates.length > 0 ? { tax_rates: taxRates } : await invoiceItemTax(live.subscription);
   await invoiceItems.create({ customer, invoice: id, amount, currency, description, ...tax });
-  const invoice = await invoices.finalizeInvoice(id);
+  const invoice = await invoices.finalizeInvoice(id).catch(explainMissingAddress);
   if (invoice.status === "paid") return invoice;
   try {
     if (invoice.amount_due > atMost)

@@ -3,6 +3,7 @@ import type { By } from "@/lib/clients/supabase";
 import { refuseIfSuspended } from "@/lib/entitlements/grants";
 import { ProblemError } from "@/lib/http/problem";
 import { idOf } from "../access";
+import type { CancelReason } from "../cancellations";
 import { QUOTE_SECONDS } from "./amount";
 import { cancel } from "./cancel";
 import { upgradeInFreeMonth } from "./free-month";
@@ -16,7 +17,15 @@ import { upgrade } from "./upgrade";
 /** A quote may seem to be this far in the future, because servers' clocks differ. */
 const SKEW_SECONDS = 5;
 
-type Confirmation = { orgId: string; request: ChangeRequest; quotedAt: number; token: string; by: By };
+type Confirmation = {
+  orgId: string;
+  request: ChangeRequest;
+  quotedAt: number;
+  token: string;
+  /** Why the owner cancels, if this is a cancellation. */
+  reason?: CancelReason;
+  by: By;
+};
 
 /**
  * Applies the change that `quoteChange` quoted. Pass the quote's `quotedAt` and `token`. Returns:
@@ -29,7 +38,7 @@ type Confirmation = { orgId: string; request: ChangeRequest; quotedAt: number; t
  * Throws a conflict if the quote has expired, or if the change would do something else or cost more than was quoted.
  * It also throws what `quoteChange` does, and refuses a suspended org's upgrade.
  */
-export async function confirmChange({ orgId, request, quotedAt, token, by }: Confirmation) {
+export async function confirmChange({ orgId, request, quotedAt, token, reason, by }: Confirmation) {
   // `quotedAt` comes from the browser and sets the proration date. A forged one near the period's end would make an
   // upgrade almost free.
   const age = thisSecond() - quotedAt;
@@ -48,10 +57,10 @@ export async function confirmChange({ orgId, request, quotedAt, token, by }: Con
     if (change.when === "now") await refuseIfSuspended(orgId);
     await dropUnpaidUpgrade(live);
     if (change.when !== "now") {
-      await (change.target ? scheduleChange(live, change.target) : cancel(live));
+      await (change.target ? scheduleChange(live, change.target) : cancel(live, reason));
       return "scheduled";
     }
-    return (live.isFreeMonth ? upgradeInFreeMonth : upgrade)(live, change.target, quote);
+    return (live.isFreeMonth ? upgradeInFreeMonth : upgrade)(live, change, quote);
   });
 }
 

@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { type Catalog, findPlan, monthlyCost } from "@/lib/catalog";
+import { type Catalog, findPlan, isFree, monthlyCost } from "@/lib/catalog";
 import { conflict, ProblemError } from "@/lib/http/problem";
+import type { PromotionCode } from "../promotion-codes";
 import { addsNothing, withoutUselessAddons } from "./addons";
+import { addsToLifetime } from "./impact";
 import { itemsOf, type Line, type LineItems, linesOf } from "./lines";
 import { type LiveSubscription, refuseForeignSchedule } from "./live-subscription";
 import type { ChangeRequest } from "./request";
@@ -14,8 +16,15 @@ export type Change =
       target: LineItems;
       /** The add-ons that `target` leaves out because they would add nothing. */
       dropped: Line[];
+      /** The promotion code that an upgrade redeems. It replaces the subscription's discounts. */
+      code?: PromotionCode;
     }
   | { when: "cancel"; target: null };
+
+export type Upgrade = { target: LineItems; code?: PromotionCode };
+
+export const needsCard = () =>
+  conflict("Add a card under Manage billing before you change this subscription.");
 
 /** A conflict that `undoChange` would resolve, so a page that catches it can offer an Undo button. */
 export class UndoFirst extends ProblemError {
@@ -26,7 +35,7 @@ export class UndoFirst extends ProblemError {
 
 export function isCancellation(request: ChangeRequest, catalog: Catalog): boolean {
   const plan = "plan" in request && findPlan(catalog, request.plan);
-  return plan ? !plan.price : false;
+  return plan ? isFree(plan) : false;
 }
 
 /** Works out what a request changes, and when. Throws a ProblemError that says why, if it is not allowed. */
@@ -40,7 +49,8 @@ export function decide(request: ChangeRequest, live: LiveSubscription, priceList
   // Stripe would credit the unused part of a period that was never paid for.
   if (!live.isPaidUp)
     throw conflict("This subscription is not paid up. Pay what is owed before you change it.");
-  if (!live.hasCard) throw conflict("Add a card under Manage billing before you change this subscription.");
+  // A discount can leave nothing to pay, which only the quote can tell.
+  if (!live.hasCard && live.discounts.length === 0) throw needsCard();
 
   const now = isUpgrade(request, live, priceList.catalog);
   if (now) refuseIfUnchargeable(subscription);
@@ -55,6 +65,8 @@ export function decide(request: ChangeRequest, live: LiveSubscription, priceList
   const same = (lineItems: LineItems) => isDeepStrictEqual(itemsOf(lineItems), itemsOf(target));
   if (same(base)) throw conflict(scheduled ? "That is already scheduled." : "You already have that.");
   if (same(held)) throw new UndoFirst("That is what you have now. To keep it, undo the scheduled change.");
+  if (!addsToLifetime(priceList.catalog, priceList.lifetime, target))
+    throw conflict("Your lifetime plan already gives all of that. Cancel the subscription instead.");
   const dropped = base.addons.filter((addon) =>
     addsNothing(addon.entitlements, target.plan.entitlements, priceList.catalog),
   );

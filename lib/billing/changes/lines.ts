@@ -2,7 +2,9 @@ import { z } from "zod";
 import { INTERVALS, type Interval, type Value } from "@/lib/catalog";
 import { db, rows } from "@/lib/clients/supabase";
 import { withNewCapabilities } from "@/lib/entitlements/new-capabilities";
+import { type Discount, totalAfter } from "../discounts";
 import { rates } from "../overage/item";
+import { productIdOf } from "../prices";
 import type { Subscription } from "../subscription";
 
 const version = z.object({
@@ -34,11 +36,22 @@ export const linesOf = ({ plan, addons }: LineItems) => [plan, ...addons];
 const unitPrice = ({ monthly_price, yearly_price }: Offer, interval: Interval) =>
   interval === "year" ? (yearly_price ?? 0) : monthly_price;
 
-export const totalPer = (interval: Interval, lineItems: LineItems) =>
-  linesOf(lineItems).reduce((sum, line) => sum + unitPrice(line, interval) * line.quantity, 0);
-
 /** Returns the list price of a plan and its add-ons for one billing period, in minor units such as cents. */
-export const totalOf = (lineItems: LineItems) => totalPer(lineItems.plan.interval, lineItems);
+export const totalOf = (lineItems: LineItems) => discountedTotal(lineItems, []);
+
+/** The price of a plan and its add-ons for one `interval`, after discounts. */
+export const discountedTotal = (
+  lineItems: LineItems,
+  discounts: Discount[],
+  interval = lineItems.plan.interval,
+) =>
+  totalAfter(
+    linesOf(lineItems).map((line) => ({
+      product: productIdOf(line.key),
+      amount: unitPrice(line, interval) * line.quantity,
+    })),
+    discounts,
+  );
 
 /** The lines as Stripe's `items`, sorted by price id so that two results can be compared. */
 export const itemsOf = (lineItems: LineItems) =>

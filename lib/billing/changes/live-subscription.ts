@@ -3,8 +3,10 @@ import { stripe } from "@/lib/clients/stripe";
 import { db } from "@/lib/clients/supabase";
 import { conflict } from "@/lib/http/problem";
 import { accessOf, givesAccess, idOf, isLive } from "../access";
+import { discountsOn, inForce, WITH_DISCOUNTS } from "../discounts";
 import { meteredItems, prepaidItems, type Rate } from "../overage/item";
 import { currentSubscription, hasLapsed, paidUntil, teamSize } from "../subscription";
+import { taxOf } from "../tax/prices";
 import { futurePhases, type Item, priceIdsOf } from "../timeline";
 import { itemsOf, type Line, type LineItems, linesOf, type Offer, offerOf, offersAt } from "./lines";
 import { foreignSchedule } from "./own-schedule";
@@ -23,7 +25,7 @@ export async function readLiveSubscription(orgId: string, { allowCustomTerms = f
   const stored = await currentSubscription(db(), orgId);
   if (!stored) throw noSubscription();
   const subscription = await stripe().subscriptions.retrieve(stored.stripe_subscription_id, {
-    expand: ["schedule", "latest_invoice"],
+    expand: ["schedule", "latest_invoice", WITH_DISCOUNTS],
   });
   if (!isLive(subscription)) throw noSubscription();
   const [customer, offers, members] = await Promise.all([
@@ -69,6 +71,8 @@ export async function readLiveSubscription(orgId: string, { allowCustomTerms = f
     /** The plan and add-ons from the next period on, if the app has scheduled a change. */
     scheduled: next && !isDeepStrictEqual(itemsOf(next), itemsOf(held)) ? next : undefined,
     metered,
+    discounts: inForce(discountsOn(subscription), Date.now()),
+    tax: taxOf(subscription),
     members,
     hasCustomTerms: !current,
     /** Whether it has a schedule that was made or edited outside the app. */
@@ -83,7 +87,7 @@ export async function readLiveSubscription(orgId: string, { allowCustomTerms = f
   };
 }
 
-const noSubscription = () => conflict("This org has no subscription to change.");
+const noSubscription = () => conflict("There is no subscription to change.");
 
 /** Undefined unless the items are one plan and its add-ons. */
 function lineItemsOf(items: Item[], offers: Offer[]): LineItems | undefined {

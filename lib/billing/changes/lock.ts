@@ -10,8 +10,7 @@ import { syncOrg } from "../sync";
  * write in one step.
  */
 export async function withSubscriptionLock<T>(org: string, by: By, work: () => Promise<T>): Promise<T> {
-  if (!(await linkedCustomer(org)))
-    throw new ProblemError("conflict", "This org has no subscription to change.");
+  if (!(await linkedCustomer(org))) throw new ProblemError("conflict", "There is no subscription to change.");
   const lease = await rows(db().rpc("start_plan_change", { org }));
   if (!lease) throw new ProblemError("conflict", "Another change is being made. Try again in a moment.");
   // A failure to sync or to unlock must not hide the result of `work`. The webhook syncs too, and the lease expires.

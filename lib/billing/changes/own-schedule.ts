@@ -33,7 +33,8 @@ function isOurs(subscription: Stripe.Subscription, schedule: Stripe.Subscription
   const periodEnd = Math.min(...items.map((item) => item.current_period_end));
   if (!current || later.length > 0) return false;
   // Even a marked one may have been edited in Stripe's dashboard.
-  if (next && (cancels || next.start_date > periodEnd || !changesOnlyItems(current, next))) return false;
+  if (next && (cancels || next.start_date > periodEnd || !changesOnlyItems(subscription, current, next)))
+    return false;
   if (metadata.made_by === SCHEDULE_MARK.made_by && !cancels) return true;
   if (Object.entries(metadata).some(([key, value]) => key !== "made_by" || value !== SCHEDULE_MARK.made_by))
     return false;
@@ -42,12 +43,14 @@ function isOurs(subscription: Stripe.Subscription, schedule: Stripe.Subscription
   return !(next || cancels) || current.end_date === periodEnd;
 }
 
-function changesOnlyItems(current: Phase, next: Phase): boolean {
+function changesOnlyItems(subscription: Stripe.Subscription, current: Phase, next: Phase): boolean {
+  // A discount that has run out leaves the subscription, and a phase may or may not still name it.
+  const held = (subscription.discounts ?? []).map(idOf);
   const kept = current.items.filter((item) =>
     next.items.some(({ price }) => idOf(price) === idOf(item.price)),
   );
   const termsOf = ({ discounts, default_tax_rates, collection_method, items }: Phase) => [
-    discounts,
+    discounts.filter(({ discount }) => !discount || held.includes(idOf(discount))),
     default_tax_rates?.map(idOf) ?? [],
     collection_method,
     kept.map((item) => items.find(({ price }) => idOf(price) === idOf(item.price))?.discounts),

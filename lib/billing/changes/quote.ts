@@ -1,11 +1,14 @@
 import { createHash } from "node:crypto";
+import type { Catalog } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { runningSchedule } from "../access";
+import { idOf, runningSchedule } from "../access";
+import { lifetimePlans } from "../lifetime/held";
 import { reportOverage } from "../overage/report";
+import { codeRefused, findCode, whyNotFor } from "../promotion-codes";
 import { priceUpgrade } from "./amount";
-import { type Change, decide, isCancellation } from "./decide";
+import { type Change, decide, isCancellation, needsCard } from "./decide";
 import { priceInFreeMonth } from "./free-month";
-import { itemsOf, offersOnSale } from "./lines";
+import { itemsOf, type LineItems, linesOf, offersOnSale, totalOf } from "./lines";
 import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 import { startsNewPeriod } from "./upgrade";
@@ -16,10 +19,10 @@ export const thisSecond = () => Math.floor(Date.now() / 1000);
 
 /**
  * Previews a change of plan or add-on without making it. Returns what it does (`change`), when (`appliesAt`), the
- * most that it charges today (`dueNow`, in minor units) and a `token` for `confirmChange`. The quote is valid for 30
+ * most that it charges today (`dueNow`, in minor units), the `tax` in that, and a `token` for `confirmChange`. The quote is valid for 30
  * minutes from `quotedAt`, which is in seconds.
  *
- * Throws `invalid_request` for something that is not on sale, `UndoFirst` if a scheduled change is in the way, and a
+ * Throws `invalid_request` for something that is not on sale or a code that cannot be used, `UndoFirst` if a scheduled change is in the way, and a
  * conflict if the subscription cannot be changed, as when it is unpaid.
  */
 export async function quoteChange(orgId: string, request: ChangeRequest, quotedAt = thisSecond()) {
@@ -32,9 +35,31 @@ export async function quoteChange(orgId: string, request: ChangeRequest, quotedA
 }
 
 export async function readChange(orgId: string, request: ChangeRequest) {
-  const [catalog, offers] = await Promise.all([currentCatalog(), offersOnSale()]);
+  const [catalog, offers, lifetime] = await Promise.all([
+    currentCatalog(),
+    offersOnSale(),
+    lifetimePlans(orgId),
+  ]);
   const live = await readLiveSubscription(orgId, { allowCustomTerms: isCancellation(request, catalog) });
-  return { live, change: decide(request, live, { catalog, offers }) };
+  const change: Change = decide(request, live, { catalog, offers, lifetime });
+  if (!request.code?.trim()) return { live, change };
+  if (change.when !== "now") throw codeRefused("A code can be used only on an upgrade.");
+  return { live, change: { ...change, code: await codeFor(request.code, live, change.target, catalog) } };
+}
+
+async function codeFor(typed: string, live: LiveSubscription, target: LineItems, catalog: Catalog) {
+  const code = await findCode(typed, catalog, { askedBy: live.orgId, customer: live.customer.id });
+  // Redeeming it again would restart its months.
+  const isHeld = live.subscription.discounts.some(
+    (each) => typeof each === "object" && idOf(each.promotion_code ?? "") === code.id,
+  );
+  if (isHeld) throw codeRefused(`You already have the code ${code.code}, and keep it.`);
+  // Stripe takes a code with a minimum amount only on a new purchase.
+  if (code.minimum > 0) throw codeRefused(`The code ${code.code} cannot be used on an upgrade.`);
+  const keys = linesOf(target).map(({ key }) => key);
+  const unusable = whyNotFor(code, keys, totalOf(target), target.plan.currency);
+  if (unusable) throw codeRefused(unusable);
+  return code;
 }
 
 export async function priceChange(live: LiveSubscription, change: Change, quotedAt: number) {
@@ -46,9 +71,11 @@ export async function priceChange(live: LiveSubscription, change: Change, quoted
     ...subscription.items.data.map((item) => item.current_period_start),
   );
   const price = await priceOf(live, change, prorationDate);
+  if (price.dueNow > 0 && !live.hasCard) throw needsCard();
 
   const compared = [held, scheduled, change.target].map((lineItems) => lineItems && itemsOf(lineItems));
-  const shown = JSON.stringify([subscription.id, subscription.status, periodEnd, compared]);
+  const code = change.target ? change.code : undefined;
+  const shown = JSON.stringify([subscription.id, subscription.status, periodEnd, compared, code?.id]);
   const terms = createHash("sha256").update(shown).digest("hex").slice(0, 40);
   const atOnce = change.when === "now" || !hasPaidTime;
   return {
@@ -57,6 +84,8 @@ export async function priceChange(live: LiveSubscription, change: Change, quoted
     /** @deprecated Use `live`. */
     contract: live,
     change,
+    /** The subscription's discounts after the change. */
+    discounts: code ? [code.discount] : live.discounts,
     ...price,
     quotedAt,
     prorationDate,
@@ -72,9 +101,9 @@ export function matchesShownQuote({ token, ifConfirmedNow }: Quote, shownToken: 
   return token.startsWith(`${terms}-`) && ifConfirmedNow <= Number(amount);
 }
 
-async function priceOf(live: LiveSubscription, { when, target }: Change, prorationDate: number) {
-  const free = { dueNow: 0, ifConfirmedNow: 0, isUpperBound: false, byBankDebit: false };
-  if (when !== "now") return free;
-  if (live.isFreeMonth) return { ...free, ...(await priceInFreeMonth(live, target, prorationDate)) };
-  return { ...free, ...(await priceUpgrade(live, target, prorationDate)) };
+async function priceOf(live: LiveSubscription, change: Change, prorationDate: number) {
+  const free = { dueNow: 0, ifConfirmedNow: 0, tax: 0, isUpperBound: false, byBankDebit: false };
+  if (change.when !== "now") return free;
+  if (live.isFreeMonth) return { ...free, ...(await priceInFreeMonth(live, change, prorationDate)) };
+  return priceUpgrade(live, change, prorationDate);
 }

@@ -1,6 +1,7 @@
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { getEntitlements } from "@/lib/entitlements/checks";
+import { lifetimePlans } from "../lifetime/held";
 import { type Impact, impactOf } from "./impact";
 import type { Quote } from "./quote";
 
@@ -11,11 +12,12 @@ import type { Quote } from "./quote";
 export async function readImpact(orgId: string, { live, change, appliesAt }: Quote): Promise<Impact> {
   // A quote's time is rounded down, which would miss a grant made within this second.
   const at = new Date(Math.max(appliesAt.getTime(), Date.now())).toISOString();
-  const [catalog, { capabilities }, extras] = await Promise.all([
+  const [catalog, { capabilities }, lifetime, extras] = await Promise.all([
     currentCatalog(),
     getEntitlements(orgId),
+    lifetimePlans(orgId),
     rows(db().rpc("extras_at", { org: orgId, at_time: at })),
   ]);
   const used = Object.fromEntries(Object.entries(capabilities).map(([key, { used }]) => [key, used]));
-  return impactOf({ catalog, held: live.held, target: change.target, extras, used });
+  return impactOf({ catalog, held: live.held, target: change.target, lifetime, extras, used });
 }

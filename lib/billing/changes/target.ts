@@ -1,11 +1,12 @@
-import type { Catalog, Interval } from "@/lib/catalog";
+import { type Catalog, findPlan, type Interval } from "@/lib/catalog";
 import { conflict, ProblemError } from "@/lib/http/problem";
+import type { LifetimePlan } from "../lifetime/held";
 import { addsNothing, withoutUselessAddons } from "./addons";
 import { type LineItems, type Offer, planLine } from "./lines";
 import type { LiveSubscription } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 
-export type PriceList = { catalog: Catalog; offers: Offer[] };
+export type PriceList = { catalog: Catalog; offers: Offer[]; lifetime: LifetimePlan[] };
 
 /** Applies the request to `base`, and drops any add-on that would add nothing. Throws if something is not on sale. */
 export function targetOf(
@@ -42,6 +43,8 @@ function withPlan(
   priceList: PriceList,
 ): LineItems {
   const { plan: key, interval } = to;
+  const wanted = findPlan(priceList.catalog, key);
+  if (wanted?.contact) throw conflict(`Contact us about ${wanted.name}.`);
   const plan = planLine(onSale({ kind: "plan", key, interval }, held, priceList), members);
   const { addons } = withoutUselessAddons({ plan, addons: base.addons }, priceList.catalog);
   return {

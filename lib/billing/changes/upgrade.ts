@@ -1,6 +1,8 @@
 import { stripe } from "@/lib/clients/stripe";
 import { log } from "@/lib/runtime/log";
 import { prepaidItems } from "../overage/item";
+import { explainRefusedCode } from "../promotion-codes";
+import type { Upgrade } from "./decide";
 import { deleteItems } from "./emptied-items";
 import { type LineItems, linesOf } from "./lines";
 import { itemFor, type LiveSubscription } from "./live-subscription";
@@ -29,6 +31,9 @@ export function itemChanges(live: LiveSubscription, target: LineItems) {
   return [...items, ...dropped.map(({ id }) => ({ id, deleted: true }))];
 }
 
+/** The parameter that redeems an upgrade's code. Without one, the subscription keeps its discounts. */
+export const redeeming = ({ code }: Upgrade) => code && { discounts: [{ promotion_code: code.id }] };
+
 /** The parameters of an upgrade. The preview and the update share them, so that their amounts agree. */
 export function upgradeParams(live: LiveSubscription, target: LineItems, prorationDate: number) {
   // A pending update cannot delete an item. It is emptied, and deleted once the update has applied.
@@ -51,15 +56,18 @@ type Payment = { prorationDate: number; byBankDebit: boolean };
  */
 export async function upgrade(
   live: LiveSubscription,
-  target: LineItems,
+  change: Upgrade,
   { prorationDate, byBankDebit }: Payment,
 ) {
   await releaseOwnSchedule(live);
-  const updated = await stripe().subscriptions.update(live.subscription.id, {
-    ...upgradeParams(live, target, prorationDate),
-    payment_behavior: byBankDebit ? "allow_incomplete" : "pending_if_incomplete",
-    expand: ["latest_invoice"],
-  });
+  const updated = await stripe()
+    .subscriptions.update(live.subscription.id, {
+      ...upgradeParams(live, change.target, prorationDate),
+      ...redeeming(change),
+      payment_behavior: byBankDebit ? "allow_incomplete" : "pending_if_incomplete",
+      expand: ["latest_invoice"],
+    })
+    .catch(explainRefusedCode);
   if (updated.pending_update)
     return (await readUnpaidInvoice(updated))?.needsConfirmation ? "needs_confirmation" : "declined";
   const emptied = updated.items.data.filter(({ quantity }) => quantity === 0);

@@ -63,8 +63,11 @@ async function addMeteredItem(orgId: string, capability: string, rate: Rate) {
   if (cancelAt !== null) throw conflict("This subscription is set to end. Undo that first.");
   if (old) await refuseSecondRate(orgId, capability);
 
-  const name = findCapability(await currentCatalog(), capability)?.name ?? capability;
-  const price = await ensureMeteredPrice({ capability, name, currency: held.plan.currency, rate });
+  const catalog = await currentCatalog();
+  const name = findCapability(catalog, capability)?.name ?? capability;
+  // The subscription's own behaviour comes first, since the catalog's may have changed since it was bought.
+  const tax = live.tax ? { ...catalog.tax, ...live.tax } : catalog.tax;
+  const price = await ensureMeteredPrice({ capability, name, currency: held.plan.currency, rate, tax });
   // An adopted subscription may be in classic mode, which cannot bill monthly usage beside a yearly plan.
   if (subscription.billing_mode.type === "classic")
     await stripe().subscriptions.migrate(subscription.id, { billing_mode: { type: "flexible" } });

@@ -1,13 +1,14 @@
+import type { Tax } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
 import { ensureProduct } from "../publish";
 import { meterEventName, type Rate } from "./item";
 
-type Wanted = { capability: string; name: string; currency: string; rate: Rate };
+type Wanted = { capability: string; name: string; currency: string; rate: Rate; tax?: Tax };
 
 /** Finds or creates the monthly metered price for a rate, with its Stripe meter. Returns the price's id. */
-export async function ensureMeteredPrice({ capability, name, currency, rate }: Wanted): Promise<string> {
+export async function ensureMeteredPrice({ capability, name, currency, rate, tax }: Wanted): Promise<string> {
   const { prices } = stripe();
-  const lookup_key = `tollgate-overage-${capability}-${currency}-${rate.price}-${rate.per}`;
+  const lookup_key = `tollgate-overage-${capability}-${currency}-${rate.price}-${rate.per}${tax ? `-${tax.behavior}` : ""}`;
   const { data } = await prices.list({ lookup_keys: [lookup_key], active: true });
   // Someone may have moved the lookup key to another price in Stripe's dashboard.
   const found = data.find(
@@ -18,9 +19,10 @@ export async function ensureMeteredPrice({ capability, name, currency, rate }: W
   );
   if (found) return found.id;
   const { id } = await prices.create({
-    product: await ensureProduct(`tollgate-overage-${capability}`, `${name}, pay as you go`),
+    product: await ensureProduct(`tollgate-overage-${capability}`, `${name}, pay as you go`, tax),
     currency,
     unit_amount: rate.price,
+    tax_behavior: tax?.behavior,
     transform_quantity: { divide_by: rate.per, round: "up" },
     recurring: { interval: "month", usage_type: "metered", meter: await ensureMeter(capability, name) },
     metadata: { tollgate_meter: capability },

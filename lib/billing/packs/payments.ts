@@ -2,7 +2,7 @@ import type Stripe from "stripe";
 import { z } from "zod";
 import { MAX_UNITS, type Pack } from "@/lib/catalog";
 import { idOf } from "../access";
-import { chargeOf } from "../payments";
+import { chargeIn, type DisputesOf, isPaid } from "../sessions";
 
 // What was bought travels in the Checkout session's metadata, so a later catalog cannot change it.
 
@@ -23,28 +23,8 @@ const purchase = z.object({
   pack_days: whole(3_650).optional(),
 });
 
-/** The parameters that list completed Checkout sessions, expanded as `paymentsOf` needs them. */
-export const COMPLETED_SESSIONS = {
-  status: "complete",
-  expand: ["data.payment_intent.latest_charge"],
-  limit: 100,
-} satisfies Stripe.Checkout.SessionListParams;
-
 export const packNameIn = ({ metadata }: Stripe.Checkout.Session) =>
   purchase.safeParse(metadata).data?.pack_name;
-
-export const chargeIn = ({ payment_intent: intent }: Stripe.Checkout.Session) =>
-  intent && typeof intent !== "string" ? chargeOf(intent) : null;
-
-/** The packs whose bank debit bounced. A declined card never completes a session. */
-export function failedDebits(sessions: Stripe.Checkout.Session[]) {
-  return sessions.flatMap((session) => {
-    const name = packNameIn(session);
-    return name && chargeIn(session)?.status === "failed"
-      ? { id: session.id, at: session.created, name }
-      : [];
-  });
-}
 
 /** The dispute statuses in which you still have the money: an inquiry, or a dispute that was won or prevented. */
 const FUNDS_KEPT_STATUSES = [
@@ -71,19 +51,17 @@ export function unitsWithdrawn(
 
 export type PackPayment = Awaited<ReturnType<typeof paymentsOf>>[number];
 
-/** The packs that are paid for. A bank debit completes its session days before its charge succeeds, if it does. */
-export async function paymentsOf(
-  sessions: Stripe.Checkout.Session[],
-  disputesOf: (charge: string) => Promise<Stripe.Dispute[]>,
-) {
+/** The packs that are paid for. */
+export async function paymentsOf(sessions: Stripe.Checkout.Session[], disputesOf: DisputesOf) {
   const payments = [];
-  for (const { id: checkout, customer, metadata, payment_intent: intent } of sessions) {
+  for (const session of sessions) {
+    const { id: checkout, customer, metadata, payment_intent: intent } = session;
     const bought = purchase.safeParse(metadata).data;
-    if (!bought || !intent || typeof intent === "string") continue;
-    const charge = intent.latest_charge;
-    if (typeof charge === "string" || charge?.status !== "succeeded") continue;
+    if (!bought || !isPaid(session)) continue;
+    const charge = chargeIn(session);
+    const disputes = charge?.disputed ? await disputesOf(charge.id) : [];
     payments.push({
-      id: intent.id,
+      id: intent ? idOf(intent) : checkout,
       checkout,
       customer: customer && idOf(customer),
       orgId: bought.org_id,
@@ -91,11 +69,7 @@ export async function paymentsOf(
       capability: bought.pack_capability,
       amount: bought.pack_amount,
       days: bought.pack_days ?? null,
-      withdrawn: unitsWithdrawn(
-        bought.pack_amount,
-        charge,
-        charge.disputed ? await disputesOf(charge.id) : [],
-      ),
+      withdrawn: charge ? unitsWithdrawn(bought.pack_amount, charge, disputes) : 0,
     });
   }
   return payments;

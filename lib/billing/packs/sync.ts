@@ -1,25 +1,6 @@
-import type Stripe from "stripe";
-import { stripe, unlessMissing } from "@/lib/clients/stripe";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
-import { COMPLETED_SESSIONS, type PackPayment, paymentsOf } from "./payments";
-
-/** A customer's completed checkouts are read up to this many, newest first. */
-const MAX_SESSIONS = { limit: 10_000 };
-
-export async function readCheckouts(customer: string): Promise<Stripe.Checkout.Session[]> {
-  // Stripe may refuse to list a deleted customer's sessions. That must not stop the rest of the sync.
-  const sessions = await stripe()
-    .checkout.sessions.list({ ...COMPLETED_SESSIONS, customer })
-    .autoPagingToArray(MAX_SESSIONS)
-    .catch(unlessMissing);
-  return sessions ?? [];
-}
-
-export const packPaymentsIn = (sessions: Stripe.Checkout.Session[]) =>
-  paymentsOf(sessions, async (charge) => (await stripe().disputes.list({ charge, limit: 100 })).data);
-
-export const readPackPayments = async (customer: string) => packPaymentsIn(await readCheckouts(customer));
+import type { PackPayment } from "./payments";
 
 /**
  * Credits or withdraws packs to match their payments. Each payment names its org, so a refund still finds its pack

@@ -88,8 +88,8 @@ export async function scanInvoices({ cursor = "0", suspects }: Progress, paced: 
 
 function isSuspect(invoice: Stripe.Invoice, prices: Prices): boolean {
   const subscription = invoice.parent?.subscription_details?.subscription;
-  if (!subscription || typeof subscription === "string") return false;
   if (invoice.status === "draft") return cannotBeFinalised(invoice);
+  if (!subscription || typeof subscription === "string") return false;
   if (!isLive(subscription)) {
     const unsettled = isPayable(invoice) || paidAfterEnd(subscription, invoice);
     return unsettled && planCharge(subscription, invoice, prices) > 0;

@@ -4,12 +4,13 @@ import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { idOf } from "../access";
 import type { Paced, Wait } from "../pace";
-import { COMPLETED_SESSIONS, type PackPayment, paymentsOf } from "../packs/payments";
-import { readPackPayments } from "../packs/sync";
+import { paymentsOf } from "../packs/payments";
+import { COMPLETED_SESSIONS, type DisputesOf, readCheckouts, readDisputes } from "../sessions";
 import { WEBHOOK_WAIT_MS } from "./confirm";
+import { compareLifetime } from "./lifetime";
 import type { Finding, Progress, Step } from "./progress";
 
-/** Only the newest disputes are read. A pack with an older one becomes a suspect, and its customer is reread. */
+/** Only the newest disputes are read. A purchase with an older one becomes a suspect, and its customer is reread. */
 const MAX_DISPUTES = { limit: 2_000 };
 
 const differences = z.array(
@@ -22,7 +23,7 @@ const differences = z.array(
   }),
 );
 
-/** Makes the step function that checks a page of completed checkouts against the packs that they bought. */
+/** Makes the step function that checks a page of completed checkouts against the packs and lifetime plans that they bought. */
 export function packScanner(paced: Paced, wait: Wait) {
   let disputes: Stripe.Dispute[] | undefined;
   async function disputesOf(charge: string) {
@@ -34,29 +35,34 @@ export function packScanner(paced: Paced, wait: Wait) {
     const { data, has_more } = await paced(1, () =>
       stripe().checkout.sessions.list({ ...COMPLETED_SESSIONS, starting_after: cursor }),
     );
-    const suspects = await differing(await paymentsOf(data, disputesOf));
+    const suspects = await differing(data, disputesOf, paced);
     if (suspects.length > 0) await wait(WEBHOOK_WAIT_MS);
 
-    const reread: PackPayment[] = [];
+    const reread: Stripe.Checkout.Session[] = [];
     for (const customer of new Set(suspects.flatMap((suspect) => suspect.customer ?? [])))
-      reread.push(...(await paced(1, () => readPackPayments(customer))));
-    const confirmed = await differing(reread.filter(({ id }) => suspects.some((each) => each.id === id)));
+      reread.push(...(await paced(1, () => readCheckouts(customer))));
+    const onThisPage = reread.filter(({ id }) => data.some((each) => each.id === id));
     return {
       ...(has_more ? { phase: "packs", cursor: data.at(-1)?.id } : { phase: "confirm" }),
-      findings: confirmed.map(
-        ({ id, orgId, customer, backed, held }): Finding => ({
-          orgId,
-          customer,
-          kind: "pack",
-          direction: (held ?? 0) > backed ? "too_much" : "too_little",
-          detail: `Payment ${id} backs ${backed} units, and the org was credited ${held ?? "none"}.`,
-        }),
-      ),
+      findings: await differing(onThisPage, readDisputes, paced),
     };
   };
 }
 
-async function differing(payments: PackPayment[]) {
+const differing = async (sessions: Stripe.Checkout.Session[], disputesOf: DisputesOf, paced: Paced) => [
+  ...(await comparePacks(sessions, disputesOf)),
+  ...(await compareLifetime(sessions, disputesOf, paced)),
+];
+
+async function comparePacks(sessions: Stripe.Checkout.Session[], disputesOf: DisputesOf): Promise<Finding[]> {
+  const payments = await paymentsOf(sessions, disputesOf);
   if (payments.length === 0) return [];
-  return differences.parse(await rows(db().rpc("compare_pack_payments", { payments })));
+  const found = differences.parse(await rows(db().rpc("compare_pack_payments", { payments })));
+  return found.map(({ id, orgId, customer, backed, held }) => ({
+    orgId,
+    customer,
+    kind: "pack",
+    direction: (held ?? 0) > backed ? "too_much" : "too_little",
+    detail: `Payment ${id} backs ${backed} units, and the org was credited ${held ?? "none"}.`,
+  }));
 }

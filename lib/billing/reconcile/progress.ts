@@ -23,6 +23,7 @@ const finding = subject.extend({
     "grants",
     "counter",
     "pack",
+    "lifetime",
     "overage",
     "seats",
     "two_subscriptions",

@@ -78,8 +78,10 @@ async function repairFinding(
       const { findings } = await compare([await paced(READ_REQUESTS, () => readBilling(customer))]);
       return findings.some((each) => each.kind === kind) ? "reported" : "repaired";
     }
-    // Packs are written whatever the outcome for the subscription.
-    return kind === "pack" || outcome === "written" || outcome === "superseded" ? "repaired" : "reported";
+    // One-off purchases are written whatever the outcome for the subscription.
+    return kind === "pack" || kind === "lifetime" || outcome === "written" || outcome === "superseded"
+      ? "repaired"
+      : "reported";
   }
   if (kind !== "counter") await rows(db().rpc("end_unbacked_grants", { org: orgId, ...by }));
   await refreshOrg(orgId);

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { currentSubscription } from "@/lib/billing";
+import { currentSubscription, lifetimePlans } from "@/lib/billing";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkContextOf, entitlementOf } from "@/lib/entitlements/evaluate";
 import { findSuspensionId } from "@/lib/entitlements/grants";
@@ -23,13 +23,14 @@ export async function suspensionOf(orgId: string) {
   return String((await findSuspensionId(orgId)) ?? "");
 }
 
-/** The org's Stripe customer and subscription, as last synced. It does not call Stripe. */
+/** The org's Stripe customer, subscription and lifetime plans, as last synced. It does not call Stripe. */
 export async function stripeStateOf(orgId: string) {
-  const [[linked], subscription] = await Promise.all([
+  const [[linked], subscription, lifetime] = await Promise.all([
     rows(db().from("billing_customers").select().eq("org_id", orgId)),
     currentSubscription(db(), orgId),
+    lifetimePlans(orgId),
   ]);
-  return { linked, subscription };
+  return { linked, subscription, lifetime };
 }
 
 /** What checks see now. Unlike `getEntitlements`, looking does not expose the org to an experiment. */

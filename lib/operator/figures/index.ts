@@ -12,20 +12,14 @@ const percentiles = z.object({
   count: z.number(),
 });
 const ratio = z.object({ capability: z.string().nullable(), part: z.number(), whole: z.number() });
+const sales = z.object({ key: z.string(), name: z.string(), currency: z.string(), orgs: z.number() });
 const reply = z.object({
   latency: z.array(percentiles),
   access: z.array(percentiles),
   refusals: z.array(ratio),
   conversions: z.array(ratio),
-  revenue: z.array(
-    z.object({
-      key: z.string(),
-      name: z.string(),
-      currency: z.string(),
-      orgs: z.number(),
-      monthly: z.number(),
-    }),
-  ),
+  revenue: z.array(sales.extend({ monthly: z.number() })),
+  lifetime: z.array(sales.extend({ amount: z.number() })),
   drift: z.array(z.object({ day: z.string(), count: z.number() })),
 });
 
@@ -49,6 +43,8 @@ export async function readFigures() {
     refusals: byCapability(found.refusals),
     conversions: byCapability(found.conversions),
     revenue: await withCurrentNames(found.revenue),
+    /** Sales of lifetime plans, less tax and refunds. */
+    lifetime: await withCurrentNames(found.lifetime),
     drift: days.map((day) => ({ day, total: found.drift.find((each) => each.day === day)?.count ?? 0 })),
   };
 }

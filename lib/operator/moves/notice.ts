@@ -1,6 +1,8 @@
 import type { z } from "zod";
 import { type Line, linesOf } from "@/lib/billing/changes/lines";
 import type { LiveSubscription } from "@/lib/billing/changes/live-subscription";
+import { inForce, totalAfter } from "@/lib/billing/discounts";
+import { productIdOf } from "@/lib/billing/prices";
 import { type CapabilityKey, type Catalog, rankOf, type Value } from "@/lib/catalog";
 import { explain } from "@/lib/entitlements/explain";
 import type { termsChanged, termsKept } from "@/lib/runtime/events";
@@ -24,6 +26,9 @@ export async function noticeOf(
   const priced = line.interval === "year" ? "yearly_price" : "monthly_price";
   const [before, after] = [from[priced], to[priced]];
   const seats = to.per_seat ? line.quantity : 1;
+  const discounts = inForce(live.discounts, periodEnd * 1000);
+  const due = (price: number) =>
+    totalAfter([{ product: productIdOf(to.key), amount: price * seats }], discounts);
   const renews = linesOf(scheduled ?? held).some(({ key }) => key === to.key);
   return {
     name: to.name,
@@ -33,11 +38,12 @@ export async function noticeOf(
     price:
       renews && before && after
         ? {
-            before: before * seats,
-            after: after * seats,
+            before: due(before),
+            after: due(after),
             currency: to.currency,
             interval: line.interval,
             from: renewsAt,
+            tax: live.tax,
           }
         : null,
   };

@@ -10,7 +10,7 @@ export default function NotFound() {
         title="There is nothing here"
         action={<ButtonLink href="/dashboard">Go to the dashboard</ButtonLink>}
       >
-        It may have been deleted, or it may belong to another organization.
+        It may have been deleted, or it may belong to another account.
       </EmptyState>
     </div>
   );

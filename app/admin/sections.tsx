@@ -5,6 +5,7 @@ import {
   FlaskConical,
   Gift,
   Layers,
+  MessageSquareText,
   OctagonX,
   ShieldAlert,
   Tags,
@@ -20,6 +21,7 @@ export const SECTIONS: Sections = {
   Support: [
     { href: "/admin/customers", label: "Customers", icon: <Users /> },
     { href: "/admin/refusals", label: "Refusals", icon: <OctagonX /> },
+    { href: "/admin/cancellations", label: "Cancellations", icon: <MessageSquareText /> },
     { href: "/admin/overrides", label: "Overrides", icon: <Gift /> },
     { href: "/admin/abuse", label: "Abuse", icon: <ShieldAlert /> },
   ],

@@ -3,8 +3,10 @@ import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
+import { currentSubscription } from "@/lib/billing";
 import { overageStatements, type Statement } from "@/lib/billing/overage/statement";
 import { type Catalog, findCapability, formatAmount, formatMoney, formatRate } from "@/lib/catalog";
+import { db } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements";
 import { isNearLimit, WARN_PERCENT } from "@/lib/entitlements/warning";
 
@@ -19,12 +21,15 @@ type Props = {
 export async function OverageStatements({ orgId, timeZone, csvPath }: Props) {
   const [statements, catalog] = await Promise.all([overageStatements(orgId), currentCatalog()]);
   if (statements.length === 0) return null;
+  const { tax } = (await currentSubscription(db(), orgId)) ?? catalog;
   const lines = statements.map((statement) => withFormatting(statement, catalog, timeZone));
   const used = lines.filter(({ id }) => id !== null);
   return (
     <Card aria-label="Pay-as-you-go charges">
       <CardHeader title="Pay-as-you-go charges">
         Usage past the allowance and any packs, invoiced when its period ends.
+        {tax &&
+          ` Amounts are before any discount${tax.behavior === "exclusive" ? " and tax" : ", and include tax"}.`}
       </CardHeader>
       {lines.map(
         (line) => line.cap !== null && <CurrentCharge key={line.capability} {...line} cap={line.cap} />,
@@ -128,7 +133,7 @@ function CurrentCharge({
           tone="warning"
           title={isCapReached ? "The cap pays for no more" : `${WARN_PERCENT} of the cap is reached`}
         >
-          An owner can raise it on the billing page.
+          It can be raised on the billing page.
         </Notice>
       )}
     </CardBody>

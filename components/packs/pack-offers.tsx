@@ -1,13 +1,17 @@
 import type { ReactNode } from "react";
-import { type Catalog, formatAmount, formatMoney, type Pack } from "@/lib/catalog";
+import { type Catalog, formatAmount, formatMoney, type Pack, withTaxNote } from "@/lib/catalog";
 
 type Props = { catalog: Catalog; action?: (key: string, pack: Pack) => ReactNode };
+
+/** The packs that customers are shown, as `[key, pack]`: those of a meter that is not hidden. */
+export const packsOnShow = ({ packs, capabilities }: Catalog) =>
+  Object.entries(packs).filter(([, { capability }]) => !capabilities[capability]?.hidden);
 
 /** The packs on sale, as rows of a card. */
 export function PackOffers({ catalog, action }: Props) {
   return (
     <ul className="mt-4 text-sm">
-      {Object.entries(catalog.packs).map(([key, pack]) => {
+      {packsOnShow(catalog).map(([key, pack]) => {
         const capability = catalog.capabilities[pack.capability];
         const days = pack.expiresAfterDays;
         return (
@@ -16,7 +20,7 @@ export function PackOffers({ catalog, action }: Props) {
               <p className="font-medium">{pack.name}</p>
               <p className="text-subtle">
                 {capability && `${capability.name} +${formatAmount(capability, pack.amount)}, `}
-                for {formatMoney(pack.price, catalog.currency)} once.{" "}
+                for {withTaxNote(`${formatMoney(pack.price, catalog.currency)} once`, catalog.tax)}.{" "}
                 {days ? `Expires after ${days === 1 ? "a day" : `${days} days`}.` : "Never expires."}
               </p>
             </div>

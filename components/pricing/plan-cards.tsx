@@ -3,33 +3,36 @@ import type { ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
+import type { PromotionCode } from "@/lib/billing/promotion-codes";
 import {
-  type Capability,
   type Catalog,
-  formatMoney,
   formatRate,
-  formatValue,
   type Interval,
   type KeyedPlan,
   planValue,
   sortedPlans,
-  type Value,
+  visibleCapabilities,
+  withTaxNote,
 } from "@/lib/catalog";
+import { sellingPoint } from "@/lib/catalog/sales-copy";
+import { PlanPrice } from "./plan-price";
 
 type Props = {
   catalog: Catalog;
   interval: Interval;
-  highlight?: { plan: string; label: string };
+  /** The key of a plan to point out, in place of the recommended one. */
+  suggested?: string;
+  code?: PromotionCode;
   /** `interval` is the one that the card shows: a plan with no yearly price stays monthly. */
   action: (plan: KeyedPlan, interval: Interval) => ReactNode;
 };
 
-export function PlanCards({ catalog, interval: wanted, highlight, action }: Props) {
+export function PlanCards({ catalog, interval: wanted, suggested, code, action }: Props) {
   const plans = sortedPlans(catalog);
   const fitsInThrees = plans.length % 3 === 0 || plans.length === 5;
 
   return (
-    <div className="@container">
+    <div className="@container space-y-4">
       <div
         className={cn(
           "grid @lg:grid-cols-2 grid-cols-1 gap-4",
@@ -38,7 +41,7 @@ export function PlanCards({ catalog, interval: wanted, highlight, action }: Prop
       >
         {plans.map((plan) => {
           const interval = plan.price?.[wanted] ? wanted : "month";
-          const highlighted = plan.key === highlight?.plan;
+          const highlighted = suggested ? plan.key === suggested : plan.recommended;
           return (
             <Card
               key={plan.key}
@@ -51,24 +54,19 @@ export function PlanCards({ catalog, interval: wanted, highlight, action }: Prop
               <header className="space-y-1">
                 <div className="flex flex-wrap items-center justify-between gap-2">
                   <h3 className="wrap-anywhere font-semibold">{plan.name}</h3>
-                  {highlighted && <Badge tone="accent">{highlight.label}</Badge>}
+                  {highlighted && <Badge tone="accent">{suggested ? "Suggested" : "Recommended"}</Badge>}
                 </div>
                 <p className="text-sm text-subtle">{plan.description}</p>
               </header>
-              <p className="text-sm text-subtle">
-                <span className="font-semibold text-3xl text-foreground tracking-tight">
-                  {formatMoney(plan.price?.[interval] ?? 0, catalog.currency)}
-                </span>
-                {plan.price && `${plan.perSeat ? " / member" : ""} / ${interval}`}
-              </p>
+              <PlanPrice {...{ catalog, plan, interval, code }} />
               <div>{action(plan, interval)}</div>
               <ul className="space-y-2 border-t pt-4 text-sm">
-                {sellingPoints(catalog, plan.key).map(({ key, name, value }) => (
+                {sellingPoints(catalog, plan).map(({ key, point, more }) => (
                   <li key={key} className="flex gap-2">
                     <Check className="mt-0.5 size-4 shrink-0 text-accent" />
                     <span>
-                      {name}
-                      {value && <span className="text-subtle">: {value}</span>}
+                      {point}
+                      {more && <span className="block text-subtle">More if you want, at {more}</span>}
                     </span>
                   </li>
                 ))}
@@ -77,34 +75,21 @@ export function PlanCards({ catalog, interval: wanted, highlight, action }: Prop
           );
         })}
       </div>
+      {catalog.localCurrency && (
+        <p className="text-center text-sm text-subtle">
+          Prices are in {catalog.currency.toUpperCase()}. In most countries you can pay in your own currency
+          at checkout.
+        </p>
+      )}
     </div>
   );
 }
 
-/** Rates and request sizes are left to the comparison table. */
-function isSellingPoint(capability: Capability, value: Value): boolean {
-  switch (capability.kind) {
-    case "gate":
-    case "count":
-    case "meter":
-      return true;
-    case "tier":
-      return value !== capability.tiers[0];
-    case "rate":
-    case "per_request":
-      return false;
-  }
-}
-
-/** The lines of a plan's card: its quotas, the gates that it opens, and any tier above the lowest. */
-function sellingPoints(catalog: Catalog, planKey: string) {
-  return Object.entries(catalog.capabilities).flatMap(([key, capability]) => {
-    const value = planValue(catalog, planKey, key);
-    if (!value || !isSellingPoint(capability, value)) return [];
-    const rate = catalog.plans[planKey]?.overage?.[key];
-    const beyond = rate ? `. Optionally more, at ${formatRate(capability, rate, catalog.currency)}` : "";
-    return [
-      { key, name: capability.name, value: value === true ? null : formatValue(capability, value) + beyond },
-    ];
+function sellingPoints(catalog: Catalog, plan: KeyedPlan) {
+  return visibleCapabilities(catalog).flatMap(([key, capability]) => {
+    const point = sellingPoint(capability, planValue(catalog, plan.key, key));
+    const rate = plan.overage?.[key];
+    const more = rate && withTaxNote(formatRate(capability, rate, catalog.currency), catalog.tax);
+    return point ? { key, point, more } : [];
   });
 }

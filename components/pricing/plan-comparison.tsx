@@ -10,6 +10,7 @@ import {
   planValue,
   sortedPlans,
   type Value,
+  visibleCapabilities,
 } from "@/lib/catalog";
 import type { Entitlement, Entitlements, Source } from "@/lib/entitlements/types";
 
@@ -33,7 +34,7 @@ export function PlanComparison({ catalog, yours }: Props) {
   const held = new Map(Object.entries(yours?.entitlements.capabilities ?? {}));
   const plans = sortedPlans(catalog);
   // Wrapped, eight plans fit a laptop's screen.
-  const column = plans.length > 5 ? "min-w-26 whitespace-normal px-3" : "whitespace-nowrap";
+  const column = plans.length > (yours ? 3 : 5) ? "min-w-26 whitespace-normal px-3" : "whitespace-nowrap";
   return (
     <Card>
       <Table label="Plans compared">
@@ -49,7 +50,7 @@ export function PlanComparison({ catalog, yours }: Props) {
           </tr>
         </thead>
         <tbody>
-          {Object.entries(catalog.capabilities).map(([key, capability]) => (
+          {visibleCapabilities(catalog).map(([key, capability]) => (
             <tr key={key}>
               <HeadCell scope="row" className={`${PINNED} border-t text-foreground`}>
                 {capability.name}

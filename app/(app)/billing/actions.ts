@@ -13,21 +13,31 @@ import {
   undoChange,
   unpaidUpgrade,
 } from "@/lib/billing";
+import { cancelReason } from "@/lib/billing/cancellations";
+import { MAX_CODE_LENGTH } from "@/lib/billing/promotion-codes";
 import { PAYER } from "@/lib/billing/role";
 import { INTERVALS } from "@/lib/catalog";
 import { guardAction, readMoney } from "@/lib/entitlements";
 
 export const checkOut = guardAction(
-  { ...PAYER, input: z.object({ plan: z.string().max(40), interval: z.enum(INTERVALS) }) },
+  {
+    ...PAYER,
+    input: z.object({
+      plan: z.string().max(40),
+      interval: z.enum(INTERVALS),
+      code: z.string().max(MAX_CODE_LENGTH).optional(),
+    }),
+  },
   async ({ input, org, user, by }) => redirect(await startCheckout({ ...input, org, user, by })),
 );
 
-const quoted = z.object({ quotedAt: z.coerce.number().int(), token: z.string().max(64) });
+const quoted = cancelReason.extend({ quotedAt: z.coerce.number().int(), token: z.string().max(64) });
 
 export const changePlan = guardAction(
   { ...PAYER, input: changeRequest.and(quoted) },
-  async ({ input: { quotedAt, token, ...request }, org, by }) => {
-    const outcome = await confirmChange({ orgId: org.id, request, quotedAt, token, by });
+  async ({ input: { quotedAt, token, feedback, comment, ...request }, org, by }) => {
+    const reason = { feedback, comment };
+    const outcome = await confirmChange({ orgId: org.id, request, quotedAt, token, reason, by });
     const invoice = outcome === "needs_confirmation" ? await unpaidUpgrade(org.id) : undefined;
     refresh();
     redirect(invoice?.url ?? `/billing?org=${org.id}`);

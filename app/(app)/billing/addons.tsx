@@ -1,7 +1,7 @@
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { MAX_ADDON_QUANTITY, type Subscription, uselessAddons } from "@/lib/billing";
-import { type Addon, type Catalog, formatAmount, formatMoney } from "@/lib/catalog";
+import { type Addon, type Catalog, formatAmount, formatMoney, withTaxNote } from "@/lib/catalog";
 import { ChangeForm } from "./change-form";
 
 type Props = { orgId: string; catalog: Catalog; subscription: Subscription | null; mayManage: boolean };
@@ -10,7 +10,10 @@ export async function Addons({ orgId, catalog, subscription, mayManage }: Props)
   const held = new Map(Object.entries(subscription?.addons ?? {}));
   const interval = subscription?.billing_interval ?? "month";
   // An add-on that the org has is listed even if it is off sale, so that it can be removed.
-  const keys = [...new Set([...Object.keys(catalog.addons), ...held.keys()])];
+  const isShown = (key: string) => !catalog.capabilities[key]?.hidden;
+  const offered = Object.entries(catalog.addons).filter(([, { adds }]) => Object.keys(adds).some(isShown));
+  const keys = [...new Set([...offered.map(([key]) => key), ...held.keys()])];
+  const tax = subscription ? subscription.tax : catalog.tax;
   if (keys.length === 0) return null;
   const useless = subscription ? await uselessAddons(subscription, catalog) : [];
 
@@ -19,9 +22,10 @@ export async function Addons({ orgId, catalog, subscription, mayManage }: Props)
     if (amount === undefined) return `Not sold by the ${interval}.`;
     const added = Object.entries(adds).flatMap(([key, units]) => {
       const capability = catalog.capabilities[key];
-      return capability ? `${capability.name} +${formatAmount(capability, units)}` : [];
+      return capability && isShown(key) ? `${capability.name} +${formatAmount(capability, units)}` : [];
     });
-    return `${added.join(", ")}, for ${formatMoney(amount, catalog.currency)} / ${interval} each.`;
+    const each = withTaxNote(`${formatMoney(amount, catalog.currency)} / ${interval} each`, tax);
+    return `${[...added, `for ${each}`].join(", ")}.`;
   }
 
   return (
@@ -29,7 +33,7 @@ export async function Addons({ orgId, catalog, subscription, mayManage }: Props)
       <CardHeader title="Add-ons">
         {subscription
           ? "More applies once paid. Fewer applies at the period's end."
-          : "They come on top of a paid plan."}
+          : "They come on top of a subscription."}
       </CardHeader>
       <ul className="mt-4 text-sm">
         {keys.map((key) => {

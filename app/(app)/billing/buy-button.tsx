@@ -9,15 +9,15 @@ type Props = {
   plan: KeyedPlan;
   interval: Interval;
   trial: boolean;
+  code?: string;
   variant: ButtonProps["variant"];
 };
 
-export function BuyButton({ orgId, plan, interval, trial, variant }: Props) {
+export function BuyButton({ orgId, plan, interval, trial, code, variant }: Props) {
+  const label = `${plan.price?.once ? "Buy" : "Upgrade to"} ${plan.name}`;
   return (
-    <Form action={checkOut} values={{ orgId, plan: plan.key, interval }}>
-      <Submit variant={variant}>
-        {trial && plan.trial ? `Start ${plan.trial.days}-day trial` : `Upgrade to ${plan.name}`}
-      </Submit>
+    <Form action={checkOut} values={{ orgId, plan: plan.key, interval, ...(code && { code }) }}>
+      <Submit variant={variant}>{trial && plan.trial ? `Start ${plan.trial.days}-day trial` : label}</Submit>
     </Form>
   );
 }

@@ -1,12 +1,12 @@
 import NextForm from "next/form";
 import type { ReactNode } from "react";
 
-type Props = { values: Record<string, string>; className?: string; children: ReactNode };
+type Props = { path?: string; values: Record<string, string>; className?: string; children: ReactNode };
 
 /** Leads to the page that shows what a change would do. Nothing happens until it is confirmed there. */
-export function ChangeForm({ values, className, children }: Props) {
+export function ChangeForm({ path = "/billing/change", values, className, children }: Props) {
   return (
-    <NextForm action="/billing/change" prefetch={false} className={className}>
+    <NextForm action={path} prefetch={false} className={className}>
       {Object.entries(values).map(([name, value]) => (
         <input key={name} type="hidden" name={name} value={value} />
       ))}

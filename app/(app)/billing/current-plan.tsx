@@ -13,11 +13,13 @@ type Props = {
   org: Org;
   name: string;
   subscription: Subscription | null;
+  /** The name of its best lifetime plan, if it has one. */
+  forLife?: string;
   mayManage: boolean;
   children: ReactNode;
 };
 
-export async function CurrentPlan({ org, name, subscription, mayManage, children }: Props) {
+export async function CurrentPlan({ org, name, subscription, forLife, mayManage, children }: Props) {
   const until = !subscription || subscription.payment_problem ? await paidUntil(org.id) : null;
   return (
     <Card aria-label="Your plan" className="space-y-4 p-5">
@@ -28,7 +30,10 @@ export async function CurrentPlan({ org, name, subscription, mayManage, children
           </h2>
           <p className="text-sm text-subtle">
             {subscription ? (
-              <NextBillingDate subscription={subscription} paidUntil={until} timeZone={org.timeZone} />
+              <>
+                <NextBillingDate subscription={subscription} paidUntil={until} timeZone={org.timeZone} />
+                {forLife && ` Whenever it ends, you keep ${forLife}.`}
+              </>
             ) : (
               <>
                 {until && (
@@ -37,6 +42,7 @@ export async function CurrentPlan({ org, name, subscription, mayManage, children
                     A new subscription is charged from the day that it is bought.{" "}
                   </>
                 )}
+                {forLife && `${until ? forLife : "It"} is yours for life. `}
                 {mayManage ? (
                   <Suspense>
                     <AmountOwed orgId={org.id} />

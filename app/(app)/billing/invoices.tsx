@@ -12,9 +12,14 @@ async function invoicesAndPacks(orgId: string) {
   const [invoices, purchases] = await Promise.all([recentInvoices(orgId), recentPurchases(orgId)]);
   if (!invoices || !purchases) return null;
   const packs = purchases
-    .filter(({ pack, hasInvoice }) => pack && !hasInvoice)
+    .filter(({ pack, invoiceId }) => pack && !invoiceId)
     .map((each) => ({ ...each, number: each.pack }));
-  return [...invoices, ...packs]
+  // Stripe still calls the invoice of a refunded purchase paid.
+  const refunded = purchases.filter(({ status }) => status === "refunded").map(({ invoiceId }) => invoiceId);
+  const invoiced = invoices.map((each) =>
+    refunded.includes(each.id) ? { ...each, status: "refunded" } : each,
+  );
+  return [...invoiced, ...packs]
     .sort((a, b) => b.issuedAt.getTime() - a.issuedAt.getTime())
     .slice(0, INVOICES_SHOWN);
 }

@@ -1,7 +1,7 @@
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { HeldPacks } from "@/components/packs/held-packs";
-import { PackOffers } from "@/components/packs/pack-offers";
+import { PackOffers, packsOnShow } from "@/components/packs/pack-offers";
 import { Card, CardHeader } from "@/components/ui/card";
 import { livePacks } from "@/lib/billing";
 import type { Catalog, Pack } from "@/lib/catalog";
@@ -11,8 +11,10 @@ import { buyPack } from "./pack-actions";
 type Props = { org: Org; catalog: Catalog; entitlements: Entitlements; mayManage: boolean };
 
 export async function Packs({ org, catalog, entitlements, mayManage }: Props) {
-  const held = await livePacks(org.id);
-  if (held.length === 0 && Object.keys(catalog.packs).length === 0) return null;
+  const held = (await livePacks(org.id)).filter(
+    ({ capability }) => !catalog.capabilities[capability]?.hidden,
+  );
+  if (held.length === 0 && packsOnShow(catalog).length === 0) return null;
   const meters = new Map<string, Entitlement>(Object.entries(entitlements.capabilities));
 
   function action(key: string, { name, capability }: Pack) {

@@ -5,38 +5,54 @@ import { Submit } from "@/components/forms/submit";
 import { Badge } from "@/components/ui/badge";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { type BoughtTerms, overageCaps } from "@/lib/billing";
-import { type Catalog, decimalsOf, findCapability, formatMoney, formatRate } from "@/lib/catalog";
+import {
+  type Catalog,
+  findCapability,
+  formatMoney,
+  formatRate,
+  moneyText,
+  type Tax,
+  withTaxNote,
+} from "@/lib/catalog";
 import type { Db } from "@/lib/clients/supabase";
 import { capOverage, stopOverage } from "./actions";
 
-type Props = { orgId: string; db: Db; catalog: Catalog; bought: BoughtTerms; mayManage: boolean };
+type Props = { orgId: string; db: Db; catalog: Catalog; bought: BoughtTerms; tax?: Tax; mayManage: boolean };
 
 /** A card for each meter that the org's plan sells past its allowance. */
-export async function PayAsYouGo({ orgId, db, catalog, bought: { overage, currency }, mayManage }: Props) {
+export async function PayAsYouGo({
+  orgId,
+  db,
+  catalog,
+  bought: { overage, currency },
+  tax,
+  mayManage,
+}: Props) {
   if (overage.size === 0) return null;
   const caps = await overageCaps(db, orgId);
-  const decimals = decimalsOf(currency);
 
   return [...overage].map(([key, rate]) => {
     const capability = findCapability(catalog, key);
-    if (!capability) return null;
     const cap = caps.get(key);
+    // One that is on is shown even if its meter is hidden, so that it can be turned off.
+    if (!capability || (capability.hidden && !cap)) return null;
     const title = `Pay as you go: ${capability.name}`;
     const values = { orgId, capability: key };
     return (
       <Card key={key} aria-label={title}>
         <CardHeader title={title} action={cap ? <Badge tone="accent">On</Badge> : <Badge>Off</Badge>}>
-          Past your allowance and your packs, {formatRate(capability, rate, currency)}, billed monthly.{" "}
+          Past your allowance and your packs, {withTaxNote(formatRate(capability, rate, currency), tax)},
+          billed monthly.{" "}
           {cap ? (
             <>
-              It stops at {formatMoney(cap, currency)} a month.{" "}
+              It stops at {withTaxNote(`${formatMoney(cap, currency)} a month`, tax)}.{" "}
               <Link href="/usage" className="underline">
                 See the charge so far
               </Link>
               .
             </>
           ) : (
-            "Nothing is charged unless an owner turns it on."
+            `Nothing is charged unless ${mayManage ? "you turn" : "an owner turns"} it on.`
           )}
         </CardHeader>
         <CardBody className="max-w-sm space-y-3 empty:pt-0">
@@ -44,12 +60,12 @@ export async function PayAsYouGo({ orgId, db, catalog, bought: { overage, curren
             <Form key={cap} action={capOverage} values={values}>
               <Field
                 name="cap"
-                label={`Monthly cap in ${currency.toUpperCase()}`}
+                label={`Monthly cap in ${currency.toUpperCase()}${tax?.behavior === "exclusive" ? ", before tax" : ""}`}
                 hint={cap && "A lower cap does not take back what this month has already cost."}
                 inputMode="decimal"
                 required
                 maxLength={20}
-                defaultValue={cap && (cap / 10 ** decimals).toFixed(decimals)}
+                defaultValue={cap && moneyText(cap, currency, { padded: true })}
               />
               <Submit variant={cap ? "outline" : "primary"}>{cap ? "Change cap" : "Turn on"}</Submit>
             </Form>

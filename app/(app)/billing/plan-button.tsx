@@ -11,6 +11,7 @@ type Props = {
   subscription: Subscription;
   outdated: boolean;
   members: number;
+  code?: string;
   variant: ButtonProps["variant"];
 };
 
@@ -31,12 +32,13 @@ export function PlanButton({
   subscription,
   outdated,
   members,
+  code,
   variant,
 }: Props) {
   const { next_change: next, cancel_at, billing_interval, period_end } = subscription;
   const lapsed = hasLapsed(subscription);
   const changeButton = (label: string, buttonVariant: Props["variant"] = "outline") => (
-    <ChangeForm values={{ org: orgId, plan: plan.key, interval }}>
+    <ChangeForm values={{ org: orgId, plan: plan.key, interval, ...(code && { code }) }}>
       <Button type="submit" variant={buttonVariant} className="w-full">
         {label}
       </Button>

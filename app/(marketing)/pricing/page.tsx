@@ -1,15 +1,24 @@
-import { PackOffers } from "@/components/packs/pack-offers";
+import { headers } from "next/headers";
+import { PackOffers, packsOnShow } from "@/components/packs/pack-offers";
+import { CodeNotice } from "@/components/pricing/code-notice";
 import { intervalOf } from "@/components/pricing/interval-switch";
 import { PlanComparison } from "@/components/pricing/plan-comparison";
 import { PublicPlans } from "@/components/pricing/public-plans";
 import { Card, CardHeader } from "@/components/ui/card";
+import { networkOf } from "@/lib/auth/throttle";
+import { checkCode } from "@/lib/billing/promotion-codes";
 import { currentCatalog } from "@/lib/entitlements";
+import { clientAddress } from "@/lib/http/client-address";
 
 export const metadata = { title: "Pricing" };
 
 export default async function PricingPage({ searchParams }: PageProps<"/pricing">) {
-  const interval = intervalOf((await searchParams).interval);
+  const query = await searchParams;
+  const interval = intervalOf(query.interval);
   const catalog = await currentCatalog();
+  const checked = await checkCode(query.code, catalog, {
+    askedBy: networkOf(clientAddress(await headers())),
+  });
   return (
     <>
       <header className="mb-8 space-y-3 text-center">
@@ -18,11 +27,12 @@ export default async function PricingPage({ searchParams }: PageProps<"/pricing"
           Start without a card. Upgrade when you need more, and cancel whenever you like.
         </p>
       </header>
-      <section>
+      <section className="space-y-8">
         <h2 className="sr-only">Plans</h2>
-        <PublicPlans catalog={catalog} interval={interval} path="/pricing" />
+        <CodeNotice {...checked} />
+        <PublicPlans catalog={catalog} interval={interval} path="/pricing" code={checked.code} />
       </section>
-      {Object.keys(catalog.packs).length > 0 && (
+      {packsOnShow(catalog).length > 0 && (
         <Card aria-label="Packs">
           <CardHeader title="Need more now and then?">
             Buy a pack on any plan. It is spent after your allowance, and lasts through resets and plan

@@ -2,23 +2,24 @@ import { BarList } from "@/components/charts/bar-list";
 import { DailyChart } from "@/components/charts/daily-chart";
 import { PercentileChart } from "@/components/charts/percentile-chart";
 import { PageHeader } from "@/components/ui/page-header";
-import { findCapability, formatMoney } from "@/lib/catalog";
+import { findCapability, formatNumber } from "@/lib/catalog";
 import { currentCatalog, requireOperator } from "@/lib/entitlements";
 import { FIGURE_DAYS, type Figures, readFigures } from "@/lib/operator/figures";
 import { PendingMoves } from "../versions/pending-moves";
 import { FigureCard } from "./figure-card";
+import { SalesCard } from "./sales-card";
 
 export const metadata = { title: "Dashboard" };
 
-const number = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 }).format;
-const percent = new Intl.NumberFormat("en-US", { style: "percent", maximumSignificantDigits: 3 }).format;
+const number = (value: number) => formatNumber(value, { maximumFractionDigits: 2 });
+const percent = (share: number) => formatNumber(share, { style: "percent", maximumSignificantDigits: 3 });
 const formatPercentiles = ({ total }: Figures["latency"], unit: string) =>
   total && `p50 ${number(total.p50)} ${unit} · p99 ${number(total.p99)} ${unit}`;
 
 export default async function DashboardPage() {
   await requireOperator();
   const [figures, catalog] = await Promise.all([readFigures(), currentCatalog()]);
-  const { latency, access, refusals, conversions, revenue, drift } = figures;
+  const { latency, access, refusals, conversions, revenue, lifetime, drift } = figures;
   const drifts = drift.reduce((sum, { total }) => sum + total, 0);
 
   const shares = ({ capabilities }: Figures["refusals"]) =>
@@ -29,9 +30,6 @@ export default async function DashboardPage() {
       note: `${number(part)} of ${number(whole)}`,
       share: rate,
     }));
-  // Subscribers keep the currency that they bought in, and two currencies do not add up.
-  const earned = new Map<string, number>();
-  for (const { currency, monthly } of revenue) earned.set(currency, (earned.get(currency) ?? 0) + monthly);
 
   return (
     <>
@@ -72,23 +70,22 @@ export default async function DashboardPage() {
         >
           <BarList label="Conversion by capability" items={shares(conversions)} />
         </FigureCard>
-        <FigureCard
+        <SalesCard
           title="Monthly revenue"
-          how="The list prices of the plans and add-ons in force, with a twelfth of a yearly one. Before discounts and tax, and without trials."
-          headline={[...earned].map(([currency, sum]) => formatMoney(sum, currency)).join(" + ")}
-          empty="Nobody is on a paid plan."
-        >
-          <BarList
-            label="Revenue by plan"
-            items={revenue.map(({ key, name, currency, orgs, monthly }) => ({
-              key: `${key} ${currency}`,
-              name,
-              figure: formatMoney(monthly, currency),
-              note: `${number(orgs)} ${orgs === 1 ? "org" : "orgs"}`,
-              share: monthly / (earned.get(currency) || 1),
-            }))}
+          label="Revenue by plan"
+          how="The prices of the plans and add-ons in force, less their discounts, with a twelfth of a yearly one. Without trials and lifetime plans. Tax counts only where a price includes it."
+          empty="Nobody has a subscription."
+          sales={revenue.map((each) => ({ ...each, amount: each.monthly }))}
+        />
+        {lifetime.length > 0 && (
+          <SalesCard
+            title="Lifetime sales"
+            label="Lifetime sales by plan"
+            how="What was paid for lifetime plans, less tax and refunds."
+            empty="None was sold."
+            sales={lifetime}
           />
-        </FigureCard>
+        )}
         <FigureCard
           title="Drift found"
           how="Differences that reconciliation found between Stripe, Postgres and Redis, repaired or not."

@@ -1,10 +1,10 @@
 import { Notice } from "@/components/ui/notice";
 import { type Quote, readOverageImpact } from "@/lib/billing";
-import { formatMoney } from "@/lib/catalog";
+import { formatMoney, withTaxNote } from "@/lib/catalog";
 
 /** Says whether the change ends pay-as-you-go, and when the usage so far will be charged. */
 export async function Overage({ quote }: { quote: Quote }) {
-  const { orgId, held } = quote.live;
+  const { orgId, held, tax } = quote.live;
   const meters = await readOverageImpact(orgId, quote);
   return meters
     .filter(({ charge, ends }) => charge > 0 || ends)
@@ -12,7 +12,7 @@ export async function Overage({ quote }: { quote: Quote }) {
       <Notice key={key} title={`Pay as you go: ${name}`}>
         {ends && "Pay-as-you-go ends when this applies. "}
         {charge > 0 &&
-          `This month's usage comes to ${formatMoney(charge, held.plan.currency)} so far, and is still charged: ${whenCharged(quote)}`}
+          `This month's usage comes to ${withTaxNote(formatMoney(charge, held.plan.currency), tax)} so far, and is still charged: ${whenCharged(quote)}`}
       </Notice>
     ));
 }

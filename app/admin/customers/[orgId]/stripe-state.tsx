@@ -1,5 +1,7 @@
 import { describeChoice } from "@/components/billing/describe-choice";
+import { DiscountTerms } from "@/components/billing/discount-terms";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
+import { currentName } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements";
 import { stripeStateOf } from "@/lib/operator/customers/customer";
 import { Utc } from "../list-parts";
@@ -8,7 +10,7 @@ import { RefreshButton } from "./refresh-button";
 const time = (at: string | null | undefined) => at && <Utc at={at} />;
 
 export async function StripeState({ orgId }: { orgId: string }) {
-  const [{ linked, subscription: held }, catalog] = await Promise.all([
+  const [{ linked, subscription: held, lifetime }, catalog] = await Promise.all([
     stripeStateOf(orgId),
     currentCatalog(),
   ]);
@@ -20,6 +22,17 @@ export async function StripeState({ orgId }: { orgId: string }) {
     Subscription: held?.stripe_subscription_id ?? "None",
     Status: held && `${held.status}${held.awaiting_payment ? ", with an upgrade awaiting payment" : ""}`,
     Terms: held && termsOf(held.plan, held.billing_interval, held.addons),
+    Discount:
+      held?.discounts[0] &&
+      held.discounts.map((each) => (
+        <div key={JSON.stringify(each)}>
+          <DiscountTerms discount={each} timeZone="UTC" />
+        </div>
+      )),
+    Tax: held && (held.tax ? `Stripe Tax, ${held.tax.behavior}` : catalog.tax && "Not switched over"),
+    "For life": lifetime
+      .map((each) => `${currentName(catalog, each)} (${each.stripe_checkout_id})`)
+      .join(", "),
     "Card on file": held && (held.has_card ? "Yes" : "No"),
     "Period ends": time(held?.period_end),
     "Trial ends": time(held?.trial_end),

@@ -1,5 +1,5 @@
 // Settings, retention rules and a route's `user`, against a running stack.
-import { describe, expect, test, vi } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { openPortal, startPackCheckout } from "@/lib/billing";
 import { stripe } from "@/lib/clients/stripe";
 import { guardRoute } from "@/lib/entitlements";
@@ -14,13 +14,14 @@ vi.mock("@/tollgate.config", async () => {
   const { defineSettings } = await import("@/lib/settings");
   return {
     default: defineSettings({
+      apiKeyPrefix: "changed_1_",
       graceDays: 3,
       checkout: vi.fn((params) => params),
     }),
   };
 });
 
-// The app runs in this process, with the settings above. The stack makes its orgs with the real ones.
+// The app runs in this process, with the settings above.
 const stack = useStack({
   serve: startInProcess,
   settings: null,
@@ -28,18 +29,26 @@ const stack = useStack({
   endSubscriptions: true,
 });
 
+// The stack would make its orgs as the real tollgate.config.ts says, perhaps with no API key. It gets the defaults.
+beforeAll(() => {
+  const { org } = stack;
+  stack.org = (plan) => {
+    vi.stubEnv("LOCAL_SETTINGS", "{}");
+    return org(plan).finally(() => {
+      vi.stubEnv("LOCAL_SETTINGS", "");
+    });
+  };
+});
+
 test("new keys have the new prefix, and earlier keys go on working", async () => {
   const org = await stack.org("free");
   const owner = await signedIn(stack, org);
-  const addKey = async () => (await owner.submit("addKey", { orgId: org.orgId, name: "Key" })).data.secret;
-  const earlier = await addKey();
-  settings.apiKeyPrefix = "changed_1_";
-  const secret = await addKey();
+  const { secret } = (await owner.submit("addKey", { orgId: org.orgId, name: "New" })).data;
   const ping = async (token) => (await stack.api("/api/v1/ping", { token })).status;
 
-  expect([secret, earlier].map((key) => key.startsWith("changed_1_"))).toEqual([true, false]);
-  expect([await ping(secret), await ping(earlier)]).toEqual([200, 200]);
-  expect(await ping(`changed_1_${earlier.slice(-80)}`)).toBe(401);
+  expect([secret, org.apiKey].map((key) => key.startsWith("changed_1_"))).toEqual([true, false]);
+  expect([await ping(secret), await ping(org.apiKey)]).toEqual([200, 200]);
+  expect(await ping(`changed_1_${org.apiKey.slice(-80)}`)).toBe(401);
 });
 
 describe("the checkout setting", () => {
@@ -109,7 +118,7 @@ test("a route gets the member who calls, from the guard's one request to Auth, a
   });
   expect(fetched.mock.calls.filter(([url]) => String(url).includes("/auth/v1/"))).toHaveLength(1);
   fetched.mockRestore();
-  expect([await userFor(earlier), await userFor(stack.state.serviceToken)]).toEqual([null, null]);
+  expect([await userFor(org.apiKey), await userFor(stack.state.serviceToken)]).toEqual([null, null]);
 });
 
 describe("a feature's retention rule", () => {

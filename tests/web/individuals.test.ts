@@ -240,7 +240,7 @@ describe.runIf(LOGBOOK.length > 0)(
 
     test("the sweep reads dialogs, banners and the audit log", async () => {
       const read = async (page) => wordsIn((await browsers[1].browser.visit(page)).body).join(" ");
-      expect(await read("/account")).toContain("is cancelled at once with no refund");
+      expect(await read("/account")).toContain("ends at once with no refund");
       expect(await read("/audit-log")).toMatch(/Your account is over its limits.*created the account/);
     });
   },

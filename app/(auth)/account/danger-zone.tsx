@@ -24,7 +24,7 @@ export function DangerZone({ personal, teams }: { personal: boolean; teams: bool
       description={
         <>
           {personal &&
-            "Your own subscription, if you have one, is cancelled at once with no refund, and your data is deleted. "}
+            "Any plan that you bought for yourself ends at once with no refund, and your data is deleted. "}
           {teams &&
             "You leave every organization at once, and pending invitations from you or to you are withdrawn. "}
           This cannot be undone.
@@ -36,7 +36,7 @@ export function DangerZone({ personal, teams }: { personal: boolean; teams: bool
     >
       <Notice title="What is kept">
         Your address is erased from our records. Audit logs keep what you did, as “a deleted account”.
-        Invoices stay with Stripe as they were issued. We may keep a one-way hash of your address, to limit
+        Invoices and billing details stay with Stripe. We may keep a one-way hash of your address, to limit
         how often the free plan is started.
       </Notice>
       {teams && (

@@ -1,5 +1,9 @@
 import type { ReactNode } from "react";
 
+// An upgrade never edits the two pages, so they take these from here in case Tollgate moves them.
+export { ledgerDays, logDays } from "@/lib/operator/retention";
+export { settings } from "@/lib/runtime/settings";
+
 /** A page of plain `<h2>`, `<p>` and `<ul>` elements. */
 export function LegalPage({ title, children }: { title: string; children: ReactNode }) {
   return (

@@ -121,7 +121,7 @@ test("a lifetime holder keeps their version: the preview says so, and no move ta
   const lower = await form("forever", { sold: "lifetime", once: "99", "value.projects": "1" });
   const { now, ifMoved, keptForLife } = await impactOfDraft(await draftOfEdit(await propose(lower)));
   expect([now.orgs, ifMoved.orgs, ifMoved.monthlyRevenueChange]).toEqual([[], [], 0]);
-  expect(keptForLife).toEqual([expect.stringContaining("forever v1 stays as it was bought for 1 org")]);
+  expect(keptForLife).toEqual([expect.stringContaining("forever v1 is held for life by 1 org")]);
 
   await publish(lower);
   const [{ id: from }] = await lifetimeVersions();

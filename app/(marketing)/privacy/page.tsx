@@ -1,6 +1,5 @@
 import { brand } from "@/lib/brand";
-import { ledgerDays, logDays } from "@/lib/operator/retention";
-import { Blank, LegalPage } from "../legal";
+import { Blank, LegalPage, ledgerDays, logDays } from "../legal";
 
 // This page is yours. It says what is stored as shipped, and is not legal advice. See docs/launch.md.
 

@@ -1,7 +1,6 @@
 import Link from "next/link";
 import { brand } from "@/lib/brand";
-import { settings } from "@/lib/runtime/settings";
-import { Blank, LegalPage } from "../legal";
+import { Blank, LegalPage, settings } from "../legal";
 
 // This page is yours. It says how billing works as shipped, and is not legal advice. See docs/launch.md.
 

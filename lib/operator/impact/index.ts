@@ -28,7 +28,7 @@ export async function impactOfPublishing(catalog: Catalog, live: Catalog) {
     .filter(({ key }) => terms.some((each) => each.key === key))
     .map(
       ({ name, number, orgs }) =>
-        `${name} v${number} stays as it was bought for ${countOrgs(orgs)}. A lifetime plan is never moved.`,
+        `${name} v${number} is held for life by ${countOrgs(orgs)}. Holders keep that version, and are never moved.`,
     );
 
   const swaps = { ...onPublishing };

@@ -18,7 +18,7 @@ import { fieldsOf, proposalFields } from "../proposal";
 export const metadata = { title: "Review and publish" };
 
 const PARTS = [
-  ["now", "On publishing", "Subscribers keep what they bought. Everyone follows the free plan."],
+  ["now", "On publishing", "Subscribers keep what they bought. A change to the free plan reaches everyone."],
   [
     "ifMoved",
     "If every subscriber were moved",

@@ -12,7 +12,6 @@ import {
   planValue,
   sortedPlans,
   visibleCapabilities,
-  withTaxNote,
 } from "@/lib/catalog";
 import { sellingPoint } from "@/lib/catalog/sales-copy";
 import { PlanPrice } from "./plan-price";
@@ -20,14 +19,19 @@ import { PlanPrice } from "./plan-price";
 type Props = {
   catalog: Catalog;
   interval: Interval;
-  /** The key of a plan to point out, in place of the recommended one. */
-  suggested?: string;
+  highlight?: { plan: string; label: string };
   code?: PromotionCode;
   /** `interval` is the one that the card shows: a plan with no yearly price stays monthly. */
   action: (plan: KeyedPlan, interval: Interval) => ReactNode;
 };
 
-export function PlanCards({ catalog, interval: wanted, suggested, code, action }: Props) {
+/** The `highlight` of the plan that the catalog recommends, if it has one. */
+export function recommendation(catalog: Catalog): Props["highlight"] {
+  const plan = sortedPlans(catalog).find(({ recommended }) => recommended);
+  return plan && { plan: plan.key, label: "Recommended" };
+}
+
+export function PlanCards({ catalog, interval: wanted, highlight, code, action }: Props) {
   const plans = sortedPlans(catalog);
   const fitsInThrees = plans.length % 3 === 0 || plans.length === 5;
 
@@ -41,7 +45,7 @@ export function PlanCards({ catalog, interval: wanted, suggested, code, action }
       >
         {plans.map((plan) => {
           const interval = plan.price?.[wanted] ? wanted : "month";
-          const highlighted = suggested ? plan.key === suggested : plan.recommended;
+          const highlighted = plan.key === highlight?.plan;
           return (
             <Card
               key={plan.key}
@@ -54,7 +58,7 @@ export function PlanCards({ catalog, interval: wanted, suggested, code, action }
               <header className="space-y-1">
                 <div className="flex flex-wrap items-center justify-between gap-2">
                   <h3 className="wrap-anywhere font-semibold">{plan.name}</h3>
-                  {highlighted && <Badge tone="accent">{suggested ? "Suggested" : "Recommended"}</Badge>}
+                  {highlighted && <Badge tone="accent">{highlight.label}</Badge>}
                 </div>
                 <p className="text-sm text-subtle">{plan.description}</p>
               </header>
@@ -89,7 +93,7 @@ function sellingPoints(catalog: Catalog, plan: KeyedPlan) {
   return visibleCapabilities(catalog).flatMap(([key, capability]) => {
     const point = sellingPoint(capability, planValue(catalog, plan.key, key));
     const rate = plan.overage?.[key];
-    const more = rate && withTaxNote(formatRate(capability, rate, catalog.currency), catalog.tax);
+    const more = rate && formatRate(capability, rate, catalog.currency);
     return point ? { key, point, more } : [];
   });
 }

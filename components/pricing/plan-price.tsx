@@ -18,7 +18,7 @@ export function codeFor({ catalog, plan, interval, code }: Props) {
 export function PlanPrice(props: Props) {
   const { catalog, plan, interval } = props;
   const { key, price, perSeat, contact } = plan;
-  if (contact && !price) return <p className={AMOUNT}>Custom</p>;
+  if (contact && !price) return <p className={AMOUNT}>Let's talk</p>;
   const listed = price?.once ?? price?.[interval] ?? 0;
   const discount = codeFor(props)?.discount;
   // An amount comes off the whole invoice, not off each member's price.

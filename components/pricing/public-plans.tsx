@@ -1,9 +1,9 @@
 import { ButtonLink } from "@/components/ui/button";
 import type { PromotionCode } from "@/lib/billing/promotion-codes";
-import { type Catalog, type Interval, type KeyedPlan, sortedPlans } from "@/lib/catalog";
+import type { Catalog, Interval, KeyedPlan } from "@/lib/catalog";
 import { ContactButton } from "./contact-button";
 import { IntervalSwitch } from "./interval-switch";
-import { PlanCards } from "./plan-cards";
+import { PlanCards, recommendation } from "./plan-cards";
 
 type Props = { catalog: Catalog; interval: Interval; path: string; code?: PromotionCode };
 
@@ -11,7 +11,7 @@ type Props = { catalog: Catalog; interval: Interval; path: string; code?: Promot
 export function PublicPlans({ catalog, interval, path, code }: Props) {
   const withCode = (query: Record<string, string>) =>
     new URLSearchParams({ ...query, ...(code && { code: code.code }) });
-  const hasRecommended = sortedPlans(catalog).some(({ recommended }) => recommended);
+  const highlight = recommendation(catalog);
 
   function action(plan: KeyedPlan, interval: Interval) {
     if (plan.contact) return <ContactButton href={plan.contact} />;
@@ -19,7 +19,7 @@ export function PublicPlans({ catalog, interval, path, code }: Props) {
     return (
       <ButtonLink
         href={{ pathname: "/sign-up", query }}
-        variant={(hasRecommended ? plan.recommended : plan.trial) ? "primary" : "outline"}
+        variant={(highlight ? plan.recommended : plan.trial) ? "primary" : "outline"}
         className="w-full"
       >
         {plan.trial ? `Start ${plan.trial.days}-day trial` : "Get started"}
@@ -36,7 +36,7 @@ export function PublicPlans({ catalog, interval, path, code }: Props) {
           href={(option) => `${path}?${withCode({ interval: option })}`}
         />
       </div>
-      <PlanCards {...{ catalog, interval, code, action }} />
+      <PlanCards {...{ catalog, interval, code, highlight, action }} />
     </div>
   );
 }

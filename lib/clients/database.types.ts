@@ -857,13 +857,6 @@ export type Database = {
         }
         Relationships: [
           {
-            foreignKeyName: "lifetime_purchases_grant_id_fkey"
-            columns: ["grant_id"]
-            isOneToOne: true
-            referencedRelation: "grants"
-            referencedColumns: ["id"]
-          },
-          {
             foreignKeyName: "lifetime_purchases_org_id_fkey"
             columns: ["org_id"]
             isOneToOne: false

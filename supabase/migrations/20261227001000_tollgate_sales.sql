@@ -15,7 +15,8 @@ create table public.lifetime_purchases (
   plan_version_id bigint not null references public.plan_versions,
   amount integer not null, -- What was paid, less tax and refunds.
   currency text not null,
-  grant_id bigint unique references public.grants on delete cascade, -- Null after a full refund or a lost dispute.
+  -- Null after a full refund or a lost dispute. A foreign key would give the Data API a second path from grants to orgs.
+  grant_id bigint unique,
   ticket bigint not null, -- Of the last sync that wrote.
   created_at timestamptz not null default private.now()
 );

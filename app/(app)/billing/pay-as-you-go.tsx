@@ -12,6 +12,7 @@ import {
   formatRate,
   moneyText,
   type Tax,
+  taxNote,
   withTaxNote,
 } from "@/lib/catalog";
 import type { Db } from "@/lib/clients/supabase";
@@ -41,7 +42,8 @@ export async function PayAsYouGo({
     return (
       <Card key={key} aria-label={title}>
         <CardHeader title={title} action={cap ? <Badge tone="accent">On</Badge> : <Badge>Off</Badge>}>
-          Past your allowance and your packs, {withTaxNote(formatRate(capability, rate, currency), tax)},
+          Past your allowance and your packs, {formatRate(capability, rate, currency)},
+          {tax && ` ${taxNote(tax)},`}
           billed monthly.{" "}
           {cap ? (
             <>

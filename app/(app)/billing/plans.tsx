@@ -1,7 +1,7 @@
 import { CodeNotice } from "@/components/pricing/code-notice";
 import { ContactButton } from "@/components/pricing/contact-button";
 import { IntervalSwitch, intervalOf } from "@/components/pricing/interval-switch";
-import { PlanCards } from "@/components/pricing/plan-cards";
+import { PlanCards, recommendation } from "@/components/pricing/plan-cards";
 import { PlanComparison } from "@/components/pricing/plan-comparison";
 import { codeFor } from "@/components/pricing/plan-price";
 import {
@@ -14,7 +14,7 @@ import {
 import { isCoveredBy } from "@/lib/billing/checkout-refusals";
 import { linkedCustomer } from "@/lib/billing/customer";
 import { checkCode, isFreeWith } from "@/lib/billing/promotion-codes";
-import { type Catalog, type Interval, isFree, type KeyedPlan, sortedPlans } from "@/lib/catalog";
+import { type Catalog, type Interval, isFree, type KeyedPlan } from "@/lib/catalog";
 import type { Entitlements, Org } from "@/lib/entitlements";
 import { BuyButton } from "./buy-button";
 import { CodeForm } from "./code-form";
@@ -46,11 +46,13 @@ export async function Plans(props: Props) {
     customer: linked?.stripe_customer_id ?? null,
   });
   const interval = intervalOf(query.interval ?? subscription?.billing_interval);
-  const featured = chosen ?? sortedPlans(catalog).find(({ recommended }) => recommended);
+  // Someone who already pays has made their choice.
+  const recommended = subscription || lifetime.length > 0 ? undefined : recommendation(catalog);
+  const highlight = chosen ? { plan: chosen.key, label: "Suggested" } : recommended;
   const kept = { ...(chosen && { plan: chosen.key }), ...(checked.code && { code: checked.code.code }) };
 
   function action(plan: KeyedPlan, interval: Interval) {
-    const variant = !featured || plan.key === featured.key ? "primary" : "outline";
+    const variant = !highlight || plan.key === highlight.plan ? "primary" : "outline";
     const code = codeFor({ catalog, plan, interval, code: checked.code });
     const shared = { orgId: org.id, plan, interval, variant, code: code?.code } as const;
     const isSubscribed = plan.key === subscription?.plan;
@@ -79,7 +81,7 @@ export async function Plans(props: Props) {
         />
       </header>
       <CodeNotice {...checked} />
-      <PlanCards {...{ catalog, interval, action }} suggested={chosen?.key} code={checked.code} />
+      <PlanCards {...{ catalog, interval, highlight, action }} code={checked.code} />
       <PlanComparison catalog={catalog} yours={{ entitlements, timeZone: org.timeZone }} />
     </section>
   );

@@ -1,4 +1,5 @@
 // Your product's name, pitch, mark and colours. Pages, mail and the tab's icon all take them from here.
+// Supabase keeps its own copy of the sign-in mails: docs/mail.md says how to update it.
 
 /** From 0 to 360. It gives the accent its colour, and the greys their tint. */
 const HUE = 268;

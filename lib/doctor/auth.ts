@@ -4,6 +4,8 @@ import { operatorAddresses } from "@/lib/operator/role";
 import { type Finding, fault, fetchDirect, findingsOrOk, sameAddress, unknown, warning } from "./finding";
 
 const PROVIDERS = "Authentication > Sign In / Providers";
+const TEMPLATES =
+  "Supabase does not show its mail templates: run `npm run mail:templates`, and see that it has all four in supabase/templates, Magic link included.";
 
 const settings = z.object({
   external: z.object({ email: z.boolean(), anonymous_users: z.boolean().optional() }),
@@ -32,7 +34,7 @@ export async function checkAuth(): Promise<Finding[]> {
   if (!reply.ok) return [unknown(`Supabase Auth answered ${reply.status}.`)];
   const { external, disable_signup, mailer_autoconfirm } = settings.parse(await reply.json());
 
-  return findingsOrOk("Sign-up is open, addresses are confirmed, and the Site URL is APP_URL.", [
+  return findingsOrOk(`Sign-up is open, addresses are confirmed, and the Site URL is APP_URL. ${TEMPLATES}`, [
     !external.email && fault("Signing in with an email address is off.", `Turn on Email under ${PROVIDERS}.`),
     mailer_autoconfirm &&
       fault(

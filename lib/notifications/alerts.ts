@@ -18,12 +18,13 @@ export async function mailAlerts(): Promise<void> {
         id,
         to: address,
         subject: `${total} new ${total === 1 ? "alert" : "alerts"} on ${brand.name}`,
-        text: [
+        body: [
           ...lines.map(oneLine),
           ...(total > lines.length ? [`And ${total - lines.length} more.`] : []),
-          `An alert stays open until it is acknowledged, at ${env().APP_URL}/admin/alerts or with: npm run alerts`,
-          `You get this as an operator of ${env().APP_URL}.`,
-        ].join("\n\n"),
+          "An alert stays open until it is acknowledged, in the console or with: npm run alerts",
+        ],
+        action: { label: "See the alerts", url: `${env().APP_URL}/admin/alerts` },
+        footer: `You get this as an operator of ${env().APP_URL}.`,
       });
       await rows(db().from("alert_mails").update({ due_at: null }).eq("id", id));
     } catch (error) {

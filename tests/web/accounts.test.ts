@@ -77,7 +77,7 @@ describe("mail scanners", () => {
 
 describe("signing in by mail", () => {
   const next = "/billing?plan=pro&interval=month&code=X";
-  const mailedCode = async (to) => (await stack.mail(to)).at(-1).text.match(/\b\d{8}\b(?![-@])/)[0];
+  const mailedCode = async (to) => (await stack.mail(to)).at(-1).text.match(/^\d{8}$/m)[0];
   const people = { "a newcomer": newAddress, "a customer": async () => (await stack.user()).email };
 
   async function ask(email: string) {

@@ -15,6 +15,7 @@ export const sendMail = batchJob(
       "tollgate/subscription.*",
       "tollgate/owner.*",
       "tollgate/terms.*",
+      // Inngest allows no more triggers, so "tollgate/lifetime.*" and "tollgate/tax.*" wait for the schedule.
     ],
   },
   mailNotifications,

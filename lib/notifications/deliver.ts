@@ -6,10 +6,29 @@ import { checkContextOf } from "@/lib/entitlements/evaluate";
 import { currentSnapshot } from "@/lib/entitlements/snapshot-cache";
 import { env } from "@/lib/env";
 import { log } from "@/lib/runtime/log";
-import { messageFor } from "./templates";
+import { settings } from "@/lib/runtime/settings";
+import { isPersonal, type Message, messageFor } from "./templates";
 
 /** Small enough that even a slow mail server sends them all before another run may claim them. */
 const BATCH = 10;
+
+function mailOf(message: Message, org: { id: string; name: string; personal: boolean }) {
+  const { title, body, action, path, audience = "an owner or admin" } = message;
+  // The link switches to this org, for someone who may be in several.
+  const query = org.personal && settings().accounts === "personal" ? "" : `?org=${org.id}`;
+  const content = { heading: title, body, action: { label: action, url: env().APP_URL + path + query } };
+  if (isPersonal(org))
+    return {
+      ...content,
+      subject: title,
+      footer: `You get this because you have an account on ${brand.name}.`,
+    };
+  return {
+    ...content,
+    subject: `${title} (${org.name})`,
+    footer: `You get this as ${audience} of "${oneLine(org.name)}" on ${brand.name}.`,
+  };
+}
 
 /** Mails a batch of what is due, and returns whether there may be more. Any number of runs can do it at once. */
 export async function mailNotifications(): Promise<boolean> {
@@ -19,20 +38,14 @@ export async function mailNotifications(): Promise<boolean> {
   for (const { event_id, address, org_id, org_name, time_zone, ...event } of due) {
     try {
       const checkContext = await checkContextOf(org_id, await currentSnapshot(org_id));
-      const message = messageFor(event, { catalog, timeZone: time_zone, checkContext });
-      if (message) {
+      const { personal } = checkContext.snapshot;
+      const message = messageFor(event, { catalog, timeZone: time_zone, personal, checkContext });
+      if (message)
         await sendMail({
           id: event_id,
           to: address,
-          subject: `${message.title} (${org_name})`,
-          text: [
-            `${message.title}.`,
-            message.body,
-            `${message.action}: ${env().APP_URL}${message.path}?org=${org_id}`,
-            `You get this as ${message.audience ?? "an owner or admin"} of "${oneLine(org_name)}" on ${brand.name}.`,
-          ].join("\n\n"),
+          ...mailOf(message, { id: org_id, name: org_name, personal }),
         });
-      }
       await rows(db().from("mails").update({ due_at: null }).eq("event_id", event_id).eq("address", address));
     } catch (error) {
       // One bad address must not hold up the rest. This mail falls due again by itself.

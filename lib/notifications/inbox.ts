@@ -4,7 +4,7 @@ import { messageFor } from "./templates";
 
 const SHOWN = 50;
 
-type Reader = { org: { id: string; timeZone: string }; user: { id: string } };
+type Reader = { org: { id: string; timeZone: string; personal?: boolean }; user: { id: string } };
 
 /** The org's latest notifications, newest first, and whether this member has seen each. */
 export async function listNotifications({ org, user }: Reader) {
@@ -21,7 +21,7 @@ export async function listNotifications({ org, user }: Reader) {
     rows(db().from("notification_reads").select("read_at").eq("org_id", org.id).eq("user_id", user.id)),
   ]);
   return events.flatMap(({ id, created_at, ...event }) => {
-    const message = messageFor(event, { catalog, timeZone: org.timeZone });
+    const message = messageFor(event, { catalog, timeZone: org.timeZone, personal: org.personal });
     if (!message || !id || !created_at) return [];
     return {
       ...message,

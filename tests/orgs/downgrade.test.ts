@@ -199,6 +199,23 @@ describe("notifications", () => {
     expect(await subjects(org)).toEqual(["API calls: 80% of your limit is used"]);
   });
 
+  test("a personal org's mail speaks to its one person, in the brand's layout", async () => {
+    const org = await stack.org("starter");
+    await stack.sql(
+      `update orgs set name = 'Acme', personal_user_id = (select user_id from members where org_id = $1) where id = $1`,
+      [org.orgId],
+    );
+    await stack.fault("redis", "wipe");
+    await stack.clearFaults();
+    await service.use(org.orgId, 10_000);
+    await stack.settle();
+    const [{ subject, text, html }] = await stack.mail(org.email);
+    expect(subject).toBe("API calls: you have reached your limit");
+    expect(text).toContain("Pro has enough, for $49 / month.");
+    expect(html).toContain(`href="${stack.env.APP_URL}/billing?org=${org.orgId}"`);
+    expect(text.replace("?org=", "")).not.toMatch(/\borg|team|owner|admin|Acme/i);
+  });
+
   test("a trial is announced three days before its end", async () => {
     const org = await team(stack, "free");
     await startTrial(org);

@@ -1,4 +1,5 @@
-import { trialEnded, trialEnding } from "@/lib/runtime/events";
+import { formatMoney } from "@/lib/catalog";
+import { lifetimeEnded, taxAdded, trialEnded, trialEnding } from "@/lib/runtime/events";
 import { PAYMENT_TEMPLATES } from "./payment";
 import { SEE_PLANS, template } from "./template";
 
@@ -15,6 +16,17 @@ export const BILLING_TEMPLATES = [
     title: `Your ${planName(plan)} trial has ended`,
     body: `Nothing was charged, and nothing was deleted. You can subscribe to ${planName(plan)} at any time.`,
     ...SEE_PLANS,
+  })),
+  template(lifetimeEnded, ({ plan, reason }, { planName }) => ({
+    title: `Your ${planName(plan)} plan has ended`,
+    body: `Its payment was ${reason === "refunded" ? "refunded in full" : "disputed and returned by your bank"}. Nothing was deleted.`,
+    ...SEE_PLANS,
+  })),
+  template(taxAdded, ({ before, after, currency, from }, { date }) => ({
+    title: `Tax is added to your invoices from ${date(from)}`,
+    body: `We expect that invoice to be ${formatMoney(after, currency)}, instead of ${formatMoney(before, currency)}. The tax depends on your billing address and VAT ID, which can be changed under Manage billing.`,
+    action: "Manage billing",
+    path: "/billing",
   })),
   ...PAYMENT_TEMPLATES,
 ];

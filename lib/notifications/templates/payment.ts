@@ -77,9 +77,15 @@ export const PAYMENT_TEMPLATES = [
       : `It was for a subscription that has ended, so ${money(credit)} will be taken off your next invoices.`,
     ...SEE_BILLING,
   })),
-  template(debitFailed, ({ plan, pack }, { planName }) => ({
-    title: `Your bank debit for ${plan ? planName(plan) : pack} failed`,
-    body: `No money was taken, and ${plan ? "the subscription is cancelled" : "the pack was not added"}. You can buy it again, with another way to pay.`,
-    ...(plan ? SEE_PLANS : SEE_BILLING),
-  })),
+  template(debitFailed, ({ plan, lifetime, pack }, { planName }) => {
+    const key = plan ?? lifetime;
+    const outcome = plan
+      ? "the subscription is cancelled"
+      : `the ${lifetime ? "plan" : "pack"} was not added`;
+    return {
+      title: `Your bank debit for ${key ? planName(key) : pack} failed`,
+      body: `No money was taken, and ${outcome}. You can buy it again, with another way to pay.`,
+      ...(key ? SEE_PLANS : SEE_BILLING),
+    };
+  }),
 ];

@@ -4,12 +4,17 @@ import {
   describeUpgrades,
   findCapability,
   formatAmount,
+  formatDate,
   formatMoney,
+  formatNumber,
   formatValue,
   type Value,
+  withTaxNote,
 } from "@/lib/catalog";
 import type { CheckContext } from "@/lib/entitlements/evaluate";
+import { withHidden } from "@/lib/entitlements/hidden";
 import { offersTo } from "@/lib/entitlements/offers";
+import { settings } from "@/lib/runtime/settings";
 
 /** A notification, as shown in the app and mailed. `action` is the label of its link, and `path` is the target. */
 export type Message = {
@@ -22,17 +27,28 @@ export type Message = {
 };
 
 /** `checkContext` has the org's entitlements. A mail needs them to offer an upgrade; in the app, the pages do that. */
-export type Context = { catalog: Catalog; timeZone: string; checkContext?: CheckContext };
+export type Context = { catalog: Catalog; timeZone: string; personal?: boolean; checkContext?: CheckContext };
 type Formatters = ReturnType<typeof formattersFor>;
 
-/** Pairs an event with the function that writes its notification. */
-export function template<Data>(
+/** Whether to speak to one person about their own account, with no word of orgs or owners. */
+export const isPersonal = ({ personal = false }: { personal?: boolean }) =>
+  personal || settings().accounts === "personal";
+
+/**
+ * Pairs an event with the function that writes its notification, which may return undefined for none.
+ * An event about a hidden capability has none.
+ */
+export function template<Data extends object>(
   event: { name: string; schema: z.ZodType<Data> },
-  render: (data: Data, formatters: Formatters) => Message,
+  render: (data: Data, formatters: Formatters) => Message | undefined,
 ) {
   return [
     event.name,
-    (data: unknown, formatters: Formatters) => render(event.schema.parse(data), formatters),
+    (given: unknown, formatters: Formatters) => {
+      const data = event.schema.parse(given);
+      if ("capability" in data && formatters.isHidden(String(data.capability))) return undefined;
+      return render(data, formatters);
+    },
   ] as const;
 }
 
@@ -40,21 +56,32 @@ export const SEE_PLANS = { action: "See the plans", path: "/billing" };
 export const SEE_USAGE = { action: "See your usage", path: "/usage" };
 
 /** The helpers that templates format with. They fall back to the key if a plan or capability has been removed. */
-export function formattersFor({ catalog, timeZone, checkContext }: Context) {
-  const dates = new Intl.DateTimeFormat("en-US", { dateStyle: "long", timeZone });
+export function formattersFor(context: Context) {
+  const { timeZone, checkContext } = context;
+  const personal = isPersonal(context);
+  const catalog = withHidden(context.catalog, { personal });
   const amount = (key: string, units: number) => {
     const capability = findCapability(catalog, key);
-    return capability ? formatAmount(capability, units) : String(units);
+    return capability ? formatAmount(capability, units) : formatNumber(units);
   };
   return {
+    personal,
+    isHidden: (key: string) => Boolean(findCapability(catalog, key)?.hidden),
     amount,
+    /** Adds "plus tax" or "(tax included)" to a list price. What an invoice charged has its tax in it already. */
+    withTax: (price: string) => withTaxNote(price, catalog.tax),
     money: (sum: number) => formatMoney(sum, catalog.currency),
     name: (key: string) => findCapability(catalog, key)?.name ?? key,
     prompt: (key: string) => findCapability(catalog, key)?.prompt ?? "",
     /** What the org can buy to have `need` units in all, or "" if nothing would help. */
     offer(key: string, need: number) {
       if (!checkContext || !findCapability(checkContext.catalog, key)) return "";
-      return describeUpgrades(offersTo(checkContext, key, need), catalog.currency).join(" ");
+      return describeUpgrades(
+        offersTo(checkContext, key, need),
+        catalog.currency,
+        catalog.tax,
+        personal,
+      ).join(" ");
     },
     share: (key: string, used: number, limit: number) => `${amount(key, used)} of ${amount(key, limit)}`,
     value(key: string, given: Value) {
@@ -62,6 +89,6 @@ export function formattersFor({ catalog, timeZone, checkContext }: Context) {
       return capability ? formatValue(capability, given) : JSON.stringify(given);
     },
     planName: (key: string) => catalog.plans[key]?.name ?? key,
-    date: (time: string) => dates.format(new Date(time)),
+    date: (time: string) => formatDate(time, timeZone, "long"),
   };
 }

@@ -1,12 +1,15 @@
-import { formatMoney } from "@/lib/catalog";
+import { formatMoney, withTaxNote } from "@/lib/catalog";
 import { termsChanged, termsKept } from "@/lib/runtime/events";
 import { template } from "./template";
 
 export const TERMS_TEMPLATES = [
-  template(termsChanged, ({ name: product, perUnit, appliesAt, changes, price }, { name, value, date }) => {
+  template(termsChanged, (event, { name, value, date, isHidden }) => {
+    const { name: product, perUnit, appliesAt, price } = event;
+    const changes = event.changes.filter(({ capability }) => !isHidden(capability));
+    if (changes.length === 0 && event.changes.length > 0 && price?.before === price?.after) return undefined;
     const each = perUnit ? " each" : "";
     const cost = (amount: number) =>
-      price && `${formatMoney(amount, price.currency)} a ${price.interval}${each}`;
+      price ? `${formatMoney(amount, price.currency)} a ${price.interval}${each}` : "";
     return {
       title: `Your ${product} terms change on ${date(appliesAt)}`,
       body: [
@@ -16,11 +19,11 @@ export const TERMS_TEMPLATES = [
             : "";
           return `${name(key)}: ${meanwhile}${value(key, after)}${each}, instead of ${value(key, before)}.`;
         }),
-        changes.length === 0 && "Your limits and features stay the same.",
+        event.changes.length === 0 && "Your limits and features stay the same.",
         price &&
           (price.before === price.after
             ? "The price stays the same."
-            : `From ${date(price.from)} the list price is ${cost(price.after)}, instead of ${cost(price.before)}.`),
+            : `From ${date(price.from)} the list price is ${withTaxNote(cost(price.after), price.tax)}, instead of ${cost(price.before)}.`),
         "Nothing is charged for the change itself, and nothing is deleted.",
       ]
         .filter(Boolean)

@@ -1,4 +1,5 @@
-import { WARN_PERCENT } from "@/lib/entitlements/warning";
+import { formatNumber } from "@/lib/catalog";
+import { WARN_FROM } from "@/lib/entitlements/warning";
 import {
   excessCleared,
   excessFound,
@@ -12,14 +13,22 @@ const COVERED = "your packs or pay-as-you-go cover";
 
 const sentences = (...parts: (string | null | undefined)[]) => parts.filter(Boolean).join(" ");
 
+/** A plan for one person is always at its limit of members, and that is no news. */
+const isOnlySeat = (capability: string, limit: number) => capability === "seats" && limit === 1;
+
 export const USAGE_TEMPLATES = [
-  template(limitApproaching, ({ capability, used, limit, beyond }, { name, share, prompt, amount }) => ({
-    title: `${name(capability)}: ${WARN_PERCENT} of your ${beyond ? "allowance" : "limit"} is used`,
-    body: `You have used ${share(capability, used, limit)}. ${beyond ? `After that, ${COVERED} ${amount(capability, beyond)} more.` : prompt(capability)}`,
-    ...(beyond ? SEE_USAGE : SEE_PLANS),
-  })),
+  template(limitApproaching, ({ capability, used, limit, beyond }, { name, share, prompt, amount }) => {
+    if (isOnlySeat(capability, limit)) return undefined;
+    const percent = formatNumber(WARN_FROM, { style: "percent" });
+    return {
+      title: `${name(capability)}: ${percent} of your ${beyond ? "allowance" : "limit"} is used`,
+      body: `You have used ${share(capability, used, limit)}. ${beyond ? `After that, ${COVERED} ${amount(capability, beyond)} more.` : prompt(capability)}`,
+      ...(beyond ? SEE_USAGE : SEE_PLANS),
+    };
+  }),
   template(limitExceeded, ({ capability, used, limit, soft, beyond, total }, formatters) => {
     const { name, share, prompt, amount, offer } = formatters;
+    if (isOnlySeat(capability, limit)) return undefined;
     if (beyond) {
       return {
         title: `${name(capability)}: your allowance is used up`,
@@ -40,9 +49,9 @@ export const USAGE_TEMPLATES = [
       ...SEE_PLANS,
     };
   }),
-  template(overageApproaching, ({ capability, charge, cap }, { name, money }) => ({
+  template(overageApproaching, ({ capability, charge, cap }, { name, money, withTax, personal }) => ({
     title: `${name(capability)}: pay-as-you-go is at ${money(charge)} of your ${money(cap)} cap`,
-    body: "You are never charged more than the cap in one period. To use more than it pays for, an owner can raise it.",
+    body: `You are never charged more than ${withTax("the cap")} in one period. To use more than it pays for, ${personal ? "you" : "an owner"} can raise it.`,
     action: "Manage billing",
     path: "/billing",
   })),

@@ -5,11 +5,11 @@ export function TermsNote() {
   return (
     <p className="text-center text-subtle text-xs">
       By continuing you agree to the{" "}
-      <Link href="/terms" target="_blank" prefetch={false} className="link">
+      <Link href="/terms" target="_blank" prefetch={false} className="link underline">
         terms of service
       </Link>{" "}
       and the{" "}
-      <Link href="/privacy" target="_blank" prefetch={false} className="link">
+      <Link href="/privacy" target="_blank" prefetch={false} className="link underline">
         privacy policy
       </Link>
       .

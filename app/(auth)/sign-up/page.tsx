@@ -37,7 +37,7 @@ export default async function SignUpPage({ searchParams }: PageProps<"/sign-up">
         done={
           <Notice tone="success" title="Check your email">
             Open the link that we sent to confirm your address, or{" "}
-            <Link href={withNext("/auth/confirm/code", next)} className="link">
+            <Link href={withNext("/auth/confirm/code", next)} className="link underline">
               enter its code
             </Link>
             . If you already have an account, sign in instead. If no mail comes, look in your spam folder, and

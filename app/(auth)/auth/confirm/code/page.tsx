@@ -25,7 +25,7 @@ export default async function CodePage({ searchParams }: PageProps<"/auth/confir
       footer={
         <>
           No mail? Look in your spam folder, or wait a minute and{" "}
-          <Link href={withNext("/sign-in/link", next)} className="link">
+          <Link href={withNext("/sign-in/link", next)} className="link underline">
             ask for a new one
           </Link>
           .

@@ -23,6 +23,8 @@ const config: NextConfig = {
   // Unless this and `agentUpgrade` are off, Next.js writes into AGENTS.md.
   agentRules: false,
   experimental: {
+    // Next.js lists this as "⨯ agentUpgrade" when it starts. The cross means off.
+    agentUpgrade: false,
     // Minifying and source maps take half of a build's time, and a build for tests or a preview needs neither.
     ...(distDir?.startsWith(".next-builds") && {
       turbopackMinify: false,
@@ -54,8 +56,5 @@ const config: NextConfig = {
     typescript: { tsconfigPath: "local/tsconfig.next.json", ignoreBuildErrors: true },
   }),
 };
-
-// Next.js lists each enumerable key of `experimental` when it starts, and "⨯ agentUpgrade" reads like an error.
-Object.defineProperty(config.experimental, "agentUpgrade", { value: false, enumerable: false });
 
 export default config;

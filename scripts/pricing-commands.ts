@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { writeFile } from "node:fs/promises";
 import { pricingJsonSchema } from "@/lib/catalog";
+import { asWritten } from "@/lib/operator/catalog/as-written";
 import { type Draft, impactOfDraft } from "@/lib/operator/catalog/draft";
 import { requirePublished } from "@/lib/operator/catalog/history";
 import { planPush, pushCatalog } from "@/lib/operator/catalog/push";
@@ -35,6 +36,7 @@ async function printImpact(draft: Draft) {
   if (!impact) return print(["", "No org's limits or price would change."]);
   print(listImpact("On publishing:", impact.now, draft.catalog));
   print(listImpact("With every subscriber moved to the new terms:", impact.ifMoved, draft.catalog));
+  print(impact.keptForLife);
   const putsOver = ({ orgs }: Impact) => orgs.some(({ over }) => over.length > 0);
   if (putsOver(impact.now)) process.exitCode = PUSH_EXIT_CODES.overOnPublishing;
   else if (putsOver(impact.ifMoved)) process.exitCode = PUSH_EXIT_CODES.overIfMoved;
@@ -64,7 +66,13 @@ export async function callOff(move: number) {
 }
 
 export async function pull() {
-  print([JSON.stringify({ $schema: `./${SCHEMA_FILE}`, ...(await requirePublished()).catalog }, null, 2)]);
+  print([
+    JSON.stringify(
+      { $schema: `./${SCHEMA_FILE}`, ...asWritten((await requirePublished()).catalog) },
+      null,
+      2,
+    ),
+  ]);
 }
 
 export const writeSchema = () => writeFile(SCHEMA_FILE, `${JSON.stringify(pricingJsonSchema(), null, 2)}\n`);

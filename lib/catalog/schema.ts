@@ -104,9 +104,9 @@ const plan = z.strictObject({
   description: sentence.optional(),
   price: planPrice.optional(),
   // Where its button leads. The plan is listed, and customers cannot buy it themselves.
-  contact: z
-    .url({ protocol: /^(https?|mailto)$/, error: "must be an https: or mailto: URL" })
-    .max(500)
+  contact: text
+    .max(500, "must be at most 500 characters")
+    .pipe(z.url({ protocol: /^(https?|mailto)$/, error: "must be an https: or mailto: URL" }))
     .optional(),
   recommended: flag,
   trial: z.strictObject({ days: z.int().min(1).max(730), card: z.boolean().default(true) }).optional(),

@@ -8,6 +8,7 @@ import { checkCheckout } from "./checkout";
 import { type Finding, reasonOf, unknown } from "./finding";
 import { checkGrants } from "./grants";
 import { checkEventKey, checkJobs, type Job } from "./jobs";
+import { checkLegalPages } from "./legal";
 import { checkMail } from "./mail";
 import { checkEviction, checkRedis, checkScripts } from "./redis";
 import { checkMigrations, checkSupabase, type Migrations } from "./schema";
@@ -70,6 +71,7 @@ const checksOf = ({ catalog, migrations, jobs }: Project): Check[] => [
     run: checkWebhookSecret,
   },
   { name: "Inngest to app", needs: ["INNGEST_SIGNING_KEY"], after: ["App"], run: checkSigningKey },
+  { name: "Legal pages", run: () => checkLegalPages() },
 ];
 
 function withDeadline(run: Check["run"]) {

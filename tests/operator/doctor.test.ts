@@ -32,8 +32,11 @@ beforeAll(async () => {
 }, 120_000);
 afterEach(() => vi.restoreAllMocks());
 
+// The legal pages have blanks until you fill them in.
 const amiss = async (changes = {}) =>
-  (await examine({ ...project, ...changes })).filter(({ level }) => level !== "ok");
+  (await examine({ ...project, ...changes })).filter(
+    ({ level, check }) => level !== "ok" && check !== "Legal pages",
+  );
 const finding = (level, check, text) => ({ level, check, text: expect.stringMatching(text) });
 
 /** For a setting that no stand-in lets a client change: edits what the service says. */

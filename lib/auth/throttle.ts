@@ -34,6 +34,6 @@ export async function checkRateLimit(subject: string, rate: Rate, what: string) 
  * Call it only once the caller is known to belong to the org, or a stranger could use up its allowance.
  */
 export async function throttleEntitlementReads(orgId: string) {
-  const refusal = await checkRateLimit(orgId, ENTITLEMENT_READS, "reads of this org's entitlements");
+  const refusal = await checkRateLimit(orgId, ENTITLEMENT_READS, "reads of entitlements");
   if (refusal) throw refusal;
 }

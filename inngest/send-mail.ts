@@ -6,6 +6,7 @@ export const sendMail = batchJob(
   {
     id: "send-mail",
     schedule: "*/30 * * * *",
+    // Inngest allows ten triggers, so a new event that is mailed should join one of these groups.
     events: [
       "tollgate/limit.*",
       "tollgate/overage.*",
@@ -15,7 +16,6 @@ export const sendMail = batchJob(
       "tollgate/subscription.*",
       "tollgate/owner.*",
       "tollgate/terms.*",
-      // Inngest allows no more triggers, so "tollgate/lifetime.*" and "tollgate/tax.*" wait for the schedule.
     ],
   },
   mailNotifications,

@@ -127,7 +127,7 @@ test("a partial refund and a dispute that is won leave it, and a full refund or 
     "free",
     "lifetime",
   ]);
-  expect(await eventsOf(stack, refunded, "lifetime.ended")).toMatchObject([{ reason: "refunded" }]);
+  expect(await eventsOf(stack, refunded, "payment.lifetime_ended")).toMatchObject([{ reason: "refunded" }]);
   expect(await alertsOf(stack, disputed)).toEqual(["plan_disputed", "plan_dispute_lost"]);
 
   await buy(refunded);

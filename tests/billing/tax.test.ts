@@ -90,7 +90,7 @@ test("earlier subscribers are taxed only after the switch-over, which previews w
     [22_61, 3_61],
     [49_00, 0],
   ]);
-  expect(await eventsOf(stack, plain, "tax.added")).toMatchObject([{ before: 19_00, after: 22_61 }]);
+  expect(await eventsOf(stack, plain, "terms.tax_added")).toMatchObject([{ before: 19_00, after: 22_61 }]);
 });
 
 test("a subscription is taxed at Checkout, on an upgrade as quoted, and in a scheduled phase", async () => {

@@ -121,14 +121,14 @@ describe("a notification", () => {
 
   test.each([
     [
-      "lifetime.ended",
+      "payment.lifetime_ended",
       { plan: "pro", reason: "refunded" },
       /^Your Pro plan has ended\. Its payment was refunded in full/,
     ],
-    ["lifetime.ended", { plan: "pro", reason: "disputed" }, /was disputed/],
+    ["payment.lifetime_ended", { plan: "pro", reason: "disputed" }, /was disputed/],
     ["payment.debit_failed", { lifetime: "pro" }, /for Pro failed.*the plan was not added/],
     [
-      "tax.added",
+      "terms.tax_added",
       { before: 19_00, after: 22_61, currency: "eur", from: at },
       /March 5, 2030.*€22\.61, instead of €19\./,
     ],

@@ -23,7 +23,7 @@ export const TERMS_TEMPLATES = [
         price &&
           (price.before === price.after
             ? "The price stays the same."
-            : `From ${date(price.from)} the list price is ${withTaxNote(cost(price.after), price.tax)}, instead of ${cost(price.before)}.`),
+            : `From ${date(price.from)} the price is ${withTaxNote(cost(price.after), price.tax)}, instead of ${cost(price.before)}.`),
         "Nothing is charged for the change itself, and nothing is deleted.",
       ]
         .filter(Boolean)

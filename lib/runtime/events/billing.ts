@@ -85,12 +85,12 @@ export const subscriptionEnded = eventType("tollgate/subscription.ended", {
 });
 
 /** A lifetime plan has ended, because its payment was refunded in full or charged back. */
-export const lifetimeEnded = eventType("tollgate/lifetime.ended", {
+export const lifetimeEnded = eventType("tollgate/payment.lifetime_ended", {
   schema: z.object({ orgId: z.uuid(), plan: z.string(), reason: z.enum(["refunded", "disputed"]) }),
 });
 
 /** `npm run tax` has raised a subscription's next invoice, due at `from`, by adding tax to it. */
-export const taxAdded = eventType("tollgate/tax.added", {
+export const taxAdded = eventType("tollgate/terms.tax_added", {
   schema: z.object({
     orgId: z.uuid(),
     before: z.number(),

@@ -97,7 +97,9 @@ test("limit and plan events reach Inngest once each", async () => {
   await stripe().subscriptions.cancel(subscription.id);
   await stack.settle();
 
-  const events = (await stack.events()).filter(({ data }) => data.orgId === orgId);
+  const events = (await stack.events()).filter(
+    ({ name, data }) => data.orgId === orgId && /^tollgate\/(limit|plan)\./.test(name),
+  );
   expect(events.map(({ name, data }) => [name, data.used ?? data.to])).toEqual([
     ["tollgate/plan.changed", "starter"],
     ["tollgate/limit.approaching", 8_000],

@@ -27,7 +27,7 @@ await runScript(async () => {
       formatMoney(sum, each.currency),
     );
     counts.switched++;
-    if (each.after > each.before) counts.dearer++;
+    if (each.paysMore) counts.dearer++;
     console.log(
       `[${by ? "switched" : "would switch"}] ${who}: ${before} → ${after} on ${each.from.slice(0, 10)}, of which tax ${tax}`,
     );

@@ -3,15 +3,14 @@ import { type By, db } from "@/lib/clients/supabase";
 import { conflict, type ProblemError } from "@/lib/http/problem";
 import { addsToLifetime } from "./changes/impact";
 import { linkedCustomer } from "./customer";
-import { type LifetimePlan, lifetimePlans } from "./lifetime/held";
-import { lifetimePlanIn } from "./lifetime/payments";
+import { awaitedLifetimePlans } from "./lifetime/awaited";
+import { type LifetimeTerms, lifetimePlans } from "./lifetime/held";
 import { readCustomer } from "./read";
-import { chargeIn, readCheckouts } from "./sessions";
 import { currentSubscription } from "./subscription";
 import { syncOrg } from "./sync";
 
 /** Whether buying this plan would give nothing beyond these lifetime plans. */
-export const isCoveredBy = (lifetime: LifetimePlan[], plan: KeyedPlan, catalog: Catalog) =>
+export const isCoveredBy = (lifetime: LifetimeTerms[], plan: KeyedPlan, catalog: Catalog) =>
   lifetime.some(({ key }) => key === plan.key) || !addsToLifetime(catalog, lifetime, { plan, addons: [] });
 
 /** Why the org cannot buy this plan in Checkout, if it cannot. Asks Stripe, because a webhook may be late. */
@@ -23,7 +22,7 @@ export async function reasonCannotBuy(
 ): Promise<ProblemError | undefined> {
   const isLifetime = Boolean(plan.price?.once);
   // In this order, so that a payment that lands between the two is seen by the second.
-  const awaited = await awaitedPayment(orgId, isLifetime);
+  const awaited = await awaitedPayment(orgId, plan, catalog);
   const synced = await syncOrg(orgId, by);
   const lifetime = await lifetimePlans(orgId);
   if (isCoveredBy(lifetime, plan, catalog))
@@ -33,20 +32,13 @@ export async function reasonCannotBuy(
   return awaited ? conflict(awaited) : undefined;
 }
 
-/** Describes an earlier purchase of the same kind that gives no access yet, but can still be paid. */
-async function awaitedPayment(orgId: string, isLifetime: boolean) {
+/** Describes an earlier purchase that gives no access yet, and that this one would repeat. */
+async function awaitedPayment(orgId: string, plan: KeyedPlan, catalog: Catalog) {
   const linked = await linkedCustomer(orgId);
   if (!linked || linked.deleted) return undefined;
-  if (isLifetime) {
-    const sessions = await readCheckouts(linked.stripe_customer_id);
-    return (
-      sessions.some(
-        (each) =>
-          lifetimePlanIn(each) && each.payment_status === "unpaid" && chargeIn(each)?.status !== "failed",
-      ) &&
-      "Your bank debit for a lifetime plan is on its way, which takes a few days. There is no need to pay again."
-    );
-  }
+  if (isCoveredBy(await awaitedLifetimePlans(linked.stripe_customer_id, catalog), plan, catalog))
+    return "Your bank debit for a lifetime plan is on its way, which takes a few days. There is no need to pay again.";
+  if (plan.price?.once) return undefined;
   const { subscriptions } = await readCustomer(linked.stripe_customer_id);
   return (
     subscriptions.some(({ status }) => status === "incomplete") &&

@@ -1,7 +1,8 @@
 import Stripe from "stripe";
 import { stripe } from "@/lib/clients/stripe";
 import { log } from "@/lib/runtime/log";
-import { invoicesOf, isLive } from "./access";
+import { accessOf, invoicesOf, isLive } from "./access";
+import { discountsOn, pricedLinesOf, totalAfter } from "./discounts";
 import { latePayments, planCharge } from "./paid-time";
 import { type Invoice, isPayable } from "./payments";
 import type { StripeCustomerState } from "./state";
@@ -58,8 +59,27 @@ export function fixesFor(
       detail: `Invoice ${invoice.id} was paid after its subscription had been replaced, and was not credited.`,
       apply: () => creditBalance(customer.id, invoice, amount),
     }));
-  return [...cancellations, ...waivers, ...credits];
+  const freeTrials = subscriptions
+    .filter((each) => each.status === "trialing" && isMadeFreeByCode(each))
+    .filter((each) => !customer.deleted && !accessOf(each, customer, invoices).hasCard)
+    .filter(({ trial_settings }) => trial_settings?.end_behavior.missing_payment_method === "cancel")
+    .map(({ id }) => ({
+      detail: `${id} would end with its trial for want of a card, though a code leaves nothing to pay.`,
+      apply: () => startWithoutCard(id),
+    }));
+  return [...cancellations, ...waivers, ...credits, ...freeTrials];
 }
+
+/** As when a code for 100% is typed on Stripe's page, where the trial was already part of the session. */
+const isMadeFreeByCode = (subscription: Stripe.Subscription) =>
+  subscription.discounts?.some((each) => typeof each === "object" && each.promotion_code) &&
+  totalAfter(pricedLinesOf(subscription), discountsOn(subscription)) === 0;
+
+const startWithoutCard = (id: string) =>
+  stripe().subscriptions.update(id, {
+    trial_end: "now",
+    trial_settings: { end_behavior: { missing_payment_method: "create_invoice" } },
+  });
 
 export async function applyFixes(fixes: Fix[]): Promise<void> {
   for (const { detail, apply } of fixes) {

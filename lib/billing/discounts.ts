@@ -1,7 +1,8 @@
 import type Stripe from "stripe";
 import { z } from "zod";
 import { formatMoney, formatNumber, type Interval } from "@/lib/catalog";
-import { iso } from "./stripe-objects";
+import { prepaidItems } from "./overage/item";
+import { idOf, iso } from "./stripe-objects";
 
 // What a coupon takes off, for display and for revenue figures. Stripe alone decides what an invoice comes to.
 
@@ -47,6 +48,14 @@ export const inForce = <Each extends Discount>(discounts: Each[], at: number) =>
 export const appliesTo = ({ products }: Discount, product: string) => !products || products.includes(product);
 
 export type PricedLine = { product: string; amount: number };
+
+/** What a renewal charges in advance for each item, before discounts. */
+export const pricedLinesOf = (subscription: Stripe.Subscription) =>
+  prepaidItems(subscription, subscription.items.data).map(({ price, quantity = 1 }) => ({
+    price: price.id,
+    product: idOf(price.product),
+    amount: (price.unit_amount ?? 0) * quantity,
+  }));
 
 /** The lines of one invoice after a discount. An amount off is shared among them by their size. */
 export function lessDiscount<Line extends PricedLine>(lines: Line[], discount: Discount): Line[] {

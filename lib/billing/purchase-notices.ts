@@ -28,17 +28,21 @@ export function purchaseNotices(
       const message = `The lifetime plan ${plan} (checkout ${checkout}, customer ${customer}) ${text}`;
       return applies ? [{ key: `${kind}:${checkout}`, alert: { kind, message } }] : [];
     };
-    const isRepeat = lifetime.find((each) => each.plan === plan && !each.reversed) !== payment;
+    const standing = lifetime.find((each) => each.plan === plan && !each.reversed);
     const reason = disputeLost ? "disputed" : "refunded";
     return [
-      ...(reversed ? event(lifetimeEnded, checkout, now, { plan, reason }) : []),
+      ...(reversed && !standing ? event(lifetimeEnded, checkout, now, { plan, reason }) : []),
       ...alert(
         disputeOpen,
         "plan_disputed",
         "is disputed. Answer in Stripe. It ends if the dispute is lost.",
       ),
       ...alert(disputeLost, "plan_dispute_lost", "was charged back, so it has ended."),
-      ...alert(!reversed && isRepeat, "paid_twice", "was paid for twice. Refund one of the payments."),
+      ...alert(
+        !reversed && standing !== payment,
+        "paid_twice",
+        "was paid for twice. Refund one of the payments.",
+      ),
     ];
   });
   return [...payments, ...problems];

@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import type Stripe from "stripe";
 import { earliest, idOf, iso } from "./access";
 import { foreignSchedule } from "./changes/own-schedule";
-import { discountsOn, lessDiscount } from "./discounts";
-import { meteredItems, prepaidItems, sameRate } from "./overage/item";
+import { discountsOn, lessDiscount, pricedLinesOf } from "./discounts";
+import { meteredItems, sameRate } from "./overage/item";
 import type { RankedSubscription } from "./state";
 import { taxOf } from "./tax/prices";
 import type { CatalogPhase, Prices } from "./timeline";
@@ -51,21 +51,20 @@ export function summaryOf(ranked: RankedSubscription, prices: Prices) {
 
 /** Each discount has `off`: what it takes off each plan and add-on at a renewal, by key. */
 function discountColumns(subscription: Stripe.Subscription, prices: Prices) {
-  const { discounts: held = [], items } = subscription;
+  const { discounts: held = [] } = subscription;
   if (held.length === 0) return { discount_ids: null, discounts: null };
   const discount_ids = held.map(idOf);
   if (typeof held[0] === "string") return { discount_ids };
 
-  let lines = prepaidItems(subscription, items.data).map(({ price, quantity = 1 }) => ({
-    key: prices.get(price.id)?.key,
-    product: idOf(price.product),
-    amount: (price.unit_amount ?? 0) * quantity,
-  }));
+  let lines = pricedLinesOf(subscription);
   const discounts = discountsOn(subscription).map((discount) => {
     const before = lines;
     // One that applies once does not lower recurring revenue.
     if (discount.duration !== "once") lines = lessDiscount(lines, discount);
-    const off = lines.map(({ key, amount }, index) => [key, (before[index]?.amount ?? 0) - amount]);
+    const off = lines.map(({ price, amount }, index) => [
+      prices.get(price)?.key,
+      (before[index]?.amount ?? 0) - amount,
+    ]);
     return { ...discount, off: Object.fromEntries(off) };
   });
   return { discount_ids, discounts };

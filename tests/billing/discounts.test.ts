@@ -8,7 +8,7 @@ import { listVersions } from "@/lib/operator/versions";
 import { useStack } from "../support/stack";
 import { by, submit } from "./buyer";
 import { changer, DAY, refusal, seats, to } from "./changer";
-import { CARD, driftOf, eventsOf, makeCode } from "./shop";
+import { CARD, driftOf, eventsOf, giveFreeMonth, makeCode } from "./shop";
 
 const stack = useStack({
   quick: true,
@@ -105,6 +105,27 @@ test("a code on an upgrade is charged as quoted, and cannot be redeemed again or
   await expect(org.quote({ ...to("starter"), code })).rejects.toMatchObject(refusal("only on an upgrade"));
 });
 
+test("a code that a customer has spent is refused on their upgrade", async () => {
+  const code = await makeCode({ percent_off: 100, duration: "once" });
+  const org = await subscriber("starter", code, {});
+  await submit(await openPortal(org.orgId));
+  await expect(org.quote({ ...to("enterprise", "year"), code })).rejects.toMatchObject(
+    refusal("already used"),
+  );
+});
+
+test("in a free month, a code that Stripe refuses is refused before anything is charged", async () => {
+  const org = await changer(stack, "starter");
+  await giveFreeMonth(stack, org);
+  const welcome = await makeCode({ percent_off: 10 }, { restrictions: { first_time_transaction: true } });
+  await expect(org.quote({ ...to("pro"), code: welcome })).rejects.toMatchObject({
+    problem: { field: "code" },
+  });
+  const quote = await org.quote({ ...to("pro"), code: await makeCode({ percent_off: 10 }) });
+  await org.confirm(quote);
+  expect([quote.dueNow, await totals(org), await org.plan()]).toEqual([25_10, [19_00, 0, 25_10], "pro"]);
+});
+
 test("a discount keeps its end through a downgrade and a move", async () => {
   const org = await subscriber("enterprise", await makeCode({ percent_off: 50, ...forMonths(3) }));
   const [{ endsAt }] = (await org.shown()).discounts;
@@ -145,6 +166,16 @@ test("a code for 100% takes no card and no trial, and allows any change that sta
   const onlyPro = await makeCode({ percent_off: 100, applies_to: { products: ["tollgate_pro"] } });
   const limited = await subscriber("pro", onlyPro, {});
   await expect(limited.quote(seats(1))).rejects.toMatchObject(refusal("Add a card"));
+});
+
+test("a code for 100% that is typed at the Checkout of a trial with no card outlasts the trial", async () => {
+  await stack.publish((draft) => {
+    draft.promotionCodes = true;
+    draft.plans.pro.trial.card = false;
+  });
+  const org = await subscriber("pro", undefined, { promotion_code: await makeCode({ percent_off: 100 }) });
+  await stack.advance(15 * DAY);
+  expect([await org.plan(), (await org.shown()).status]).toEqual(["pro", "active"]);
 });
 
 test("a pack that a code has made free is credited once", async () => {

@@ -147,8 +147,10 @@ test("with the tab closed and the webhooks lost, reconciliation grants it and la
   expect([await org.plan(), await org.subscription()]).toEqual(["lifetime", undefined]);
 
   const [charge] = (await stripe().charges.list({ customer: await org.customer() })).data;
-  await stripe().refunds.create({ charge: charge.id });
-  await stack.settle();
+  await atStripe(charge.id, "dispute");
+  await driftOf(org);
+  expect(await alertsOf(stack, org)).toContain("plan_disputed");
+  await atStripe(charge.id, "lost");
   expect(await driftOf(org)).toMatchObject([
     { kind: "lifetime", direction: "too_much", outcome: "repaired" },
   ]);
@@ -171,11 +173,36 @@ test("a bank debit gives it when the money arrives, and cannot be followed by a 
   const org = await changer(stack, "free");
   const bounced = await buy(org, { card: DEBIT });
   expect(await org.plan()).toBe("free");
-  await expect(org.checkout("lifetime")).rejects.toMatchObject(refusal("no need to pay again"));
+  for (const plan of ["lifetime", "starter"])
+    await expect(org.checkout(plan)).rejects.toMatchObject(refusal("no need to pay again"));
+  await org.checkout("pro");
   await atStripe(bounced, "fail");
   expect(await eventsOf(stack, org, "payment.debit_failed")).toMatchObject([{ lifetime: "lifetime" }]);
   await atStripe(await buy(org, { card: DEBIT }), "succeed");
   expect(await org.plan()).toBe("lifetime");
+});
+
+test("a second payment that was started outside the app raises an alert, and its refund takes nothing away", async () => {
+  const org = await holder();
+  const [{ customer, metadata, success_url }] = (
+    await stripe().checkout.sessions.list({ customer: await org.customer() })
+  ).data;
+  const line_items = [{ price: metadata.price, quantity: 1 }];
+  await submit(
+    (
+      await stripe().checkout.sessions.create({
+        mode: "payment",
+        customer,
+        metadata,
+        success_url,
+        line_items,
+      })
+    ).url,
+  );
+  await stack.settle();
+  expect(await alertsOf(stack, org)).toEqual(["paid_twice"]);
+  await atStripe(org.charge, "refund");
+  expect([await org.plan(), await eventsOf(stack, org, "payment.lifetime_ended")]).toEqual(["lifetime", []]);
 });
 
 test("a code for 100% gives it with no card", async () => {

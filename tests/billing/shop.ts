@@ -31,3 +31,11 @@ export const eventsOf = async (stack, { orgId }, name) =>
 
 export const alertsOf = async (stack, { orgId }) =>
   (await stack.sql("select kind from alerts where org_id = $1 order by id", [orgId])).map(({ kind }) => kind);
+
+/** Moves the next renewal by 30 days, as support would in Stripe. */
+export async function giveFreeMonth(stack, org) {
+  const { id, items } = await org.subscription();
+  const trial_end = items.data[0].current_period_end + 30 * 86_400;
+  await stripe().subscriptions.update(id, { trial_end, proration_behavior: "none" });
+  await stack.settle();
+}

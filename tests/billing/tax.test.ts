@@ -10,7 +10,7 @@ import { listVersions } from "@/lib/operator/versions";
 import { useStack } from "../support/stack";
 import { by, submit } from "./buyer";
 import { changer, DAY, refusal, seats, stripeBehaves, to } from "./changer";
-import { alertsOf, CARD, driftOf, eventsOf, lifetime } from "./shop";
+import { alertsOf, CARD, driftOf, eventsOf, giveFreeMonth, lifetime } from "./shop";
 
 // The tests run in order: the shop opens without tax, turns it on, and then includes it in its prices.
 const stack = useStack({ quick: true, endSubscriptions: true, pricing: { currency: "eur" } });
@@ -93,6 +93,23 @@ test("earlier subscribers are taxed only after the switch-over, which previews w
   expect(await eventsOf(stack, plain, "terms.tax_added")).toMatchObject([{ before: 19_00, after: 22_61 }]);
 });
 
+test("the switch-over warns someone whose next invoice is free, and taxes an upgrade in a free month", async () => {
+  const [discounted, gifted] = [await changer(stack, "starter"), await changer(stack, "starter")];
+  for (const org of [discounted, gifted])
+    await stripe().customers.update(await org.customer(), { address: { country: "DE" } });
+  const { id: coupon } = await stripe().coupons.create({ percent_off: 100, duration: "once" });
+  await stripe().subscriptions.update((await discounted.subscription()).id, { discounts: [{ coupon }] });
+  await giveFreeMonth(stack, gifted);
+  expect((await switchOver(by))[discounted.orgId]).toMatchObject({ before: 0, after: 0, paysMore: true });
+  await stack.settle();
+  expect((await stack.mail(discounted.email)).at(-1).text).toContain("tax is added");
+
+  const quote = await gifted.quote(to("pro"));
+  await gifted.confirm(quote);
+  expect(await latest(gifted)).toEqual([35_70, 5_70]);
+  expect(quote.dueNow).toBeGreaterThanOrEqual(35_70);
+});
+
 test("a subscription is taxed at Checkout, on an upgrade as quoted, and in a scheduled phase", async () => {
   const org = await customer("starter");
   expect([await latest(org), (await org.shown()).tax]).toEqual([[22_61, 3_61], { behavior: "exclusive" }]);
@@ -149,16 +166,13 @@ test("prices that include tax are charged as shown, and earlier subscribers keep
   expect([await latest(org), (await org.shown()).tax]).toEqual([[19_00, 3_03], { behavior: "inclusive" }]);
 
   // An upgrade in a free month has an invoice item of its own.
-  const { id, items } = await org.subscription();
-  await stripe().subscriptions.update(id, {
-    trial_end: items.data[0].current_period_end + 30 * DAY,
-    proration_behavior: "none",
-  });
-  await stack.settle();
+  await giveFreeMonth(stack, org);
   const quote = await org.quote(seats(2));
   await org.confirm(quote);
   expect([quote.dueNow, quote.isUpperBound, await latest(org)]).toEqual([10_00, false, [10_00, 1_60]]);
 
+  expect((await earlier.quote(to("pro"))).taxAfter).toEqual({ behavior: "inclusive" });
+  expect((await earlier.quote(seats(1))).taxAfter).toEqual({ behavior: "exclusive" });
   await stack.advance(32 * DAY);
   expect(await latest(earlier)).toEqual([22_61, 3_61]);
 });

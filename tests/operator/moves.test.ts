@@ -113,7 +113,7 @@ test("a move now changes the limits, charges nothing, keeps the rest and tells e
   const [notice, ...others] = await yearly.notices();
   expect(notice.subject).toContain("Your Launch terms");
   expect(notice.text).toContain(
-    "Projects: 4, instead of 10. From April 1, 2028 the list price is $250 a year, instead of $190 a year.",
+    "Projects: 4, instead of 10. From April 1, 2028 the price is $250 a year, instead of $190 a year.",
   );
   expect([others, await leaving.notices()]).toEqual([[], []]);
   const audited = await stack.sql("select actor from audit_log where subject in ('moves', 'move_items')");

@@ -115,7 +115,7 @@ describe("a notification", () => {
       expect(say("limit.exceeded", reached(key, 3), hiding)).toBeUndefined();
     expect(say("terms.changed", moved(["projects", "api_calls"], 49_00), hiding)).toBeUndefined();
     const rise = say("terms.changed", moved(["projects", "api_calls"], 59_00), hiding);
-    expect(rise).toContain("the list price is");
+    expect(rise).toContain("the price is");
     expect(rise).not.toMatch(/Projects|API|stay the same/);
   });
 

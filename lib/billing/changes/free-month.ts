@@ -3,6 +3,8 @@ import { db, rows } from "@/lib/clients/supabase";
 import { conflict } from "@/lib/http/problem";
 import type { Discount } from "../discounts";
 import { paysByBankDebit } from "../payment-method";
+import { explainRefusedCode } from "../promotion-codes";
+import { explainMissingAddress } from "../tax/address";
 import { chargeNow } from "./charge";
 import type { Upgrade } from "./decide";
 import { discountedTotal, type LineItems } from "./lines";
@@ -42,7 +44,7 @@ function priceDifference(live: LiveSubscription, { target, code }: Upgrade, from
 }
 
 /**
- * The most that an upgrade charges: the prorated difference, with tax at the rate of the last payment. Throws a
+ * The most that an upgrade charges: the prorated difference, with tax at the rate of its other invoices. Throws a
  * conflict if a bank debit would pay it. The invoice is not the subscription's, so a bounced debit would not take the
  * upgrade away.
  */
@@ -52,7 +54,11 @@ export async function priceInFreeMonth(live: LiveSubscription, change: Upgrade, 
     throw conflict(
       "Until your plan renews, this change can only be paid by card. Save one under Manage billing, or contact us.",
     );
-  const last = live.paidInvoices.find(({ total_excluding_tax }) => (total_excluding_tax ?? 0) > 0);
+  // The preview also finds out, before anything is charged, whether Stripe takes the code.
+  const next = change.code || live.tax ? [await previewRenewal(live, change)] : [];
+  const last = [...next, ...live.paidInvoices].find(
+    ({ total_excluding_tax }) => (total_excluding_tax ?? 0) > 0,
+  );
   const [gross, net] = [last?.total ?? 1, last?.total_excluding_tax ?? 1];
   if (live.tax?.behavior === "inclusive")
     return { dueNow: amount, ifConfirmedNow: amount, tax: amount - Math.round((amount * net) / gross) };
@@ -61,6 +67,16 @@ export async function priceInFreeMonth(live: LiveSubscription, change: Upgrade, 
   const most = dueNow > amount ? Math.ceil(dueNow * 1.001) + 1 : dueNow;
   return { dueNow: most, ifConfirmedNow: most, tax: most - amount, isUpperBound: most > amount };
 }
+
+const previewRenewal = (live: LiveSubscription, change: Upgrade) =>
+  stripe()
+    .invoices.createPreview({
+      subscription: live.subscription.id,
+      subscription_details: { items: itemChanges(live, change.target), proration_behavior: "none" },
+      ...redeeming(change),
+    })
+    .catch(explainRefusedCode)
+    .catch(explainMissingAddress);
 
 type Payment = { prorationDate: number; dueNow: number };
 

@@ -1,14 +1,16 @@
 import { createHash } from "node:crypto";
-import type { Catalog } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { idOf, runningSchedule } from "../access";
+import { runningSchedule } from "../access";
+import { awaitedLifetimePlans } from "../lifetime/awaited";
 import { lifetimePlans } from "../lifetime/held";
 import { reportOverage } from "../overage/report";
-import { codeRefused, findCode, whyNotFor } from "../promotion-codes";
+import { codeRefused } from "../promotion-codes";
+import { taxOnLines } from "../tax/prices";
 import { priceUpgrade } from "./amount";
+import { codeForUpgrade } from "./code";
 import { type Change, decide, isCancellation, needsCard } from "./decide";
 import { priceInFreeMonth } from "./free-month";
-import { itemsOf, type LineItems, linesOf, offersOnSale, totalOf } from "./lines";
+import { itemsOf, linesOf, offersOnSale } from "./lines";
 import { type LiveSubscription, readLiveSubscription } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 import { startsNewPeriod } from "./upgrade";
@@ -41,25 +43,14 @@ export async function readChange(orgId: string, request: ChangeRequest) {
     lifetimePlans(orgId),
   ]);
   const live = await readLiveSubscription(orgId, { allowCustomTerms: isCancellation(request, catalog) });
-  const change: Change = decide(request, live, { catalog, offers, lifetime });
+  const awaited = await awaitedLifetimePlans(live.customer.id, catalog);
+  const change: Change = decide(request, live, { catalog, offers, lifetime: [...lifetime, ...awaited] });
   if (!request.code?.trim()) return { live, change };
   if (change.when !== "now") throw codeRefused("A code can be used only on an upgrade.");
-  return { live, change: { ...change, code: await codeFor(request.code, live, change.target, catalog) } };
-}
-
-async function codeFor(typed: string, live: LiveSubscription, target: LineItems, catalog: Catalog) {
-  const code = await findCode(typed, catalog, { askedBy: live.orgId, customer: live.customer.id });
-  // Redeeming it again would restart its months.
-  const isHeld = live.subscription.discounts.some(
-    (each) => typeof each === "object" && idOf(each.promotion_code ?? "") === code.id,
-  );
-  if (isHeld) throw codeRefused(`You already have the code ${code.code}, and keep it.`);
-  // Stripe takes a code with a minimum amount only on a new purchase.
-  if (code.minimum > 0) throw codeRefused(`The code ${code.code} cannot be used on an upgrade.`);
-  const keys = linesOf(target).map(({ key }) => key);
-  const unusable = whyNotFor(code, keys, totalOf(target), target.plan.currency);
-  if (unusable) throw codeRefused(unusable);
-  return code;
+  return {
+    live,
+    change: { ...change, code: await codeForUpgrade(request.code, live, change.target, catalog) },
+  };
 }
 
 export async function priceChange(live: LiveSubscription, change: Change, quotedAt: number) {
@@ -86,6 +77,8 @@ export async function priceChange(live: LiveSubscription, change: Change, quoted
     change,
     /** The subscription's discounts after the change. */
     discounts: code ? [code.discount] : live.discounts,
+    /** Whether the new prices include tax. Undefined if the subscription is not taxed. */
+    taxAfter: change.target ? await taxOnLines(subscription, linesOf(change.target)) : undefined,
     ...price,
     quotedAt,
     prorationDate,

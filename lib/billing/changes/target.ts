@@ -1,12 +1,12 @@
 import { type Catalog, findPlan, type Interval } from "@/lib/catalog";
 import { conflict, ProblemError } from "@/lib/http/problem";
-import type { LifetimePlan } from "../lifetime/held";
+import type { LifetimeTerms } from "../lifetime/held";
 import { addsNothing, withoutUselessAddons } from "./addons";
 import { type LineItems, type Offer, planLine } from "./lines";
 import type { LiveSubscription } from "./live-subscription";
 import type { ChangeRequest } from "./request";
 
-export type PriceList = { catalog: Catalog; offers: Offer[]; lifetime: LifetimePlan[] };
+export type PriceList = { catalog: Catalog; offers: Offer[]; lifetime: LifetimeTerms[] };
 
 /** Applies the request to `base`, and drops any add-on that would add nothing. Throws if something is not on sale. */
 export function targetOf(

@@ -11,6 +11,8 @@ const lifetimePlan = z.object({
 });
 
 export type LifetimePlan = z.output<typeof lifetimePlan>;
+/** What a lifetime plan gives, whether it is held or on sale. */
+export type LifetimeTerms = Pick<LifetimePlan, "key" | "name" | "entitlements">;
 
 /** Returns the lifetime plans that the org holds, dearest first. It does not call Stripe. */
 export async function lifetimePlans(orgId: string): Promise<LifetimePlan[]> {

@@ -26,7 +26,7 @@ export const latestPacks = (orgId: string) => rows(packsOf(orgId).order("created
  * one of this org's sessions, so `checkoutId` can come straight from the query string.
  */
 export async function packBoughtIn(orgId: string, checkoutId: unknown): Promise<HeldPack | undefined> {
-  if (typeof checkoutId !== "string" || !/^\w{1,255}$/.test(checkoutId)) return undefined;
+  if (typeof checkoutId !== "string" || !/^cs_\w{1,255}$/.test(checkoutId)) return undefined;
   const payments = db().from("pack_payments").select("stripe_payment_id");
   const [payment] = await rows(payments.eq("stripe_checkout_id", checkoutId));
   return payment && (await rows(packsOf(orgId).eq("stripe_payment_id", payment.stripe_payment_id)))[0];

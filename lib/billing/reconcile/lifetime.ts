@@ -2,7 +2,9 @@ import type Stripe from "stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { lifetimePaymentsOf } from "../lifetime/payments";
 import { fixForLifetime } from "../lifetime/sync";
+import { isAnnounced } from "../notices";
 import type { Paced } from "../pace";
+import { purchaseNotices } from "../purchase-notices";
 import type { DisputesOf } from "../sessions";
 import type { Finding } from "./progress";
 
@@ -21,7 +23,8 @@ export async function compareLifetime(
   ]);
 
   const findings: Finding[] = [];
-  for (const { orgId, customer, checkout, plan, reversed } of payments) {
+  for (const payment of payments) {
+    const { orgId, customer, checkout, plan, reversed, disputeOpen } = payment;
     const org = orgs.find(({ id }) => id === orgId);
     if (!org) continue;
     const found = (direction: Finding["direction"], detail: string) =>
@@ -30,6 +33,8 @@ export async function compareLifetime(
     if (isHeld && reversed) found("too_much", `It had ${plan} for life, and its payment was taken back.`);
     else if (!isHeld && !reversed)
       found("too_little", `It lacked ${plan} for life, which ${checkout} paid for.`);
+    else if (disputeOpen && !(await isAnnounced(orgId, purchaseNotices([], [payment], Date.now() / 1000))))
+      found(null, `An alert about the dispute of ${checkout} is due.`);
     else if (isHeld && org.subscriptions) {
       const fix = await paced(2, () => fixForLifetime(orgId));
       if (fix) found("too_little", fix.detail);

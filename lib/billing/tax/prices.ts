@@ -34,3 +34,17 @@ export async function invoiceItemTax(subscription: Stripe.Subscription) {
   const tax = taxOf(subscription);
   return tax && { tax_behavior: tax.behavior, tax_code: (await currentCatalog()).tax?.code };
 }
+
+/** `taxOf` for lines that a subscription is to have. A price that is new to it has the catalog's behaviour. */
+export async function taxOnLines(
+  subscription: Stripe.Subscription,
+  lines: { price: string }[],
+): Promise<Tax | undefined> {
+  if (!taxOf(subscription)) return undefined;
+  const { tax } = await currentCatalog();
+  const behaviorOf = (id: string) =>
+    subscription.items.data.find(({ price }) => price.id === id)?.price.tax_behavior ?? tax?.behavior;
+  return {
+    behavior: lines.every(({ price }) => behaviorOf(price) === "inclusive") ? "inclusive" : "exclusive",
+  };
+}

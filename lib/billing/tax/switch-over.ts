@@ -14,7 +14,8 @@ import { lacksAddress } from "./address";
 
 /** The next invoice's total without tax and with it, or why the subscription is left as it is. */
 export type Switch =
-  { before: number; after: number; tax: number; currency: string; from: string } | { skipped: string };
+  | { before: number; after: number; tax: number; paysMore: boolean; currency: string; from: string }
+  | { skipped: string };
 
 const TAXED = { automatic_tax: { enabled: true } };
 const NO_ADDRESS = { skipped: "Stripe cannot tell where the customer is. Ask them for their address." };
@@ -51,10 +52,13 @@ async function preview(live: LiveSubscription): Promise<Switch> {
   const untaxed = await stripe().invoices.createPreview({ subscription });
   const taxed = await stripe().invoices.createPreview({ subscription, ...TAXED });
   if (taxed.automatic_tax.status === "requires_location_inputs") return NO_ADDRESS;
+  const isAddedOnTop = live.subscription.items.data.some(({ price }) => price.tax_behavior !== "inclusive");
   return {
     before: untaxed.total,
     after: taxed.total,
     tax: (taxed.total_taxes ?? []).reduce((sum, { amount }) => sum + amount, 0),
+    // The next invoice can be free while later ones are not, as with a discount or a month without usage.
+    paysMore: taxed.total > untaxed.total || (untaxed.total <= 0 && isAddedOnTop),
     currency: taxed.currency,
     from: new Date(
       Math.min(...live.subscription.items.data.map((item) => item.current_period_end)) * 1000,
@@ -77,9 +81,9 @@ async function switchOver(orgId: string): Promise<Switch> {
   const outcome = await preview(live);
   if ("skipped" in outcome) return outcome;
   const { subscription, scheduled } = live;
-  const { tax, ...data } = outcome;
+  const { tax, paysMore, ...data } = outcome;
   // The mail comes first. If the run breaks off in between, nobody pays more without having been told.
-  if (data.after > data.before)
+  if (paysMore)
     await announce(orgId, [
       { key: `${taxAdded.name}:${subscription.id}`, event: { name: taxAdded.name, data } },
     ]);

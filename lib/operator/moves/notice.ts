@@ -3,6 +3,7 @@ import { type Line, linesOf } from "@/lib/billing/changes/lines";
 import type { LiveSubscription } from "@/lib/billing/changes/live-subscription";
 import { inForce, totalAfter } from "@/lib/billing/discounts";
 import { productIdOf } from "@/lib/billing/prices";
+import { taxOnLines } from "@/lib/billing/tax/prices";
 import { type CapabilityKey, type Catalog, rankOf, type Value } from "@/lib/catalog";
 import { explain } from "@/lib/entitlements/explain";
 import type { termsChanged, termsKept } from "@/lib/runtime/events";
@@ -43,7 +44,7 @@ export async function noticeOf(
             currency: to.currency,
             interval: line.interval,
             from: renewsAt,
-            tax: live.tax,
+            tax: await taxOnLines(live.subscription, [line]),
           }
         : null,
   };

@@ -89,7 +89,7 @@ export const lifetimeEnded = eventType("tollgate/payment.lifetime_ended", {
   schema: z.object({ orgId: z.uuid(), plan: z.string(), reason: z.enum(["refunded", "disputed"]) }),
 });
 
-/** `npm run tax` has raised a subscription's next invoice, due at `from`, by adding tax to it. */
+/** `npm run tax` has added tax to a subscription. The amounts are those of its next invoice, due at `from`. */
 export const taxAdded = eventType("tollgate/terms.tax_added", {
   schema: z.object({
     orgId: z.uuid(),

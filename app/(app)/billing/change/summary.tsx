@@ -4,7 +4,7 @@ import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { type LineItems, type Quote, totalOf } from "@/lib/billing";
 import { discountedTotal } from "@/lib/billing/changes/lines";
-import { describeOffer, inForce } from "@/lib/billing/discounts";
+import { type Discount, describeOffer, inForce } from "@/lib/billing/discounts";
 import { formatMoney, type Tax, withTaxNote } from "@/lib/catalog";
 
 function describe(items: LineItems, tax: Tax | undefined) {
@@ -31,7 +31,7 @@ export function Summary({ quote, timeZone }: { quote: Quote; timeZone: string })
       </CardHeader>
       <dl className="mt-4 text-sm">
         <Row term="Now">{hasCustomTerms ? `${held.plan.name}, on custom terms` : describe(held, tax)}</Row>
-        <Row term="After">{change.target ? describe(change.target, tax) : "No subscription"}</Row>
+        <Row term="After">{change.target ? describe(change.target, quote.taxAfter) : "No subscription"}</Row>
         {scheduled && <Row term="Instead of the scheduled">{describe(scheduled, tax)}</Row>}
         {dropped.length > 0 && (
           <Row term="No longer needed">
@@ -68,6 +68,11 @@ function DiscountRow({ quote, timeZone }: { quote: Quote; timeZone: string }) {
   const discounts = inForce(quote.discounts, appliesAt.getTime());
   if (discounts.length === 0) return null;
   const total = discountedTotal(target, discounts);
+  // A price for each period is true only if the next renewal is discounted too.
+  const lasts = ({ duration, endsAt, months }: Discount) =>
+    endsAt
+      ? Date.parse(endsAt) > live.periodEnd * 1000 && interval === live.held.plan.interval
+      : duration === "forever" || (months ?? 0) > (interval === "year" ? 12 : 1);
   if (total === totalOf(target)) return <Row term="Discount">Yours does not apply to {target.plan.name}</Row>;
   return (
     <Row term={code ? `Code ${code.code}` : "Discount"}>
@@ -81,7 +86,8 @@ function DiscountRow({ quote, timeZone }: { quote: Quote; timeZone: string }) {
           {code && live.discounts.length > 0 && ", in place of the discount that you have"}
         </div>
       ))}
-      With it, {withTaxNote(`${formatMoney(total, currency)} / ${interval}`, live.tax)}
+      {discounts.every(lasts) &&
+        `With it, ${withTaxNote(`${formatMoney(total, currency)} / ${interval}`, quote.taxAfter)}`}
     </Row>
   );
 }

@@ -36,11 +36,10 @@ export async function invite(change: NewInvitation) {
     await sendMail({
       to: address,
       subject: `Join ${org.name} on ${brand.name}`,
-      text: [
-        `${user.email} has invited you to join "${oneLine(org.name)}" on ${brand.name} as ${role === "member" ? "a" : "an"} ${role}.`,
-        `${env().APP_URL}/invitations/${token}`,
-        "The link works for 7 days, and only for an account with this address.",
-      ].join("\n\n"),
+      heading: `Join ${oneLine(org.name)}`,
+      body: `${user.email} has invited you to join "${oneLine(org.name)}" on ${brand.name} as ${role === "member" ? "a" : "an"} ${role}.`,
+      action: { label: "See the invitation", url: `${env().APP_URL}/invitations/${token}` },
+      footer: "The link works for 7 days, and only for an account with this address.",
     });
   } catch (error) {
     // Nobody has the link, so it must not hold a seat.

@@ -6,6 +6,7 @@ import { z } from "zod";
 import { createAccount } from "../accounts";
 import { type Faults, faultSchema } from "../faults";
 import type { Run } from "../inngest/run";
+import { mailViewer } from "../mail-viewer";
 import type { Schedule } from "../schedule";
 import type { Services } from "../services";
 import { panelPage } from "./page";
@@ -89,6 +90,7 @@ export function panelRoutes(services: Services, faults: Faults, schedule: Schedu
     .get("/favicon.ico", (c) => c.body(null, 204))
     .get("/state", (c) => c.json(stateOf(services)))
     .get("/mail", (c) => c.json(mail.messages()))
+    .route("/mail", mailViewer(mail.messages))
     .get("/webhooks", (c) => c.json(stripe?.webhooks.log().toReversed() ?? []))
     .get("/runs", () => Response.json(runner?.runs().map(summarise) ?? []))
     .get("/events", () => Response.json(runner?.events() ?? []))

@@ -33,10 +33,11 @@ export function accountsSection(services: Services) {
   );
 }
 
-function message({ id, subject, to, receivedAt, text }: Mail, index: number) {
+function message({ id, subject, to, receivedAt, text, html: markup }: Mail, index: number) {
   const linked = text.split(LINK).map((part, at) => (at % 2 ? html`<a href="${part}">${part}</a>` : part));
   return html`<details id="mail-${id}" ${index === 0 && "open"}>
     <summary><b>${subject}</b> <span class="note">to ${to}, ${time(receivedAt)}</span></summary>
+    ${markup && html`<p><a href="/mail/${id}" target="_blank">View as HTML</a></p>`}
     <pre>${linked}</pre>
   </details>`;
 }

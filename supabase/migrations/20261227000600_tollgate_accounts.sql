@@ -210,7 +210,8 @@ for each row execute function private.announce_member();
 create or replace view public.notifications with (security_invoker = true) as
 select id, org_id, name, data, created_at from public.org_events
 where name not in (
-    'tollgate/plan.changed', 'tollgate/user.signed_up', 'tollgate/org.created', 'tollgate/member.joined', 'tollgate/member.left'
+    'tollgate/plan.changed', 'tollgate/user.signed_up', 'tollgate/org.created', 'tollgate/member.joined', 'tollgate/member.left',
+    'tollgate/purchase.paid', 'tollgate/subscription.ended'
   )
   -- When one step passes both thresholds, the second says it all.
   and not (name = 'tollgate/limit.approaching' and (data -> 'used') >= (data -> 'limit'));

@@ -80,7 +80,7 @@ test("an org's name stays text in an invitation", async () => {
   await invited(org, "guest@example.com");
   const [mail] = await stack.mail("guest@example.com");
   expect(mail).toMatchObject({
-    html: null,
+    html: expect.stringContaining("Join &lt;b&gt;x&lt;/b&gt;"),
     subject: expect.stringContaining("<b>x</b> Bcc: spy@example.com"),
   });
   expect(await stack.mail("spy@example.com")).toEqual([]);

@@ -41,7 +41,7 @@ export async function DangerZone({ member }: { member: Member }) {
               <FormDialog
                 trigger={<Button variant="danger">Delete</Button>}
                 title={`Delete ${org.name}?`}
-                description="Its subscription is cancelled at once, with no refund. Its data is deleted, and everyone loses access. This cannot be undone."
+                description="Any plan that it has bought ends at once, with no refund. Its data is deleted, and everyone loses access. This cannot be undone."
                 action={removeOrg}
                 values={values}
                 submit="Delete organization"

@@ -64,7 +64,7 @@ export default async function AccountPage({ searchParams }: PageProps<"/account"
       </Card>
       <Card>
         <CardHeader title="Password">
-          {!withPassword && "Set one, and you can sign in with your email too. "}
+          {!withPassword && "Set one, and you can sign in without waiting for a mail. "}
           Your other devices will be signed out.
         </CardHeader>
         <CardBody>

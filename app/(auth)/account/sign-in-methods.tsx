@@ -15,9 +15,10 @@ export async function SignInMethods({ email, withPassword }: { email: string; wi
       name: NAMES.get(provider) ?? provider,
       address: String(identity_data?.email ?? ""),
     }));
-  const methods = withPassword
-    ? [{ key: "email", name: "Email and password", address: email }, ...linked]
-    : linked;
+  const methods = [
+    { key: "email", name: withPassword ? "Email and password" : "Email link", address: email },
+    ...linked,
+  ];
 
   return (
     <Card>

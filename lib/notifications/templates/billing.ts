@@ -24,7 +24,7 @@ export const BILLING_TEMPLATES = [
   })),
   template(taxAdded, ({ before, after, currency, from }, { date }) => ({
     title: `Tax is added to your invoices from ${date(from)}`,
-    body: `We expect that invoice to be ${formatMoney(after, currency)}, instead of ${formatMoney(before, currency)}. The tax depends on your billing address and VAT ID, which can be changed under Manage billing.`,
+    body: `${after > before ? `We expect that invoice to be ${formatMoney(after, currency)}, instead of ${formatMoney(before, currency)}.` : "Where it is due, tax is added on top of the prices that you pay now."} The tax depends on your billing address and VAT ID, which can be changed under Manage billing.`,
     action: "Manage billing",
     path: "/billing",
   })),

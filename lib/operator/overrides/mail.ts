@@ -19,17 +19,18 @@ async function paragraphsOf(list: ReviewList) {
 export async function mailOverrideReview(): Promise<void> {
   const paragraphs = [...(await paragraphsOf("soon")), ...(await paragraphsOf("never"))];
   if (paragraphs.length === 0) return;
-  const text = [
-    ...paragraphs,
-    `Review them: ${env().APP_URL}/admin/overrides`,
-    `You get this each week as an operator of ${brand.name}.`,
-  ].join("\n\n");
+  const mail = {
+    subject: `Overrides to review on ${brand.name}`,
+    body: paragraphs,
+    action: { label: "Review them", url: `${env().APP_URL}/admin/overrides` },
+    footer: `You get this each week as an operator of ${brand.name}.`,
+  };
 
   for (const { id, address } of await rows(
     db().rpc("claim_review_mails", { also_to: env().OPERATOR_EMAIL }),
   )) {
     try {
-      await sendMail({ id, to: address, subject: `Overrides to review on ${brand.name}`, text });
+      await sendMail({ id, to: address, ...mail });
       await rows(db().from("review_mails").update({ due_at: null }).eq("id", id));
     } catch (error) {
       // The next run claims it again.

@@ -21,9 +21,9 @@ import { env } from "@/lib/env";
 import { emailAddress as email } from "@/lib/http/email-address";
 import { withNext } from "@/lib/http/next-path";
 import { hasPassword } from "@/lib/orgs/accounts";
-import { askForPassword, finishSignIn, finishSignUp, purposeOf } from "./after-link";
+import { askForPassword, finishSignIn, finishSignUp, isNewWithPassword, purposeOf } from "./after-link";
 import { confirmationLink, mailedCode, newPassword, next, password } from "./fields";
-import { saveMailedAddress } from "./mailed-address";
+import { mailedAddress, saveMailedAddress } from "./mailed-address";
 import { saveNextForLink, takeNextForLink } from "./next-after-link";
 import { saveOAuthNext } from "./oauth";
 import { clearPendingSignUp, pendingSignUp, savePendingSignUp } from "./pending-sign-up";
@@ -69,9 +69,11 @@ export const confirmCode = publicAction(
   { input: z.object({ email, code: mailedCode, next }) },
   async ({ input: { email, code, next } }) => {
     const { user, origin } = await verifyCode(email, code);
-    // The mail that confirms a sign-up with a password has a code too.
-    const chosePassword = (await pendingSignUp())?.email === email && !(await hasPassword(user.id));
-    return chosePassword ? finishSignUp(user, undefined) : finishSignIn(user, origin, next);
+    const askedHere = (await mailedAddress()) === email;
+    // The mail that confirms a sign-up with a password has a code too, which may be typed in another browser.
+    const chosePassword = askedHere ? (await pendingSignUp())?.email === email : isNewWithPassword(user);
+    if (chosePassword && !(await hasPassword(user.id))) return finishSignUp(user, undefined);
+    return finishSignIn(user, origin, askedHere ? next : undefined);
   },
 );
 

@@ -17,11 +17,17 @@ import { setResetCookie } from "./reset-cookie";
 export const purposeOf = ({ type, redirect_to }: z.infer<typeof confirmationLink>) =>
   type === "signup" && redirect_to === passwordlessRedirect() ? "email" : type;
 
+/** Whether the address was confirmed just now, after a sign-up with a password. Only that kind stores `next`. */
+export const isNewWithPassword = ({ user_metadata, email_confirmed_at = "" }: User) =>
+  "next" in user_metadata && Date.now() - Date.parse(email_confirmed_at) < 60_000;
+
 /** Redirects someone who has signed in by a mailed link or code. `next` is known only in the browser that asked. */
 export async function finishSignIn(user: User, origin: Origin, next?: string): Promise<never> {
   if (await ignoreOutage("Postgres", isUnrecordedSignUp(user))) await recordSignUp(user.id, origin);
   await clearMailedAddress();
-  redirect(firstPath(next, await takeNextForLink(user)));
+  // Anyone who knows the address can ask for a mail and so set the saved path. The browser's own comes first.
+  const saved = await takeNextForLink(user);
+  redirect(next ?? saved);
 }
 
 /**

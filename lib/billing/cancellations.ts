@@ -49,5 +49,10 @@ export async function recordCancellations(
       cancelled_at: at,
     };
   });
-  if (answered.length > 0) await rows(db().from("cancellations").upsert(answered));
+  if (answered.length === 0) return;
+  // An answer is copied once, or an address that has been erased from its comment would come back.
+  const known = await rows(db().from("cancellations").select("cancelled_at").eq("org_id", orgId));
+  const times = known.map(({ cancelled_at }) => Date.parse(cancelled_at));
+  const fresh = answered.filter(({ cancelled_at }) => !times.includes(Date.parse(cancelled_at)));
+  if (fresh.length > 0) await rows(db().from("cancellations").upsert(fresh));
 }

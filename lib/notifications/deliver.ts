@@ -1,13 +1,12 @@
 import { brand } from "@/lib/brand";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { db, rows } from "@/lib/clients/supabase";
-import { currentCatalog } from "@/lib/entitlements/catalog";
+import { latestCatalog } from "@/lib/entitlements/catalog";
 import { checkContextOf } from "@/lib/entitlements/evaluate";
 import { currentSnapshot } from "@/lib/entitlements/snapshot-cache";
 import { env } from "@/lib/env";
 import { log } from "@/lib/runtime/log";
-import { settings } from "@/lib/runtime/settings";
-import { isPersonal, type Message, messageFor } from "./templates";
+import { type Message, messageFor } from "./templates";
 
 /** Small enough that even a slow mail server sends them all before another run may claim them. */
 const BATCH = 10;
@@ -15,9 +14,9 @@ const BATCH = 10;
 function mailOf(message: Message, org: { id: string; name: string; personal: boolean }) {
   const { title, body, action, path, audience = "an owner or admin" } = message;
   // The link switches to this org, for someone who may be in several.
-  const query = org.personal && settings().accounts === "personal" ? "" : `?org=${org.id}`;
-  const content = { heading: title, body, action: { label: action, url: env().APP_URL + path + query } };
-  if (isPersonal(org))
+  const url = `${env().APP_URL}${path}?org=${org.id}`;
+  const content = { heading: title, body, action: { label: action, url } };
+  if (org.personal)
     return {
       ...content,
       subject: title,
@@ -34,7 +33,7 @@ function mailOf(message: Message, org: { id: string; name: string; personal: boo
 export async function mailNotifications(): Promise<boolean> {
   const due = await rows(db().rpc("claim_mails", { batch: BATCH }));
   if (due.length === 0) return false;
-  const catalog = await currentCatalog();
+  const catalog = await latestCatalog();
   for (const { event_id, address, org_id, org_name, time_zone, ...event } of due) {
     try {
       const checkContext = await checkContextOf(org_id, await currentSnapshot(org_id));

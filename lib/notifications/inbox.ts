@@ -1,5 +1,5 @@
 import { db, rows } from "@/lib/clients/supabase";
-import { currentCatalog } from "@/lib/entitlements/catalog";
+import { latestCatalog } from "@/lib/entitlements/catalog";
 import { messageFor } from "./templates";
 
 const SHOWN = 50;
@@ -9,7 +9,7 @@ type Reader = { org: { id: string; timeZone: string; personal?: boolean }; user:
 /** The org's latest notifications, newest first, and whether this member has seen each. */
 export async function listNotifications({ org, user }: Reader) {
   const [catalog, events, [read]] = await Promise.all([
-    currentCatalog(),
+    latestCatalog(),
     rows(
       db()
         .from("notifications")

@@ -314,3 +314,4 @@ create index on public.cancellations (org_id);
 create index on public.cancellations (cancelled_at);
 alter table public.cancellations enable row level security;
 grant select, insert, update on public.cancellations to service_role;
+insert into private.erasable_columns values ('public.cancellations', '{comment}');

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { confirmChange, livePacks, openPortal, startPackCheckout } from "@/lib/billing";
+import { confirmChange, livePacks, openPortal, startPackCheckout, syncOrg } from "@/lib/billing";
 import { stripe } from "@/lib/clients/stripe";
 import { cancellations } from "@/lib/operator/cancellations";
 import { readFigures } from "@/lib/operator/figures";
@@ -193,7 +193,7 @@ test("the console shows why owners cancelled, in the app or the portal, and who 
     await changer(stack, "pro"),
     await changer(stack, "pro"),
   ];
-  const reason = { feedback: "too_expensive", comment: "<b>Too much</b> for us" };
+  const reason = { feedback: "too_expensive", comment: "<b>Too much</b>. Write to ann@example.com" };
   await confirmChange({ orgId: inApp.orgId, ...(await inApp.quote(to("free"))), reason, by });
   await confirmChange({
     orgId: silent.orgId,
@@ -205,9 +205,16 @@ test("the console shows why owners cancelled, in the app or the portal, and who 
   const { id } = await inPortal.subscription();
   await submit(await openPortal(inPortal.orgId), { action: "cancel", subscription: id, feedback: "unused" });
   await stack.settle();
+  await stack.sql("select private.erase_addresses('ann@example.com')");
+  await syncOrg(inApp.orgId, by);
   await inApp.undo();
   expect((await cancellations()).items).toMatchObject([
     { org_id: inPortal.orgId, plan: "pro", feedback: "unused", comment: null, undone: false },
-    { org_id: inApp.orgId, ...reason, undone: true },
+    {
+      org_id: inApp.orgId,
+      feedback: "too_expensive",
+      comment: "<b>Too much</b>. Write to [erased]",
+      undone: true,
+    },
   ]);
 });

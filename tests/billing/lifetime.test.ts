@@ -192,6 +192,7 @@ test("a second payment that was started outside the app raises an alert, and its
     (
       await stripe().checkout.sessions.create({
         mode: "payment",
+        managed_payments: { enabled: false },
         customer,
         metadata,
         success_url,

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { COMPLETED_SESSIONS } from "@/lib/billing/packs/payments";
 import { PORTAL_FEATURES } from "@/lib/billing/portal";
+import { COMPLETED_SESSIONS } from "@/lib/billing/sessions";
 import { useStripe } from "./harness";
 
 // Stripe has no API that pays a Checkout session, so tests/local/stripe-checkout.test.ts has the rest.

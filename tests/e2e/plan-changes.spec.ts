@@ -42,8 +42,10 @@ test("an owner buys seats, sees what a downgrade takes, undoes it, and cancels",
 
   await press(page, "Cancel subscription");
   await expect(page.getByText("8 members, Free has 2.")).toBeVisible();
+  await page.getByLabel("Why are you cancelling?").selectOption("It is too expensive");
   await press(page, "Confirm");
   await expect(plan).toContainText("Your subscription is cancelled");
+  expect(await stack.sql("select feedback from cancellations")).toEqual([{ feedback: "too_expensive" }]);
   await press(page, "Undo");
   await expect(plan).toContainText("Renews on");
 });

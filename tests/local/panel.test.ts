@@ -144,7 +144,7 @@ test("POST /jobs/{id} runs a job to its end", async () => {
 });
 
 test.each([
-  ["/orgs", { plan: "gold" }, /400 .*no plan "gold". The plans are: free, /],
+  ["/orgs", { plan: "gold" }, /400 .*no plan "gold" that is free or a subscription. The plans are: free, /],
   ["/orgs", "{", /400 .*not JSON/],
   ["/promotion-codes", { code: "A", percentOff: 5, amountOff: 5 }, /400 .*percentage or an amount/],
   ["/promotion-codes", { code: "A B", percentOff: 5 }, /400 .*code: Use up to 40/],

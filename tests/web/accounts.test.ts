@@ -171,6 +171,21 @@ describe("signing in by mail", () => {
     expect(await canSignIn({ email, password })).toBe(true);
   });
 
+  test("typed in another browser, that code asks for the password again", async () => {
+    const email = newAddress();
+    await visitor(stack).submit("signUp", { email, password });
+    const { location } = await visitor(stack).submit("confirmCode", { email, code: await mailedCode(email) });
+    expect(location).toBe("/reset-password");
+  });
+
+  test("a stranger who asks for a mail cannot choose where its code leads", async () => {
+    const [email, browser] = [newAddress(), visitor(stack)];
+    await browser.submit("requestSignInLink", { email });
+    await visitor(stack).submit("requestSignInLink", { email, next: "/invitations/theirs" });
+    const { location } = await browser.submit("confirmCode", { email, code: await mailedCode(email) });
+    expect(location).toBe("/dashboard");
+  });
+
   test("someone with no password changes their address, sets one, or deletes their account", async () => {
     async function newcomer(email: string) {
       const { browser } = await ask(email);

@@ -89,21 +89,24 @@ describe("a notification", () => {
     ).toContain("never charged more than the cap plus tax");
   });
 
-  test.each([{ settings: { accounts: "personal" } }, { settings: { accounts: "both" }, personal: true }])(
-    "with %j has no word of owners or members",
-    (one) => {
-      const cap = { capability: "api_calls", charge: 8_00, cap: 10_00 };
-      const owner = { email: "ann@example.com", hasCard: false };
-      expect(say("overage.approaching", cap, one)).toContain("you can raise it");
-      expect(say("overage.approaching", cap)).toContain("an owner can raise it");
-      for (const [name, data] of [
-        ["owner.added", owner],
-        ["owner.removed", owner],
-        ["limit.exceeded", reached("seats", 2)],
-      ])
-        expect([say(name, data), say(name, data, one)]).toEqual([expect.any(String), undefined]);
-    },
-  );
+  test.each([
+    { settings: { accounts: "personal" }, personal: true },
+    { settings: { accounts: "both" }, personal: true },
+  ])("with %j has no word of owners or members", (one) => {
+    const cap = { capability: "api_calls", charge: 8_00, cap: 10_00 };
+    const owner = { email: "ann@example.com", hasCard: false };
+    expect(say("overage.approaching", cap, one)).toContain("you can raise it");
+    expect(say("overage.approaching", cap)).toContain("an owner can raise it");
+    for (const [name, data] of [
+      ["owner.added", owner],
+      ["owner.removed", owner],
+      ["limit.exceeded", reached("seats", 2)],
+    ])
+      expect([say(name, data, { ...one, personal: false }), say(name, data, one)]).toEqual([
+        expect.any(String),
+        undefined,
+      ]);
+  });
 
   test("leaves out what is hidden, and the API while it is off", () => {
     const projects = { ...pricing.capabilities.projects, hidden: true };
@@ -114,6 +117,9 @@ describe("a notification", () => {
     for (const key of ["projects", "api_calls"])
       expect(say("limit.exceeded", reached(key, 3), hiding)).toBeUndefined();
     expect(say("terms.changed", moved(["projects", "api_calls"], 49_00), hiding)).toBeUndefined();
+    expect(
+      say("overage.approaching", { capability: "api_calls", charge: 8_00, cap: 10_00 }, hiding),
+    ).toContain("cap");
     const rise = say("terms.changed", moved(["projects", "api_calls"], 59_00), hiding);
     expect(rise).toContain("the price is");
     expect(rise).not.toMatch(/Projects|API|stay the same/);

@@ -53,7 +53,8 @@ export default function TermsPage() {
       <h2>Cancelling and refunds</h2>
       <p>
         You can cancel at any time on the billing page, and keep your plan until the end of the period that
-        you have paid for. Deleting {accounts === "personal" ? "your account" : "a team"} ends its
+        you have paid for. Deleting{" "}
+        {{ teams: "a team", personal: "your account", both: "your account or a team" }[accounts]} ends its
         subscription at once.
       </p>
       <p>

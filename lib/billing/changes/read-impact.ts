@@ -1,6 +1,5 @@
 import { db, rows } from "@/lib/clients/supabase";
-import { currentCatalog } from "@/lib/entitlements/catalog";
-import { getEntitlements } from "@/lib/entitlements/checks";
+import { catalogFor, getEntitlements } from "@/lib/entitlements/checks";
 import { lifetimePlans } from "../lifetime/held";
 import { type Impact, impactOf } from "./impact";
 import type { Quote } from "./quote";
@@ -13,7 +12,7 @@ export async function readImpact(orgId: string, { live, change, appliesAt }: Quo
   // A quote's time is rounded down, which would miss a grant made within this second.
   const at = new Date(Math.max(appliesAt.getTime(), Date.now())).toISOString();
   const [catalog, { capabilities }, lifetime, extras] = await Promise.all([
-    currentCatalog(),
+    catalogFor(orgId),
     getEntitlements(orgId),
     lifetimePlans(orgId),
     rows(db().rpc("extras_at", { org: orgId, at_time: at })),

@@ -4,7 +4,7 @@ import { type Context, formattersFor } from "./template";
 import { TERMS_TEMPLATES } from "./terms";
 import { USAGE_TEMPLATES } from "./usage";
 
-export { isPersonal, type Message } from "./template";
+export type { Message } from "./template";
 
 const TEMPLATES = new Map([...USAGE_TEMPLATES, ...BILLING_TEMPLATES, ...TERMS_TEMPLATES, ...TEAM_TEMPLATES]);
 

@@ -14,7 +14,6 @@ import {
 import type { CheckContext } from "@/lib/entitlements/evaluate";
 import { withHidden } from "@/lib/entitlements/hidden";
 import { offersTo } from "@/lib/entitlements/offers";
-import { settings } from "@/lib/runtime/settings";
 
 /** A notification, as shown in the app and mailed. `action` is the label of its link, and `path` is the target. */
 export type Message = {
@@ -30,13 +29,9 @@ export type Message = {
 export type Context = { catalog: Catalog; timeZone: string; personal?: boolean; checkContext?: CheckContext };
 type Formatters = ReturnType<typeof formattersFor>;
 
-/** Whether to speak to one person about their own account, with no word of orgs or owners. */
-export const isPersonal = ({ personal = false }: { personal?: boolean }) =>
-  personal || settings().accounts === "personal";
-
 /**
  * Pairs an event with the function that writes its notification, which may return undefined for none.
- * An event about a hidden capability has none.
+ * An event about a hidden capability has none, unless it tells of a `charge`.
  */
 export function template<Data extends object>(
   event: { name: string; schema: z.ZodType<Data> },
@@ -46,8 +41,8 @@ export function template<Data extends object>(
     event.name,
     (given: unknown, formatters: Formatters) => {
       const data = event.schema.parse(given);
-      if ("capability" in data && formatters.isHidden(String(data.capability))) return undefined;
-      return render(data, formatters);
+      const isHidden = "capability" in data && formatters.isHidden(String(data.capability));
+      return isHidden && !("charge" in data) ? undefined : render(data, formatters);
     },
   ] as const;
 }
@@ -57,8 +52,7 @@ export const SEE_USAGE = { action: "See your usage", path: "/usage" };
 
 /** The helpers that templates format with. They fall back to the key if a plan or capability has been removed. */
 export function formattersFor(context: Context) {
-  const { timeZone, checkContext } = context;
-  const personal = isPersonal(context);
+  const { timeZone, checkContext, personal = false } = context;
   const catalog = withHidden(context.catalog, { personal });
   const amount = (key: string, units: number) => {
     const capability = findCapability(catalog, key);

@@ -4,7 +4,7 @@ import { type Member, requireMember } from "./session";
 
 /**
  * `requireMember` for a page that mails link to, as in `/billing?org=…`. If `org` names another of the user's orgs,
- * it switches to that one and reloads the page. Any other `org` is a 404.
+ * it switches to that one and reloads the page. Any other `org` is a 404. A personal org's mails say `account` for `org`.
  *
  * @example
  * const member = await requireLinkedMember("/billing", await searchParams);
@@ -14,10 +14,11 @@ export async function requireLinkedMember(
   query: Record<string, string | string[] | undefined>,
 ) {
   const member = await requireMember();
-  if (query.org === undefined || query.org === member.org.id) return member;
+  const linked = query.org ?? query.account;
+  if (linked === undefined || linked === member.org.id) return member;
 
   const search = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]));
-  return switchOrg(member, query.org, `${path}?${search}`);
+  return switchOrg(member, linked, `${path}?${search}`);
 }
 
 /**

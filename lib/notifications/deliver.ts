@@ -14,7 +14,7 @@ const BATCH = 10;
 function mailOf(message: Message, org: { id: string; name: string; personal: boolean }) {
   const { title, body, action, path, audience = "an owner or admin" } = message;
   // The link switches to this org, for someone who may be in several.
-  const url = `${env().APP_URL}${path}?org=${org.id}`;
+  const url = `${env().APP_URL}${path}?${org.personal ? "account" : "org"}=${org.id}`;
   const content = { heading: title, body, action: { label: action, url } };
   if (org.personal)
     return {

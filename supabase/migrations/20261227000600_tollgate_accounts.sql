@@ -108,6 +108,21 @@ begin
   return null;
 end $$;
 
+-- Its refusal reads right for a personal org too.
+create or replace function public.create_api_key(org uuid, key_name text, key_hash text, key_hint text, actor text, cause text)
+returns uuid language plpgsql set search_path = public, extensions as $$
+declare
+  created uuid;
+begin
+  perform private.act_as(actor, cause), private.lock_org(org);
+  if (select count(*) from public.api_keys where org_id = org and revoked_at is null) >= 25 then
+    raise exception 'There can be 25 live API keys. Revoke one first.' using errcode = 'PT409';
+  end if;
+  insert into public.api_keys (org_id, name, hash, hint) values (org, key_name, key_hash, key_hint)
+  returning id into created;
+  return created;
+end $$;
+
 -- Deleting an account --------------------------------------------------------------------------------
 
 -- Refuses if a team would be left with no owner. The app asks before it cancels the person's own subscription.

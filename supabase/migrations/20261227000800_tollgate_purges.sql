@@ -158,7 +158,7 @@ language plpgsql set search_path = '' as $$
 begin
   perform private.act_on_team(org, person, 'owner', cause);
   if exists (select from public.subscriptions where org_id = org) then
-    raise exception 'The org still has a subscription, so nothing was deleted. Try again.' using errcode = 'PT409';
+    raise exception 'This account still has a subscription, so nothing was deleted. Try again.' using errcode = 'PT409';
   end if;
   perform private.delete_org(org);
 end $$;

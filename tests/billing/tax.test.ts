@@ -13,7 +13,12 @@ import { changer, DAY, refusal, seats, stripeBehaves, to } from "./changer";
 import { alertsOf, CARD, driftOf, eventsOf, giveFreeMonth, lifetime } from "./shop";
 
 // The tests run in order: the shop opens without tax, turns it on, and then includes it in its prices.
-const stack = useStack({ quick: true, endSubscriptions: true, pricing: { currency: "eur" } });
+const stack = useStack({
+  quick: true,
+  endSubscriptions: true,
+  startAt: "2027-04-01T00:00:00Z",
+  pricing: { currency: "eur" },
+});
 
 const CODE = "txcd_10103001";
 const GERMAN = { card: CARD, country: "DE" };

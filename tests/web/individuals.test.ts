@@ -181,6 +181,9 @@ describe('with accounts: "personal"', () => {
       expect(page).not.toContain("Invite");
       expect(await orgsOf(user)).toEqual([{ id: team.id, name: "Acme", personal: false }]);
     }
+    await service.override(team.id, "seats", 1);
+    await stack.settle();
+    expect((await stack.mail(owner.email)).at(-1).text).toMatch(/members/i);
   });
 });
 
@@ -210,7 +213,11 @@ describe.runIf(LOGBOOK.length > 0)(
         await service.override(orgId, "projects", 1);
         await service.override(orgId, "support", "sla");
         await service.use(orgId, plan === "free" ? 1_000 : 60_000);
-        browsers.push({ browser: await signedIn(stack, account), projectId: project.id });
+        browsers.push({
+          browser: await signedIn(stack, account),
+          projectId: project.id,
+          email: account.email,
+        });
       }
       await stack.job("review-orgs");
       await stack.settle();
@@ -236,6 +243,18 @@ describe.runIf(LOGBOOK.length > 0)(
         const { body } = await browser.visit(page.replace("[id]", projectId) + query);
         expect(wordsIn(body).filter((text) => FORBIDDEN.test(text.replace(/owner-\w+@/g, "")))).toEqual([]);
       }
+    });
+
+    test("nor does a mail, whose link opens its page", async () => {
+      const { browser, email } = browsers[1];
+      const { subject, text, links } = (await stack.mail(email)).at(-1);
+      expect(`${subject} ${text}`).not.toMatch(FORBIDDEN);
+      const { pathname, search } = new URL(links[0]);
+      expect(await browser.visit(pathname + search)).toMatchObject({
+        status: 200,
+        address: pathname + search,
+      });
+      expect((await browsers[0].browser.visit(pathname + search)).status).toBe(404);
     });
 
     test("the sweep reads dialogs, banners and the audit log", async () => {

@@ -136,7 +136,10 @@ test("on a phone, a newcomer signs up with GitHub, finds their account, and uses
   await page.goto("/sign-up");
   await press(page, "Continue with GitHub");
   await follow(page, /^Your account/);
-  await expect(page.getByRole("list", { name: "Sign-in methods" })).toHaveText("GitHubnewcomer@example.com");
+  await expect(page.getByRole("list", { name: "Sign-in methods" }).getByRole("listitem")).toHaveText([
+    "Email linknewcomer@example.com",
+    "GitHubnewcomer@example.com",
+  ]);
 
   await follow(page, "Back to the app");
   await page.getByLabel("Organization name").fill("Newcomers");

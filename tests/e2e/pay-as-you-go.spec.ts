@@ -29,6 +29,8 @@ test("an owner turns pay-as-you-go on, sees the charge so far, and stops at the 
 
   await page.goto("/billing");
   await press(page, "Turn off");
-  await expect(card).toContainText("Nothing is charged unless an owner turns it on.");
+  await expect(card).toContainText(
+    "each started 1,000, billed monthly. Nothing is charged unless you turn it on.",
+  );
   expect(await use(1)).toBe(402);
 });

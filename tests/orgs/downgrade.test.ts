@@ -212,8 +212,8 @@ describe("notifications", () => {
     const [{ subject, text, html }] = await stack.mail(org.email);
     expect(subject).toBe("API calls: you have reached your limit");
     expect(text).toContain("Pro has enough, for $49 / month.");
-    expect(html).toContain(`href="${stack.env.APP_URL}/billing?org=${org.orgId}"`);
-    expect(text.replace("?org=", "")).not.toMatch(/\borg|team|owner|admin|Acme/i);
+    expect(html).toContain(`href="${stack.env.APP_URL}/billing?account=${org.orgId}"`);
+    expect(text).not.toMatch(/\borg|team|owner|admin|Acme/i);
   });
 
   test("a trial is announced three days before its end", async () => {

@@ -42,9 +42,8 @@ export async function PayAsYouGo({
     return (
       <Card key={key} aria-label={title}>
         <CardHeader title={title} action={cap ? <Badge tone="accent">On</Badge> : <Badge>Off</Badge>}>
-          Past your allowance and your packs, {formatRate(capability, rate, currency)},
-          {tax && ` ${taxNote(tax)},`}
-          billed monthly.{" "}
+          Past your allowance and your packs, {formatRate(capability, rate, currency)},{" "}
+          {tax && `${taxNote(tax)}, `}billed monthly.{" "}
           {cap ? (
             <>
               It stops at {withTaxNote(`${formatMoney(cap, currency)} a month`, tax)}.{" "}

@@ -13,7 +13,7 @@ const { StripeInvalidRequestError, StripePermissionError } = Stripe.errors;
 export async function checkCheckout(): Promise<Finding[]> {
   if (stripeMode() !== "test") return [ok("It is tried only with a test key. Open it once yourself.")];
   const onSale = db().from("offers").select("price_id, billing_interval").not("price_id", "is", null);
-  const [offer] = await rows(onSale.order("price_id").limit(1));
+  const [offer] = await rows(onSale.order("plan_version_id").order("billing_interval").limit(1));
   if (!offer?.price_id) return [ok("No plan is on sale.")];
   try {
     const params = sessionParams(await currentCatalog(), {

@@ -1,6 +1,7 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { lifetimePlans, readImpact, syncOrg } from "@/lib/billing";
 import { stripe } from "@/lib/clients/stripe";
+import { checkCheckout } from "@/lib/doctor/checkout";
 import { consume } from "@/lib/entitlements";
 import { readFigures } from "@/lib/operator/figures";
 import { pricing } from "../support/example";
@@ -246,4 +247,14 @@ test("a contact plan is not sold, and choosing it does not cancel", async () => 
   await expect((await changer(stack, "starter")).quote(to("custom"))).rejects.toMatchObject(
     refusal("Contact us"),
   );
+});
+
+test("the doctor can open Checkout for a shop that sells only a lifetime plan", async () => {
+  const { free, ...paid } = pricing.plans;
+  const retired = Object.entries(paid).map(([key, plan]) => [key, { ...plan, retired: true }]);
+  await stack.publish((draft) =>
+    Object.assign(draft, { plans: { free, lifetime, ...Object.fromEntries(retired) }, addons: {} }),
+  );
+  expect(await stack.sql("select billing_interval from offers")).toEqual([{ billing_interval: "once" }]);
+  expect(await checkCheckout()).toMatchObject([{ level: "ok" }]);
 });

@@ -77,6 +77,8 @@ export function completeCheckout(account: Account, session: CheckoutSession, for
     if (!form.get("terms")) throw invalid("Accept the terms of service.", "terms");
     session.consent = { promotions: null, terms_of_service: "accepted" };
   }
+  if (session.mode === "payment" && !session.customer)
+    throw invalid("The stand-in has no guest payments: pass a customer.", "customer");
   const customer = saveCustomer(account, session, typed, quoted);
   const card = form.get("card") ?? "";
   if (session.mode === "payment") completePayment(account, session, customer, card, quoted);

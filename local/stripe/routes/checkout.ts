@@ -79,8 +79,6 @@ function checkMode(params: Create): void {
       : (["payment_intent_data", "invoice_creation"] as const);
   const sent = foreign.find((param) => params[param]);
   if (sent) throw invalid(`You can not pass \`${sent}\` in \`${params.mode}\` mode.`, sent);
-  if (params.mode === "payment" && !params.customer)
-    throw invalid("The stand-in has no guest payments: pass a customer.", "customer");
 }
 
 function currencyOf(lines: CheckoutLine[]): string {

@@ -1,4 +1,13 @@
-import type { Addon, CapabilityInput, Limit, Pack, PlanInput, SoftLimit, Tax } from "./schema";
+import type {
+  Addon,
+  AllowanceInput,
+  CapabilityInput,
+  Limit,
+  Pack,
+  PlanInput,
+  SoftLimit,
+  Tax,
+} from "./schema";
 
 type Frozen<T> = { readonly [K in keyof T]: Frozen<T[K]> };
 type Capabilities = Record<string, Frozen<CapabilityInput>>;
@@ -7,7 +16,7 @@ type ValueOf<C extends Frozen<CapabilityInput>> = {
   gate: boolean;
   tier: C extends { tiers: readonly (infer Tier)[] } ? Tier : never;
   count: Limit | SoftLimit;
-  meter: Limit | SoftLimit;
+  meter: Limit | AllowanceInput;
   per_request: Limit;
   rate: Limit;
 }[C["kind"]];

@@ -1,4 +1,5 @@
 // Pure, and safe to import in the browser.
+export * from "./costs";
 export * from "./diff";
 export * from "./format";
 export type * from "./keys";

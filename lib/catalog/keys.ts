@@ -30,5 +30,12 @@ export type TierOf<K extends CapabilityKey> = Declared[K] extends {
   ? T
   : never;
 
+/** The actions in a meter's `costs`. */
+export type ActionOf<K extends CapabilityKey> = K extends unknown
+  ? Declared[K] extends { costs: infer Costs }
+    ? keyof Costs & string
+    : never
+  : never;
+
 /** A gate, or a tier and the lowest level that will do: `"export_csv"` or `["analytics", "advanced"]`. */
 export type Requirement = GateKey | { [K in TierKey]: readonly [K, TierOf<K>] }[TierKey];

@@ -26,6 +26,48 @@ const limit = z.union([hardLimit, z.strictObject({ limit: units, soft: z.boolean
   error: 'must be a whole number from 0 to 10^15, "unlimited" or { limit, soft }',
 });
 
+/** The most periods that unused units can roll over for. */
+export const MAX_ROLLOVER_PERIODS = 36;
+
+// A plan's value of a meter, when it is more than a number.
+const allowance = z.strictObject({
+  limit: units,
+  soft: z.boolean("must be true or false").default(false),
+  // `limit` is for each member.
+  perSeat: flag,
+  // Unused units last for `periods` more periods, and an org holds at most `max` of them.
+  rollover: z
+    .strictObject({
+      periods: z
+        .int(`must be a whole number from 1 to ${MAX_ROLLOVER_PERIODS}`)
+        .min(1)
+        .max(MAX_ROLLOVER_PERIODS),
+      max: units.min(1, "must be at least 1").optional(),
+    })
+    .optional(),
+});
+
+/** The largest price, in the currency's smallest unit. Stripe takes at most eight digits. */
+export const MAX_MONEY = 99_999_999;
+const AMOUNT_RULE = "must be a whole number of the currency's smallest unit";
+const amount = z.int(AMOUNT_RULE).min(1).max(MAX_MONEY);
+const per = z.int("must be a whole number from 1 to 10^9").min(1).max(1_000_000_000);
+
+const tokenRate = z.int("must be a whole number from 0 to 10^9").min(0).max(1_000_000_000);
+/** The Zod schema of what an action costs: a number of units, or units for each `per` tokens. */
+export const costSchema = z.union(
+  [
+    units.min(1, "must be at least 1"),
+    z.strictObject({
+      input: tokenRate,
+      output: tokenRate,
+      cachedInput: tokenRate.optional(),
+      per: per.default(1),
+    }),
+  ],
+  { error: "must be a whole number of units, or { input, output, per } in whole numbers" },
+);
+
 const commonFields = {
   name,
   prompt: sentence,
@@ -66,6 +108,10 @@ const capability = z.discriminatedUnion("kind", [
     default: limit,
     period: z.enum(["day", "month", "year", "never"]),
     reset: z.enum(["anchor", "calendar"]).default("anchor"),
+    // By action.
+    costs: z.record(key, costSchema).optional(),
+    // What `per` units cost you, in the currency's smallest unit. Customers never see it.
+    unitCost: z.strictObject({ price: amount, per: per.default(1) }).optional(),
   }),
   z.strictObject({
     kind: z.literal("rate"),
@@ -78,10 +124,6 @@ const capability = z.discriminatedUnion("kind", [
 /** Every kind of capability. */
 export const KINDS = capability.options.map(({ shape }) => shape.kind.value);
 
-/** The largest price, in the currency's smallest unit. Stripe takes at most eight digits. */
-export const MAX_MONEY = 99_999_999;
-const AMOUNT_RULE = "must be a whole number of the currency's smallest unit";
-const amount = z.int(AMOUNT_RULE).min(1).max(MAX_MONEY);
 const price = z.strictObject({ month: amount, year: amount.optional() });
 // A lifetime plan has `once` alone, and is read as costing 0 a month.
 const planPrice = z
@@ -113,9 +155,7 @@ const plan = z.strictObject({
   // The price is for each member.
   perSeat: z.boolean().optional(),
   // By meter: what an owner may opt in to pay past the allowance, for each started `per` units.
-  overage: z
-    .record(z.string(), z.strictObject({ price: amount, per: z.int().min(1).max(1_000_000_000) }))
-    .optional(),
+  overage: z.record(z.string(), z.strictObject({ price: amount, per })).optional(),
   // No longer sold. Its subscribers keep it.
   retired: z.boolean().optional(),
   // Checked against each capability's kind in validate.ts.
@@ -163,7 +203,7 @@ export function pricingJsonSchema() {
   return z.toJSONSchema(file, { io: "input", unrepresentable: "any", target: "draft-7" });
 }
 
-/** Returns the Zod schema of what a plan, a promotion or an override may set this capability to. */
+/** Returns the Zod schema of what a promotion or an override may set this capability to. */
 export function valueSchema(of: Capability): z.ZodType<Value> {
   switch (of.kind) {
     case "gate":
@@ -177,6 +217,11 @@ export function valueSchema(of: Capability): z.ZodType<Value> {
     case "rate":
       return hardLimit;
   }
+}
+
+/** Returns the Zod schema for a plan's `value` of this capability. A meter's can also be per seat, and roll over. */
+export function planValueSchema(of: Capability, value: unknown): z.ZodType<Value> {
+  return of.kind === "meter" && typeof value === "object" && value !== null ? allowance : valueSchema(of);
 }
 
 /** The pricing after validation, with its defaults filled in. */
@@ -193,4 +238,8 @@ export type Tax = NonNullable<Catalog["tax"]>;
 export type Interval = (typeof INTERVALS)[number];
 export type Limit = number | "unlimited";
 export type SoftLimit = { limit: number; soft: boolean };
-export type Value = boolean | string | number | SoftLimit;
+export type Allowance = z.output<typeof allowance>;
+export type AllowanceInput = z.input<typeof allowance>;
+export type Value = boolean | string | number | Allowance;
+export type Meter = Extract<Capability, { kind: "meter" }>;
+export type Cost = z.output<typeof costSchema>;

@@ -1,8 +1,9 @@
 import { hasLimit } from "./kinds";
 import { isFree, planValue } from "./plans";
-import { type Catalog, catalogShape, type Value, valueSchema } from "./schema";
+import { type Catalog, catalogShape, planValueSchema, type Value } from "./schema";
 
 const MAX_ENTRIES = { capabilities: 100, plans: 50, addons: 15, packs: 20 } as const;
+const MAX_ACTIONS = 100;
 
 export type Mistake = { path: string; message: string };
 
@@ -31,12 +32,26 @@ export function parseCatalog(input: unknown): Catalog {
   const mistakes = [
     catalogMistakes,
     capabilityMistakes,
+    costMistakes,
     planMistakes,
+    valueMistakes,
     addonMistakes,
     usageBillingMistakes,
   ].flatMap((find) => [...find(catalog)]);
   if (mistakes.length > 0) throw new CatalogError(mistakes);
+  fillInAllowances(catalog);
   return catalog;
+}
+
+/** A plain `{ limit, soft }` stays as it was written, since the order of its keys is part of a version's fingerprint. */
+function fillInAllowances({ capabilities, plans }: Catalog) {
+  for (const { entitlements } of Object.values(plans)) {
+    for (const [key, capability] of Object.entries(capabilities)) {
+      const value = entitlements[key];
+      if (typeof value === "object" && (value.soft === undefined || value.perSeat || value.rollover))
+        entitlements[key] = planValueSchema(capability, value).parse(value);
+    }
+  }
 }
 
 /** Returns the capability with this key, or undefined. Any string is safe to pass, even "constructor". */
@@ -78,6 +93,22 @@ function* capabilityMistakes({ capabilities }: Catalog): Generator<Mistake> {
   }
 }
 
+function* costMistakes({ capabilities }: Catalog): Generator<Mistake> {
+  for (const [key, capability] of Object.entries(capabilities)) {
+    const path = `capabilities.${key}.costs`;
+    const costs = Object.entries((capability.kind === "meter" && capability.costs) || {});
+    if (costs.length > MAX_ACTIONS) yield { path, message: `can hold at most ${MAX_ACTIONS} actions` };
+    for (const [action, cost] of costs) {
+      if (typeof cost === "number") continue;
+      if (cost.input + cost.output === 0)
+        yield { path: `${path}.${action}`, message: "must charge for input or for output" };
+      // A hold for the worst case assumes that nothing is cached.
+      if ((cost.cachedInput ?? 0) > cost.input)
+        yield { path: `${path}.${action}.cachedInput`, message: "must not be more than input" };
+    }
+  }
+}
+
 function* planMistakes(catalog: Catalog): Generator<Mistake> {
   for (const [planKey, plan] of Object.entries(catalog.plans)) {
     if (plan.trial && !plan.price) {
@@ -93,12 +124,25 @@ function* planMistakes(catalog: Catalog): Generator<Mistake> {
     if (plan.retired && isFree(plan)) {
       yield { path: `plans.${planKey}.retired`, message: "only a plan with a price can be retired" };
     }
+  }
+}
+
+function* valueMistakes(catalog: Catalog): Generator<Mistake> {
+  for (const [planKey, plan] of Object.entries(catalog.plans)) {
     for (const [key, value] of Object.entries(plan.entitlements)) {
+      const path = `plans.${planKey}.entitlements.${key}`;
       const capability = findCapability(catalog, key);
-      const message = capability
-        ? valueSchema(capability).safeParse(value).error?.issues[0]?.message
-        : "is not a capability";
-      if (message) yield { path: `plans.${planKey}.entitlements.${key}`, message };
+      if (!capability) {
+        yield { path, message: "is not a capability" };
+        continue;
+      }
+      const { data, error } = planValueSchema(capability, value).safeParse(value);
+      for (const issue of error?.issues ?? [])
+        yield { path: [path, ...issue.path].join("."), message: issue.message };
+      if (capability.kind !== "meter" || typeof data !== "object" || !data.rollover) continue;
+      if (data.soft) yield { path: `${path}.rollover`, message: "needs a hard limit" };
+      if (capability.period === "never")
+        yield { path: `${path}.rollover`, message: "needs a meter that resets" };
     }
   }
 }

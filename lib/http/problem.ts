@@ -5,6 +5,7 @@ export const PROBLEMS = {
   invalid_request: [400, "Invalid request"],
   unauthenticated: [401, "Not authenticated"],
   limit_reached: [402, "Limit reached"],
+  budget_reached: [402, "Budget reached"],
   not_entitled: [403, "Not in your plan"],
   forbidden: [403, "Not allowed"],
   not_found: [404, "Not found"],

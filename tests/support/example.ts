@@ -92,3 +92,23 @@ export function pricingFile(folder: string, edit?: (draft) => void) {
   writeFileSync(file, JSON.stringify(examplePricing(edit)));
   return file;
 }
+
+/** For `pricing`: adds a `credits` meter with costs, a plan that gives it for each seat with rollover, and a pack. */
+export function sellCredits(draft) {
+  draft.capabilities.credits = of("meter", "Credits", 100, "for more credits each month", {
+    period: "month",
+    costs: { rewrite: 1, image: 10, chat: { input: 2, output: 8, cachedInput: 1, per: 1_000 } },
+    unitCost: { price: 40, per: 1_000 },
+  });
+  draft.plans.team = {
+    name: "Team",
+    price: monthly(20_00),
+    perSeat: true,
+    entitlements: {
+      ...limits(50, 50, 50_000, 100 * GB, 1_200, 1_000),
+      ...top,
+      credits: { limit: 5_000, perSeat: true, rollover: { periods: 1, max: 10_000 } },
+    },
+  };
+  draft.packs.credits_2k = { name: "2,000 credits", capability: "credits", amount: 2_000, price: 10_00 };
+}

@@ -17,15 +17,19 @@ export async function seatsAreStale(org: string): Promise<boolean> {
   return (await rows(db().from("stale_seats").select("org_id").eq("org_id", org))).length > 0;
 }
 
-/** Sets the plan's quantity in Stripe to the team's size. The proration goes on the next invoice. */
+/**
+ * Sets the plan's quantity in Stripe to the team's size, plus any departed member's seat whose credits were spent.
+ * The proration goes on the next invoice.
+ */
 export function syncSeats(orgId: string, by: By): Promise<void> {
   return withSubscriptionLock(orgId, by, async () => {
     const live = await readLiveSubscription(orgId);
     const { subscription, members } = live;
     // Any change to its items would discard an upgrade that is waiting to be paid.
     if (subscription.pending_update) return;
-    const resized = ({ plan, addons }: LineItems) => ({ plan: planLine(plan, members), addons });
-    const [held, scheduled] = [resized(live.held), live.scheduled && resized(live.scheduled)];
+    const resized = ({ plan, addons }: LineItems, seats: number) => ({ plan: planLine(plan, seats), addons });
+    const held = resized(live.held, await rows(db().rpc("seats_to_bill", { org: orgId })));
+    const scheduled = live.scheduled && resized(live.scheduled, members);
     const id = subscription.items.data.find(({ price }) => price.id === held.plan.price)?.id;
     const items = [{ id, quantity: held.plan.quantity }];
     // With someone else's schedule only this phase changes. The next one is corrected once it has started.

@@ -265,6 +265,47 @@ export type Database = {
           },
         ]
       }
+      budgets: {
+        Row: {
+          actor: string
+          capability: string
+          id: number
+          org_id: string
+          reason: string
+          scope: Database["public"]["Enums"]["budget_scope"]
+          subject_id: string | null
+          units: number | null
+        }
+        Insert: {
+          actor: string
+          capability: string
+          id?: never
+          org_id: string
+          reason: string
+          scope: Database["public"]["Enums"]["budget_scope"]
+          subject_id?: string | null
+          units?: number | null
+        }
+        Update: {
+          actor?: string
+          capability?: string
+          id?: never
+          org_id?: string
+          reason?: string
+          scope?: Database["public"]["Enums"]["budget_scope"]
+          subject_id?: string | null
+          units?: number | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "budgets_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       cancellations: {
         Row: {
           cancelled_at: string
@@ -455,6 +496,38 @@ export type Database = {
           },
         ]
       }
+      departure_periods: {
+        Row: {
+          capability: string
+          org_id: string
+          per_seat: number
+          period_end: string | null
+          period_start: string
+        }
+        Insert: {
+          capability: string
+          org_id: string
+          per_seat: number
+          period_end?: string | null
+          period_start: string
+        }
+        Update: {
+          capability?: string
+          org_id?: string
+          per_seat?: number
+          period_end?: string | null
+          period_start?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "departure_periods_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       drifts: {
         Row: {
           created_at: string
@@ -495,6 +568,47 @@ export type Database = {
             columns: ["run_id"]
             isOneToOne: false
             referencedRelation: "reconciliation_runs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
+      ended_periods: {
+        Row: {
+          allowance: number
+          brought: Json | null
+          capability: string
+          lasts: number | null
+          max_units: number | null
+          org_id: string
+          period_end: string
+          period_start: string
+        }
+        Insert: {
+          allowance: number
+          brought?: Json | null
+          capability: string
+          lasts?: number | null
+          max_units?: number | null
+          org_id: string
+          period_end: string
+          period_start: string
+        }
+        Update: {
+          allowance?: number
+          brought?: Json | null
+          capability?: string
+          lasts?: number | null
+          max_units?: number | null
+          org_id?: string
+          period_end?: string
+          period_start?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "ended_periods_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
             referencedColumns: ["id"]
           },
         ]
@@ -953,6 +1067,35 @@ export type Database = {
             columns: ["event_id"]
             isOneToOne: false
             referencedRelation: "org_events"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
+      member_changes: {
+        Row: {
+          change: number
+          changed_at: string
+          id: number
+          org_id: string
+        }
+        Insert: {
+          change: number
+          changed_at?: string
+          id?: never
+          org_id: string
+        }
+        Update: {
+          change?: number
+          changed_at?: string
+          id?: never
+          org_id?: string
+        }
+        Relationships: [
+          {
+            foreignKeyName: "member_changes_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
             referencedColumns: ["id"]
           },
         ]
@@ -2179,6 +2322,47 @@ export type Database = {
           },
         ]
       }
+      usage_by: {
+        Row: {
+          action: string | null
+          api_key_id: string | null
+          capability: string
+          id: number
+          org_id: string
+          period_start: string
+          used: number
+          user_id: string | null
+        }
+        Insert: {
+          action?: string | null
+          api_key_id?: string | null
+          capability: string
+          id?: never
+          org_id: string
+          period_start: string
+          used: number
+          user_id?: string | null
+        }
+        Update: {
+          action?: string | null
+          api_key_id?: string | null
+          capability?: string
+          id?: never
+          org_id?: string
+          period_start?: string
+          used?: number
+          user_id?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "usage_by_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       usage_days: {
         Row: {
           capability: string
@@ -2269,10 +2453,12 @@ export type Database = {
       }
       usage_ledger: {
         Row: {
+          action: string | null
           amount: number
           api_key_id: string | null
           capability: string
           charged: boolean
+          cost: Json | null
           excess_refused: boolean | null
           held_until: string | null
           id: string
@@ -2280,15 +2466,18 @@ export type Database = {
           occurred_at: string
           org_id: string
           period_start: string
+          quantity: Json | null
           settled_amount: number | null
           status: Database["public"]["Enums"]["call_status"]
           user_id: string | null
         }
         Insert: {
+          action?: string | null
           amount: number
           api_key_id?: string | null
           capability: string
           charged: boolean
+          cost?: Json | null
           excess_refused?: boolean | null
           held_until?: string | null
           id: string
@@ -2296,15 +2485,18 @@ export type Database = {
           occurred_at: string
           org_id: string
           period_start: string
+          quantity?: Json | null
           settled_amount?: number | null
           status: Database["public"]["Enums"]["call_status"]
           user_id?: string | null
         }
         Update: {
+          action?: string | null
           amount?: number
           api_key_id?: string | null
           capability?: string
           charged?: boolean
+          cost?: Json | null
           excess_refused?: boolean | null
           held_until?: string | null
           id?: string
@@ -2312,6 +2504,7 @@ export type Database = {
           occurred_at?: string
           org_id?: string
           period_start?: string
+          quantity?: Json | null
           settled_amount?: number | null
           status?: Database["public"]["Enums"]["call_status"]
           user_id?: string | null
@@ -2943,6 +3136,10 @@ export type Database = {
         }
         Returns: number
       }
+      end_periods: {
+        Args: { meter: string; org: string; periods: Json }
+        Returns: undefined
+      }
       end_unbacked_grants: {
         Args: { actor: string; cause: string; org: string }
         Returns: undefined
@@ -3248,6 +3445,20 @@ export type Database = {
           reason: string
         }[]
       }
+      seats_to_bill: { Args: { org: string }; Returns: number }
+      set_budget: {
+        Args: {
+          actor: string
+          cause: string
+          for_scope: Database["public"]["Enums"]["budget_scope"]
+          meter: string
+          new_units?: number
+          org: string
+          subject?: string
+          why: string
+        }
+        Returns: undefined
+      }
       set_operator: {
         Args: {
           actor: string
@@ -3297,12 +3508,19 @@ export type Database = {
         Returns: undefined
       }
       settle_hold: {
-        Args: { hold_id: string; org: string; real_amount: number }
+        Args: {
+          hold_id: string
+          org: string
+          real_amount: number
+          real_quantity?: Json
+        }
         Returns: {
+          action: string | null
           amount: number
           api_key_id: string | null
           capability: string
           charged: boolean
+          cost: Json | null
           excess_refused: boolean | null
           held_until: string | null
           id: string
@@ -3310,6 +3528,7 @@ export type Database = {
           occurred_at: string
           org_id: string
           period_start: string
+          quantity: Json | null
           settled_amount: number | null
           status: Database["public"]["Enums"]["call_status"]
           user_id: string | null
@@ -3364,6 +3583,7 @@ export type Database = {
     }
     Enums: {
       abuse_kind: "spike" | "mailbox" | "network" | "device"
+      budget_scope: "member" | "key"
       call_status: "used" | "void" | "confirmed" | "refunded"
       cycle_kind: "time_zone" | "paid" | "trial_end"
       drift_direction: "too_much" | "too_little"
@@ -3509,6 +3729,7 @@ export const Constants = {
   public: {
     Enums: {
       abuse_kind: ["spike", "mailbox", "network", "device"],
+      budget_scope: ["member", "key"],
       call_status: ["used", "void", "confirmed", "refunded"],
       cycle_kind: ["time_zone", "paid", "trial_end"],
       drift_direction: ["too_much", "too_little"],

@@ -1,5 +1,6 @@
 import { ProblemError } from "@/lib/http/problem";
-import { type Call, type Charge, type DebitOutcome, debit } from "@/lib/metering/calls";
+import { type BudgetUse, findBudget } from "@/lib/metering/budgets";
+import { type Call, type Charge, type DebitOutcome, debit, requestOf } from "@/lib/metering/calls";
 import { recordCorrection } from "@/lib/metering/corrections";
 import { drainSoon } from "@/lib/metering/drain-soon";
 import { findByIdempotencyKey, record } from "@/lib/metering/ledger";
@@ -21,26 +22,36 @@ export type DebitResult = {
   snapshot: MemorySnapshot | null;
   used: number;
   charge?: Charge;
+  /** With `refused`: the units that were left, and the budget if it was one that refused. */
+  room?: number;
+  budget?: BudgetUse;
 };
 
+/** Nothing is debited under another snapshot than a guard has `checked`, or another catalog than the call was `pricedAt`. */
+type Conditions = { checked?: MemorySnapshot; pricedAt?: number };
+
 /**
- * Debits a meter, in one request to Redis unless the snapshot is stale. A guard passes the snapshot that it has
- * `checked`, and nothing is debited under any other. While Redis is down, only a meter with no hard limit can be used.
+ * Debits a meter, in one request to Redis unless the snapshot is stale.
+ * While Redis is down, only a call with no hard limit and no budget is allowed.
  */
 export async function debitWithFallback(
   orgId: string,
   call: Call,
-  checked?: MemorySnapshot,
+  conditions: Conditions = {},
 ): Promise<DebitResult> {
   try {
-    return await debitWithRetry(orgId, call, checked);
+    return await debitWithRetry(orgId, call, conditions);
   } catch (error) {
     if (!isOutage(error, "Redis")) throw error;
-    return recordWithoutRedis(orgId, call, checked, error);
+    return recordWithoutRedis(orgId, call, conditions, error);
   }
 }
 
-async function debitWithRetry(orgId: string, call: Call, checked?: MemorySnapshot): Promise<DebitResult> {
+async function debitWithRetry(
+  orgId: string,
+  call: Call,
+  { checked, pricedAt }: Conditions,
+): Promise<DebitResult> {
   let voidedIds: string[] | "unknown" | undefined;
   let stale = isStale(orgId);
   for (let tries = 0; tries < 5; tries++) {
@@ -52,19 +63,20 @@ async function debitWithRetry(orgId: string, call: Call, checked?: MemorySnapsho
       if (period.end !== null && period.end <= call.at) break;
     }
     const known = checked ?? getCached(orgId);
-    const { outcome, used, charge, newSnapshot } = await debit(orgId, call, {
+    const { outcome, used, charge, room, budget, newSnapshot } = await debit(orgId, call, {
       digest: known?.digest,
       mustMatch: Boolean(checked),
+      pricedAt,
       voidedIds,
     });
     stale = outcome === "stale";
     if (outcome === "stale") continue;
-    if (outcome === "conflict") throw keyConflict();
+    if (outcome === "conflict") throw keyConflict(call);
     if (charge) drainSoon(orgId);
     const snapshot = newSnapshot
       ? parseSnapshot(orgId, newSnapshot)
       : (known ?? (await currentSnapshot(orgId)));
-    if (outcome !== "ask_ledger") return { outcome, snapshot, used, charge };
+    if (outcome !== "ask_ledger") return { outcome, snapshot, used, charge, room, budget };
     if (voidedIds === "unknown")
       throw new Outage("Postgres", "An earlier try with this key may have been voided");
 
@@ -83,7 +95,7 @@ async function debitWithRetry(orgId: string, call: Call, checked?: MemorySnapsho
 async function recordWithoutRedis(
   orgId: string,
   call: Call,
-  checked: MemorySnapshot | undefined,
+  { checked, pricedAt }: Conditions,
   outage: Outage,
 ): Promise<DebitResult> {
   let recordedAsUsed = false;
@@ -92,13 +104,17 @@ async function recordWithoutRedis(
     const snapshot = parseSnapshot(orgId, loaded);
     const used = loaded.used[call.capability] ?? 0;
     const meter = loaded.meters.find(({ capability }) => capability === call.capability);
-    if (!meter || (checked && checked.digest !== loaded.digest))
+    if (
+      !meter ||
+      (checked && checked.digest !== loaded.digest) ||
+      (pricedAt && pricedAt !== loaded.catalogVersion)
+    )
       return { outcome: "snapshot_changed", snapshot, used };
 
     const earlier = await findEarlierCalls(orgId, call);
     if (earlier?.charge) return { outcome: "replayed", snapshot, used, charge: earlier.charge };
-    // Without the counter, nothing can tell whether a hard limit has room.
-    if (meter.ceiling !== null) throw outage;
+    // Without the counters, nothing can tell whether a hard limit or a budget has room.
+    if (meter.ceiling !== null || findBudget(loaded.budgets, call.capability, call)) throw outage;
 
     const charge = { call, periodStart: meter.period.start };
     await record(orgId, [{ ...charge, status: "used" }]);
@@ -115,14 +131,14 @@ async function findEarlierCalls(orgId: string, call: Call) {
   if (!call.keyHash) return undefined;
   const earlier = await findByIdempotencyKey(orgId, call.keyHash, call.at);
   const first = earlier.charge?.call ?? call;
-  if (first.capability !== call.capability || first.amount !== call.amount) throw keyConflict();
+  if (first.capability !== call.capability || requestOf(first) !== requestOf(call)) throw keyConflict(call);
   // A drain may already have recorded this very call. That is no replay: the caller still has to allow or void it.
   return earlier.charge?.call.id === call.id ? undefined : earlier;
 }
 
-function keyConflict() {
+function keyConflict({ action }: Call) {
   return new ProblemError(
     "conflict",
-    "This idempotency key was already used with another capability or amount.",
+    `This idempotency key was already used with another ${action ? "capability, action or quantity" : "capability or amount"}.`,
   );
 }

@@ -6,6 +6,7 @@ import { inBackground } from "@/lib/runtime/background";
 import { log } from "@/lib/runtime/log";
 import { perProcess } from "@/lib/runtime/per-process";
 import type { CheckContext } from "./evaluate";
+import { unitsIn } from "./rollover";
 import type { Problem } from "./types";
 
 // Checks are summed in memory and written after the response, so logging does not slow a check down.
@@ -108,7 +109,7 @@ export function recordRefusal(context: CheckContext, { capability, code, detail,
     last_at: at,
     reason: detail,
     used: code === "limit_reached" ? used : null,
-    ceiling: typeof limit === "number" ? limit : null,
+    ceiling: typeof limit === "number" ? limit + unitsIn(snapshot.rollover[capability]) : null,
     period_start: start === undefined ? null : new Date(start).toISOString(),
   });
   recordExposures(

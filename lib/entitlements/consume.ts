@@ -1,13 +1,12 @@
-import { createHash, randomUUID } from "node:crypto";
-import { type Limit, limitOf, MAX_UNITS, type MeterKey } from "@/lib/catalog";
+import { type Limit, limitOf, type MeterKey } from "@/lib/catalog";
 import { withRedisBudget } from "@/lib/clients/redis";
-import { isUuid, toOrgId } from "@/lib/http/input";
-import { invalid } from "@/lib/http/problem";
+import { toOrgId } from "@/lib/http/input";
 import { type Call, type Charge, credit } from "@/lib/metering/calls";
 import { recordCorrection } from "@/lib/metering/corrections";
 import { drain, QUICK_DRAIN } from "@/lib/metering/drain";
 import { record } from "@/lib/metering/ledger";
 import { ignoreOutage } from "@/lib/runtime/outage";
+import { debitAction } from "./actions";
 import { type DebitResult, debitWithFallback } from "./charge";
 import { recordCheck } from "./check-log";
 import {
@@ -18,21 +17,10 @@ import {
   resolvedValueOf,
   toIso,
 } from "./evaluate";
-import { limitRefusal, usageWarning } from "./refusals";
+import { type ConsumeOptions, newCall } from "./new-call";
+import { budgetRefusal, limitRefusal, usageWarning } from "./refusals";
 import { invalidate } from "./snapshot-cache";
 import type { Problem } from "./types";
-
-export const MAX_KEY_LENGTH = 255;
-
-export type ConsumeOptions = {
-  /** A whole number from 1 to 10^15. The default is 1. */
-  amount?: number;
-  /** An idempotency key: calls with the same one within 24 hours are charged once. Pass one only if the work is also done once. */
-  key?: string;
-  /** Who used it, for the ledger. */
-  userId?: string;
-  apiKeyId?: string;
-};
 
 /** What `consume` decided. It is plain data, so it can pass between a job's steps. `charge` is for `refund`. */
 export type Decision = {
@@ -50,7 +38,7 @@ export type Decision = {
 } & ({ allowed: true; problem: null; charge: Charge } | { allowed: false; problem: Problem; charge: null });
 
 /**
- * Uses `amount` units of a meter: all of them or, if they do not fit, none.
+ * Uses `amount` units of a meter, or what an `action` costs: all of them or, if they do not fit, none.
  *
  * Returns a Decision. A refusal does not throw: `allowed` is false, and `problem` says why.
  * Throws a ProblemError for a bad option, an unknown org, or a `key` that was used with another meter or amount,
@@ -59,21 +47,24 @@ export type Decision = {
  * @example
  * const decision = await consume(orgId, "api_calls", { amount: 5, key: jobId });
  * if (!decision.allowed) return problemResponse(decision.problem);
+ * await consume(orgId, "credits", { action: "image", userId });
  */
-export async function consume(
+export async function consume<K extends MeterKey>(
   orgId: string,
-  capability: MeterKey,
-  options?: ConsumeOptions,
+  capability: K,
+  options?: ConsumeOptions<NoInfer<K>>,
 ): Promise<Decision> {
   return consumeCall(orgId, newCall(capability, options));
 }
 
-/** `consume` for a call that is already built, such as a hold. */
-export function consumeCall(givenId: string, call: Call): Promise<Decision> {
+/** `consume` for a call that is already built, such as a hold. `debitAction` describes `minOutput`. */
+export function consumeCall(givenId: string, asked: Call, minOutput?: number): Promise<Decision> {
   return withRedisBudget(async () => {
     const started = performance.now();
     const orgId = toOrgId(givenId);
-    const result = await debitWithFallback(orgId, call);
+    const { call, result } = asked.quantity
+      ? await debitAction(orgId, asked, minOutput)
+      : { call: asked, result: await debitWithFallback(orgId, asked) };
     const context = await checkContextOf(orgId, result.snapshot);
     const decision = toDecision(context, call, result);
     recordCheck(context, [call.capability], decision.problem, started);
@@ -115,28 +106,10 @@ export async function refund({ orgId, charge, replayed }: Decision): Promise<voi
   }
 }
 
-/** Validates the options, and gives the call its id and time. */
-export function newCall(
-  capability: string,
-  { amount = 1, key, userId, apiKeyId }: ConsumeOptions = {},
-): Call {
-  if (!Number.isInteger(amount) || amount < 1 || amount > MAX_UNITS) {
-    throw invalid("amount", "must be a whole number from 1 to 10^15.");
-  }
-  if (key !== undefined && (key.length === 0 || key.length > MAX_KEY_LENGTH)) {
-    throw invalid("key", `must have 1 to ${MAX_KEY_LENGTH} characters.`);
-  }
-  // Checked here, because the ledger would refuse them only after the response.
-  if (userId !== undefined && !isUuid(userId)) throw invalid("userId", "must be a UUID.");
-  if (apiKeyId !== undefined && !isUuid(apiKeyId)) throw invalid("apiKeyId", "must be a UUID.");
-  const keyHash = key && createHash("sha256").update(key).digest("base64url");
-  return { id: randomUUID(), capability, amount, at: Date.now(), keyHash, userId, apiKeyId };
-}
-
 export function toDecision(
   context: CheckContext,
   call: Call,
-  { outcome, used, charge }: DebitResult,
+  { outcome, used, charge, budget }: DebitResult,
 ): Decision {
   const { capability, amount } = call;
   capabilityOf(context, capability, ["meter"]);
@@ -147,7 +120,9 @@ export function toDecision(
       ? { allowed: true, problem: null, charge }
       : {
           allowed: false,
-          problem: limitRefusal(context, capability, { used, amount, limit }),
+          problem: budget
+            ? budgetRefusal(context, capability, budget, amount)
+            : limitRefusal(context, capability, { used, amount, limit }),
           charge: null,
         }),
     orgId: context.orgId,

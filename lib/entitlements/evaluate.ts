@@ -36,7 +36,7 @@ export function remainingOf(limit: Limit, used: number): Limit {
   return limit === "unlimited" ? limit : Math.max(limit - used, 0);
 }
 
-/** What is left of a count or a meter, with the packs and pay-as-you-go that it has. */
+/** What is left of a count or a meter, with the rollover, packs and pay-as-you-go that it has. */
 export function remainingWithFunding(
   { snapshot }: CheckContext,
   key: string,
@@ -62,6 +62,8 @@ export function entitlementOf(context: CheckContext, key: string, usage = 0): En
   const limit = hasLimit(kind) ? limitOf(value) : null;
   const used = hasUsage(kind) ? usage : null;
   const remaining = limit === null || used === null ? null : remainingWithFunding(context, key, limit, used);
+  const perSeat = context.snapshot.perSeat[key];
+  const rollover = rolloverLeft(context, key, usage);
   return {
     kind,
     allowed: limit === null ? value !== false : soft || (remaining ?? limit) !== 0,
@@ -74,6 +76,17 @@ export function entitlementOf(context: CheckContext, key: string, usage = 0): En
     remaining,
     resetsAt: toIso(context.snapshot.periods[key]?.end),
     ...(fromAddons > 0 && { fromAddons }),
+    ...(perSeat ? { perSeat } : {}),
+    ...(rollover.length > 0 && { rollover }),
     ...(typeof limit === "number" && beyond > 0 && { ceiling: limit + beyond }),
   };
+}
+
+function rolloverLeft({ snapshot }: CheckContext, key: string, used: number) {
+  let soFar = 0;
+  return (snapshot.rollover[key] ?? []).map(({ units, expiresAt }) => {
+    soFar += units;
+    const remaining = Math.min(Math.max(soFar - used, 0), units);
+    return { units, remaining, expiresAt: new Date(expiresAt).toISOString() };
+  });
 }

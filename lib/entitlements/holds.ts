@@ -1,4 +1,4 @@
-import { MAX_UNITS, type MeterKey } from "@/lib/catalog";
+import { affordableOutput, costSchema, type MeterKey, type Quantity } from "@/lib/catalog";
 import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
 import { isUuid, toOrgId } from "@/lib/http/input";
@@ -6,15 +6,26 @@ import { invalid, ProblemError } from "@/lib/http/problem";
 import { IDEMPOTENCY_TTL_MS } from "@/lib/metering/calls";
 import { drain, QUICK_DRAIN } from "@/lib/metering/drain";
 import { ignoreOutage } from "@/lib/runtime/outage";
-import { type ConsumeOptions, consume, consumeCall, type Decision, newCall } from "./consume";
+import { checkedUnits } from "./actions";
+import { consumeCall, type Decision } from "./consume";
 import { STALE_AFTER_MS } from "./load-snapshot";
+import { type ConsumeOptions, checkWhole, newCall, readQuantity } from "./new-call";
 import { refreshOrg } from "./snapshot-cache";
 
 /** The longest `ttlSeconds` that `reserve` takes: one day. */
 export const MAX_HOLD_SECONDS = 86_400;
 
 /** What `reserve` decided. `id` is for `settle` and `release`. */
-export type Reservation = Decision & ({ allowed: true; id: string } | { allowed: false; id: null });
+export type Reservation = Decision & {
+  /** Set on a hold for `tokens`: how many output tokens it pays for. */
+  maxOutput?: number;
+} & ({ allowed: true; id: string } | { allowed: false; id: null });
+
+type HoldOptions = {
+  ttlSeconds?: number;
+  /** With `tokens`: if they do not all fit, holds what is left, as long as that pays for this many output tokens. */
+  minOutput?: number;
+};
 
 /** `uncharged` is what the real amount exceeded the hold by, if the meter had no room for it. */
 export type Settlement = { charged: number; uncharged: number };
@@ -30,45 +41,53 @@ export type Settlement = { charged: number; uncharged: number };
  * const hold = await reserve(orgId, "api_calls", { amount: 800 });
  * if (hold.allowed) await settle(orgId, hold.id, await doWork());
  */
-export async function reserve(
+export async function reserve<K extends MeterKey>(
   orgId: string,
-  capability: MeterKey,
-  { ttlSeconds = 300, ...options }: ConsumeOptions & { ttlSeconds?: number },
+  capability: K,
+  { ttlSeconds = 300, minOutput, ...options }: ConsumeOptions<NoInfer<K>> & HoldOptions,
 ): Promise<Reservation> {
   if (!Number.isInteger(ttlSeconds) || ttlSeconds < 1 || ttlSeconds > MAX_HOLD_SECONDS) {
     throw invalid("ttlSeconds", `must be a whole number from 1 to ${MAX_HOLD_SECONDS}.`);
+  }
+  if (minOutput !== undefined) {
+    checkWhole("minOutput", minOutput, 1);
+    if (!options.tokens) throw invalid("minOutput", "can be given only with tokens.");
   }
   const { keyHash, ...call } = newCall(capability, options);
   // The prefix keeps a hold apart from a `consume` that has the same idempotency key.
   const hold = { ...call, keyHash: keyHash && `hold-${keyHash}`, heldUntil: call.at + ttlSeconds * 1_000 };
   return withRedisBudget(async () => {
-    const decision = await consumeCall(orgId, hold);
+    const decision = await consumeCall(orgId, hold, minOutput);
     if (!decision.allowed) return { ...decision, id: null };
     // The snapshot must know when the hold ends. For a longer hold, a regular reload comes in time.
     if (ttlSeconds * 1_000 <= STALE_AFTER_MS) await refreshOrg(decision.orgId);
     else await ignoreOutage("Postgres", drainHolds(decision.orgId));
-    const { id } = decision.charge.call;
+    const { id, amount, cost, quantity } = decision.charge.call;
     if (decision.replayed) await ignoreOutage("Postgres", refuseIfFreed(decision.orgId, id));
-    return { ...decision, id };
+    const maxOutput = cost && quantity?.tokens && affordableOutput(cost, quantity.tokens, amount);
+    return { ...decision, id, ...(maxOutput !== undefined && { maxOutput }) };
   });
 }
 
 /**
  * Ends a hold: charges the real amount, and frees the rest. Repeating it with the same amount changes nothing.
+ * For an action's hold, pass its real `{ count }` or `{ tokens }`, which are charged at the cost that it was reserved at.
  *
  * Returns what was `charged`. An amount over the hold is charged only if the meter has room for all of the excess,
  * which otherwise comes back as `uncharged`. Throws a ProblemError for a bad argument,
  * and a DatabaseError if the hold does not exist (PT404), has expired or was settled at another amount (PT409).
  */
-export async function settle(givenId: string, holdId: string, amount: number): Promise<Settlement> {
+export async function settle(givenId: string, holdId: string, real: number | Quantity): Promise<Settlement> {
   const orgId = toOrgId(givenId);
   if (!isUuid(holdId)) throw invalid("holdId", "must be a hold's id, which is a UUID.");
-  if (!Number.isInteger(amount) || amount < 0 || amount > MAX_UNITS) {
-    throw invalid("amount", "must be a whole number from 0 to 10^15.");
-  }
+  const given = real && typeof real === "object" ? readQuantity(real, 0) : checkWhole("amount", real, 0);
   return withRedisBudget(async () => {
     await drainHolds(orgId);
-    const hold = await rows(db().rpc("settle_hold", { org: orgId, hold_id: holdId, real_amount: amount }));
+    const amount = typeof given === "number" ? given : checkedUnits(await costOfHold(orgId, holdId), given);
+    const real_quantity = typeof given === "number" ? undefined : given;
+    const hold = await rows(
+      db().rpc("settle_hold", { org: orgId, hold_id: holdId, real_amount: amount, real_quantity }),
+    );
     const excess = amount - hold.amount;
     if (excess < 0) await refreshOrg(orgId);
     const refused = { charged: hold.amount, uncharged: excess };
@@ -76,12 +95,13 @@ export async function settle(givenId: string, holdId: string, amount: number): P
     // After a day the idempotency key below has expired, so a repeat must not consume the excess again.
     if (excess <= 0 || Date.parse(hold.held_until ?? "") < Date.now() - IDEMPOTENCY_TTL_MS)
       return { charged: amount, uncharged: 0 };
-    const { allowed } = await consume(orgId, hold.capability as MeterKey, {
+    const rest = newCall(hold.capability, {
       amount: excess,
       key: `beyond hold ${hold.id}`,
       userId: hold.user_id ?? undefined,
       apiKeyId: hold.api_key_id ?? undefined,
     });
+    const { allowed } = await consumeCall(orgId, { ...rest, action: hold.action ?? undefined });
     if (allowed) return { charged: amount, uncharged: 0 };
     // Remember the refusal, or a repeat would consume the excess once the meter had room.
     await rows(ledger().update({ excess_refused: true }).match({ org_id: orgId, id: hold.id }));
@@ -98,6 +118,13 @@ export async function release(orgId: string, holdId: string): Promise<void> {
 }
 
 const ledger = () => db().from("usage_ledger");
+
+async function costOfHold(org_id: string, id: string) {
+  const [hold] = await rows(ledger().select("cost, held_until").match({ org_id, id }));
+  if (!hold?.held_until) throw new ProblemError("not_found", "There is no such hold.");
+  if (!hold.cost) throw invalid("amount", "must be given, since this hold was not made for an action.");
+  return costSchema.parse(hold.cost);
+}
 
 /** Replaying a hold that was released or has expired would start work that has no units set aside and cannot be settled. */
 async function refuseIfFreed(org_id: string, id: string) {

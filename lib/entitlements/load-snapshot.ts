@@ -1,13 +1,16 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
 import type { Catalog } from "@/lib/catalog";
+import { isFromSuspension } from "@/lib/catalog/suspension";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
 import { cycleShape, periodAt } from "@/lib/metering/periods";
 import { NEVER, type PostgresSnapshot } from "@/lib/metering/state";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { catalogVersion } from "./catalog";
+import { budgetFields, type CreditState, creditState } from "./credit-state";
 import { meterFunding } from "./meter-funding";
+import { lotsOf, recordPeriods, unitsIn, unrecordedPeriods } from "./rollover";
 import { defaultOf, resolvedOrg, snapshotJson } from "./snapshot";
 
 /** After this long a snapshot is loaded again, which repairs a lost update and picks up a new catalog. */
@@ -44,6 +47,7 @@ const replyShape = z.object({
   at: z.number(),
   catalogVersion: z.number("No pricing is published. Run: npm run pricing -- push"),
   personal: z.boolean().optional(),
+  credits: creditState,
   org: orgRow.nullable(),
 });
 
@@ -53,6 +57,7 @@ const NO_ORG = {
   digest: "none",
   expiresAt: NEVER,
   used: {},
+  budgets: {},
   meters: [],
   drainedTo: "0-0",
   lastKeyedAt: null,
@@ -60,14 +65,23 @@ const NO_ORG = {
 };
 
 /** Asks the SQL resolver what an org has now, and works out its meters' periods and ceilings. */
-export async function loadSnapshot(orgId: string): Promise<PostgresSnapshot> {
+export async function loadSnapshot(orgId: string, tries = 3): Promise<PostgresSnapshot> {
   const now = Date.now();
   const query = db().rpc("org_snapshot", { org: orgId, caller_time: new Date(now).toISOString() });
-  const { org, version, at, ...reply } = replyShape.parse(await rows(query.abortSignal(checkDeadline())));
-  if (!org) return { ...NO_ORG, version, staleAt: now + STALE_AFTER_MS };
+  const { org, version, at, credits, ...reply } = replyShape.parse(
+    await rows(query.abortSignal(checkDeadline())),
+  );
+  if (!org)
+    return { ...NO_ORG, version, catalogVersion: reply.catalogVersion, staleAt: now + STALE_AFTER_MS };
   if (org.hasUnsentEvents) sendEventsSoon(orgId);
 
-  const meters = metersOf(org, await catalogVersion(reply.catalogVersion), at);
+  const meters = metersOf(org, credits, await catalogVersion(reply.catalogVersion), at);
+  const behind = meters.filter(({ unrecorded }) => unrecorded.length > 0);
+  if (behind.length > 0 && tries > 1) {
+    for (const { capability, unrecorded } of behind) await recordPeriods(orgId, capability, unrecorded);
+    return loadSnapshot(orgId, tries - 1);
+  }
+
   const byMeter = <Field extends keyof (typeof meters)[number]>(field: Field) =>
     Object.fromEntries(meters.map((meter) => [meter.capability, meter[field]]));
   const snapshot = snapshotJson.parse({
@@ -78,6 +92,8 @@ export async function loadSnapshot(orgId: string): Promise<PostgresSnapshot> {
     funding: byMeter("funding"),
     unspent: byMeter("unspent"),
     periods: byMeter("period"),
+    rollover: byMeter("rollover"),
+    perSeat: byMeter("perSeat"),
   });
 
   const expiresAt = Math.min(
@@ -92,6 +108,7 @@ export async function loadSnapshot(orgId: string): Promise<PostgresSnapshot> {
   return {
     orgExists: true,
     version,
+    catalogVersion: reply.catalogVersion,
     json: JSON.stringify(snapshot),
     // Without the counts, which change with every insert and decide no check.
     digest: createHash("sha256")
@@ -101,23 +118,36 @@ export async function loadSnapshot(orgId: string): Promise<PostgresSnapshot> {
     expiresAt,
     meters,
     used: byMeter("used"),
+    budgets: budgetFields(credits, snapshot.periods),
     drainedTo: org.drainedTo,
     lastKeyedAt: org.lastKeyedAt,
     lastDirectKeyedAt: org.lastDirectKeyedAt,
   };
 }
 
-function metersOf(org: z.infer<typeof orgRow>, catalog: Catalog, at: number) {
+function metersOf(org: z.infer<typeof orgRow>, credits: CreditState, catalog: Catalog, at: number) {
   return Object.entries(catalog.capabilities).flatMap(([key, capability]) => {
     if (capability.kind !== "meter") return [];
     const period = periodAt(capability, org.cycles, at);
+    const entitlement = org.values[key] ?? defaultOf(capability);
+    const meter = { rule: capability, cycles: org.cycles, period, allowance: credits.allowances[key] };
+    const rollover = isFromSuspension(entitlement) || entitlement.value === "unlimited" ? [] : lotsOf(meter);
     const funding = meterFunding({
-      entitlement: org.values[key] ?? defaultOf(capability),
+      entitlement,
+      carried: unitsIn(rollover),
       periodStart: period.start,
       totals: org.totals.filter((total) => total.capability === key),
       holds: org.holds.filter((hold) => hold.capability === key),
       balance: org.room[key]?.units ?? 0,
     });
-    return { capability: key, period, ...funding };
+    return {
+      capability: key,
+      period,
+      ...funding,
+      rollover,
+      unrecorded: unrecordedPeriods(meter),
+      perSeat: (["plan", "trial", "addon"].includes(entitlement.source) && meter.allowance?.perSeat) || 0,
+      budgeted: credits.budgets.some((budget) => budget.capability === key),
+    };
   });
 }

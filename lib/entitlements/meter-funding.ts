@@ -4,6 +4,8 @@ import type { ResolvedValue } from "./snapshot";
 /** One meter of one org, as the ledger has it. `start` is the start of the period that a row belongs to. */
 type MeterLedger = {
   entitlement: Pick<ResolvedValue, "value" | "soft" | "source">;
+  /** The units that rolled over into the current period. */
+  carried?: number;
   /** The start of the current period. */
   periodStart: number;
   /** `funded` is the part of `used` that packs and pay-as-you-go have paid for. */
@@ -15,13 +17,13 @@ type MeterLedger = {
 };
 
 /**
- * Works out how far packs and pay-as-you-go let a meter go in its current period.
+ * Works out how far rollover, packs and pay-as-you-go let a meter go in its current period.
  *
  * With a limit of 1,000, 1,200 used, and a pack of 500 that has paid for 200 of them, `unspent` is 300,
  * `funding` and `beyond` are 500, and the `ceiling` is 1,500. snapshot.ts describes the first three.
  */
 export function meterFunding(ledger: MeterLedger) {
-  const { entitlement, periodStart, holds, balance } = ledger;
+  const { entitlement, periodStart, holds, balance, carried = 0 } = ledger;
   const limit = typeof entitlement.value === "number" ? entitlement.value : null;
   const hardLimit = entitlement.soft ? null : limit;
   const { used, funded } = totalOf(ledger, periodStart);
@@ -29,10 +31,10 @@ export function meterFunding(ledger: MeterLedger) {
 
   const reserved = hardLimit === null ? 0 : reservedByEarlierHolds(ledger, hardLimit);
   const unspent = suspended ? 0 : Math.max(balance - reserved, 0);
-  const funding = suspended ? 0 : funded + unspent;
+  const funding = suspended ? 0 : carried + funded + unspent;
   // After a downgrade, usage can be over the limit though no pack paid for it. It must not use up a pack either.
-  const unfundedOverLimit = limit === null ? 0 : Math.max(used - funded - limit, 0);
-  const beyond = limit !== null && funding > 0 ? funding + unfundedOverLimit : 0;
+  const unfundedOverLimit = limit === null ? 0 : Math.max(used - funded - carried - limit, 0);
+  const beyond = limit === null ? 0 : funding + (funding > carried ? unfundedOverLimit : 0);
 
   return {
     unspent,

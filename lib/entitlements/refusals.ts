@@ -10,8 +10,10 @@ import {
 import { isSuspended } from "@/lib/catalog/suspension";
 import { env } from "@/lib/env";
 import { problem } from "@/lib/http/problem";
+import type { BudgetUse } from "@/lib/metering/budgets";
 import { type CheckContext, capabilityOf, remainingOf, resolvedValueOf, toIso } from "./evaluate";
 import { offersTo } from "./offers";
+import { unitsIn } from "./rollover";
 import type { Problem } from "./types";
 import { isNearLimit } from "./warning";
 
@@ -83,7 +85,6 @@ export function limitRefusal(
   const beyond = context.snapshot.beyond[key] ?? 0;
   const ceiling = limit === "unlimited" ? limit : limit + beyond;
   const [has, allowed, asked] = [used, ceiling, amount].map((units) => formatAmount(capability, units));
-  const counting = beyond > 0 ? ", counting packs and pay-as-you-go" : "";
   const need = used + amount - (context.snapshot.funding[key] ?? 0);
   // The message names only add-ons and packs. A better plan is offered in `upgradeUrl`.
   const { addon, pack } = offersTo(context, key, need);
@@ -94,9 +95,10 @@ export function limitRefusal(
     suspensionRefusal(context, key) ??
     refusal(context, key, {
       code: "limit_reached",
-      detail: [`${capability.name}: you have used ${has} of ${allowed}${counting}${more}.`, ...extras].join(
-        " ",
-      ),
+      detail: [
+        `${capability.name}: you have used ${has} of ${allowed}${counting(context, key)}${more}.`,
+        ...extras,
+      ].join(" "),
       need,
       limit,
       used,
@@ -104,6 +106,37 @@ export function limitRefusal(
       resetsAt: toIso(context.snapshot.periods[key]?.end),
     })
   );
+}
+
+/** Names what raises a meter's ceiling above its limit. */
+function counting({ snapshot }: CheckContext, key: string) {
+  const carried = unitsIn(snapshot.rollover[key]);
+  if ((snapshot.beyond[key] ?? 0) > carried)
+    return `, counting ${carried ? "rollover, " : ""}packs and pay-as-you-go`;
+  return carried ? ", counting rollover" : "";
+}
+
+/** For a member or an API key whose budget has no room for `amount` more. No plan would help, so it offers none. */
+export function budgetRefusal(
+  context: CheckContext,
+  key: string,
+  { scope, limit, used }: BudgetUse,
+  amount: number,
+) {
+  const capability = capabilityOf(context, key);
+  const [has, allowed, asked] = [used, limit, amount].map((units) => formatAmount(capability, units));
+  const whose = scope === "key" ? `this API key has used ${has} of its` : `you have used ${has} of your`;
+  const more = amount > 1 ? `, and this needs ${asked} more` : "";
+  const cause = capability.hidden
+    ? "This would go over a budget."
+    : `${capability.name}: ${whose} budget of ${allowed}${more}.`;
+  return problem("budget_reached", context.snapshot.personal ? cause : `${cause} An admin can raise it.`, {
+    capability: key,
+    limit,
+    used,
+    remaining: remainingOf(limit, used),
+    resetsAt: toIso(context.snapshot.periods[key]?.end),
+  });
 }
 
 export function rateRefusal(context: CheckContext, key: string, rate: { limit: number; resetsAt: number }) {
@@ -126,5 +159,5 @@ export function usageWarning(context: CheckContext, key: string, used: number): 
   if (typeof limit !== "number" || !isNearLimit(used, limit)) return null;
   if (soft) return `${key}: ${used} of ${limit} used${used > limit ? ", over the soft limit" : ""}`;
   const beyond = context.snapshot.beyond[key] ?? 0;
-  return `${key}: ${used} of ${limit + beyond} used${beyond > 0 ? ", counting packs and pay-as-you-go" : ""}`;
+  return `${key}: ${used} of ${limit + beyond} used${counting(context, key)}`;
 }

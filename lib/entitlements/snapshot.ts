@@ -44,13 +44,17 @@ export const resolvedOrg = z.object({
 export const snapshotJson = resolvedOrg.extend({
   catalogVersion: z.number(),
   personal: z.boolean().default(false),
-  /** By meter, how far packs and pay-as-you-go raise its ceiling above its limit in this period. */
+  /** By meter, how far rollover, packs and pay-as-you-go raise its ceiling above its limit in this period. */
   beyond: unitsByCapability,
   /** The units of `beyond` that they have paid for, or still can. The org would keep these on another plan. */
   funding: unitsByCapability.default({}),
-  /** The units of `funding` that they still can pay for. */
+  /** The units of `funding` that packs and pay-as-you-go still can pay for. */
   unspent: unitsByCapability.default({}),
   periods: z.record(z.string(), z.object({ start: z.number(), end: time })),
+  /** By meter, the units that rolled over into this period, oldest first. */
+  rollover: z.record(z.string(), z.array(z.object({ units: z.number(), expiresAt: z.number() }))).default({}),
+  /** By meter, how much of the limit each member brings, or 0. */
+  perSeat: unitsByCapability.default({}),
 });
 
 /** A snapshot as this process has it. Where the org may not exist, null stands for that. */

@@ -35,13 +35,17 @@ export type Entitlement = {
   limit: Limit | null;
   soft: boolean | null;
   used: number | null;
-  /** For a meter, it includes what packs and pay-as-you-go would pay for. */
+  /** For a meter, it includes rollover, and what packs and pay-as-you-go would pay for. */
   remaining: Limit | null;
   resetsAt: string | null;
-  /** Only while packs or pay-as-you-go raise a hard limit: how high `used` can go in this period. */
+  /** Only while rollover, packs or pay-as-you-go raise a hard limit: how high `used` can go in this period. */
   ceiling?: number;
   /** Only with add-ons: how much of the limit they give. */
   fromAddons?: number;
+  /** Only for an allowance per seat: how much of the limit each member brings. */
+  perSeat?: number;
+  /** Only if units rolled over into this period, oldest first. They are spent before the allowance. */
+  rollover?: { units: number; remaining: number; expiresAt: string }[];
 };
 
 /** Everything that an org has. */

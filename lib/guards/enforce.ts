@@ -1,14 +1,23 @@
 import type { Caller } from "@/lib/auth/credentials";
-import { limitOf, type MeterKey, type PerRequestKey, type RateKey, type Requirement } from "@/lib/catalog";
+import {
+  type ActionOf,
+  limitOf,
+  type MeterKey,
+  type PerRequestKey,
+  type RateKey,
+  type Requirement,
+} from "@/lib/catalog";
+import { priceCall } from "@/lib/entitlements/actions";
 import { debitWithFallback } from "@/lib/entitlements/charge";
 import { recordCheck } from "@/lib/entitlements/check-log";
-import { type Decision, newCall, toDecision } from "@/lib/entitlements/consume";
+import { type Decision, toDecision } from "@/lib/entitlements/consume";
 import {
   type CheckContext,
   capabilityOf,
   checkContextOf,
   resolvedValueOf,
 } from "@/lib/entitlements/evaluate";
+import { newCall } from "@/lib/entitlements/new-call";
 import { gateRefusal, rateRefusal, sizeRefusal, suspensionRefusal } from "@/lib/entitlements/refusals";
 import type { MemorySnapshot } from "@/lib/entitlements/snapshot";
 import { currentSnapshot, getCached } from "@/lib/entitlements/snapshot-cache";
@@ -33,7 +42,12 @@ export type GuardChecks<Input> = {
   meter?: MeterKey;
   /** How many units of `meter` the input costs. The default is 1. */
   amount?: (input: Input) => number;
-};
+  /** How many times the input does the `action`. The default is 1. */
+  count?: (input: Input) => number;
+} & ({ action?: undefined } | MeterAction);
+
+/** In place of `amount`: one of the meter's flat `costs`. */
+type MeterAction = { [K in MeterKey]: { meter: K; action: ActionOf<K>; amount?: undefined } }[MeterKey];
 
 export type CheckResult<Input> = {
   /** Missing if the API key, the org or the feature flag was refused. */
@@ -88,12 +102,15 @@ async function runChecks<Input>(
   for (let tries = 0; tries < 6; tries++) {
     const checked = await check(snapshot);
     if (!checked.problem && checks.meter) {
-      const call = newCall(checks.meter, {
+      const asked = newCall(checks.meter, {
         amount: checks.amount?.(checked.input),
+        action: checks.action,
+        count: checks.count?.(checked.input),
         userId,
         apiKeyId: checked.apiKeyId,
       });
-      const debit = await debitWithFallback(orgId, call, checked.context.snapshot);
+      const call = priceCall(checked.context.catalog, asked);
+      const debit = await debitWithFallback(orgId, call, { checked: checked.context.snapshot });
       snapshot = debit.snapshot;
       if (debit.outcome === "snapshot_changed") continue;
       const decision = toDecision(checked.context, call, debit);

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Auth } from "@/lib/auth/credentials";
 import { brand } from "@/lib/brand";
-import { MAX_KEY_LENGTH } from "@/lib/entitlements/consume";
+import { MAX_KEY_LENGTH } from "@/lib/entitlements/new-call";
 import { PROBLEMS } from "@/lib/entitlements/types";
 import { hasBody } from "@/lib/http/input";
 import type { RouteOptions } from "./guard-route";

@@ -40,13 +40,25 @@ const entitlement = z.object({
   limit: limit.nullable(),
   soft: z.boolean().nullable().describe("A soft limit warns and lets through."),
   used: z.int().nullable(),
-  remaining: limit.nullable().describe("Includes what packs and pay-as-you-go would pay for."),
+  remaining: limit.nullable().describe("Includes rollover, and what packs and pay-as-you-go would pay for."),
   resetsAt: time.nullable(),
   ceiling: z
     .int()
     .optional()
-    .describe("Only while packs or pay-as-you-go raise a hard limit: how high `used` can go in this period."),
+    .describe(
+      "Only while rollover, packs or pay-as-you-go raise a hard limit: how high `used` can go in this period.",
+    ),
   fromAddons: z.int().optional().describe("Only with add-ons: how much of the limit they give."),
+  perSeat: z
+    .int()
+    .optional()
+    .describe("Only for an allowance per seat: how much of the limit each member brings."),
+  rollover: z
+    .array(z.object({ units: z.int(), remaining: z.int(), expiresAt: time }))
+    .optional()
+    .describe(
+      "Only if units rolled over into this period, oldest first. They are spent before the allowance.",
+    ),
 }) satisfies z.ZodType<Entitlement>;
 
 /** The Zod schema of what `getEntitlements` returns, for a route's `docs.reply`. */

@@ -1,5 +1,7 @@
 import { z } from "zod";
+import { costSchema } from "@/lib/catalog";
 import { batched, script } from "@/lib/clients/redis-script";
+import { type BudgetScope, type BudgetUse, spendersOf } from "./budgets";
 import { callKey, outboxKey, stateKey } from "./keys";
 import { CREDIT, DEBIT } from "./lua/debit";
 import { fromPairs, toPairs } from "./pairs";
@@ -12,6 +14,11 @@ export const IDEMPOTENCY_TTL_MS = 24 * 3_600_000;
 /** How long a call without a key is recognised by its id, in case the Redis client sends it twice. */
 const CALL_ID_TTL_MS = 60_000;
 
+export const quantityShape = z.object({
+  count: z.number().optional(),
+  tokens: z.object({ input: z.number(), output: z.number(), cachedInput: z.number().optional() }).optional(),
+});
+
 export const callShape = z.object({
   id: z.string(),
   capability: z.string(),
@@ -21,8 +28,13 @@ export const callShape = z.object({
   keyHash: z.string().optional(),
   userId: z.string().optional(),
   apiKeyId: z.string().optional(),
+  action: z.string().optional(),
+  /** How much of the action was asked for. */
+  quantity: quantityShape.optional(),
   /** Set on a hold: when it frees itself. */
   heldUntil: z.number().optional(),
+  /** Set on a hold for an action: the cost at which it is settled. */
+  cost: costSchema.optional(),
 });
 
 /** One use of a meter. */
@@ -36,6 +48,8 @@ type DebitOptions = {
   digest?: string;
   /** Debits only if Redis still holds that snapshot. */
   mustMatch: boolean;
+  /** Debits only if the org is on this version of the catalog, from which the call's cost was taken. */
+  pricedAt?: number;
   /**
    * Set once the ledger has been asked about the idempotency key: the ids of the earlier calls with that key that do
    * not count, or "unknown" if Postgres is down.
@@ -46,10 +60,10 @@ type DebitOptions = {
 /**
  * Only `debited` adds to the counter.
  *   replayed          an earlier call with this idempotency key was debited
- *   conflict          that call had another capability or amount
- *   refused           the meter has no room
+ *   conflict          that call had another capability, amount or action
+ *   refused           the meter or a budget has no room
  *   stale             reload the snapshot, and try again
- *   snapshot_changed  `mustMatch` was set, and Redis holds another snapshot
+ *   snapshot_changed  Redis holds another snapshot than `mustMatch` or `pricedAt` asks for
  *   ask_ledger        look the idempotency key up in Postgres, and try again with `voidedIds`
  */
 export type DebitOutcome =
@@ -62,17 +76,28 @@ function keysOf(orgId: string, call: Call) {
   return [stateKey(orgId), outboxKey(orgId), callKey(orgId, call.keyHash ?? call.id)];
 }
 
+/** What a retry must repeat. For an action that is not the amount, which changes with the catalog. */
+export function requestOf({ amount, action, quantity }: Call) {
+  if (!quantity) return String(amount);
+  const { count, tokens } = quantity;
+  return [action, count, tokens?.input, tokens?.output, tokens?.cachedInput || 0].join(":");
+}
+
 function argsOf(call: Call) {
-  return { id: call.id, capability: call.capability, amount: call.amount, call: JSON.stringify(call) };
+  const { id, capability, amount } = call;
+  return { id, capability, amount, spenders: spendersOf(call).join(" "), call: JSON.stringify(call) };
 }
 
 /**
  * Adds a call to its meter's counter if it fits, in one request to Redis. `charge` is set if it was debited or
- * replayed, and `newSnapshot` if Redis holds another snapshot than the caller's.
+ * replayed, and `newSnapshot` if Redis holds another snapshot than the caller's. A refusal has the `room` that was
+ * left, and the `budget` if one refused.
  */
 export async function debit(orgId: string, call: Call, options: DebitOptions) {
   const args = toPairs({
     ...argsOf(call),
+    request: requestOf(call),
+    pricedAt: options.pricedAt ?? "",
     now: Date.now(),
     ttlMs: call.keyHash ? IDEMPOTENCY_TTL_MS : CALL_ID_TTL_MS,
     knownDigest: options.digest ?? "",
@@ -88,9 +113,14 @@ export async function debit(orgId: string, call: Call, options: DebitOptions) {
         periodStart: Number(periodStart),
       }
     : undefined;
+  const budget: BudgetUse | undefined = reply.scope
+    ? { scope: reply.scope as BudgetScope, limit: Number(reply.budget), used: Number(reply.spent) }
+    : undefined;
   return {
     outcome: outcome as DebitOutcome,
     used: Number(used),
+    room: Number(reply.room ?? 0),
+    budget,
     charge,
     newSnapshot: digest && json ? { digest, json } : undefined,
   };

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Tables } from "@/lib/clients/database.types";
 import { db, rows } from "@/lib/clients/supabase";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
-import { type Charge, IDEMPOTENCY_TTL_MS } from "./calls";
+import { type Charge, callShape, IDEMPOTENCY_TTL_MS } from "./calls";
 
 /** For a query that a check may be waiting for. */
 const CHECK_DEADLINE_MS = 2_000;
@@ -39,6 +39,9 @@ function toRows(entries: Entry[]) {
     key_hash: call.keyHash,
     user_id: call.userId,
     api_key_id: call.apiKeyId,
+    action: call.action,
+    quantity: call.quantity,
+    cost: call.cost,
     held_until: call.heldUntil && new Date(call.heldUntil).toISOString(),
   }));
 }
@@ -59,13 +62,14 @@ export async function findByIdempotencyKey(orgId: string, keyHash: string, now: 
   );
   const row = calls.find(({ charged }) => charged);
   const charge: Charge | undefined = row && {
-    call: {
+    call: callShape.parse({
       id: row.id,
       capability: row.capability,
       amount: row.amount,
       at: Date.parse(row.occurred_at),
       keyHash,
-    },
+      ...(row.quantity && { action: row.action, quantity: row.quantity, cost: row.cost ?? undefined }),
+    }),
     periodStart: Date.parse(row.period_start),
   };
   return { charge, voidedIds: calls.filter(({ charged }) => !charged).map(({ id }) => id) };

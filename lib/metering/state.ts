@@ -26,15 +26,18 @@ export type RedisSnapshot = {
   expiresAt: number;
   /** By meter, the usage in its current period. */
   used: Record<string, number>;
+  /** The hash's `budget:` and `spent:` fields. */
+  budgets: Record<string, number>;
 };
 
 /** Its `used` has the ledger's totals and the open holds, but not the calls that are still in the outbox. */
 export type PostgresSnapshot = RedisSnapshot & {
   /** Postgres's clock, in microseconds. */
   version: number;
+  catalogVersion: number;
   orgExists: boolean;
   /** `ceiling` is the most that a counter may reach, or null if the meter has no hard limit. */
-  meters: { capability: string; period: Period; ceiling: number | null }[];
+  meters: { capability: string; period: Period; ceiling: number | null; budgeted: boolean }[];
   /** The id of the last outbox entry that is in the ledger. */
   drainedTo: string;
   /** When the ledger's latest call with an idempotency key was made. */
@@ -56,16 +59,18 @@ export async function readSnapshot(orgId: string) {
  * Returns what Redis then holds, or undefined if the snapshot must be loaded again.
  */
 export async function storeSnapshot(orgId: string, snapshot: PostgresSnapshot, trimmedBefore: string) {
-  const { version, staleAt, expiresAt, digest, json, drainedTo } = snapshot;
+  const { version, staleAt, expiresAt, digest, json, drainedTo, catalogVersion } = snapshot;
   const keyExpiry = (usedAt: number | null) => (usedAt ? usedAt + IDEMPOTENCY_TTL_MS : 0);
   const args: Record<string, string | number> = {
-    ...{ version, staleAt, expiresAt, digest, json, drainedTo, trimmedBefore },
+    ...{ version, staleAt, expiresAt, digest, json, drainedTo, trimmedBefore, catalogVersion },
+    ...snapshot.budgets,
     ttlSeconds: snapshot.orgExists ? STATE_TTL_SECONDS : MISSING_ORG_TTL_SECONDS,
     allKeysExpireAt: keyExpiry(snapshot.lastKeyedAt),
     directKeysExpireAt: keyExpiry(snapshot.lastDirectKeyedAt),
   };
-  for (const { capability, period, ceiling } of snapshot.meters) {
-    args[`meter:${capability}`] = `${period.start} ${period.end ?? -1} ${ceiling ?? -1}`;
+  for (const { capability, period, ceiling, budgeted } of snapshot.meters) {
+    args[`meter:${capability}`] =
+      `${period.start} ${period.end ?? -1} ${ceiling ?? -1}${budgeted ? " budgeted" : ""}`;
     args[`total:${capability}`] = snapshot.used[capability] ?? 0;
   }
   return fromHash(await runStore([stateKey(orgId), outboxKey(orgId)], toPairs(args)));
@@ -82,8 +87,10 @@ function fromHash(pairs: string[]): RedisSnapshot | undefined {
   const { json, digest, fresh, valid, ...others } = fromPairs(pairs);
   if (!json || !digest) return undefined;
   const used: Record<string, number> = {};
+  const budgets: Record<string, number> = {};
   for (const [name, value] of Object.entries(others)) {
     if (name.startsWith("used:")) used[name.slice("used:".length)] = Number(value);
+    else if (/^(budget|spent):/.test(name)) budgets[name] = Number(value);
   }
-  return { json, digest, staleAt: Number(fresh), expiresAt: Number(valid), used };
+  return { json, digest, staleAt: Number(fresh), expiresAt: Number(valid), used, budgets };
 }

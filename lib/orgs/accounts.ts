@@ -2,11 +2,11 @@ import type { User } from "@supabase/supabase-js";
 import { z } from "zod";
 import { syncContactSoon } from "@/lib/billing/billing-contact";
 import { closeAccount } from "@/lib/billing/close";
-import { syncSeatsSoon } from "@/lib/billing/seats";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { refreshOrg } from "@/lib/entitlements/snapshot-cache";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { purgeSoon } from "./purge";
+import { followTeamSize } from "./team-size";
 
 /** How long `sign_ups` keeps a row. */
 const SIGN_UP_RETENTION_MS = 30 * 86_400_000;
@@ -38,7 +38,7 @@ export async function deleteAccount(userId: string, by: By) {
     await refreshOrg(personal.id);
   }
   for (const orgId of z.array(z.string()).parse(left)) {
-    syncSeatsSoon(orgId, by);
+    await followTeamSize(orgId, "left", by);
     syncContactSoon(orgId);
     sendEventsSoon(orgId);
   }

@@ -1,7 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { hashSecret } from "@/lib/auth/api-key";
-import { syncSeatsSoon } from "@/lib/billing/seats";
 import { brand } from "@/lib/brand";
 import { oneLine, sendMail } from "@/lib/clients/mail";
 import { type By, db, MAX_ROWS, rows } from "@/lib/clients/supabase";
@@ -12,6 +11,7 @@ import { ProblemError } from "@/lib/http/problem";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { log } from "@/lib/runtime/log";
 import { actedBy, roleField, type TeamChange } from "./members";
+import { followTeamSize } from "./team-size";
 
 export const invitationFields = z.object({
   email: emailAddress,
@@ -76,7 +76,7 @@ export async function acceptInvitation({ token, user, by }: { token: string; use
   const orgId = await rows(
     db().rpc("accept_invitation", { hash: hashSecret(token), person: user.id, cause: by.cause }),
   );
-  syncSeatsSoon(orgId, by);
+  await followTeamSize(orgId, "joined", by);
   // The first is their sign-up, if they signed up to accept.
   for (const id of [user.id, orgId]) sendEventsSoon(id);
   return { orgId };

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { syncContactSoon } from "@/lib/billing/billing-contact";
-import { syncSeatsSoon } from "@/lib/billing/seats";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { readOnlyIds } from "@/lib/entitlements/excess";
 import { ROLES, type Role } from "@/lib/entitlements/types";
+import { followTeamSize } from "./team-size";
 
 export const TEAM_PAGE = 100;
 export const roleField = z.enum(ROLES, "Choose a role.");
@@ -56,6 +56,6 @@ export async function handOver(change: OnMember) {
 /** To leave, remove yourself. The last owner cannot. */
 export async function removeMember(change: OnMember) {
   await rows(db().rpc("remove_member", { ...actedBy(change), member: change.memberId }));
-  syncSeatsSoon(change.orgId, change.by);
+  await followTeamSize(change.orgId, "left", change.by);
   syncContactSoon(change.orgId);
 }

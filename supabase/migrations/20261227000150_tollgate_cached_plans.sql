@@ -1,16 +1,6 @@
 -- Every snapshot and every sync calls these functions. They are in PL/pgSQL, which keeps its plans: in the SQL
 -- language, planning them took longer than running them.
 
--- When the resolver's answer can next change with no write at all.
-create or replace function private.next_change(org uuid, at_time timestamptz) returns timestamptz
-language plpgsql stable set search_path = '' as $$
-begin
-  return (
-    select min(edge) from public.grants, lateral (values (starts_at), (least(ends_at, revoked_at))) edges (edge)
-    where org_id = org and edge > at_time and starts_at < least(ends_at, revoked_at, 'infinity')
-  );
-end $$;
-
 create or replace function private.flags_of(org uuid) returns text[]
 language plpgsql stable set search_path = '' as $$
 begin

@@ -1,4 +1,4 @@
--- When meters reset, what pays for usage past a limit, and when an org is told that it is near a limit.
+-- When meters reset, and when an org is told that it is near a limit.
 
 -- Periods --------------------------------------------------------------------------------------------
 
@@ -111,45 +111,6 @@ begin
       ) totals where recency <= 5
     )
   );
-end $$;
-
--- Funding --------------------------------------------------------------------------------------------
-
--- Decides what pays for each of `calls`, which are of one period and already counted in `total`. The allowance that the
--- org had at the time pays first, then packs and pay-as-you-go (private.fund). Any remainder is written off. Usage past
--- a soft limit is free. Returns whether the total may be near the limit.
-create or replace function private.allocate(total public.usage_totals, calls public.usage_ledger[]) returns boolean
-language plpgsql set search_path = public, extensions as $$
-declare
-  call public.usage_ledger;
-  unfunded bigint := total.used - total.funded - (select sum(amount) from unnest(calls));
-  allowance numeric := 0;
-  is_soft boolean;
-  allowed_during tstzrange := 'empty';
-  beyond bigint;
-  paid bigint;
-  paid_in_all bigint := 0;
-begin
-  foreach call in array calls loop
-    if call.amount < 0 then
-      paid := -private.unfund(call.org_id, call.id);
-    else
-      if not allowed_during @> call.occurred_at then
-        select rank, soft into allowance, is_soft from private.resolve(call.org_id, call.occurred_at, call.capability);
-        allowed_during := tstzrange(call.occurred_at, private.next_change(call.org_id, call.occurred_at));
-      end if;
-      beyond := case when is_soft then 0 else least(call.amount, greatest(unfunded + call.amount - allowance, 0)) end;
-      paid := case when beyond > 0 then private.fund(call.org_id, call.id, call.capability, beyond, call.occurred_at) else 0 end;
-      if paid < beyond then
-        insert into public.usage_funding (org_id, call_id, source, units) values (call.org_id, call.id, 'written_off', beyond - paid);
-      end if;
-    end if;
-    unfunded := unfunded + call.amount - paid;
-    paid_in_all := paid_in_all + paid;
-  end loop;
-  update public.usage_totals set funded = funded + paid_in_all
-  where (org_id, capability, period_start) = (total.org_id, total.capability, total.period_start) and paid_in_all <> 0;
-  return coalesce(total.used >= allowance * private.warn_from(), true);
 end $$;
 
 -- Thresholds -----------------------------------------------------------------------------------------

@@ -1,4 +1,57 @@
--- New capabilities for existing subscribers, calling off a move, and what the console shows.
+-- Allowances per seat, new capabilities for existing subscribers, calling off a move, and what the console shows.
+
+-- Allowances per seat ---------------------------------------------------------------------------------
+
+-- Each join (1) and each departure (-1), so that the resolver can answer for a past time.
+create table public.member_changes (
+  id bigint generated always as identity primary key,
+  org_id uuid not null references public.orgs on delete cascade,
+  change smallint not null,
+  changed_at timestamptz not null default private.now()
+);
+create index on public.member_changes (org_id, changed_at);
+alter table public.member_changes enable row level security;
+grant select on public.member_changes to service_role;
+
+create function private.note_member_change() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  insert into public.member_changes (org_id, change)
+  select id, change from (values (old.org_id, -1), (new.org_id, 1)) changes (org, change) join public.orgs on id = org;
+  return null;
+end $$;
+create trigger note_change after insert or delete or update of org_id on public.members
+for each row execute function private.note_member_change();
+
+create function private.members_at(org uuid, at_time timestamptz) returns bigint
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select count(*) from public.members where org_id = org)
+    - (select coalesce(sum(change), 0) from public.member_changes where org_id = org and changed_at > at_time);
+end $$;
+
+-- What an allowance per seat is multiplied by. Invitations do not count, nor do members over a hard limit on seats.
+create function private.seats_counted(org uuid, at_time timestamptz, what_if jsonb default null) returns numeric
+language plpgsql stable set search_path = '' as $$
+begin
+  return greatest(1, least(
+    private.members_at(org, at_time),
+    (select rank from private.resolve(org, at_time, 'seats', what_if) where not soft)
+  ));
+end $$;
+
+-- The next time at which the resolver's answer changes. From now on, that is a change that needs no write.
+create or replace function private.next_change(org uuid, at_time timestamptz) returns timestamptz
+language plpgsql stable set search_path = '' as $$
+begin
+  return least(
+    (
+      select min(edge) from public.grants, lateral (values (starts_at), (least(ends_at, revoked_at))) edges (edge)
+      where org_id = org and edge > at_time and starts_at < least(ends_at, revoked_at, 'infinity')
+    ),
+    (select min(changed_at) from public.member_changes where org_id = org and changed_at > at_time)
+  );
+end $$;
 
 -- Capabilities added after a version was sold ---------------------------------------------------------
 
@@ -96,7 +149,12 @@ begin
       select from tried
       where grant_id is null and tried.capability = declared.key and private.rank_of(declared.value, tried.value) is not null
     ),
-    offered.value, ranked.rank * held.quantity, held.ends_at
+    offered.value,
+    case
+      when offered.value -> 'perSeat' = 'true' then least(ranked.rank * private.seats_counted(org, at_time, what_if), 1e15)
+      else ranked.rank * held.quantity
+    end,
+    held.ends_at
   from catalog
   cross join jsonb_each(catalog.capabilities) declared
   join held on held.capability is null or held.capability = declared.key
@@ -205,7 +263,7 @@ $$;
 
 -- Takes a page of orgs, and returns those whose values would change under `what_if`, with their usage.
 -- `what_if` is { capabilities, plans, versions: { id: entitlements } }. A new capability is compared with its default.
--- Orgs that hold the same grants are resolved once, so most pages cost a handful of calls.
+-- Orgs of one size that hold the same grants are resolved once, so most pages cost a handful of calls.
 create or replace function public.impact_page(
   what_if jsonb, batch integer, after_org uuid default '00000000-0000-0000-0000-000000000000'
 ) returns jsonb language sql stable set jit = off set search_path = '' as $$
@@ -220,6 +278,7 @@ create or replace function public.impact_page(
     select experiment from private.experiments_at(private.now()) experiment where kind = 'limit'
   ), signed as materialized (
     select id, name, concat(
+      (select count(*) from public.members where org_id = page.id), ' ',
       (
         select string_agg(concat_ws(' ', source, plan_version_id, quantity, capability, value), ',' order by grants.id)
         from public.grants

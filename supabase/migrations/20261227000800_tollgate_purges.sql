@@ -113,14 +113,6 @@ language sql stable set search_path = '' as $$
   select exists (select from public.purges where key = org and target = 'public.orgs')
 $$;
 
--- To every check, a deleted org no longer exists.
-alter function public.org_snapshot(uuid, timestamptz) set schema private;
-create function public.org_snapshot(org uuid, caller_time timestamptz) returns jsonb
-language sql stable set search_path = '' as $$
-  select private.org_snapshot(org, caller_time) || jsonb_build_object('personal', private.is_personal(org))
-    || case when private.is_deleted(org) then '{"org": null}' else '{}' end::jsonb
-$$;
-
 create or replace trigger keep_an_owner after update or delete on public.members
 for each row when (old.role = 'owner' and not private.is_deleted(old.org_id)) execute function private.keep_an_owner();
 

@@ -38,8 +38,8 @@ end
 
 local function parse_meter(text)
   if not text then return nil end
-  local period_start, period_end, ceiling = string.match(text, "(%S+) (%S+) (%S+)")
-  return { period_start = period_start, period_end = period_end, ceiling = ceiling }
+  local period_start, period_end, ceiling, flag = string.match(text, "(%S+) (%S+) (%S+) ?(%S*)")
+  return { period_start = period_start, period_end = period_end, ceiling = ceiling, budgeted = flag == "budgeted" }
 end
 
 -- Lua would print a large number as 1e+15.

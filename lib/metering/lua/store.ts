@@ -2,7 +2,8 @@ import { PRELUDE, STATE_HELPERS, STREAM_ID_HELPERS } from "./shared";
 
 /**
  * Stores a snapshot, unless a newer one is there, and recounts: it sets each counter to the ledger's total plus
- * the outbox's entries that the ledger lacks. Each meter has two arguments, `meter:<key>` and `total:<key>`.
+ * the outbox's entries that the ledger lacks. Each meter has the arguments `meter:<key>` and `total:<key>`, and
+ * any budgets come as the hash's `budget:` and `spent:` fields.
  * Returns the org's hash, or nothing if a counter is missing and cannot be rebuilt from these totals.
  */
 export const STORE = `${PRELUDE}${STATE_HELPERS}${STREAM_ID_HELPERS}
@@ -12,7 +13,7 @@ local old = from_pairs(redis.call("HGETALL", state_key))
 if old.version and tonumber(old.version) > tonumber(args.version) then return to_pairs(old) end
 
 local new = {
-  version = args.version, json = args.json, digest = args.digest,
+  version = args.version, json = args.json, digest = args.digest, catalog = args.catalogVersion,
   fresh = args.staleAt, valid = args.expiresAt, trimmed = old.trimmed or "0-0",
 }
 
@@ -25,6 +26,10 @@ if not can_recount then
   new.fresh = integer_text(math.min(tonumber(new.fresh), tonumber(args.version) / 1000 + RECOUNT_AFTER_MS))
 end
 
+for name, value in pairs(args) do
+  if string.find(name, "^budget:") or can_recount and string.find(name, "^spent:") then new[name] = value end
+end
+
 local undrained_units = {}
 for _, item in ipairs(undrained) do
   local _id, fields = unpack(item)
@@ -33,6 +38,23 @@ for _, item in ipairs(undrained) do
   undrained_units[period] = (undrained_units[period] or 0) + tonumber(entry.delta)
   -- It may confirm a call that these totals leave out as void. A stale snapshot makes the next check recount.
   if entry.status == "confirmed" then new.fresh = "0" end
+
+  local meter = parse_meter(args["meter:" .. entry.capability])
+  if meter and meter.period_start ~= entry.start then
+    -- A call from before the reset can change what rolled over, and what is left in packs.
+    if entry.delta ~= "0" then new.fresh = "0" end
+  elseif meter and meter.budgeted and can_recount then
+    for spender in string.gmatch(entry.spenders or "", "%S+") do
+      local field = "spent:" .. entry.capability .. ":" .. spender
+      new[field] = integer_text(tonumber(new[field] or 0) + tonumber(entry.delta))
+    end
+  end
+end
+
+if not can_recount then
+  for name, value in pairs(old) do
+    if string.find(name, "^spent:") then new[name] = value end
+  end
 end
 
 -- If the ledger has an entry that this Redis has never seen, Redis was wiped or restored from an old copy.
@@ -44,12 +66,15 @@ new.recall = integer_text(math.max(tonumber(old.recall or 0), tonumber(ask_ledge
 for name, value in pairs(args) do
   local capability = string.match(name, "^meter:(.+)$")
   if capability then
-    local period_start, old_meter = parse_meter(value).period_start, parse_meter(old[name])
+    local meter, old_meter = parse_meter(value), parse_meter(old[name])
+    local period_start = meter.period_start
     local used = old["used:" .. capability]
     if can_recount then
       local total = tonumber(args["total:" .. capability]) + (undrained_units[capability .. " " .. period_start] or 0)
       used = integer_text(math.max(total, 0))
     elseif not (used and old_meter and old_meter.period_start == period_start) then
+      return {}
+    elseif meter.budgeted and not old_meter.budgeted then
       return {}
     end
     new[name], new["used:" .. capability] = value, used
@@ -58,7 +83,10 @@ end
 
 local fields = to_pairs(new)
 redis.call("DEL", state_key)
-redis.call("HSET", state_key, unpack(fields))
+-- Lua cannot unpack more than about 8,000 values at once.
+for first = 1, #fields, 2000 do
+  redis.call("HSET", state_key, unpack(fields, first, math.min(first + 1999, #fields)))
+end
 redis.call("EXPIRE", state_key, args.ttlSeconds)
 return fields
 `;

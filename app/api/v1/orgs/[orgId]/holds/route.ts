@@ -4,16 +4,19 @@ import {
   guardRoute,
   idempotencyKey,
   MAX_HOLD_SECONDS,
-  meterField,
   reserve,
   serviceRefusals,
+  usageInput,
   usageReply,
   usageResponse,
 } from "@/lib/entitlements";
 
-const hold = z.object({
-  capability: meterField,
-  amount: amountField,
+const hold = usageInput.safeExtend({
+  minOutput: amountField
+    .optional()
+    .describe(
+      "With `tokens`: if they do not all fit, hold what is left, as long as it pays for this much output.",
+    ),
   ttlSeconds: z.int().min(1).max(MAX_HOLD_SECONDS).optional(),
 });
 
@@ -33,12 +36,15 @@ export const POST = guardRoute(
     docs: {
       summary: "Hold an estimate",
       status: 201,
-      reply: usageReply.extend({ id: z.guid() }),
+      reply: usageReply.extend({
+        id: z.guid(),
+        maxOutput: z.int().optional().describe("With `tokens`: the output that the hold pays for."),
+      }),
       idempotent: true,
     },
   },
   async ({ request, orgId, input: { capability, ...options } }) => {
     const reservation = await reserve(orgId, capability, { ...options, key: idempotencyKey(request) });
-    return usageResponse(reservation, { id: reservation.id });
+    return usageResponse(reservation, { id: reservation.id, maxOutput: reservation.maxOutput });
   },
 );

@@ -1,16 +1,12 @@
-import { z } from "zod";
 import {
-  amountField,
   consume,
   guardRoute,
   idempotencyKey,
-  meterField,
   serviceRefusals,
+  usageInput,
   usageReply,
   usageResponse,
 } from "@/lib/entitlements";
-
-const usage = z.object({ capability: meterField, amount: amountField });
 
 // A repeated Idempotency-Key is charged once. That is safe because the caller is your own back end, which also
 // does the work once per key.
@@ -20,16 +16,14 @@ export const POST = guardRoute(
     // `consume` refuses a suspended org itself, but still answers the retry of a call made before the
     // suspension.
     evenIfSuspended: true,
-    input: usage,
+    input: usageInput,
     refusedFields: {
       ...serviceRefusals,
-      time: "Usage is counted when it arrives: send only capability and amount.",
+      time: "Usage is counted when it arrives, so send no time.",
       expiry: "Usage does not expire. For units that do, POST /orgs/{id}/holds with ttlSeconds.",
     },
     docs: { summary: "Spend from a meter", reply: usageReply, idempotent: true },
   },
-  async ({ request, orgId, input }) =>
-    usageResponse(
-      await consume(orgId, input.capability, { amount: input.amount, key: idempotencyKey(request) }),
-    ),
+  async ({ request, orgId, input: { capability, ...options } }) =>
+    usageResponse(await consume(orgId, capability, { ...options, key: idempotencyKey(request) })),
 );

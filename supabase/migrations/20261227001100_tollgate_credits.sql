@@ -1,0 +1,480 @@
+-- Credits: actions in the ledger, rollover, seats whose credits were spent, and budgets.
+
+-- Who used what --------------------------------------------------------------------------------------
+
+alter table public.usage_ledger
+  add column action text,
+  add column quantity jsonb, -- Of the action: { count } or { tokens }.
+  add column cost jsonb; -- On a hold: the action's cost when it was reserved, at which it is settled.
+
+-- usage_totals, broken down.
+create table public.usage_by (
+  id bigint generated always as identity primary key,
+  org_id uuid not null references public.orgs on delete cascade,
+  capability text not null,
+  period_start timestamptz not null,
+  user_id uuid,
+  api_key_id uuid,
+  action text,
+  used bigint not null,
+  unique nulls not distinct (org_id, capability, period_start, user_id, api_key_id, action)
+);
+alter table public.usage_by enable row level security;
+grant select, insert, update on public.usage_by to service_role;
+
+-- Calls that were pruned from the ledger are nobody's.
+insert into public.usage_by (org_id, capability, period_start, user_id, api_key_id, used)
+select org_id, capability, period_start, user_id, api_key_id, sum(amount) from public.usage_ledger
+where charged and held_until is null and num_nonnulls(user_id, api_key_id) > 0 group by 1, 2, 3, 4, 5;
+insert into public.usage_by (org_id, capability, period_start, used)
+select org_id, capability, period_start, totals.used - coalesce(sum(known.used), 0)
+from public.usage_totals totals left join public.usage_by known using (org_id, capability, period_start)
+group by org_id, capability, period_start, totals.used having totals.used <> coalesce(sum(known.used), 0);
+
+create function private.open_holds(org uuid) returns setof public.usage_ledger
+language plpgsql stable set search_path = '' rows 10 as $$
+begin
+  return query select * from public.usage_ledger
+  where org_id = org and held_until > (select private.now()) and charged and settled_amount is null;
+end $$;
+
+-- What a period has taken from rollover and the allowance, with what its open holds may yet take.
+create function private.spent_in(org uuid, meter text, period timestamptz) returns bigint
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select coalesce(sum(used - funded), 0) from public.usage_totals where (org_id, capability, period_start) = (org, meter, period))
+    + (select coalesce(sum(amount), 0) from private.open_holds(org) where (capability, period_start) = (meter, period));
+end $$;
+
+-- Rollover -------------------------------------------------------------------------------------------
+
+-- No balance is stored. It is derived from the terms of each period that has ended, here, and from that period's usage,
+-- so a late call or a refund corrects it. The first snapshot after a reset writes the row.
+create table public.ended_periods (
+  org_id uuid not null references public.orgs on delete cascade,
+  capability text not null,
+  period_start timestamptz not null,
+  period_end timestamptz not null,
+  allowance bigint not null, -- What would roll over if nothing were used.
+  lasts integer, -- For how many periods,
+  max_units bigint, -- and the most that the org may then hold.
+  brought jsonb, -- Once the rows before this one are deleted: the lots that they left.
+  primary key (org_id, capability, period_end)
+);
+alter table public.ended_periods enable row level security;
+grant select, insert, update, delete on public.ended_periods to service_role;
+
+-- A meter's value on the best plan or trial that an org holds.
+create function private.plan_value(org uuid, meter text, at_time timestamptz, out value jsonb, out is_trial boolean)
+language plpgsql stable set search_path = '' as $$
+begin
+  select held.value, source = 'trial' into value, is_trial from private.candidates(org, at_time, meter) held
+  where source in ('plan', 'trial') order by rank desc, grant_id nulls last limit 1;
+end $$;
+
+-- Lots are [{ units, periods }], oldest first, where `periods` is how many they still last. Takes from the oldest.
+create function private.take_from(lots jsonb, taken numeric) returns jsonb
+language plpgsql immutable set search_path = '' as $$
+begin
+  return (
+    select coalesce(jsonb_agg(jsonb_build_object('units', least(units, so_far - taken), 'periods', periods) order by place), '[]')
+    from (
+      select *, sum(units) over (order by place) as so_far
+      from rows from (jsonb_to_recordset(lots) as (units bigint, periods integer)) with ordinality lot (units, periods, place)
+    ) summed
+    where so_far > taken and units > 0
+  );
+end $$;
+
+create function private.units_in(lots jsonb) returns bigint
+language sql immutable set search_path = '' as $$
+  select coalesce(sum(units), 0)::bigint from jsonb_to_recordset(lots) lot (units bigint)
+$$;
+
+-- The lots that the periods up to `at_time` have left.
+create function private.rollover_at(org uuid, meter text, at_time timestamptz) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  period public.ended_periods;
+  lots jsonb := '[]';
+  spent bigint;
+  unused bigint;
+begin
+  for period in
+    select * from public.ended_periods where org_id = org and capability = meter and period_end <= at_time order by period_end
+  loop
+    lots := coalesce(period.brought, lots);
+    continue when lots = '[]' and period.allowance = 0;
+    spent := private.spent_in(org, meter, period.period_start);
+    unused := greatest(period.allowance - greatest(spent - private.units_in(lots), 0), 0);
+    select coalesce(jsonb_agg(jsonb_build_object('units', units, 'periods', periods - 1)), '[]')
+      || jsonb_build_object('units', unused, 'periods', period.lasts)
+    into lots from jsonb_to_recordset(private.take_from(lots, spent)) lot (units bigint, periods integer) where periods > 1;
+    -- Over the cap, the oldest units go.
+    lots := private.take_from(lots, greatest(private.units_in(lots) - coalesce(period.max_units, 1e15), 0));
+  end loop;
+  return lots;
+end $$;
+
+-- How many units rolled over into a period.
+create function private.carried(org uuid, meter text, period timestamptz) returns bigint
+language plpgsql stable set search_path = '' as $$
+begin
+  return private.units_in(private.rollover_at(org, meter, period));
+end $$;
+
+-- The team's average size in a period. The first thirtieth, a month's first day, is left out: that is when a team signs up.
+create function private.average_members(org uuid, starts timestamptz, ends timestamptz) returns numeric
+language sql stable set search_path = '' as $$
+  select private.members_at(org, ends) - coalesce(sum(change * extract(epoch from changed_at - since) / extract(epoch from ends - since)), 0)
+  from public.member_changes, to_timestamp((29 * extract(epoch from starts) + extract(epoch from ends)) / 30) since
+  where org_id = org and changed_at > since and changed_at <= ends
+$$;
+
+-- Writes down the terms on which each of `periods`, [{ starts, ends }], ended. Safe to repeat.
+create function public.end_periods(org uuid, meter text, periods jsonb) returns void
+language plpgsql set search_path = public, extensions as $$
+declare
+  oldest_kept public.ended_periods;
+begin
+  insert into public.ended_periods (org_id, capability, period_start, period_end, allowance, lasts, max_units)
+  select orgs.id, meter, starts, ends,
+    coalesce((
+      -- A seat counts for the part of the period that it was filled, so a last-minute member adds nothing.
+      select greatest(least(rank, 1e15) - case when plan.value -> 'perSeat' = 'true' and source in ('plan', 'addon') then round(
+        (plan.value -> 'limit')::numeric * greatest(private.seats_counted(org, last) - private.average_members(org, starts, last), 0)
+      ) else 0 end, 0)
+      from private.resolve(org, last, meter)
+      where plan.value -> 'rollover' is not null and not plan.is_trial and not soft and rank < 'Infinity'
+    ), 0),
+    (plan.value #> '{rollover,periods}')::integer, (plan.value #> '{rollover,max}')::bigint
+  from public.orgs, jsonb_to_recordset(periods) given (starts timestamptz, ends timestamptz),
+    lateral (select ends - interval '1 millisecond') moment (last), private.plan_value(org, meter, last) plan
+  where orgs.id = org
+  order by ends
+  on conflict do nothing;
+
+  -- As many rows are kept as MAX_ROLLOVER_PERIODS in lib/catalog/schema.ts.
+  select * into oldest_kept from public.ended_periods where org_id = org and capability = meter
+  order by period_end desc offset 35 limit 1;
+  update public.ended_periods set brought = private.rollover_at(org, meter, period_start)
+  where (org_id, capability, period_end) = (org, meter, oldest_kept.period_end) and brought is null;
+  delete from public.ended_periods where org_id = org and capability = meter and period_end < oldest_kept.period_end;
+end $$;
+
+-- The ledger -----------------------------------------------------------------------------------------
+
+-- Decides what pays for each of `calls`, which are of one period and already counted in `total`. Rollover and the
+-- allowance that the org had at the time pay first, then packs and pay-as-you-go (private.fund). Any remainder is written
+-- off. Usage past a soft limit is free. Returns whether the total may be near the limit.
+create or replace function private.allocate(total public.usage_totals, calls public.usage_ledger[]) returns boolean
+language plpgsql set search_path = public, extensions as $$
+declare
+  call public.usage_ledger;
+  unfunded bigint := total.used - total.funded - (select sum(amount) from unnest(calls));
+  carried bigint := private.carried(total.org_id, total.capability, total.period_start);
+  allowance numeric := 0;
+  is_soft boolean;
+  allowed_during tstzrange := 'empty';
+  beyond bigint;
+  paid bigint;
+  paid_in_all bigint := 0;
+begin
+  foreach call in array calls loop
+    if call.amount < 0 then
+      paid := -private.unfund(call.org_id, call.id);
+    else
+      if not allowed_during @> call.occurred_at then
+        select rank + carried, soft into allowance, is_soft from private.resolve(call.org_id, call.occurred_at, call.capability);
+        allowed_during := tstzrange(call.occurred_at, private.next_change(call.org_id, call.occurred_at));
+      end if;
+      beyond := case when is_soft then 0 else least(call.amount, greatest(unfunded + call.amount - allowance, 0)) end;
+      paid := case when beyond > 0 then private.fund(call.org_id, call.id, call.capability, beyond, call.occurred_at) else 0 end;
+      if paid < beyond then
+        insert into public.usage_funding (org_id, call_id, source, units) values (call.org_id, call.id, 'written_off', beyond - paid);
+      end if;
+    end if;
+    unfunded := unfunded + call.amount - paid;
+    paid_in_all := paid_in_all + paid;
+  end loop;
+  update public.usage_totals set funded = funded + paid_in_all
+  where (org_id, capability, period_start) = (total.org_id, total.capability, total.period_start) and paid_in_all <> 0;
+  return coalesce(total.used >= allowance * private.warn_from(), true);
+end $$;
+
+-- Writes entries and totals in one transaction that is safe to repeat. `drained_to` is the id of the last
+-- entry when they come from the outbox. Returns whether the org has events waiting to be sent.
+create or replace function public.record_usage(org uuid, entries jsonb, drained_to text default null) returns boolean
+language plpgsql set search_path = public, extensions as $$
+declare
+  entry jsonb;
+  calls public.usage_ledger[] := '{}';
+  keyed_at timestamptz;
+  total public.usage_totals;
+begin
+  perform from public.orgs where id = org for key share;
+  if not found then
+    return false; -- The org was deleted, and its usage with it.
+  end if;
+  insert into public.usage_marks (org_id) values (org) on conflict do nothing;
+  perform from public.usage_marks where org_id = org for update;
+  entries := private.without_pruned(org, entries);
+
+  if entries @? '$[*] ? (@.status != "used" || exists (@.key_hash) || exists (@.held_until))' then
+    for entry in select jsonb_array_elements(entries) loop
+      calls := calls || private.record_call(org, entry);
+    end loop;
+  else
+    -- Most batches hold only plain calls. Whatever the ledger already knows of one outranks this news.
+    with written as (
+      insert into public.usage_ledger as ledger
+        (org_id, id, capability, amount, period_start, occurred_at, status, charged, user_id, api_key_id, action, quantity)
+      select org, id, capability, amount, period_start, occurred_at, status, true, user_id, api_key_id, action, quantity
+      from jsonb_populate_recordset(null::public.usage_ledger, entries)
+      on conflict (org_id, id) do nothing
+      returning ledger
+    )
+    select coalesce(array_agg(ledger), '{}') into calls from written;
+  end if;
+
+  insert into public.usage_days as days (org_id, capability, day, used)
+  select org, capability, (occurred_at at time zone 'UTC')::date, sum(amount) from unnest(calls)
+  where amount <> 0 group by 2, 3
+  on conflict (org_id, capability, day) do update set used = days.used + excluded.used;
+
+  insert into public.usage_by as shares (org_id, capability, period_start, user_id, api_key_id, action, used)
+  select org, capability, period_start, user_id, api_key_id, action, sum(amount) from unnest(calls)
+  where amount <> 0 group by 2, 3, 4, 5, 6
+  on conflict (org_id, capability, period_start, user_id, api_key_id, action) do update set used = shares.used + excluded.used;
+
+  for total in
+    insert into public.usage_totals as totals (org_id, capability, period_start, used)
+    select org, capability, period_start, sum(amount) from unnest(calls) where amount <> 0 group by 2, 3
+    on conflict (org_id, capability, period_start)
+      do update set used = totals.used + excluded.used, updated_at = private.now()
+    returning *
+  loop
+    continue when not private.allocate(total, array(
+      select call from unnest(calls) call
+      where amount <> 0 and (capability, period_start) = (total.capability, total.period_start)
+    ));
+    perform private.note_thresholds(
+      org, total.capability, totals.used - totals.funded, rank + carried, soft, total.period_start,
+      (private.room_beyond(org, total.capability, private.now())).units
+    )
+    from private.resolve(org, private.now(), total.capability), public.usage_totals totals,
+      private.carried(org, total.capability, total.period_start) carried
+    where (totals.org_id, totals.capability, totals.period_start) = (org, total.capability, total.period_start)
+      and totals.used >= (rank + carried) * private.warn_from();
+  end loop;
+
+  select max(occurred_at) into keyed_at from unnest(calls) where key_hash is not null;
+  update public.usage_marks set
+    last_keyed_at = greatest(last_keyed_at, keyed_at),
+    last_direct_keyed_at = greatest(last_direct_keyed_at, case when drained_to is null then keyed_at end)
+  where org_id = org and keyed_at is not null;
+
+  update public.usage_marks set drained_ms = drained.ms, drained_seq = drained.seq
+  from (select split_part(drained_to, '-', 1)::bigint as ms, split_part(drained_to, '-', 2)::bigint as seq) drained
+  where org_id = org and (drained_ms, drained_seq) < (drained.ms, drained.seq);
+
+  return private.has_unsent_events(org);
+end $$;
+
+drop function public.settle_hold(uuid, uuid, bigint);
+
+-- Ends a hold and charges up to what it held, in the hold's own period. Safe to repeat with the same amount.
+create function public.settle_hold(org uuid, hold_id uuid, real_amount bigint, real_quantity jsonb default null)
+returns public.usage_ledger language plpgsql set search_path = public, extensions as $$
+declare
+  hold public.usage_ledger;
+  charged_at timestamptz;
+begin
+  -- The drain's locks, in the drain's order.
+  perform from public.orgs where id = org for key share;
+  perform from public.usage_marks where org_id = org for update;
+  perform private.catch_up();
+  select * into hold from public.usage_ledger where org_id = org and id = hold_id and held_until is not null;
+  if not found then
+    raise exception 'There is no such hold.' using errcode = 'PT404';
+  elsif hold.settled_amount = real_amount then
+    return hold;
+  elsif hold.settled_amount is not null then
+    raise exception 'This hold was already settled at %.', hold.settled_amount using errcode = 'PT409';
+  elsif real_amount > 0 and (hold.held_until <= private.now() or not hold.charged) then
+    raise exception 'This hold has expired, and nothing was charged.' using errcode = 'PT409';
+  end if;
+
+  update public.usage_ledger set settled_amount = real_amount, held_until = least(held_until, private.now())
+  where org_id = org and id = hold_id returning * into hold;
+  -- The total includes what was used since an upgrade, so the limit from before it would make this call overage.
+  select case when latest.rank > earlier.rank then private.now() end into charged_at
+  from private.resolve(org, hold.occurred_at, hold.capability) earlier, private.resolve(org, private.now(), hold.capability) latest;
+  perform public.record_usage(org, jsonb_build_array(to_jsonb(hold) || jsonb_build_object(
+    'id', gen_random_uuid(), 'amount', least(real_amount, hold.amount), 'occurred_at', coalesce(charged_at, hold.occurred_at),
+    'key_hash', null, 'held_until', null, 'settled_amount', null, 'quantity', real_quantity, 'cost', null
+  ))) where real_amount > 0;
+  return hold;
+end $$;
+
+-- Seats whose credits were spent ---------------------------------------------------------------------
+
+-- The latest period of a per-seat meter in which someone left.
+create table public.departure_periods (
+  org_id uuid not null references public.orgs on delete cascade,
+  capability text not null,
+  period_start timestamptz not null,
+  period_end timestamptz,
+  per_seat bigint not null check (per_seat > 0),
+  primary key (org_id, capability)
+);
+alter table public.departure_periods enable row level security;
+grant select, insert, update on public.departure_periods to service_role;
+
+-- How many seats Stripe should bill for: the members, and those seats of departed members whose credits the team has spent.
+-- Otherwise a team could add a member, spend their credits, remove them and get the money back. Such a seat is dropped
+-- two hours before the reset or the renewal, so that the hourly `follow-seats` job keeps it off the next invoice.
+create function private.seats_to_bill(held public.subscriptions) returns integer
+language sql stable set search_path = '' as $$
+  select greatest(members, (
+    select max(least(held.seats, members + ceil(
+      (private.spent_in(org_id, departure.capability, period_start) - private.carried(org_id, departure.capability, period_start) - rank)
+      / per_seat
+    )))
+    from public.departure_periods departure, private.resolve(org_id, private.now(), departure.capability)
+    where org_id = held.org_id and held.seats > members and source in ('plan', 'addon') and not soft and rank < 'Infinity'
+      and private.now() < least(departure.period_end, held.period_end) - interval '2 hours'
+      and not exists (
+        select from public.org_cycles cycle
+        where cycle.org_id = held.org_id and fresh and anchor > period_start and since <= private.now()
+      )
+  ))::integer
+  from public.team_size(held.org_id) members
+$$;
+
+create function public.seats_to_bill(org uuid) returns integer
+language sql stable set search_path = '' as $$
+  select coalesce((select private.seats_to_bill(held) from public.subscriptions held where org_id = org), public.team_size(org))
+$$;
+
+-- How many seats Stripe does not bill for, now or after a scheduled change; negative if it bills for too many.
+-- It is 0 while a payment is owed, because Stripe would credit time that was never paid for.
+create or replace function private.unbilled_seats(held public.subscriptions) returns integer
+language sql stable set search_path = '' as $$
+  select case
+    when coalesce(held.seats, held.next_seats) is null or held.awaiting_payment or held.status not in ('active', 'trialing')
+      then 0
+    else coalesce(nullif(private.seats_to_bill(held) - held.seats, 0), public.team_size(held.org_id) - held.next_seats, 0)
+  end
+$$;
+
+-- Budgets --------------------------------------------------------------------------------------------
+
+create type public.budget_scope as enum ('member', 'key');
+
+-- The most that a member or an API key may use in each period of a meter. `subject_id` has no foreign key, so that a
+-- budget outlasts leaving and rejoining.
+create table public.budgets (
+  id bigint generated always as identity primary key,
+  org_id uuid not null references public.orgs on delete cascade,
+  capability text not null,
+  scope public.budget_scope not null,
+  subject_id uuid, -- Null for the default.
+  units bigint check (units between 0 and 1e15), -- Null once it is removed, so that the audit log has the reason.
+  reason text not null check (char_length(reason) between 1 and 500),
+  actor text not null check (char_length(actor) between 1 and 200),
+  unique nulls not distinct (org_id, capability, scope, subject_id)
+);
+alter table public.budgets enable row level security;
+grant select, insert, update on public.budgets to service_role;
+insert into private.erasable_columns values ('public.budgets', '{reason,actor}');
+
+create trigger audit after insert or update or delete on public.budgets
+for each row execute function private.audit();
+
+-- Sets a budget, or without `new_units` removes it. Without `subject`, it is the default.
+create function public.set_budget(
+  org uuid, meter text, for_scope public.budget_scope, why text, actor text, cause text,
+  subject uuid default null, new_units bigint default null
+) returns void language plpgsql set search_path = public, extensions as $$
+begin
+  perform private.act_as(actor, cause), private.lock_org(org);
+  update public.budgets set units = new_units, reason = why, actor = set_budget.actor
+  where (org_id, capability, scope) = (org, meter, for_scope) and subject_id is not distinct from subject
+    and units is distinct from new_units;
+  if new_units is null then
+    return;
+  elsif for_scope = 'member' and subject not in (select user_id from public.members where org_id = org) then
+    raise exception 'userId: is not a member.' using errcode = 'PT404', hint = 'userId';
+  elsif for_scope = 'key' and subject is not null
+    and not exists (select from public.api_keys where (org_id, id) = (org, subject) and revoked_at is null) then
+    raise exception 'apiKeyId: is not one of this account''s live API keys.' using errcode = 'PT404', hint = 'apiKeyId';
+  end if;
+  insert into public.budgets (org_id, capability, scope, subject_id, units, reason, actor)
+  values (org, meter, for_scope, subject, new_units, why, actor) on conflict do nothing;
+  if (select count(units) from public.budgets where org_id = org) > 1000 then
+    raise exception 'There can be at most 1,000 budgets. Set a default in place of some.' using errcode = 'PT409';
+  end if;
+end $$;
+
+-- The snapshot ---------------------------------------------------------------------------------------
+
+-- lib/entitlements/credit-state.ts describes it.
+create function private.credit_state(org uuid, at_time timestamptz) returns jsonb
+language plpgsql stable set search_path = '' as $$
+begin
+  return jsonb_build_object(
+    'allowances', (
+      select coalesce(jsonb_object_agg(meter, jsonb_build_object(
+        'perSeat', (select value -> 'limit' from private.plan_value(org, meter, at_time) where value -> 'perSeat' = 'true'),
+        'rollsSince', private.epoch_ms(rolls_since),
+        'endedTo', (
+          select private.epoch_ms(max(period_end)) from public.ended_periods
+          where org_id = org and capability = meter and period_end <= at_time
+        ),
+        'lots', private.rollover_at(org, meter, at_time)
+      )), '{}')
+      from (
+        select sold.key, min(created_at) filter (where value -> 'rollover' is not null)
+        from public.plan_versions, jsonb_each(entitlements) sold
+        where entitlements @? '$.*.perSeat' or entitlements @? '$.*.rollover'
+        group by sold.key having bool_or(value ?| '{perSeat,rollover}')
+      ) meters (meter, rolls_since)
+    ),
+    'budgets', (
+      select coalesce(jsonb_agg(jsonb_build_object(
+        'capability', capability, 'spender', concat_ws(':', scope, subject_id), 'units', units
+      )), '[]') from public.budgets where org_id = org and units is not null
+    ),
+    'spent', (
+      with budgeted as (
+        select distinct capability from public.budgets where org_id = org and units is not null
+      ), shares as (
+        -- The current period is the one that started last or, after a meter was redefined, was written last.
+        select capability, period_start, user_id, api_key_id, used from budgeted join public.usage_by using (capability)
+        where org_id = org and period_start = any (array(
+          select unnest(array[max(period_start), (array_agg(period_start order by updated_at desc))[1]])
+          from public.usage_totals totals where totals.org_id = org and totals.capability = budgeted.capability
+        ))
+        union all
+        select capability, period_start, user_id, api_key_id, amount from budgeted join private.open_holds(org) using (capability)
+      )
+      select coalesce(jsonb_agg(summed), '[]') from (
+        select capability, private.epoch_ms(period_start) as start, spender, sum(used) as units
+        from shares, unnest(array['member:' || user_id, 'key:' || api_key_id]) spender
+        where spender is not null group by 1, 2, 3
+      ) summed
+    )
+  );
+end $$;
+
+-- Adds to the earlier function's reply. To every check, a deleted org no longer exists.
+alter function public.org_snapshot(uuid, timestamptz) set schema private;
+create function public.org_snapshot(org uuid, caller_time timestamptz) returns jsonb
+language sql stable set search_path = '' as $$
+  select private.org_snapshot(org, caller_time)
+    || jsonb_build_object(
+      'personal', private.is_personal(org), 'credits', private.credit_state(org, greatest(private.now(), caller_time))
+    )
+    || case when private.is_deleted(org) then '{"org": null}' else '{}' end::jsonb
+$$;

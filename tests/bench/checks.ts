@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { redis } from "@/lib/clients/redis";
 import { can, consume, refreshOrg } from "@/lib/entitlements";
-import { newCall } from "@/lib/entitlements/consume";
+import { newCall } from "@/lib/entitlements/new-call";
 import { getCached } from "@/lib/entitlements/snapshot-cache";
 import { debit } from "@/lib/metering/calls";
 import { outboxKey } from "@/lib/metering/keys";

@@ -10,7 +10,13 @@ if (existsSync(".git")) throw new Error("This deletes files, so it only runs in 
 
 const run = (commands: string) => execSync(`set -e\n${commands}`, { stdio: "inherit" });
 const recipes = listFolder("docs/recipes");
-const pages = ["docs/making-it-yours.md", "docs/features.md", "docs/holds.md", ...recipes];
+const pages = [
+  "docs/making-it-yours.md",
+  "docs/features.md",
+  "docs/holds.md",
+  "docs/model-calls.md",
+  ...recipes,
+];
 const guide = pages.map((page) => readFileSync(page, "utf8")).join("\n");
 const blocks = [...guide.matchAll(/^```(\w+)\n(.*?)^```$/gms)];
 let pricing = readFileSync("pricing.config.ts", "utf8");

@@ -1,6 +1,8 @@
 // Everything that product code needs to check and meter what an org may do.
 // Server only; client components import ./types.
 
+export { metered } from "@/lib/ai/metered";
+export { problemText, streamStarted } from "@/lib/ai/stream-errors";
 export { requireLinkedMember, switchOrg } from "@/lib/auth/linked-member";
 export { isOperator, requireOperator } from "@/lib/auth/operators";
 export {

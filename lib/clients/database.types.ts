@@ -496,38 +496,6 @@ export type Database = {
           },
         ]
       }
-      departure_periods: {
-        Row: {
-          capability: string
-          org_id: string
-          per_seat: number
-          period_end: string | null
-          period_start: string
-        }
-        Insert: {
-          capability: string
-          org_id: string
-          per_seat: number
-          period_end?: string | null
-          period_start: string
-        }
-        Update: {
-          capability?: string
-          org_id?: string
-          per_seat?: number
-          period_end?: string | null
-          period_start?: string
-        }
-        Relationships: [
-          {
-            foreignKeyName: "departure_periods_org_id_fkey"
-            columns: ["org_id"]
-            isOneToOne: false
-            referencedRelation: "orgs"
-            referencedColumns: ["id"]
-          },
-        ]
-      }
       drifts: {
         Row: {
           created_at: string

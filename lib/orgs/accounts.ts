@@ -38,7 +38,7 @@ export async function deleteAccount(userId: string, by: By) {
     await refreshOrg(personal.id);
   }
   for (const orgId of z.array(z.string()).parse(left)) {
-    await followTeamSize(orgId, "left", by);
+    await followTeamSize(orgId, by);
     syncContactSoon(orgId);
     sendEventsSoon(orgId);
   }

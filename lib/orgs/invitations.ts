@@ -76,7 +76,7 @@ export async function acceptInvitation({ token, user, by }: { token: string; use
   const orgId = await rows(
     db().rpc("accept_invitation", { hash: hashSecret(token), person: user.id, cause: by.cause }),
   );
-  await followTeamSize(orgId, "joined", by);
+  await followTeamSize(orgId, by);
   // The first is their sign-up, if they signed up to accept.
   for (const id of [user.id, orgId]) sendEventsSoon(id);
   return { orgId };

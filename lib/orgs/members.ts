@@ -56,6 +56,6 @@ export async function handOver(change: OnMember) {
 /** To leave, remove yourself. The last owner cannot. */
 export async function removeMember(change: OnMember) {
   await rows(db().rpc("remove_member", { ...actedBy(change), member: change.memberId }));
-  await followTeamSize(change.orgId, "left", change.by);
+  await followTeamSize(change.orgId, change.by);
   syncContactSoon(change.orgId);
 }

@@ -319,38 +319,54 @@ end $$;
 
 -- Seats whose credits were spent ---------------------------------------------------------------------
 
--- The latest period of a per-seat meter in which someone left.
-create table public.departure_periods (
-  org_id uuid not null references public.orgs on delete cascade,
-  capability text not null,
-  period_start timestamptz not null,
-  period_end timestamptz,
-  per_seat bigint not null check (per_seat > 0),
-  primary key (org_id, capability)
-);
-alter table public.departure_periods enable row level security;
-grant select, insert, update on public.departure_periods to service_role;
-
--- How many seats Stripe should bill for: the members, and those seats of departed members whose credits the team has spent.
--- Otherwise a team could add a member, spend their credits, remove them and get the money back. Such a seat is dropped
--- two hours before the reset or the renewal, so that the hourly `follow-seats` job keeps it off the next invoice.
-create function private.seats_to_bill(held public.subscriptions) returns integer
+-- How many seats' allowances a period of a per-seat meter has used, on the terms in force at `at_time`. Otherwise null.
+create function private.seats_spent(org uuid, meter text, period timestamptz, at_time timestamptz) returns numeric
 language sql stable set search_path = '' as $$
-  select greatest(members, (
-    select max(least(held.seats, members + ceil(
-      (private.spent_in(org_id, departure.capability, period_start) - private.carried(org_id, departure.capability, period_start) - rank)
-      / per_seat
-    )))
-    from public.departure_periods departure, private.resolve(org_id, private.now(), departure.capability)
-    where org_id = held.org_id and held.seats > members and source in ('plan', 'addon') and not soft and rank < 'Infinity'
-      and private.now() < least(departure.period_end, held.period_end) - interval '2 hours'
-      and not exists (
-        select from public.org_cycles cycle
-        where cycle.org_id = held.org_id and fresh and anchor > period_start and since <= private.now()
-      )
-  ))::integer
-  from public.team_size(held.org_id) members
+  select private.seats_counted(org, at_time) + ceil(
+    (private.spent_in(org, meter, period) - private.carried(org, meter, period) - rank) / nullif((plan.value -> 'limit')::numeric, 0)
+  )
+  from private.plan_value(org, meter, at_time) plan, private.resolve(org, at_time, meter)
+  where plan.value -> 'perSeat' = 'true' and source in ('plan', 'addon') and not plan.is_trial and not soft and rank < 'Infinity'
 $$;
+
+-- How many of a period's seats were filled at least `term` ago, and so have been paid for that long. The last thirtieth is
+-- let off, so that the hourly `follow-seats` job can drop a seat before the renewal bills it again.
+create function private.seats_paid(org uuid, period timestamptz, term interval) returns bigint
+language sql stable set search_path = '' set timezone = 'UTC' as $$
+  select coalesce(max(private.members_at(org, filled_at)), 0)
+  from (select period union select changed_at from public.member_changes where org_id = org and changed_at > period) times (filled_at)
+  where filled_at + term - term / 30 <= private.now()
+$$;
+
+-- How many seats Stripe should bill for. Besides the members, an empty seat whose credits were spent stays on the bill until
+-- it has been paid for one period. Otherwise a team could add members for an hour, spend their credits and pay for the hour.
+create function private.seats_to_bill(held public.subscriptions) returns integer
+language plpgsql stable set search_path = '' as $$
+declare
+  org uuid := held.org_id;
+  members integer := public.team_size(org);
+begin
+  if coalesce(held.seats, 0) <= members then
+    return members;
+  end if;
+  return greatest(members, (
+    select max(least(held.seats, spent, members + spent - private.seats_paid(org, period_start, term)))
+    from (
+      select capability, period_start, max(used_at) from (
+        select capability, period_start, updated_at from public.usage_totals where org_id = org
+        union all select capability, period_start, occurred_at from private.open_holds(org)
+      ) used (capability, period_start, used_at) group by 1, 2
+    ) periods (meter, period_start, last_used_at),
+      (select capabilities from public.catalog_versions order by id desc limit 1) catalog,
+      cast('1 ' || replace(capabilities -> meter ->> 'period', 'never', 'month') as interval) term,
+      lateral (
+        -- With a term of 0, that is the most members that there have been.
+        select least(seats, private.seats_paid(org, period_start, '0'))
+        from private.seats_spent(org, meter, period_start, last_used_at) seats
+        where last_used_at + term > private.now() and seats is not null offset 0
+      ) capped (spent)
+  ));
+end $$;
 
 create function public.seats_to_bill(org uuid) returns integer
 language sql stable set search_path = '' as $$

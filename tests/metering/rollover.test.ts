@@ -74,6 +74,7 @@ describe("rollover", () => {
   test("builds up in idle periods, and only 36 periods are kept", async () => {
     const org = await creditsTeam(stack, "free", "notes");
     const images = () => limit(org.orgId, "images");
+    await stack.fault("jobs", "down");
     await org.spend(100);
     await consume(org.orgId, "images", { amount: 10 });
     await stack.advance(95 * DAY);
@@ -169,7 +170,7 @@ describe("an allowance per seat", () => {
       "select stripe_subscription_id as id from subscriptions where org_id = $1",
       [orgId],
     );
-    return stripe().subscriptions.retrieve(id, { expand: ["latest_invoice"] });
+    return stripe().subscriptions.retrieve(id);
   };
   const billed = async (org) => (await subscriptionOf(org)).items.data[0].quantity;
 
@@ -190,7 +191,7 @@ describe("an allowance per seat", () => {
     expect((await explain(org.orgId, "credits", { at: withAnn })).value).toBe(10_000);
   });
 
-  test("keeps a seat whose credits were spent on the bill until the renewal, for whoever takes it", async () => {
+  test("keeps a seat whose credits were spent on the bill for the month, for whoever takes it", async () => {
     const org = await creditsTeam(stack, "team");
     const [ann, bob] = [await org.join(), await org.join()];
     expect(await billed(org)).toBe(3);
@@ -204,6 +205,27 @@ describe("an allowance per seat", () => {
     await org.join(bob);
     expect([await billed(org), (await org.credits()).remaining]).toEqual([2, 1_000]);
     await org.remove(bob);
+    await org.toReset(-3_600);
+    await stack.job("follow-seats");
+    expect(await billed(org)).toBe(1);
+  });
+
+  test("bills a month for a seat that was filled on the last day and spent, even if it empties after the reset", async () => {
+    const org = await creditsTeam(stack, "team");
+    const early = await org.join();
+    await org.toReset(-DAY);
+    const late = [await org.join(), await org.join()];
+    await org.spend(15_000);
+    await org.toReset(2 * 3_600);
+    expect(await billed(org)).toBe(4);
+    for (const member of [early, ...late]) await org.remove(member);
+    // The owner, and the one late seat whose credits were spent. The early member's month was paid for.
+    expect(await billed(org)).toBe(2);
+    expect((await org.credits()).limit).toBe(5_000);
+
+    await stack.advance(24 * DAY);
+    await stack.job("follow-seats");
+    expect(await billed(org)).toBe(2);
     await org.toReset(-3_600);
     await stack.job("follow-seats");
     expect(await billed(org)).toBe(1);

@@ -1,3 +1,4 @@
+import { vi } from "vitest";
 import { consume, limit } from "@/lib/entitlements";
 import { removeMember } from "@/lib/orgs/members";
 import { followTeamSize } from "@/lib/orgs/team-size";
@@ -10,6 +11,13 @@ export async function creditsTeam(stack: TestStack, plan: string, meter = "credi
   const org = await team(stack, plan);
   const { orgId } = org;
   const credits = () => limit(orgId, meter);
+  /** Stripe's quantity follows the team in the background. */
+  const untilBilled = () =>
+    vi.waitUntil(async () => {
+      const busy =
+        "select from stale_seats where org_id = $1 union all select from plan_change_leases where org_id = $1";
+      return (await stack.sql(busy, [orgId])).length === 0;
+    }, 30_000);
   return {
     ...org,
     credits,
@@ -18,10 +26,11 @@ export async function creditsTeam(stack: TestStack, plan: string, meter = "credi
     lots: async () => ((await credits()).rollover ?? []).map(({ units }) => units),
     async join(existing?) {
       const member = await addMember(stack, orgId, "member", existing);
-      await followTeamSize(orgId, "joined", by);
+      await followTeamSize(orgId, by);
+      await untilBilled();
       return { ...member, id: await userId(stack, member) };
     },
-    remove: (member) => removeMember({ ...org, memberId: member.id }),
+    remove: (member) => removeMember({ ...org, memberId: member.id }).then(untilBilled),
     /** Moves the clock to `seconds` after the next reset. */
     async toReset(seconds = 60) {
       const { resetsAt } = await credits();

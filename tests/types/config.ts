@@ -14,6 +14,9 @@ definePricing({
   capabilities,
   plans: {
     right: { name: "Right", entitlements: { export: true, support: "phone", words: "unlimited" } },
+    seats: { name: "Seats", entitlements: { words: { limit: 5, perSeat: true, rollover: { periods: 1 } } } },
+    // @ts-expect-error
+    rollover: { name: "Rollover", entitlements: { words: { limit: 5, rollover: true } } },
     // @ts-expect-error
     key: { name: "Key", entitlements: { exports: true } },
     // @ts-expect-error

@@ -31,6 +31,14 @@ consume(org, "seats");
 // @ts-expect-error
 limit(org, "audit_log");
 
+// Nor an action that is not among the meter's costs.
+// @ts-expect-error
+consume(org, "api_calls", { action: "no_such_action" });
+// @ts-expect-error
+reserve(org, "api_calls", { action: "no_such_action" });
+// @ts-expect-error
+guardRoute({ meter: "api_calls", action: "no_such_action" }, ok);
+
 // Nor a misspelt key or option in a guard.
 guardRoute({ requires: "audit_log", rate: "api_rate", meter: "api_calls" }, ok);
 // @ts-expect-error

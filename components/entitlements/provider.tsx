@@ -9,7 +9,13 @@ import type { Entitlements } from "@/lib/entitlements/types";
 const REFRESH_EVERY_MS = 15_000;
 const REFRESH_DEADLINE_MS = 10_000;
 
-type ContextValue = { org: { id: string; timeZone: string }; catalog: Catalog; entitlements: Entitlements };
+type ContextValue = {
+  org: { id: string; timeZone: string; personal?: boolean };
+  catalog: Catalog;
+  entitlements: Entitlements;
+  /** The signed-in member's budgets by meter, and whether their role lets them change budgets. */
+  budgets?: { own: Record<string, { limit: number; used: number }>; mayChange: boolean };
+};
 
 const EntitlementsContext = createContext<ContextValue | null>(null);
 
@@ -46,13 +52,17 @@ export function useEntitlement(key: CapabilityKey) {
 }
 
 /** Refreshes the whole page, so that client and server components never disagree. */
-function useRefreshOnChange({ org, entitlements }: ContextValue) {
+function useRefreshOnChange({ org, entitlements, budgets }: ContextValue) {
   const router = useRouter();
   const pathname = usePathname();
 
-  const compare = useEffectEvent((latest: unknown) => {
-    if (JSON.stringify(latest) !== JSON.stringify(entitlements)) router.refresh();
-  });
+  /** What the page shows, by the route that has its latest state. Only a member who has a budget asks about it. */
+  const shown = useEffectEvent(
+    (): Record<string, unknown> => ({
+      "/api/v1/entitlements": entitlements,
+      ...(Object.keys(budgets?.own ?? {}).length > 0 && { "/api/own-budgets": budgets?.own }),
+    }),
+  );
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: a layout outlives its pages, so each new page checks
   useEffect(() => {
@@ -61,11 +71,13 @@ function useRefreshOnChange({ org, entitlements }: ContextValue) {
       if (document.hidden) return;
       try {
         const signal = AbortSignal.timeout(REFRESH_DEADLINE_MS);
-        const response = await fetch(`/api/v1/entitlements?org=${org.id}`, { cache: "no-store", signal });
-        const latest: unknown = await response.json();
-        if (response.ok && isTabDisplaced()) return;
-        // Being signed out or removed from the org is a change too. An outage is not.
-        if (!unmounted && response.status < 500) compare(latest);
+        for (const route of Object.keys(shown())) {
+          const response = await fetch(`${route}?org=${org.id}`, { cache: "no-store", signal });
+          const latest: unknown = await response.json();
+          // Being signed out or removed from the org is a change too. An outage is not.
+          if (unmounted || response.status >= 500 || (response.ok && isTabDisplaced())) return;
+          if (JSON.stringify(latest) !== JSON.stringify(shown()[route])) return router.refresh();
+        }
       } catch {
         // Offline: keep showing what we have.
       }

@@ -4,6 +4,7 @@ import { ButtonLink } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { type CountKey, formatAmount, formatMonthlyPrice, type MeterKey } from "@/lib/catalog";
 import { isFromSuspension } from "@/lib/catalog/suspension";
+import { BudgetNotice } from "./budget-notice";
 import { pressure } from "./pressure";
 import { useEntitlement, useSnapshot } from "./provider";
 import { UpgradeLink } from "./upgrade-link";
@@ -11,16 +12,31 @@ import { useUpgrades } from "./use-upgrades";
 
 /**
  * Warns that a count or a meter is nearly used up, and offers the plan, add-on or pack that gives more.
- * It renders nothing until the limit is near, or if the capability is hidden.
+ * A member who is near their own budget is told so too. It renders nothing until then, or if the capability is hidden.
  * Put it beside the button that would use more.
  */
 export function UpgradePrompt({ capability: key }: { capability: CountKey | MeterKey }) {
   const entitlement = useEntitlement(key);
+  if (entitlement.capability.hidden || isFromSuspension(entitlement)) return null;
+  return (
+    <>
+      <BudgetNotice capability={key} />
+      <LimitNotice capability={key} />
+    </>
+  );
+}
+
+function LimitNotice({ capability: key }: { capability: CountKey | MeterKey }) {
+  const entitlement = useEntitlement(key);
   const level = pressure(entitlement, key);
-  if (!level?.near || entitlement.capability.hidden || isFromSuspension(entitlement)) return null;
+  if (!level?.near) return null;
 
   const { capability, soft } = entitlement;
-  const { used, limit, ceiling, full } = level;
+  const { used, limit, ceiling, rolledOver, full } = level;
+  const extras = [
+    rolledOver > 0 && `${formatAmount(capability, rolledOver)} that rolled over`,
+    ceiling > limit + rolledOver && "packs and pay-as-you-go",
+  ].filter(Boolean);
   return (
     <Notice
       tone="warning"
@@ -28,8 +44,8 @@ export function UpgradePrompt({ capability: key }: { capability: CountKey | Mete
       // An org that is over its limit needs room for what it has, not for one more.
       action={<Offers capability={key} need={Math.max(used, limit + 1)} />}
     >
-      {ceiling > limit &&
-        `That counts packs and pay-as-you-go, on top of your plan's ${formatAmount(capability, limit)}. `}
+      {extras.length > 0 &&
+        `That counts ${extras.join(", ")}, on top of your plan's ${formatAmount(capability, limit)}. `}
       {full && soft && "This is a soft limit, so nothing is blocked. "}
       {capability.prompt}
     </Notice>

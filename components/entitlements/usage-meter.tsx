@@ -6,14 +6,22 @@ import { type CountKey, formatAmount, type MeterKey } from "@/lib/catalog";
 import { pressure } from "./pressure";
 import { useEntitlement, useSnapshot } from "./provider";
 
-/** Shows how much of a count or a meter is used, with a bar, what is left and when it resets, unless it is hidden. */
+/**
+ * Shows how much of a count or a meter is used, with a bar, what is left, when it resets and the member's own budget.
+ * It renders nothing if the capability is hidden.
+ */
 export function UsageMeter({ capability: key }: { capability: CountKey | MeterKey }) {
-  const { org } = useSnapshot();
+  const { org, budgets } = useSnapshot();
   const entitlement = useEntitlement(key);
-  const { capability, used, limit, remaining, soft, resetsAt } = entitlement;
+  const { capability, used, limit, remaining, soft, perSeat, resetsAt } = entitlement;
   if (capability.hidden) return null;
   const level = pressure(entitlement, key);
   const amount = (units: number) => formatAmount(capability, units);
+  const budget = budgets?.own[key];
+  const extras = [
+    level && level.rolledOver > 0 && `${amount(level.rolledOver)} rolled over`,
+    level && level.ceiling > level.limit + level.rolledOver && "packs or pay-as-you-go",
+  ].filter(Boolean);
 
   return (
     <figure aria-label={capability.name} className="wrap-anywhere space-y-2">
@@ -33,9 +41,8 @@ export function UsageMeter({ capability: key }: { capability: CountKey | MeterKe
       />
       <p className="text-subtle text-xs">
         {level ? `${amount(Math.max(level.ceiling - level.used, 0))} left` : remaining && "Unlimited"}
-        {level &&
-          level.ceiling > level.limit &&
-          ` · ${amount(level.limit)} in your plan, plus packs or pay-as-you-go`}
+        {level && extras.length > 0 && ` · ${amount(level.limit)} in your plan, plus ${extras.join(" and ")}`}
+        {perSeat !== undefined && !org.personal && ` · each member adds ${amount(perSeat)}`}
         {soft && " · soft limit"}
         {resetsAt && (
           <>
@@ -44,6 +51,11 @@ export function UsageMeter({ capability: key }: { capability: CountKey | MeterKe
           </>
         )}
       </p>
+      {budget && (
+        <p className="font-medium text-xs">
+          Your budget: {amount(budget.used)} of {amount(budget.limit)} used
+        </p>
+      )}
     </figure>
   );
 }

@@ -2,8 +2,9 @@ import type { ReactNode } from "react";
 import { BillingBanner } from "@/components/billing/billing-banner";
 import { EntitlementsProvider } from "@/components/entitlements/provider";
 import { SignedInAs } from "@/components/forms/signed-in-as";
-import { catalogFor, getEntitlements, isOperator, type Member, type Org } from "@/lib/entitlements";
+import { catalogFor, getEntitlements, hasRole, isOperator, type Member, type Org } from "@/lib/entitlements";
 import { hasAuditLogPage } from "@/lib/orgs/audit-log";
+import { ownBudgets } from "@/lib/orgs/own-budgets";
 import { teamsAreOffered } from "@/lib/orgs/personal";
 import { Banners } from "./banners";
 import { ExcessBanner } from "./excess-banner";
@@ -19,10 +20,11 @@ import { SignOut } from "./sign-out";
 const choiceOf = ({ id, name, personal }: Org) => ({ id, name: personal ? "Personal" : name });
 
 export async function AppShell({ member, children }: { member: Member; children: ReactNode }) {
-  const { user, org, orgs } = member;
-  const [catalog, entitlements, operates, auditLog] = await Promise.all([
+  const { user, org, orgs, role } = member;
+  const [catalog, entitlements, own, operates, auditLog] = await Promise.all([
     catalogFor(org.id),
     getEntitlements(org.id),
+    ownBudgets(org.id, user.id),
     isOperator(user.id),
     hasAuditLogPage(org.id),
   ]);
@@ -46,9 +48,10 @@ export async function AppShell({ member, children }: { member: Member; children:
     // The key resets all client state, such as a newly shown API key, when the org or the account changes.
     <EntitlementsProvider
       key={`${user.id}:${org.id}`}
-      org={{ id: org.id, timeZone: org.timeZone }}
+      org={{ id: org.id, timeZone: org.timeZone, personal: org.personal }}
       catalog={catalog}
       entitlements={entitlements}
+      budgets={{ own, mayChange: hasRole(role, "admin") }}
     >
       <OtherTabs userId={user.id} orgId={org.id} />
       <SignedInAs userId={user.id}>

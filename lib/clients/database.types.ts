@@ -2998,6 +2998,23 @@ export type Database = {
         Args: { org: string; stripe_email: string; stripe_name: string }
         Returns: Json
       }
+      budget_holders: {
+        Args: {
+          meter: string
+          of_scope: string
+          org: string
+          period: string
+          search: string
+        }
+        Returns: {
+          gone: boolean
+          id: string
+          name: string
+          role: Database["public"]["Enums"]["member_role"]
+          units: number
+          used: number
+        }[]
+      }
       call_off_move: {
         Args: { actor: string; cause: string; move: number }
         Returns: undefined
@@ -3418,6 +3435,8 @@ export type Database = {
         Args: {
           actor: string
           cause: string
+          compare?: boolean
+          expected?: number
           for_scope: Database["public"]["Enums"]["budget_scope"]
           meter: string
           new_units?: number
@@ -3543,6 +3562,23 @@ export type Database = {
           zone: string
         }
         Returns: undefined
+      }
+      usage_breakdown: {
+        Args: {
+          meter: string
+          org: string
+          period: string
+          top: number
+          viewer: string
+        }
+        Returns: {
+          dimension: string
+          gone: boolean
+          id: string
+          merged: number
+          name: string
+          used: number
+        }[]
       }
       withdraw_invitation: {
         Args: { cause: string; invitation: string; org: string; person: string }

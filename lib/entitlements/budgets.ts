@@ -20,6 +20,8 @@ type BudgetChange = {
   apiKeyId?: string | null;
   /** The units for each period of the meter. Null removes the budget. */
   limit: number | null;
+  /** For a form: the figure that it showed, or null for none. If the budget is another by now, nothing changes. */
+  expected?: number | null;
   reason: string;
   by: By;
 };
@@ -28,13 +30,14 @@ type BudgetChange = {
  * Sets or removes the most that a member or an API key may use of a meter in each period. It counts what they have
  * already used in this one. It does not check who is asking.
  *
- * Throws a ProblemError for a bad argument, and a DatabaseError if there is no such member or live key (PT404) or
- * the org has 1,000 budgets (PT409).
+ * Throws a ProblemError for a bad argument, and a DatabaseError if there is no such member or live key (PT404), or
+ * the org has 1,000 budgets or this one is not as `expected` (PT409).
  *
  * @example
  * await setBudget({ orgId, capability: "credits", userId: null, limit: 2_000, reason: "A fair share", by });
  */
-export async function setBudget({ orgId, capability, userId, apiKeyId, limit, reason, by }: BudgetChange) {
+export async function setBudget(change: BudgetChange) {
+  const { orgId, capability, userId, apiKeyId, limit, expected, reason, by } = change;
   const org = toOrgId(orgId);
   if ((userId === undefined) === (apiKeyId === undefined))
     throw invalid("userId", "must be given, or else apiKeyId, but not both. Give null for the default.");
@@ -45,9 +48,9 @@ export async function setBudget({ orgId, capability, userId, apiKeyId, limit, re
     throw invalid("capability", "must be a meter.");
   const new_units = limit === null ? undefined : checkWhole("limit", limit, 0);
   const for_scope = userId === undefined ? "key" : "member";
-  await rows(
-    db().rpc("set_budget", { org, meter: capability, for_scope, subject, new_units, why: reason, ...by }),
-  );
+  const budget = { org, meter: capability, for_scope, subject, new_units } as const;
+  const check = { compare: expected !== undefined, expected: expected ?? undefined };
+  await rows(db().rpc("set_budget", { ...budget, ...check, why: reason, ...by }));
   await refreshOrg(org);
 }
 

@@ -5,7 +5,7 @@ import { MAX_KEY_LENGTH } from "@/lib/entitlements/new-call";
 import { PROBLEMS } from "@/lib/entitlements/types";
 import { hasBody } from "@/lib/http/input";
 import type { RouteOptions } from "./guard-route";
-import { problemReply } from "./replies";
+import { problemReply, usageReply } from "./replies";
 
 export type Schema = z.core.JSONSchema.JSONSchema;
 type Options = RouteOptions<unknown, unknown>;
@@ -46,7 +46,7 @@ export function openApiDocument(routes: Route[], serverUrl: string) {
 
 function operation(route: Route) {
   const { path, method, options } = route;
-  const { auth = "key", input, docs, rate, meter } = options;
+  const { auth = "key", input, docs, rate } = options;
   const { summary = `${method} ${path}`, status = 200, reply } = docs ?? {};
   const content: Record<string, { schema: Schema }> =
     typeof reply === "string"
@@ -54,7 +54,7 @@ function operation(route: Route) {
       : { "application/json": { schema: reply ? toSchema(reply) : {} } };
   const headers = {
     ...(rate && limitHeaders("X-RateLimit")),
-    ...(meter && limitHeaders("X-Usage", "Warning")),
+    ...(isMetered(options) && limitHeaders("X-Usage", "Warning")),
   };
   return {
     operationId:
@@ -70,12 +70,7 @@ function operation(route: Route) {
         : undefined,
     responses: {
       [status]: { description: "Success", headers, content },
-      ...Object.fromEntries(
-        refusalsOf(options).map((code) => [
-          PROBLEMS[code][0],
-          { description: PROBLEMS[code][1], content: PROBLEM },
-        ]),
-      ),
+      ...refusalsOf(options),
       default: { description: "Any other error", content: PROBLEM },
     } as Record<string, { description: string; content: typeof content }>,
   };
@@ -118,27 +113,44 @@ function parametersOf({ path, method, options: { auth = "key", params, input, do
   ];
 }
 
-function describeChecks({ requires, rate, perRequest = {}, meter, amount }: Options) {
+function describeChecks({ requires, rate, perRequest = {}, meter, amount, action }: Options) {
   return [
     requires && `Needs ${[requires].flat().join(": ")}.`,
     rate && `Counts against ${rate}.`,
     ...Object.keys(perRequest).map((key) => `Its size is limited by ${key}.`),
-    meter && (amount ? `Spends ${meter}.` : `Spends 1 of ${meter}.`),
+    meter && (amount || action ? `Spends ${meter}.` : `Spends 1 of ${meter}.`),
   ]
     .filter(Boolean)
     .join(" ");
 }
 
-function refusalsOf({ input, params, requires, rate, perRequest, meter }: Options) {
+/** The guard spends from a meter, or the handler does and answers with `usageReply` or an extension of it. */
+function isMetered({ meter, docs }: Options) {
+  const fields = docs?.reply instanceof z.ZodObject ? docs.reply.shape : {};
+  return meter !== undefined || fields.warning === usageReply.shape.warning;
+}
+
+/** By status. Codes that share one are listed together. */
+function refusalsOf(options: Options) {
+  const { input, params, requires, rate, perRequest } = options;
   const applies = {
     invalid_request: input ?? params,
     unauthenticated: true,
-    limit_reached: meter ?? perRequest,
+    limit_reached: isMetered(options) || perRequest,
+    budget_reached: isMetered(options),
     not_entitled: requires,
     rate_limited: rate,
     unavailable: true,
   };
-  return (Object.keys(applies) as (keyof typeof applies)[]).filter((code) => applies[code]);
+  const codes = (Object.keys(applies) as (keyof typeof applies)[]).filter((code) => applies[code]);
+  return Object.fromEntries(
+    codes.map((code) => {
+      const [status] = PROBLEMS[code];
+      const sharing = codes.filter((other) => PROBLEMS[other][0] === status);
+      const description = sharing.map((each) => `${PROBLEMS[each][1]} (${each})`).join(", or ");
+      return [status, { description, content: PROBLEM }];
+    }),
+  );
 }
 
 function limitHeaders(prefix: string, ...more: string[]) {

@@ -47,15 +47,25 @@ export async function auditPage(
 
   const personal = Boolean(member.org.personal);
   // Only those that these entries mention are looked up.
-  const people = changes.flatMap(({ actor, row }) => [actor.replace(/^user:/, ""), row.user_id]);
+  const people = changes.flatMap(({ actor, row }) => [
+    actor.replace(/^user:/, ""),
+    row.user_id,
+    row.subject_id,
+  ]);
+  const keyIds = changes.flatMap(({ row }) =>
+    row.scope === "key" && row.subject_id ? String(row.subject_id) : [],
+  );
   const versionIds = changes.flatMap(({ row }) => (row.plan_version_id ? Number(row.plan_version_id) : []));
-  const [catalog, addresses, versions] = await Promise.all([
+  const [catalog, addresses, keys, versions] = await Promise.all([
     latestCatalog().then((latest) => withHidden(latest, { personal })),
     rows(
       db().rpc("addresses_of", {
         people: [...new Set(people.flatMap((id) => z.guid().safeParse(id).data ?? []))],
       }),
     ),
+    keyIds.length > 0
+      ? rows(db().from("api_keys").select("id, name").eq("org_id", member.org.id).in("id", keyIds))
+      : [],
     versionIds.length > 0
       ? rows(db().from("plan_versions").select("id, key, name").in("id", versionIds))
       : [],
@@ -65,6 +75,10 @@ export async function auditPage(
     timeZone: member.org.timeZone,
     personal,
     person: (id: unknown) => addresses.find(({ user_id }) => user_id === id)?.email ?? "a deleted account",
+    apiKey(id: unknown) {
+      const key = keys.find((each) => each.id === id);
+      return key ? `the API key “${key.name}”` : "an API key";
+    },
     version(id: unknown) {
       const version = versions.find((each) => each.id === id);
       return version ? currentName(catalog, version) : "a plan";
@@ -72,7 +86,7 @@ export async function auditPage(
   };
   const isShown = ({ subject, row }: (typeof changes)[number]) =>
     !findCapability(catalog, String(row.capability))?.hidden &&
-    (subject !== "api_keys" || settings().api) &&
+    (settings().api || (subject !== "api_keys" && row.scope !== "key")) &&
     !(personal && ["members", "invitations"].includes(subject));
 
   return {

@@ -1,6 +1,6 @@
 import { tz } from "@date-fns/tz";
 import { format } from "date-fns";
-import { type Catalog, findCapability } from "@/lib/catalog";
+import { type Catalog, findCapability, MAX_UNITS } from "@/lib/catalog";
 import { isFromSuspension } from "@/lib/catalog/suspension";
 
 type Columns = Record<string, unknown>;
@@ -22,6 +22,7 @@ type Names = {
   /** Whether the org is one person's own. */
   personal: boolean;
   person(id: unknown): string;
+  apiKey(id: unknown): string;
   version(id: unknown): string;
 };
 type Phrases = Partial<Record<string, string>>;
@@ -75,6 +76,12 @@ const PHRASES: Record<string, (change: Change, names: Names) => Phrases> = {
       delete: `removed ${what}`,
     };
   },
+  budgets: ({ row, was }, names) => {
+    const what = `${budgetName(row, names)} for ${nameOf(names.catalog, row.capability)}`;
+    // A budget that is removed keeps its row, with no units.
+    const verb = row.units === null ? "removed" : was?.units === null ? "set" : "changed";
+    return { insert: `set ${what}`, update: `${verb} ${what}`, delete: `removed ${what}` };
+  },
   support_actions: ({ row }) => ({ insert: SUPPORT_PHRASES[String(row.kind)] }),
   billing_customers: () => ({ insert: "opened the billing account", update: "changed the billing account" }),
   subscriptions: ({ row }, { version }) => {
@@ -116,11 +123,17 @@ const ACTORS = new Map([
   ["database", "A database user"],
 ]);
 /** The sentence already says these, or they mean nothing to a reader. */
-const HIDDEN_COLUMNS = /^(id|created_at|actor|capability|email|invited_by|kind)$|_id$/;
+const HIDDEN_COLUMNS = /^(id|created_at|actor|capability|email|invited_by|kind|scope)$|_id$/;
 
 const theOrg = ({ personal }: Names) => (personal ? "the account" : "the organization");
 const nameOf = (catalog: Catalog, key: unknown) => findCapability(catalog, String(key))?.name ?? String(key);
 const spaced = (name: string) => name.replaceAll("_", " ");
+
+function budgetName({ scope, subject_id: id }: Columns, { person, apiKey, personal }: Names) {
+  if (scope === "key") return id ? `the budget of ${apiKey(id)}` : "the API keys' default budget";
+  if (personal) return "your budget";
+  return id ? `the budget of ${person(id)}` : "the members' default budget";
+}
 
 function whoIs(actor: string, { person }: Names) {
   const [kind = "", id] = actor.split(":");
@@ -147,6 +160,10 @@ function show(value: unknown, timeZone: string): string | null {
 /** Who did what, and each value that it changed. */
 export function describeChange(change: Change, names: Names) {
   const { subject, action, actor, was, now, row } = change;
+  const shown = (values: Columns | null, column: string) =>
+    subject === "budgets" && values?.[column] === MAX_UNITS
+      ? "unlimited"
+      : show(values?.[column], names.timeZone);
   return {
     who: whoIs(actor, names),
     did: PHRASES[subject]?.(change, names)[action] ?? `${DEFAULT_PHRASES[action]} ${spaced(subject)}`,
@@ -154,8 +171,8 @@ export function describeChange(change: Change, names: Names) {
       .filter((column) => !HIDDEN_COLUMNS.test(column))
       .map((column) => ({
         name: spaced(column),
-        was: show(was?.[column], names.timeZone),
-        now: show(now?.[column], names.timeZone),
+        was: shown(was, column),
+        now: shown(now, column),
       }))
       .filter((value) => value.was !== value.now),
   };

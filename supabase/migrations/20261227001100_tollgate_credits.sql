@@ -409,12 +409,19 @@ create trigger audit after insert or update or delete on public.budgets
 for each row execute function private.audit();
 
 -- Sets a budget, or without `new_units` removes it. Without `subject`, it is the default.
+-- With `compare`, it refuses unless the budget is `expected` now, where null is no budget.
 create function public.set_budget(
   org uuid, meter text, for_scope public.budget_scope, why text, actor text, cause text,
-  subject uuid default null, new_units bigint default null
+  subject uuid default null, new_units bigint default null, compare boolean default false, expected bigint default null
 ) returns void language plpgsql set search_path = public, extensions as $$
 begin
   perform private.act_as(actor, cause), private.lock_org(org);
+  if compare and expected is distinct from (
+    select units from public.budgets
+    where (org_id, capability, scope) = (org, meter, for_scope) and subject_id is not distinct from subject
+  ) then
+    raise exception 'Someone else has changed this budget. Reload the page and try again.' using errcode = 'PT409';
+  end if;
   update public.budgets set units = new_units, reason = why, actor = set_budget.actor
   where (org_id, capability, scope) = (org, meter, for_scope) and subject_id is not distinct from subject
     and units is distinct from new_units;
@@ -493,4 +500,60 @@ language sql stable set search_path = '' as $$
       'personal', private.is_personal(org), 'credits', private.credit_state(org, greatest(private.now(), caller_time))
     )
     || case when private.is_deleted(org) then '{"org": null}' else '{}' end::jsonb
+$$;
+
+-- The usage and budgets pages ------------------------------------------------------------------------
+
+-- A member's name is their address, and null once they are erased.
+-- `gone` marks a former member or a revoked key.
+create function private.spender(org uuid, scope text, subject uuid, out name text, out gone boolean)
+language sql stable set search_path = '' as $$
+  select private.email_of(subject), not exists (select from public.members where org_id = org and user_id = subject)
+  where scope = 'member'
+  union all
+  select name, revoked_at is not null from public.api_keys where scope = 'key' and org_id = org and id = subject
+$$;
+
+-- A period's usage three ways: by member, by key and by action. Each adds up to the whole. It has its `top` largest,
+-- and `viewer` among them, then a row that sums `merged` others, then one for the usage that names none.
+create function public.usage_breakdown(org uuid, meter text, period timestamptz, top integer, viewer uuid)
+returns table (dimension text, id text, name text, gone boolean, used bigint, merged bigint)
+language sql stable set search_path = '' as $$
+  with sums as (
+    select dimension, named as id, sum(used) as used, named is not null and top < row_number() over (
+      partition by dimension order by named is null, named = viewer::text desc, sum(used) desc, named
+    ) as is_merged
+    from public.usage_by,
+      lateral (values ('member', user_id::text), ('key', api_key_id::text), ('action', action)) way (dimension, named)
+    where org_id = org and capability = meter and period_start = period
+    group by dimension, named having sum(used) <> 0
+  ), shares as (
+    select dimension, case when not is_merged then id end as id, sum(used)::bigint as used,
+      count(*) filter (where is_merged) as merged
+    from sums group by 1, 2, is_merged
+  )
+  select dimension, id, name, gone, used, merged
+  from shares left join private.spender(org, dimension, case when dimension <> 'action' then id::uuid end) on id is not null
+  order by dimension, id is null, merged desc, used desc, id
+$$;
+
+-- An org's members or live keys, and any others that still have a figure of their own, with the heaviest users first.
+create function public.budget_holders(org uuid, meter text, period timestamptz, of_scope text, search text)
+returns table (id uuid, name text, gone boolean, role public.member_role, units bigint, used bigint)
+language sql stable set search_path = '' as $$
+  with figures as (
+    select subject_id as id, units from public.budgets
+    where org_id = org and capability = meter and scope::text = of_scope and subject_id is not null and units is not null
+  ), holders as (
+    select user_id as id, role from public.members where of_scope = 'member' and org_id = org
+    union all
+    select id, null from public.api_keys where of_scope = 'key' and org_id = org and revoked_at is null
+  ), spent as (
+    select case of_scope when 'member' then user_id else api_key_id end as id, sum(used)::bigint as used
+    from public.usage_by where org_id = org and capability = meter and period_start = period group by 1
+  )
+  select id, name, gone, role, units, coalesce(used, 0)
+  from holders full join figures using (id) left join spent using (id) left join private.spender(org, of_scope, id) on true
+  where search = '' or strpos(name, lower(search)) > 0
+  order by gone, coalesce(used, 0) desc, name, id
 $$;

@@ -31,7 +31,7 @@ export async function documented(stack: TestStack) {
 
   async function call(address: string, options: Parameters<TestStack["api"]>[1] = {}) {
     const reply = await stack.api(address, options);
-    check(options.body === undefined ? "get" : "post", address, reply);
+    check(options.method?.toLowerCase() ?? (options.body === undefined ? "get" : "post"), address, reply);
     return reply;
   }
   return { document, succeeded, check, call };

@@ -37,7 +37,8 @@ describe("the OpenAPI document", () => {
   });
 
   test("describes real replies and refusals, and a wrong one would be noticed", async () => {
-    const { call, check, succeeded } = await documented(stack);
+    const { call, check, succeeded, document } = await documented(stack);
+    const { paths } = document;
     const { orgId, apiKey } = await stack.org("free");
     const service = (route, body?, headers?) =>
       call(`/api/v1/orgs/${orgId}/${route}`, { token: stack.state.serviceToken, body, headers });
@@ -51,7 +52,15 @@ describe("the OpenAPI document", () => {
     await service("overrides", { capability: "seats", value: "unlimited", ...why });
     await service("entitlements");
     await call("/api/v1/entitlements", { token: apiKey });
-    expect(succeeded.size).toBe(8);
+    await call(`/api/v1/orgs/${orgId}/budgets`, {
+      method: "PUT",
+      token: stack.state.serviceToken,
+      body: { capability: "api_calls", apiKeyId: null, limit: 1, reason: "A test", actor: "tests" },
+    });
+    expect(succeeded.size).toBe(9);
+    expect((await call("/api/v1/ping", { token: apiKey })).body.code).toBe("budget_reached");
+    for (const operation of [paths["/api/v1/ping"].get, paths["/api/v1/orgs/{orgId}/holds"].post])
+      expect(operation.responses[402].description).toMatch(/limit_reached.*budget_reached/);
 
     await service("overrides", { capability: "api_rate", value: 0, ...why });
     const refusals = [

@@ -14,7 +14,7 @@ export async function fillShowroom(stack: TestStack, name: string) {
     await service.use(account.orgId, calls);
     return { ...account, email };
   }
-  const owner = await customer("starter", name, "maya@example.com", 9_140);
+  const owner = await customer("starter", name, "maya@example.com", 8_000);
   const others = [
     await customer("starter", "Harbor Freightworks", "ops@harbor.example.com", 8_420),
     await customer("starter", "Juniper Health", "dev@juniper.example.com", 6_310),
@@ -57,6 +57,14 @@ export async function fillShowroom(stack: TestStack, name: string) {
   const invited = "new.colleague@example.com";
   await act("inviteTeammate", { orgId, email: invited, role: "member" });
   await act("addKey", { orgId, name });
+  // The owner is near their budget, and the keys have one too.
+  const budget = { orgId, capability: "api_calls" };
+  const spent = { capability: "api_calls", amount: 1_140, userId: await userId(stack, owner) };
+  await service.call(orgId, "usage", { body: spent });
+  await act("saveBudget", { ...budget, scope: "member", limit: "1,200" });
+  await act("saveBudget", { ...budget, scope: "member", subjectId: spent.userId, limit: "1,300" });
+  await act("saveBudget", { ...budget, scope: "key", limit: "5,000" });
+  await stack.api("/api/v1/ping", { token: owner.apiKey });
   await act("createFlag", {
     key: "new_editor",
     description: "The new editor",

@@ -3,6 +3,7 @@ import { expect, test, vi } from "vitest";
 import { Gate } from "@/components/entitlements/gate";
 import { EntitlementsProvider } from "@/components/entitlements/provider";
 import { UpgradePrompt } from "@/components/entitlements/upgrade-prompt";
+import { UsageMeter } from "@/components/entitlements/usage-meter";
 import { parseCatalog } from "@/lib/catalog";
 import { examplePricing, pricing } from "../support/example";
 
@@ -59,4 +60,22 @@ test("a hidden feature works for an org that has it, and is not offered to one t
     render("free", { audit_log: { value, source: "plan" } }, gate, sold),
   );
   expect(shown).toEqual(["the feature", ""]);
+});
+
+test("what rolled over is not called a pack", () => {
+  const rollover = [{ units: 200, remaining: 0, expiresAt: "2030-02-01T00:00:00Z" }];
+  const shown = (ceiling: number) =>
+    render(
+      "free",
+      {
+        api_calls: { value: 1_000, limit: 1_000, used: 1_150, remaining: ceiling - 1_150, ceiling, rollover },
+      },
+      [UsageMeter, UpgradePrompt].map((Part) => <Part key={Part.name} capability="api_calls" />),
+    );
+  expect(shown(1_200)).toMatch(
+    /in your plan, plus 200 rolled over<.*That counts 200 that rolled over, on top/,
+  );
+  expect(shown(1_300)).toMatch(
+    /200 rolled over and packs or pay-as-you-go.*rolled over, packs and pay-as-you-go/,
+  );
 });

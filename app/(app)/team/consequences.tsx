@@ -2,6 +2,7 @@ import { Notice } from "@/components/ui/notice";
 import { currentSubscription } from "@/lib/billing/subscription";
 import { hasRole, type Member, type Role } from "@/lib/entitlements";
 import { listInvitations } from "@/lib/orgs/invitations";
+import { SeatAllowance } from "./seat-allowance";
 
 const ADDRESSES_SHOWN = 5;
 
@@ -33,6 +34,7 @@ export function Consequences({ hasCard, invitations, of, you, change }: Props) {
   const more = withdrawn.length - ADDRESSES_SHOWN;
   return (
     <>
+      {change === "leave" && <SeatAllowance change="leave" />}
       {hasCard && of.role === "owner" && (
         <Notice tone="warning" title={`The card on file keeps paying, even if it is ${theirs}`}>
           Only an owner can replace it, on the billing page. Once {they} are no longer an owner, billing mail

@@ -99,7 +99,7 @@ function Manage({ member: { org, user, role }, teammate, cardAndInvitations }: M
         <FormDialog
           trigger={button("Remove")}
           title={`Remove ${email}?`}
-          description="They lose access at once, and their seat is free. What they made stays, API keys too."
+          description="They lose access at once, and someone else can take their seat. What they made stays, API keys too."
           action={removeTeammate}
           values={values}
           submit="Remove member"

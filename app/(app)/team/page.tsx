@@ -15,6 +15,7 @@ import { inviteTeammate } from "./actions";
 import { Invitations } from "./invitations";
 import { Members } from "./members";
 import { RoleField } from "./role-field";
+import { SeatAllowance } from "./seat-allowance";
 
 const TITLE = "Team";
 
@@ -48,6 +49,7 @@ export default async function TeamPage({ searchParams }: PageProps<"/team">) {
             >
               <Field name="email" label="Email" type="email" autoComplete="off" maxLength={254} required />
               <RoleField upTo={role} />
+              <SeatAllowance change="join" />
             </FormDialog>
           )
         }

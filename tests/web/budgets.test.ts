@@ -207,7 +207,7 @@ describe("in the app", () => {
     await stack.settle();
     const text = (await me.read("/usage")) + (await me.read(BUDGETS));
     expect(text).toContain("Contact support to raise it.");
-    expect(text).not.toMatch(/\b(org|organization|team|members?|owner|admin)\b/i);
+    expect(text.replaceAll(me.email, "")).not.toMatch(/\b(org|organization|team|members?|owner|admin)\b/i);
   });
 });
 

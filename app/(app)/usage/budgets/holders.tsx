@@ -87,7 +87,7 @@ export async function Holders({ member, meter, period, scope, fallback, page, se
             </BudgetRow>
           );
         })}
-        {holders.length === 0 && <li className="border-t px-5 py-3 text-subtle">None found.</li>}
+        {holders.length === 0 && <li className="border-t px-5 py-3 text-subtle">{search ? "No address has that in it." : "There are none."}</li>}
       </ul>
       <Pager links={{ Previous: page > 1 && pageAt(page - 1), Next: more && pageAt(page + 1) }} />
     </Card>

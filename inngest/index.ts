@@ -11,11 +11,14 @@ import { reviewOrgs } from "./review-orgs";
 import { reviewOverrides } from "./review-overrides";
 import { sendAlerts } from "./send-alerts";
 import { sendMail } from "./send-mail";
+import { sweepAllTopUps, topUpOrg } from "./top-up";
 
 /** Tollgate's jobs. Yours go in features/<name>/jobs.ts. */
 export const jobs = [
   drainUsage,
   reportOverages,
+  topUpOrg,
+  sweepAllTopUps,
   reviewOrgs,
   sendMail,
   moveSubscribers,

@@ -30,3 +30,4 @@ export {
   teamSize,
 } from "./subscription";
 export { syncOrg } from "./sync";
+export { setTopUp, stopTopUp, type TopUp, topUpsOf } from "./top-ups/settings";

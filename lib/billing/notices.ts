@@ -12,6 +12,7 @@ import {
 import { invoicesOf, isLive, iso } from "./access";
 import { alertsFor } from "./alerts";
 import { amountToWaive } from "./cleanup";
+import { purchaseIn } from "./packs/payments";
 import { keptAfterEnd, latePayments } from "./paid-time";
 import { isPayable, newestFirst } from "./payments";
 import type { StripeCustomerState } from "./state";
@@ -74,7 +75,13 @@ export function noticesFor(stripeState: StripeCustomerState, prices: Prices, now
       ...(status === "canceled" ? event(subscriptionEnded, id, ended_at ?? 0, { plan, reason }) : []),
     ];
   });
-  return [...ended, ...payments, ...milestones, ...alertsFor(stripeState, prices, now)];
+  const packs = (stripeState.topUps ?? []).flatMap(
+    ({ id, metadata, total, currency, status_transitions }) => {
+      const paid = { kind: "pack", item: purchaseIn(metadata)?.name, amount: total, currency };
+      return paid.item ? event(purchasePaid, id, status_transitions.paid_at ?? 0, paid) : [];
+    },
+  );
+  return [...ended, ...payments, ...milestones, ...packs, ...alertsFor(stripeState, prices, now)];
 }
 
 /** What the org still owes, and the paid time that it keeps, after its subscription has ended. */

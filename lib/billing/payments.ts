@@ -39,6 +39,8 @@ export function paymentOf(intent: Stripe.PaymentIntent, disputes: Stripe.Dispute
     failed: charge?.status === "failed",
     bankDebit: BANK_DEBITS.includes(charge?.payment_method_details?.type ?? ""),
     refunded: charge?.refunded === true,
+    amountRefunded: charge?.amount_refunded ?? 0,
+    disputes,
     disputeOpen: disputes.some(isOpenDispute),
     disputeLost: disputes.some(({ status }) => status === "lost"),
   };

@@ -1,5 +1,5 @@
 import type Stripe from "stripe";
-import { stripe } from "@/lib/clients/stripe";
+import { stripe, unlessMissing } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
 import { isLive } from "./access";
 import { WITH_DISCOUNTS } from "./discounts";
@@ -8,6 +8,7 @@ import { prepaidLines } from "./payments";
 import { readInvoices } from "./read-invoices";
 import type { StripeCustomerState } from "./state";
 import { type Prices, priceIdsOf } from "./timeline";
+import { usesTopUps } from "./top-ups/invoices";
 
 /** A customer's subscriptions are read up to this many, newest first. */
 const MAX_SUBSCRIPTIONS = { limit: 1_000 };
@@ -32,10 +33,16 @@ export const READ_REQUESTS = 4;
 /** Like `readCustomer`, with the customer's invoices too. A live subscription's discounts take one more request. */
 export async function readBilling(id: string): Promise<StripeCustomerState> {
   const { customer, subscriptions } = await readCustomer(id);
-  const invoices = subscriptions.length > 0 ? await readInvoices(id, subscriptions) : [];
+  const { invoices = [], topUps } = (await invoicesIfAny({ customer, subscriptions })) ?? {};
   for (const each of subscriptions.filter((each) => isLive(each) && each.discounts.length > 0))
     each.discounts = (await stripe().subscriptions.retrieve(each.id, { expand: [WITH_DISCOUNTS] })).discounts;
-  return { customer, subscriptions, invoices };
+  return { customer, subscriptions, invoices, topUps };
+}
+
+async function invoicesIfAny({ customer, subscriptions }: Omit<StripeCustomerState, "invoices">) {
+  // A deleted customer shows no metadata, and its top-ups can still be refunded. Stripe may refuse to list them.
+  if (customer.deleted) return readInvoices(customer.id, []).catch(unlessMissing);
+  if (subscriptions.length > 0 || usesTopUps(customer)) return readInvoices(customer.id, subscriptions);
 }
 
 /** A page of Stripe's customers, newest first, each with its subscriptions that are not cancelled. */

@@ -14,6 +14,8 @@ export type StripeCustomerState = {
   subscriptions: Stripe.Subscription[];
   /** The newest invoices, each with its payment. If one is missing, the subscription's status is trusted. */
   invoices: Invoice[];
+  /** The invoices of automatic top-ups, which are not among `invoices`. Missing if invoices were not read. */
+  topUps?: Invoice[];
 };
 
 export type RankedSubscription = ReturnType<typeof rankSubscriptions>[number];

@@ -16,6 +16,7 @@ import { READ_REQUESTS, readBilling, readPrices } from "./read";
 import { readCheckouts, readDisputes } from "./sessions";
 import { billingState, givingAccess, type StripeCustomerState } from "./state";
 import { type Prices, UnmappedError } from "./timeline";
+import { writeTopUps } from "./top-ups/sync";
 
 /**
  * - `written`: the org matches Stripe.
@@ -48,6 +49,7 @@ async function syncOnce(customerId: string, by: By): Promise<{ outcome: SyncOutc
   const [stripeState, checkouts] = await Promise.all([readBilling(customerId), readCheckouts(customerId)]);
   // One-off purchases come first, so that they are credited even if the subscription cannot be synced.
   await writePackPayments(await paymentsOf(checkouts, readDisputes), start.ticket, by);
+  await writeTopUps(stripeState, start, by);
   const lifetime = await lifetimePaymentsOf(checkouts, readDisputes);
   await writeLifetimePayments(lifetime, start.ticket, by);
   const orgId = start.orgId ?? (await linkByMetadata(stripeState.customer, by));

@@ -2290,6 +2290,127 @@ export type Database = {
           },
         ]
       }
+      top_up_settings: {
+        Row: {
+          amount: number
+          cap: number
+          capability: string
+          card: string | null
+          currency: string
+          days: number | null
+          name: string
+          org_id: string
+          pack: string
+          paused_until: string | null
+          period_start: string | null
+          plus_tax: boolean
+          price: number
+          problem: Database["public"]["Enums"]["top_up_problem"] | null
+          refused_at: string | null
+          threshold: number
+          woken_at: string | null
+        }
+        Insert: {
+          amount: number
+          cap: number
+          capability: string
+          card?: string | null
+          currency: string
+          days?: number | null
+          name: string
+          org_id: string
+          pack: string
+          paused_until?: string | null
+          period_start?: string | null
+          plus_tax: boolean
+          price: number
+          problem?: Database["public"]["Enums"]["top_up_problem"] | null
+          refused_at?: string | null
+          threshold: number
+          woken_at?: string | null
+        }
+        Update: {
+          amount?: number
+          cap?: number
+          capability?: string
+          card?: string | null
+          currency?: string
+          days?: number | null
+          name?: string
+          org_id?: string
+          pack?: string
+          paused_until?: string | null
+          period_start?: string | null
+          plus_tax?: boolean
+          price?: number
+          problem?: Database["public"]["Enums"]["top_up_problem"] | null
+          refused_at?: string | null
+          threshold?: number
+          woken_at?: string | null
+        }
+        Relationships: [
+          {
+            foreignKeyName: "top_up_settings_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
+      top_ups: {
+        Row: {
+          capability: string
+          card: string | null
+          check_at: string
+          created_at: string
+          ended_at: string | null
+          id: string
+          org_id: string
+          refused_at_balance: number | null
+          status: Database["public"]["Enums"]["top_up_status"]
+          stripe_customer_id: string
+          stripe_invoice_id: string | null
+          total: number
+        }
+        Insert: {
+          capability: string
+          card?: string | null
+          check_at?: string
+          created_at?: string
+          ended_at?: string | null
+          id?: string
+          org_id: string
+          refused_at_balance?: number | null
+          status?: Database["public"]["Enums"]["top_up_status"]
+          stripe_customer_id: string
+          stripe_invoice_id?: string | null
+          total?: number
+        }
+        Update: {
+          capability?: string
+          card?: string | null
+          check_at?: string
+          created_at?: string
+          ended_at?: string | null
+          id?: string
+          org_id?: string
+          refused_at_balance?: number | null
+          status?: Database["public"]["Enums"]["top_up_status"]
+          stripe_customer_id?: string
+          stripe_invoice_id?: string | null
+          total?: number
+        }
+        Relationships: [
+          {
+            foreignKeyName: "top_ups_org_id_fkey"
+            columns: ["org_id"]
+            isOneToOne: false
+            referencedRelation: "orgs"
+            referencedColumns: ["id"]
+          },
+        ]
+      }
       usage_by: {
         Row: {
           action: string | null
@@ -2990,6 +3111,10 @@ export type Database = {
         }
         Returns: undefined
       }
+      approve_top_up: {
+        Args: { attempt: string; charge: number; method: string; org: string }
+        Returns: string
+      }
       billed_orgs: {
         Args: { after_org?: string; batch: number }
         Returns: Json
@@ -3125,6 +3250,16 @@ export type Database = {
         Args: { meter: string; org: string; periods: Json }
         Returns: undefined
       }
+      end_top_ups: {
+        Args: {
+          actor?: string
+          cause?: string
+          meter: string
+          org: string
+          reason: string
+        }
+        Returns: undefined
+      }
       end_unbacked_grants: {
         Args: { actor: string; cause: string; org: string }
         Returns: undefined
@@ -3163,6 +3298,10 @@ export type Database = {
           value: Json
         }[]
       }
+      fail_top_up: {
+        Args: { attempt_id: string; org: string; outcome: string }
+        Returns: undefined
+      }
       figures: { Args: { since: string }; Returns: Json }
       finish_move_item: {
         Args: {
@@ -3178,6 +3317,10 @@ export type Database = {
         Returns: undefined
       }
       flag_abuse: { Args: Record<PropertyKey, never>; Returns: undefined }
+      follow_top_ups: {
+        Args: { customer: string; method?: string; org: string; paid: Json }
+        Returns: boolean
+      }
       grant_pack: {
         Args: {
           actor: string
@@ -3485,6 +3628,16 @@ export type Database = {
         }
         Returns: undefined
       }
+      set_top_up: {
+        Args: {
+          actor: string
+          cause: string
+          meter: string
+          org: string
+          setting?: Json
+        }
+        Returns: undefined
+      }
       settle_contact: {
         Args: {
           checked: number[]
@@ -3543,6 +3696,7 @@ export type Database = {
       }
       start_plan_change: { Args: { org: string }; Returns: string }
       start_sync: { Args: { customer: string }; Returns: Json }
+      start_top_up: { Args: { org: string; periods: Json }; Returns: Json }
       team: {
         Args: { org: string }
         Returns: {
@@ -3553,6 +3707,14 @@ export type Database = {
         }[]
       }
       team_size: { Args: { org: string }; Returns: number }
+      top_up_orgs: {
+        Args: { after_org?: string; batch: number }
+        Returns: {
+          due: boolean
+          org: string
+        }[]
+      }
+      top_ups_of: { Args: { org: string }; Returns: Json }
       update_org: {
         Args: {
           actor: string
@@ -3605,6 +3767,15 @@ export type Database = {
       member_role: "member" | "admin" | "owner"
       move_state: "failed" | "skipped" | "waiting" | "scheduled" | "moved"
       move_timing: "now" | "renewal"
+      top_up_problem:
+        | "cap"
+        | "no_card"
+        | "no_address"
+        | "balance_owed"
+        | "declined"
+        | "needs_confirmation"
+        | "error"
+      top_up_status: "charging" | "checking" | "paid" | "declined" | "failed"
     }
     CompositeTypes: {
       [_ in never]: never
@@ -3752,6 +3923,16 @@ export const Constants = {
       member_role: ["member", "admin", "owner"],
       move_state: ["failed", "skipped", "waiting", "scheduled", "moved"],
       move_timing: ["now", "renewal"],
+      top_up_problem: [
+        "cap",
+        "no_card",
+        "no_address",
+        "balance_owed",
+        "declined",
+        "needs_confirmation",
+        "error",
+      ],
+      top_up_status: ["charging", "checking", "paid", "declined", "failed"],
     },
   },
 } as const

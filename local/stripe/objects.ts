@@ -221,6 +221,7 @@ export type Invoice = Fields<
   total_discount_amounts: Line["discount_amounts"];
   total_excluding_tax: number;
   total_taxes: Line["taxes"];
+  deleted?: true;
   local?: { payment: string };
 };
 

@@ -3,6 +3,7 @@ import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { INVOICES_SHOWN, recentInvoices } from "@/lib/billing";
+import { withdrawnPayments } from "@/lib/billing/packs/list";
 import { recentPurchases } from "@/lib/billing/purchases";
 import { formatMoney } from "@/lib/catalog";
 import type { Org } from "@/lib/entitlements";
@@ -15,7 +16,11 @@ async function invoicesAndPacks(orgId: string) {
     .filter(({ pack, invoiceId }) => pack && !invoiceId)
     .map((each) => ({ ...each, number: each.pack }));
   // Stripe still calls the invoice of a refunded purchase paid.
-  const refunded = purchases.filter(({ status }) => status === "refunded").map(({ invoiceId }) => invoiceId);
+  const ids = invoices.map(({ id }) => id);
+  const refunded = [
+    ...purchases.filter(({ status }) => status === "refunded").map(({ invoiceId }) => invoiceId),
+    ...(await withdrawnPayments(orgId, ids)),
+  ];
   const invoiced = invoices.map((each) =>
     refunded.includes(each.id) ? { ...each, status: "refunded" } : each,
   );

@@ -15,6 +15,7 @@ import { Packs } from "./packs";
 import { PayAsYouGo } from "./pay-as-you-go";
 import { PendingChange } from "./pending-change";
 import { Plans } from "./plans";
+import { TopUps } from "./top-ups";
 
 export const metadata = { title: "Billing" };
 
@@ -75,6 +76,7 @@ export default async function BillingPage({ searchParams }: PageProps<"/billing"
         <PayAsYouGo orgId={org.id} tax={subscription?.tax} {...{ db, catalog, bought, mayManage }} />
       )}
       <Packs {...{ org, catalog, entitlements, mayManage }} />
+      <TopUps orgId={org.id} {...{ catalog, entitlements, mayManage }} />
       <Addons orgId={org.id} {...{ catalog, subscription, mayManage }} />
       {mayManage && (
         <Suspense fallback={<Skeleton />}>

@@ -21,6 +21,12 @@ export function livePacks(orgId: string) {
 /** Returns the org's packs, newest first, including spent, expired and refunded ones. */
 export const latestPacks = (orgId: string) => rows(packsOf(orgId).order("created_at", { ascending: false }));
 
+/** Returns those of these payments whose packs have been withdrawn whole. A top-up's payment is its invoice's id. */
+export async function withdrawnPayments(orgId: string, paymentIds: string[]) {
+  const packs = await rows(packsOf(orgId).in("stripe_payment_id", paymentIds).gt("withdrawn", 0));
+  return packs.filter(({ amount, withdrawn }) => withdrawn === amount).map((pack) => pack.stripe_payment_id);
+}
+
 /**
  * Returns the pack that a Checkout session bought. Undefined until its payment has been credited, or if the id is not
  * one of this org's sessions, so `checkoutId` can come straight from the query string.

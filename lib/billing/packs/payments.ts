@@ -4,7 +4,7 @@ import { MAX_UNITS, type Pack } from "@/lib/catalog";
 import { idOf } from "../access";
 import { chargeIn, type DisputesOf, isPaid } from "../sessions";
 
-// What was bought travels in the Checkout session's metadata, so a later catalog cannot change it.
+// What was bought travels in the metadata of the Checkout session or the top-up's invoice, so a later catalog cannot change it.
 
 export const purchaseMetadata = (orgId: string, { name, capability, amount, expiresAfterDays }: Pack) => ({
   org_id: orgId,
@@ -23,8 +23,21 @@ const purchase = z.object({
   pack_days: whole(3_650).optional(),
 });
 
-export const packNameIn = ({ metadata }: Stripe.Checkout.Session) =>
-  purchase.safeParse(metadata).data?.pack_name;
+/** The pack that this metadata describes, if it is a pack's. */
+export function purchaseIn(metadata: Stripe.Metadata | null) {
+  const bought = purchase.safeParse(metadata).data;
+  return (
+    bought && {
+      orgId: bought.org_id,
+      name: bought.pack_name,
+      capability: bought.pack_capability,
+      amount: bought.pack_amount,
+      days: bought.pack_days ?? null,
+    }
+  );
+}
+
+export const packNameIn = ({ metadata }: Stripe.Checkout.Session) => purchaseIn(metadata)?.name;
 
 /** The dispute statuses in which you still have the money: an inquiry, or a dispute that was won or prevented. */
 const FUNDS_KEPT_STATUSES = [
@@ -56,7 +69,7 @@ export async function paymentsOf(sessions: Stripe.Checkout.Session[], disputesOf
   const payments = [];
   for (const session of sessions) {
     const { id: checkout, customer, metadata, payment_intent: intent } = session;
-    const bought = purchase.safeParse(metadata).data;
+    const bought = purchaseIn(metadata);
     if (!bought || !isPaid(session)) continue;
     const charge = chargeIn(session);
     const disputes = charge?.disputed ? await disputesOf(charge.id) : [];
@@ -64,12 +77,8 @@ export async function paymentsOf(sessions: Stripe.Checkout.Session[], disputesOf
       id: intent ? idOf(intent) : checkout,
       checkout,
       customer: customer && idOf(customer),
-      orgId: bought.org_id,
-      name: bought.pack_name,
-      capability: bought.pack_capability,
-      amount: bought.pack_amount,
-      days: bought.pack_days ?? null,
-      withdrawn: charge ? unitsWithdrawn(bought.pack_amount, charge, disputes) : 0,
+      ...bought,
+      withdrawn: charge ? unitsWithdrawn(bought.amount, charge, disputes) : 0,
     });
   }
   return payments;

@@ -8,6 +8,7 @@ import { billingState, type StripeCustomerState } from "../state";
 import { type Prices, UnmappedError } from "../timeline";
 import { describeDifferences, difference, directionOf } from "./difference";
 import type { Finding } from "./progress";
+import { compareTopUps } from "./top-ups";
 
 const comparison = z.object({
   orgId: z.string().nullable(),
@@ -39,12 +40,13 @@ export async function compare(inputs: CompareInput[]): Promise<{ known: number; 
     const held = comparison.parse(compared[index]);
     const found = findingsOf(claim, held);
     findings.push(...found);
+    const stripeState = stripeStates.find(({ customer }) => customer.id === claim.customer);
+    if (!stripeState || !held.linked || !held.orgId) continue;
+    findings.push(...(await compareTopUps(held.orgId, stripeState)));
     // The sync that repairs these also does the work below. If it is held back as a mass downgrade, that work waits
     // too.
     if (found.some(({ kind }) => kind === "grants" || kind === "outdated")) continue;
-    const stripeState = stripeStates.find(({ customer }) => customer.id === claim.customer);
-    if (stripeState && held.linked && held.orgId)
-      findings.push(...(await pendingSyncWork(held.orgId, stripeState, prices)));
+    findings.push(...(await pendingSyncWork(held.orgId, stripeState, prices)));
   }
   return { known: compared.filter(({ linked }) => linked).length, findings };
 }

@@ -1,27 +1,16 @@
 import type Stripe from "stripe";
-import { z } from "zod";
 import { stripe } from "@/lib/clients/stripe";
-import { db, rows } from "@/lib/clients/supabase";
 import { idOf } from "../access";
 import type { Paced, Wait } from "../pace";
 import { paymentsOf } from "../packs/payments";
 import { COMPLETED_SESSIONS, type DisputesOf, readCheckouts, readDisputes } from "../sessions";
 import { WEBHOOK_WAIT_MS } from "./confirm";
 import { compareLifetime } from "./lifetime";
-import type { Finding, Progress, Step } from "./progress";
+import { comparePackPayments } from "./pack-payments";
+import type { Progress, Step } from "./progress";
 
 /** Only the newest disputes are read. A purchase with an older one becomes a suspect, and its customer is reread. */
 const MAX_DISPUTES = { limit: 2_000 };
-
-const differences = z.array(
-  z.object({
-    id: z.string(),
-    orgId: z.string(),
-    customer: z.string().nullable(),
-    backed: z.number(),
-    held: z.number().nullable(),
-  }),
-);
 
 /** Makes the step function that checks a page of completed checkouts against the packs and lifetime plans that they bought. */
 export function packScanner(paced: Paced, wait: Wait) {
@@ -50,19 +39,6 @@ export function packScanner(paced: Paced, wait: Wait) {
 }
 
 const differing = async (sessions: Stripe.Checkout.Session[], disputesOf: DisputesOf, paced: Paced) => [
-  ...(await comparePacks(sessions, disputesOf)),
+  ...(await comparePackPayments(await paymentsOf(sessions, disputesOf))),
   ...(await compareLifetime(sessions, disputesOf, paced)),
 ];
-
-async function comparePacks(sessions: Stripe.Checkout.Session[], disputesOf: DisputesOf): Promise<Finding[]> {
-  const payments = await paymentsOf(sessions, disputesOf);
-  if (payments.length === 0) return [];
-  const found = differences.parse(await rows(db().rpc("compare_pack_payments", { payments })));
-  return found.map(({ id, orgId, customer, backed, held }) => ({
-    orgId,
-    customer,
-    kind: "pack",
-    direction: (held ?? 0) > backed ? "too_much" : "too_little",
-    detail: `Payment ${id} backs ${backed} units, and the org was credited ${held ?? "none"}.`,
-  }));
-}

@@ -23,6 +23,7 @@ const finding = subject.extend({
     "grants",
     "counter",
     "pack",
+    "top_up",
     "lifetime",
     "overage",
     "seats",

@@ -5,6 +5,7 @@ import type { Paced } from "../pace";
 import { READ_REQUESTS, readBilling } from "../read";
 import { SEAT_REQUESTS, seatsAreStale, syncSeats } from "../seats";
 import { SYNC_REQUESTS, syncCustomer } from "../sync";
+import { closeAttempt, openAttempt } from "../top-ups/close";
 import { compare } from "./compare";
 import { countersAgree } from "./counters";
 import type { Finding, Progress, Result, Step } from "./progress";
@@ -55,7 +56,7 @@ export async function repair(progress: Progress, repairOptions: RepairOptions, p
 }
 
 async function repairFinding(
-  { kind, orgId, customer }: Finding,
+  { kind, orgId, customer, detail }: Finding,
   { by, dryRun }: RepairOptions,
   paced: Paced,
 ) {
@@ -70,6 +71,13 @@ async function repairFinding(
       if (!(error instanceof ProblemError)) throw error;
     });
     return (await seatsAreStale(orgId)) ? "reported" : "repaired";
+  }
+  if (kind === "top_up") {
+    const attempt = await openAttempt(orgId);
+    // Not one that has begun since.
+    if (!attempt || !detail.includes(attempt.id)) return "repaired";
+    await paced(SYNC_REQUESTS, () => closeAttempt(attempt, by));
+    return (await openAttempt(orgId))?.id === attempt.id ? "reported" : "repaired";
   }
   if (customer) {
     // A sync reads Stripe again, so nothing stale from earlier in this run is written.

@@ -6,6 +6,7 @@ import { idOf } from "../access";
 import type { Paced } from "../pace";
 import { readCustomerPage } from "../read";
 import type { StripeCustomerState } from "../state";
+import { usesTopUps } from "../top-ups/invoices";
 import { compare } from "./compare";
 import type { Progress, Step } from "./progress";
 
@@ -41,6 +42,7 @@ export function stripeScanner(paced: Paced) {
         (isPastDue && unpaid?.filter((each) => each.customer && idOf(each.customer) === customer.id)) || [];
       // For these, only the customer's paid invoices show what was paid for, so they become suspects.
       const needsHistory =
+        usesTopUps(customer) ||
         subscriptions.some((each) => each.pause_collection || mayBeFreeMonth(each)) ||
         invoices.some(({ status }) => status === "uncollectible");
       if (needsHistory || customer.subscriptions?.has_more)

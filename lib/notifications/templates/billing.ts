@@ -2,6 +2,7 @@ import { formatMoney } from "@/lib/catalog";
 import { lifetimeEnded, taxAdded, trialEnded, trialEnding } from "@/lib/runtime/events";
 import { PAYMENT_TEMPLATES } from "./payment";
 import { SEE_PLANS, template } from "./template";
+import { TOP_UP_TEMPLATES } from "./top-ups";
 
 export const BILLING_TEMPLATES = [
   template(trialEnding, ({ plan, endsAt, renews }, { planName, date }) => ({
@@ -29,4 +30,5 @@ export const BILLING_TEMPLATES = [
     path: "/billing",
   })),
   ...PAYMENT_TEMPLATES,
+  ...TOP_UP_TEMPLATES,
 ];

@@ -10,38 +10,59 @@ import {
 import { SEE_PLANS, SEE_USAGE, template } from "./template";
 
 const COVERED = "your packs or pay-as-you-go cover";
+const TOPS_UP = "Automatic top-up buys a pack when your balance is low.";
 
-const sentences = (...parts: (string | null | undefined)[]) => parts.filter(Boolean).join(" ");
+const sentences = (...parts: (string | false | null | undefined)[]) => parts.filter(Boolean).join(" ");
 
 /** A plan for one person is always at its limit of members, and that is no news. */
 const isOnlySeat = (capability: string, limit: number) => capability === "seats" && limit === 1;
 
 export const USAGE_TEMPLATES = [
-  template(limitApproaching, ({ capability, used, limit, beyond }, { name, share, prompt, amount }) => {
-    if (isOnlySeat(capability, limit)) return undefined;
-    const percent = formatNumber(WARN_FROM, { style: "percent" });
-    return {
-      title: `${name(capability)}: ${percent} of your ${beyond ? "allowance" : "limit"} is used`,
-      body: `You have used ${share(capability, used, limit)}. ${beyond ? `After that, ${COVERED} ${amount(capability, beyond)} more.` : prompt(capability)}`,
-      ...(beyond ? SEE_USAGE : SEE_PLANS),
-    };
-  }),
-  template(limitExceeded, ({ capability, used, limit, soft, beyond, total }, formatters) => {
+  template(
+    limitApproaching,
+    ({ capability, used, limit, beyond, topUp }, { name, share, prompt, amount }) => {
+      if (isOnlySeat(capability, limit)) return undefined;
+      const percent = formatNumber(WARN_FROM, { style: "percent" });
+      return {
+        title: `${name(capability)}: ${percent} of your ${beyond || topUp ? "allowance" : "limit"} is used`,
+        body: sentences(
+          `You have used ${share(capability, used, limit)}.`,
+          beyond
+            ? `After that, ${COVERED} ${amount(capability, beyond)} more.`
+            : !topUp && prompt(capability),
+          topUp && TOPS_UP,
+        ),
+        ...(beyond || topUp ? SEE_USAGE : SEE_PLANS),
+      };
+    },
+  ),
+  template(limitExceeded, ({ capability, used, limit, soft, beyond, total, topUp }, formatters) => {
     const { name, share, prompt, amount, offer } = formatters;
     if (isOnlySeat(capability, limit)) return undefined;
     if (beyond) {
       return {
         title: `${name(capability)}: your allowance is used up`,
-        body: `You have used ${share(capability, used, limit)}. From here, ${COVERED} ${amount(capability, beyond)} more.`,
+        body: sentences(
+          `You have used ${share(capability, used, limit)}. From here, ${COVERED} ${amount(capability, beyond)} more.`,
+          topUp && TOPS_UP,
+        ),
+        ...SEE_USAGE,
+      };
+    }
+    const usage = total
+      ? `You have used ${share(capability, total.used, total.limit)}, counting packs and pay-as-you-go.`
+      : `You have used ${share(capability, used, limit)}.`;
+    if (topUp) {
+      return {
+        title: `${name(capability)}: your balance ran out`,
+        body: `${usage} Automatic top-up is on, so more is refused only until its next pack is paid for. A higher threshold buys that pack sooner.`,
         ...SEE_USAGE,
       };
     }
     return {
       title: `${name(capability)}: you have reached your limit`,
       body: sentences(
-        total
-          ? `You have used ${share(capability, total.used, total.limit)}, counting packs and pay-as-you-go.`
-          : `You have used ${share(capability, used, limit)}.`,
+        usage,
         soft ? "The limit is soft, so nothing is refused." : "More will be refused.",
         prompt(capability),
         offer(capability, Math.max(used, limit) + 1),

@@ -2,4 +2,5 @@
 export * from "./billing";
 export * from "./team";
 export * from "./terms";
+export * from "./top-ups";
 export * from "./usage";

@@ -9,6 +9,8 @@ const threshold = z.object({
   soft: z.boolean(),
   /** How many more units packs and pay-as-you-go can pay for, if any. */
   beyond: z.number().optional(),
+  /** Set if automatic top-up is on for the meter, and neither its cap nor a failed payment is in the way. */
+  topUp: z.boolean().optional(),
 });
 
 /** A meter or a count is near its limit (`WARN_FROM`). Sent once per period and limit. */
@@ -32,7 +34,7 @@ export const overageApproaching = eventType("tollgate/overage.approaching", {
 
 /** An org has more of a count than its limit. Sent at once, three days before rows turn read-only, and when they have. */
 export const excessFound = eventType("tollgate/excess.found", {
-  schema: threshold.omit({ soft: true, beyond: true }).extend({
+  schema: threshold.omit({ soft: true, beyond: true, topUp: true }).extend({
     readOnlyAt: z.string().nullable(),
     stage: z.enum(["over", "reminder", "read_only"]),
   }),

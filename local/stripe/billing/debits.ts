@@ -22,10 +22,13 @@ export function settleDebit(account: Account, charge: Charge, succeeds: boolean)
   emit(account, `checkout.session.async_payment_${succeeds ? "succeeded" : "failed"}`, session);
 }
 
-/** A subscription's first invoice is voided, and the subscription stays `active`. Any later invoice is retried. */
+/**
+ * A subscription's first invoice is voided, and the subscription stays `active`. Any later invoice is retried, and
+ * so is a one-off invoice that advances automatically.
+ */
 function handleFailedDebit(account: Account, invoice: Invoice): void {
   const first = invoice.billing_reason === "subscription_create";
-  if (!first) scheduleRetry(account, invoice);
+  if (!first && (invoice.parent || invoice.auto_advance)) scheduleRetry(account, invoice);
   recordFailure(account, invoice);
   (first ? markVoid : markPastDueOrCancel)(account, invoice);
 }

@@ -11,6 +11,9 @@ import { recountUsage } from "./metered";
 import { HOUR } from "./periods";
 import { discountLines, totalsOf } from "./totals";
 
+/** Less than this is not charged for a one-off invoice, but added to the customer's balance for the next. */
+const MINIMUM_CHARGE = 50;
+
 /** Undefined for a one-off invoice. */
 export const subscriptionOf = (account: Account, invoice: Invoice) =>
   account.subscriptions.find(invoice.parent?.subscription_details.subscription);
@@ -157,6 +160,10 @@ export function finalize(account: Account, invoice: Invoice): void {
   spendOnceDiscounts(account, invoice);
   invoice.starting_balance = customer.balance;
   invoice.ending_balance = customer.balance = Math.min(0, invoice.total + customer.balance);
+  if (!invoice.parent && invoice.amount_due > 0 && invoice.amount_due < MINIMUM_CHARGE) {
+    invoice.ending_balance = customer.balance = invoice.amount_due;
+    invoice.amount_due = invoice.amount_remaining = 0;
+  }
   if (invoice.amount_due > 0) openPayment(account, invoice);
   markOpen(account, invoice);
 }

@@ -18,7 +18,13 @@ import { automaticTax } from "../api/subscription-params";
 import { requireTaxSetUp } from "../billing/automatic-tax";
 import { hasEnded } from "../billing/cancellation";
 import { liveCustomer } from "../billing/customers";
-import { addInvoiceItem, deleteInvoiceItem, lineOf, pendingItems } from "../billing/invoice-items";
+import {
+  addInvoiceItem,
+  deleteInvoiceItem,
+  invoiceItemOf,
+  lineOf,
+  pendingItems,
+} from "../billing/invoice-items";
 import { newInvoice, priceInvoice } from "../billing/invoices";
 import { oneOffLine } from "../billing/lines";
 import { requireAttachedMethod } from "../billing/payment-methods";
@@ -56,7 +62,7 @@ function createItem(account: Account, params: z.infer<typeof create>): InvoiceIt
   const rates = resolveTaxRates(account, params.tax_rates);
   addTax([line], () => rates);
   const invoice = params.invoice ? account.invoices.get(params.invoice, "invoice") : undefined;
-  if (invoice && (invoice.status !== "draft" || invoice.customer !== customer.id))
+  if (invoice && (invoice.status !== "draft" || invoice.deleted || invoice.customer !== customer.id))
     throw invalid("An item can be added only to a draft invoice of its customer.", "invoice");
   if (invoice?.automatic_tax.enabled && (rates.length > 0 || amount < 0))
     throw invalid(
@@ -76,8 +82,10 @@ function createItem(account: Account, params: z.infer<typeof create>): InvoiceIt
 const oneOff = optionalFields({
   auto_advance: bool,
   automatic_tax: automaticTax,
+  currency: z.string().length(3),
   default_payment_method: text,
   default_tax_rates: listOf(text),
+  discounts: z.literal("", "the stand-in has no discounts on a one-off invoice"),
   metadata,
 }).extend({
   customer: text,
@@ -97,7 +105,7 @@ function invoicePendingItems(account: Account, params: z.infer<typeof oneOff>): 
     auto_advance,
     automatic_tax: params.automatic_tax?.enabled ?? false,
     billing_reason: "manual",
-    currency: currency ?? "usd",
+    currency: params.currency ?? currency ?? "usd",
     customer,
     default_payment_method: method
       ? requireAttachedMethod(account, method, customer, "default_payment_method").id
@@ -112,7 +120,13 @@ export const invoiceItemRoutes = [
   retrieve("/v1/invoiceitems", (account) => account.invoiceItems),
   route("DELETE /v1/invoiceitems/:id", noParams, (account, _, id) => {
     const item = account.invoiceItems.get(id);
-    if (item.invoice || item.deleted) throw invalid("Only a pending invoice item can be deleted.");
+    const invoice = account.invoices.find(item.invoice);
+    if (item.deleted || (invoice && invoice.status !== "draft"))
+      throw invalid("Only an invoice item that is pending, or on a draft, can be deleted.");
+    if (invoice) {
+      invoice.lines.data = invoice.lines.data.filter((line) => invoiceItemOf(line) !== id);
+      priceInvoice(account, invoice);
+    }
     return deleteInvoiceItem(account, item);
   }),
   route(

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { ApiError, invalid } from "../api/errors";
+import { ApiError, invalid, noSuch } from "../api/errors";
 import { filters, matches, paginate, paging } from "../api/list";
 import { bool, optionalFields, text } from "../api/params";
 import { noParams, retrieve, route } from "../api/route";
@@ -19,6 +19,7 @@ import { runDueWork } from "../billing/renewal";
 import { markPaid, markUncollectible, voidInvoice } from "../billing/settlement";
 import { startSubscription } from "../billing/subscriptions";
 import { refuseTwoKindsOfTax } from "../billing/tax-rates";
+import { emit } from "../events";
 import type { Invoice, Subscription } from "../objects";
 import type { Account } from "../store/account";
 
@@ -35,6 +36,7 @@ const preview = optionalFields({
 
 function requireInvoiceStatus(account: Account, id: string, ...statuses: Invoice["status"][]): Invoice {
   const invoice = account.invoices.get(id);
+  if (invoice.deleted) throw noSuch("invoice", id);
   refuseIfProcessing(account, invoice);
   if (statuses.includes(invoice.status)) return invoice;
   throw invalid(`This invoice is ${invoice.status}, but must be ${statuses.join(" or ")}.`);
@@ -46,6 +48,8 @@ function finalizeEarly(account: Account, invoice: Invoice): void {
   const attempt = invoice.next_payment_attempt ?? (invoice.auto_advance ? account.now + HOUR : null);
   finalize(account, invoice);
   invoice.next_payment_attempt = attempt;
+  // Nothing is left to collect, as when the customer's credit covers it.
+  if (!invoice.parent && invoice.amount_due === 0) pay(account, invoice);
 }
 
 /** Stripe validates `proration_date` more strictly in a preview than in the real update. */
@@ -136,9 +140,18 @@ export const invoiceRoutes = [
       ? requireAttachedMethod(account, params.payment_method, invoice.customer, "payment_method")
       : undefined;
     if (invoice.status === "draft") finalizeEarly(account, invoice);
+    if (invoice.status === "paid") return invoice;
     if (!params.paid_out_of_band) return pay(account, invoice, { method }) ?? invoice;
     markPaid(account, invoice);
     return invoice;
+  }),
+  route("DELETE /v1/invoices/:id", noParams, (account, _, id) => {
+    const invoice = requireInvoiceStatus(account, id, "draft");
+    if (invoice.parent) throw invalid("A subscription's invoice cannot be deleted.");
+    // Stripe does not document what becomes of a deleted draft's items.
+    if (invoice.lines.data.length > 0) throw invalid("The stand-in deletes only a draft that has no lines.");
+    stopCollecting(invoice);
+    return Object.assign(emit(account, "invoice.deleted", invoice), { deleted: true });
   }),
   route("POST /v1/invoices/:id/void", noParams, (account, _, id) => {
     const invoice = requireInvoiceStatus(account, id, "open", "uncollectible");
@@ -155,6 +168,7 @@ export const invoiceRoutes = [
       account.invoices.all(params.customer),
       params,
       (invoice) =>
+        !invoice.deleted &&
         matches(params.status, invoice.status) &&
         matches(params.subscription, invoice.parent?.subscription_details.subscription),
     ),

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { writeFile } from "node:fs/promises";
 import { pricingJsonSchema } from "@/lib/catalog";
 import { asWritten } from "@/lib/operator/catalog/as-written";
+import { COSTS_APPLY_AT_ONCE, changesCosts } from "@/lib/operator/catalog/costs";
 import { type Draft, impactOfDraft } from "@/lib/operator/catalog/draft";
 import { requirePublished } from "@/lib/operator/catalog/history";
 import { planPush, pushCatalog } from "@/lib/operator/catalog/push";
@@ -10,6 +11,7 @@ import { callOffMove } from "@/lib/operator/moves";
 import { checkMigrationKeys } from "./migration-keys";
 import { PUSH_EXIT_CODES } from "./pricing-exit-codes";
 import { readPricing } from "./pricing-file";
+import { listMargins } from "./pricing-margins";
 import {
   listBlockers,
   listDifferences,
@@ -26,8 +28,11 @@ export async function diff(file: string, withImpact = false) {
   const plan = await planPush(await readPricing(file));
   const from = plan.latest ? `version ${plan.latest.version}` : "an empty catalog";
   if (plan.differences.length === 0) print([`No changes from ${from}.`]);
-  print([...listDifferences(`Changes from ${from}:`, plan.differences), ...listBlockers(plan)]);
+  print(listDifferences(`Changes from ${from}:`, plan.differences));
+  if (changesCosts(plan.differences)) print([COSTS_APPLY_AT_ONCE]);
+  print(listBlockers(plan));
   if (withImpact && plan.differences.length > 0) await printImpact(plan);
+  print(await listMargins(plan));
   print(await listPendingMoves());
 }
 
@@ -46,7 +51,7 @@ export async function push(file: string, flags: { force?: boolean; redefine?: bo
   const wanted = await readPricing(file);
   await checkMigrationKeys(wanted);
   const by = { actor: ACTOR, cause: `push:${randomUUID()}` };
-  const { refused, published } = await pushCatalog(wanted, by, flags);
+  const { refused, published, differences } = await pushCatalog(wanted, by, flags);
   if (refused) {
     console.error(["The pricing was not published.", ...listBlockers(refused)].join("\n"));
     process.exitCode = PUSH_EXIT_CODES.refused;
@@ -54,6 +59,7 @@ export async function push(file: string, flags: { force?: boolean; redefine?: bo
   }
   const { version, changed } = published;
   print([changed ? `Published pricing version ${version}.` : `Pricing version ${version} is up to date.`]);
+  if (changesCosts(differences)) print([COSTS_APPLY_AT_ONCE]);
   if (changed) print(await listGrandfathered(wanted));
   print(await listPendingMoves());
 }

@@ -23,7 +23,11 @@ export function listBlockers({ undone, redefined, currencyConflict }: Blockers):
     ),
     ...listDifferences(
       "This changes what subscribers bought, because all versions share a capability's definition. It needs --force:",
-      redefined,
+      redefined.filter(({ breaksAction }) => !breaksAction),
+    ),
+    ...listDifferences(
+      "Removing an action, or changing it between a flat cost and one by tokens, can break deployed code that names it. It needs --redefine:",
+      redefined.filter(({ breaksAction }) => breaksAction),
     ),
   ];
 }

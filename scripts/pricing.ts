@@ -5,9 +5,11 @@ import { runScript } from "./run-script";
 const USAGE = `Usage: npm run pricing -- <command>
 
   diff [--impact] [file]              What a push would change, and whom. Exits with 2 if an org would be
-                                      over a limit, or with 3 if only once subscribers are moved.
+                                      over a limit, or with 3 if only once subscribers are moved. With a
+                                      unitCost, it also prints the margins.
   push [--force | --redefine] [file]  Publishes to Postgres and Stripe. Exits with 4 if that would undo
-                                      a console edit, redefine a capability or change subscribers' currency.
+                                      a console edit, redefine a capability or an action, or change
+                                      subscribers' currency.
   call-off <move>                     Stops a pending move of subscribers. diff and push list them.
   pull                                Prints the published catalog as JSON.
   schema                              Rewrites pricing.schema.json.

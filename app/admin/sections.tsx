@@ -7,6 +7,7 @@ import {
   Layers,
   MessageSquareText,
   OctagonX,
+  Scale,
   ShieldAlert,
   Tags,
   Users,
@@ -28,6 +29,7 @@ export const SECTIONS: Sections = {
   Pricing: [
     { href: "/admin/catalog", label: "Catalog", icon: <Tags /> },
     { href: "/admin/versions", label: "Subscribers", icon: <Layers /> },
+    { href: "/admin/margins", label: "Margins", icon: <Scale /> },
     { href: "/admin/flags", label: "Flags", icon: <Flag /> },
     { href: "/admin/experiments", label: "Experiments", icon: <FlaskConical /> },
   ],

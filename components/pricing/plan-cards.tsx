@@ -13,7 +13,7 @@ import {
   sortedPlans,
   visibleCapabilities,
 } from "@/lib/catalog";
-import { sellingPoint } from "@/lib/catalog/sales-copy";
+import { rolloverPoint, sellingPoint } from "@/lib/catalog/sales-copy";
 import { PlanPrice } from "./plan-price";
 
 type Props = {
@@ -65,11 +65,12 @@ export function PlanCards({ catalog, interval: wanted, highlight, code, action }
               <PlanPrice {...{ catalog, plan, interval, code }} />
               <div>{action(plan, interval)}</div>
               <ul className="space-y-2 border-t pt-4 text-sm">
-                {sellingPoints(catalog, plan).map(({ key, point, more }) => (
+                {sellingPoints(catalog, plan).map(({ key, point, rollover, more }) => (
                   <li key={key} className="flex gap-2">
                     <Check className="mt-0.5 size-4 shrink-0 text-accent" />
                     <span>
                       {point}
+                      {rollover && <span className="block text-subtle">{rollover}</span>}
                       {more && <span className="block text-subtle">More if you want, at {more}</span>}
                     </span>
                   </li>
@@ -91,9 +92,10 @@ export function PlanCards({ catalog, interval: wanted, highlight, code, action }
 
 function sellingPoints(catalog: Catalog, plan: KeyedPlan) {
   return visibleCapabilities(catalog).flatMap(([key, capability]) => {
-    const point = sellingPoint(capability, planValue(catalog, plan.key, key));
+    const value = planValue(catalog, plan.key, key);
+    const point = sellingPoint(capability, value);
     const rate = plan.overage?.[key];
     const more = rate && formatRate(capability, rate, catalog.currency);
-    return point ? { key, point, more } : [];
+    return point ? { key, point, rollover: rolloverPoint(capability, value), more } : [];
   });
 }

@@ -1,4 +1,5 @@
 import { Check, Minus } from "lucide-react";
+import { Fragment } from "react";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
@@ -6,12 +7,17 @@ import { Cell, HeadCell, Table } from "@/components/ui/table";
 import {
   type Capability,
   type Catalog,
+  formatAmount,
+  formatRollover,
   formatValue,
+  type Meter,
   planValue,
   sortedPlans,
   type Value,
   visibleCapabilities,
 } from "@/lib/catalog";
+import { isPerSeat, rolloverOf, withoutRollover } from "@/lib/catalog/allowance";
+import { actionName, describeCost } from "@/lib/catalog/sales-copy";
 import type { Entitlement, Entitlements, Source } from "@/lib/entitlements/types";
 
 // The first column stays put while the plans scroll, however many there are.
@@ -51,22 +57,41 @@ export function PlanComparison({ catalog, yours }: Props) {
         </thead>
         <tbody>
           {visibleCapabilities(catalog).map(([key, capability]) => (
-            <tr key={key}>
-              <HeadCell scope="row" className={`${PINNED} border-t text-foreground`}>
-                {capability.name}
-              </HeadCell>
-              {yours && <HeldCell capability={capability} held={held.get(key)} timeZone={yours.timeZone} />}
-              {plans.map((plan) => (
-                <Cell key={plan.key} className={`${column} text-subtle`}>
-                  <PlanValue capability={capability} value={planValue(catalog, plan.key, key)} />
-                </Cell>
-              ))}
-            </tr>
+            <Fragment key={key}>
+              <tr>
+                <HeadCell scope="row" className={`${PINNED} border-t text-foreground`}>
+                  {capability.name}
+                </HeadCell>
+                {yours && <HeldCell capability={capability} held={held.get(key)} timeZone={yours.timeZone} />}
+                {plans.map((plan) => (
+                  <Cell key={plan.key} className={`${column} text-subtle`}>
+                    <PlanValue capability={capability} value={planValue(catalog, plan.key, key)} />
+                  </Cell>
+                ))}
+              </tr>
+              {capability.kind === "meter" && (
+                <CostRows meter={capability} columns={plans.length + (yours ? 1 : 0)} />
+              )}
+            </Fragment>
           ))}
         </tbody>
       </Table>
     </Card>
   );
+}
+
+/** An action costs the same on every plan. */
+function CostRows({ meter, columns }: { meter: Meter; columns: number }) {
+  return Object.entries(meter.costs ?? {}).map(([action, cost]) => (
+    <tr key={action}>
+      <HeadCell scope="row" className={`${PINNED} border-t pl-9 font-normal`}>
+        {actionName(action)}
+      </HeadCell>
+      <Cell colSpan={columns} className="text-subtle">
+        Costs {describeCost(meter, cost)}
+      </Cell>
+    </tr>
+  ));
 }
 
 type HeldProps = { capability: Capability; held?: Entitlement; timeZone: string };
@@ -75,6 +100,7 @@ function HeldCell({ capability, held, timeZone }: HeldProps) {
   if (!held) return <Cell />;
   const { value, soft, source, until } = held;
   const label = SOURCE_LABELS[source];
+  const rolledOver = (held.rollover ?? []).reduce((sum, { units }) => sum + units, 0);
   return (
     <Cell className="bg-accent/5">
       <div className="flex flex-wrap items-center gap-x-2 whitespace-nowrap">
@@ -96,12 +122,24 @@ function HeldCell({ capability, held, timeZone }: HeldProps) {
           </Badge>
         )}
       </div>
+      {rolledOver > 0 && (
+        <p className="text-subtle text-xs">And {formatAmount(capability, rolledOver)} rolled over</p>
+      )}
     </Cell>
   );
 }
 
 function PlanValue({ capability, value }: { capability: Capability; value: Value }) {
-  const text = formatValue(capability, value);
+  const text = formatValue(capability, withoutRollover(value));
+  const rollover = rolloverOf(value);
+  if (rollover || isPerSeat(value)) {
+    return (
+      <div className="min-w-32 whitespace-normal">
+        {text}
+        {rollover && <p className="text-xs">Rolls over for {formatRollover(capability, rollover)}</p>}
+      </div>
+    );
+  }
   if (capability.kind !== "gate") return text;
   return (
     <>

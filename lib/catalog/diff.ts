@@ -1,12 +1,20 @@
 import { formatMoney, formatNumber, formatValue } from "./format";
 import { planValue } from "./plans";
-import type { Catalog, Price } from "./schema";
+import { describeCost, describeUnitCost } from "./sales-copy";
+import type { Catalog, Meter, Price } from "./schema";
 
 /** `before` and `after` are in words, and null where there is nothing. */
-export type Difference = { path: string; label: string; before: string | null; after: string | null };
+export type Difference = {
+  path: string;
+  label: string;
+  before: string | null;
+  after: string | null;
+  /** Set if an action is removed, or changes between a flat cost and one by tokens. Code that names it can then fail. */
+  breaksAction?: true;
+};
 
 /** One setting of a catalog. `exact` is what is compared, because two sizes can differ and both read "5 GB". */
-type Setting = { label: string; shown: string; exact: string };
+type Setting = { label: string; shown: string; exact: string; chargedBy?: "count" | "tokens" };
 
 const DEFINITION = /^capabilities\.\w+\.(kind|period|reset|window|tiers)$/;
 
@@ -14,20 +22,25 @@ const DEFINITION = /^capabilities\.\w+\.(kind|period|reset|window|tiers)$/;
 export function diffCatalogs(from: Catalog | undefined, to: Catalog): Difference[] {
   const [before, after] = [new Map(from && settingsOf(from)), new Map(settingsOf(to))];
   const isRemoved = (path: string) => before.has(path) && !after.has(path);
-  return [...new Map([...after, ...before])].flatMap(([path, { label }]) => {
+  return [...new Map([...after, ...before])].flatMap(([path, { label }]): Difference | [] => {
     const [old, next] = [before.get(path), after.get(path)];
     const owner = path.split(".", 2).join(".");
     if (old?.exact === next?.exact || (owner !== path && isRemoved(owner))) return [];
     const words = old?.shown === next?.shown ? "exact" : "shown";
-    return { path, label, before: old?.[words] ?? null, after: next?.[words] ?? null };
+    const difference = { path, label, before: old?.[words] ?? null, after: next?.[words] ?? null };
+    return old?.chargedBy && old.chargedBy !== next?.chargedBy
+      ? { ...difference, breaksAction: true }
+      : difference;
   });
 }
 
 /**
  * Returns whether a difference removes a capability, or changes its kind, period, reset, window or tiers.
  * All versions of all plans share those, so such a difference changes what subscribers have already bought.
+ * One that `breaksAction` counts too.
  */
-export function redefines({ path, before, after }: Difference): boolean {
+export function redefines({ path, before, after, breaksAction }: Difference): boolean {
+  if (breaksAction) return true;
   return before !== null && (DEFINITION.test(path) || (after === null && /^capabilities\.\w+$/.test(path)));
 }
 
@@ -51,6 +64,16 @@ function setting(path: string, label: string, value: unknown, shown?: string): [
   return [[path, { label, exact, shown: shown ?? exact }]];
 }
 
+function* costsOf(path: string, meter: Meter, currency: string): Generator<[string, Setting]> {
+  const { name, costs = {}, unitCost } = meter;
+  for (const [action, cost] of Object.entries(costs)) {
+    const words = { label: `${name}: cost of ${action}`, shown: describeCost(meter, cost) };
+    const chargedBy = typeof cost === "number" ? "count" : "tokens";
+    yield [`${path}.costs.${action}`, { ...words, exact: JSON.stringify(cost), chargedBy }];
+  }
+  yield* setting(`${path}.unitCost`, `${name}: cost to you`, unitCost, describeUnitCost(meter, currency));
+}
+
 function* settingsOf(catalog: Catalog): Generator<[string, Setting]> {
   const { currency, capabilities, plans, addons, packs } = catalog;
   function* prices(path: string, name: string, price?: Price) {
@@ -69,8 +92,11 @@ function* settingsOf(catalog: Catalog): Generator<[string, Setting]> {
   yield* setting("localCurrency", "Local currency", catalog.localCurrency);
   for (const [key, capability] of Object.entries(capabilities)) {
     yield* setting(`capabilities.${key}`, "Capability", key, capability.name);
-    for (const [field, value] of Object.entries(capability))
-      yield* setting(`capabilities.${key}.${field}`, `${capability.name}: ${field}`, value);
+    for (const [field, value] of Object.entries(capability)) {
+      if (field !== "costs" && field !== "unitCost")
+        yield* setting(`capabilities.${key}.${field}`, `${capability.name}: ${field}`, value);
+    }
+    if (capability.kind === "meter") yield* costsOf(`capabilities.${key}`, capability, currency);
   }
   for (const [key, plan] of Object.entries(plans)) {
     const { name, description, price, trial, retired, perSeat, overage, contact, recommended } = plan;

@@ -1,4 +1,5 @@
 import { locale } from "#locale";
+import { isPerSeat, isSoft, type Rollover, rolloverOf } from "./allowance";
 import { limitOf } from "./plans";
 import type { Capability, Limit, Value } from "./schema";
 import { formatLikeServer } from "./separators";
@@ -73,7 +74,7 @@ export function formatRate(
   return `${formatMoney(price, currency)} ${per === 1 ? "each" : `for each started ${formatAmount(capability, per)}`}`;
 }
 
-/** Formats a value as a pricing table shows it: "Included", "Advanced", "10,000 / month". */
+/** Formats a value as a pricing table shows it: "Included", "Advanced", "10,000 / month for each member". */
 export function formatValue(capability: Capability, value: Value): string {
   switch (capability.kind) {
     case "gate":
@@ -94,8 +95,22 @@ export function formatValue(capability: Capability, value: Value): string {
 function formatLimit(capability: Capability, value: Value, per?: string) {
   const limit = limitOf(value);
   if (limit === "unlimited") return "Unlimited";
-  const soft = typeof value === "object" && value.soft;
-  return `${formatAmount(capability, limit)}${per ? ` / ${per}` : ""}${soft ? " (soft limit)" : ""}`;
+  const rollover = rolloverOf(value);
+  return [
+    formatAmount(capability, limit),
+    per && `/ ${per}`,
+    isPerSeat(value) && "for each member",
+    isSoft(value) && "(soft limit)",
+    rollover && `(rolls over for ${formatRollover(capability, rollover)})`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** Formats how long a meter's unused units last, and how many can: "1 month" or "3 months, up to 10,000". */
+export function formatRollover(capability: Capability, { periods, max }: Rollover): string {
+  const period = capability.kind === "meter" ? capability.period : "period";
+  return `${periods} ${period}${periods === 1 ? "" : "s"}${max ? `, up to ${formatAmount(capability, max)}` : ""}`;
 }
 
 /** Formats a tier's key: "next_day" is "Next day". Up to three letters are initials, so "sla" is "SLA". */

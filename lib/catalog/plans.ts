@@ -1,3 +1,4 @@
+import { forSeats } from "./allowance";
 import type { Capability, Catalog, Limit, Plan, Value } from "./schema";
 
 export type KeyedPlan = Plan & { key: string };
@@ -53,8 +54,11 @@ export function limitOf(value: Value): Limit {
   return typeof value === "number" || value === "unlimited" ? value : 0;
 }
 
-/** Returns a number by which a capability's values compare, where more is better: 0 or 1, a tier's index, or the limit. */
-export function rankOf(capability: Capability, value: Value): number {
+/**
+ * Returns a number by which a capability's values compare, where more is better: 0 or 1, a tier's index, or the limit.
+ * A limit for each member is multiplied by `seats`.
+ */
+export function rankOf(capability: Capability, value: Value, seats = 1): number {
   switch (capability.kind) {
     case "gate":
       return Number(value === true);
@@ -64,14 +68,17 @@ export function rankOf(capability: Capability, value: Value): number {
     case "meter":
     case "per_request":
     case "rate": {
-      const limit = limitOf(value);
+      const limit = limitOf(forSeats(value, seats));
       return limit === "unlimited" ? Number.POSITIVE_INFINITY : limit;
     }
   }
 }
 
-/** Returns whether a value meets a need: the gate is open, the tier is high enough, or the limit is soft or high enough. */
-export function satisfies(capability: Capability, value: Value, need: Need): boolean {
+/**
+ * Returns whether a value meets a need: the gate is open, the tier is high enough, or the limit is soft or high enough.
+ * A limit for each member is multiplied by `seats`.
+ */
+export function satisfies(capability: Capability, value: Value, need: Need, seats = 1): boolean {
   switch (capability.kind) {
     case "gate":
       return value === true;
@@ -83,13 +90,13 @@ export function satisfies(capability: Capability, value: Value, need: Need): boo
     case "meter":
     case "per_request":
     case "rate": {
-      const limit = limitOf(value);
+      const limit = limitOf(forSeats(value, seats));
       return limit === "unlimited" || (typeof value === "object" && value.soft) || limit >= Number(need);
     }
   }
 }
 
-/** Returns the cheapest paid plan that meets a need, or undefined. For an offer to an org, use `upgradesFor`. */
+/** Returns the cheapest paid plan that meets one person's need, or undefined. For an offer to an org, use `upgradesFor`. */
 export function cheapestPlanFor(catalog: Catalog, capabilityKey: string, need: Need): KeyedPlan | undefined {
   const capability = catalog.capabilities[capabilityKey];
   if (!capability) return undefined;

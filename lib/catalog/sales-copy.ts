@@ -1,10 +1,21 @@
-import { formatAmount, formatTier } from "./format";
+import { isPerSeat, isSoft, rolloverOf } from "./allowance";
+import { formatAmount, formatMoney, formatNumber, formatRollover, formatTier } from "./format";
 import { limitOf } from "./plans";
-import type { Capability, Value } from "./schema";
+import type { Capability, Cost, Meter, Value } from "./schema";
 
 /** A name within a sentence: "Projects" is "projects", and "API calls" stays as it is. */
 export const inSentence = (name: string) =>
   name.replace(/^\p{Lu}(?=\p{Ll})/u, (initial) => initial.toLowerCase());
+
+/** "1 project", "10 projects" or "20 GB of storage". */
+export function countOf(
+  capability: Extract<Capability, { kind: "count" | "meter" }>,
+  amount: number,
+): string {
+  const { name, unit, singular = name.replace(/s$/, "") } = capability;
+  const noun = unit ? `of ${inSentence(name)}` : inSentence(amount === 1 ? singular : name);
+  return `${formatAmount(capability, amount)} ${noun}`;
+}
 
 /**
  * A value as a plan's card sells it: "10 projects", "20 GB of storage", "1,000 API calls a month", "Email support".
@@ -22,12 +33,11 @@ export function sellingPoint(capability: Capability, value: Value): string | und
       const limit = limitOf(value);
       if (limit === 0) return undefined;
       if (limit === "unlimited") return `Unlimited ${noun}`;
-      const one = inSentence(capability.singular ?? capability.name.replace(/s$/, ""));
       return [
-        formatAmount(capability, limit),
-        capability.unit ? `of ${noun}` : limit === 1 ? one : noun,
+        countOf(capability, limit),
         "period" in capability && capability.period !== "never" && `a ${capability.period}`,
-        typeof value === "object" && value.soft && "(soft limit)",
+        isPerSeat(value) && "for each member",
+        isSoft(value) && "(soft limit)",
       ]
         .filter(Boolean)
         .join(" ");
@@ -36,4 +46,35 @@ export function sellingPoint(capability: Capability, value: Value): string | und
     case "per_request":
       return undefined;
   }
+}
+
+/** "Unused credits roll over for 1 month, up to 10,000", or undefined if nothing does. */
+export function rolloverPoint(capability: Capability, value: Value): string | undefined {
+  const rollover = rolloverOf(value);
+  const verb = capability.name.endsWith("s") ? "roll" : "rolls";
+  return (
+    rollover &&
+    `Unused ${inSentence(capability.name)} ${verb} over for ${formatRollover(capability, rollover)}`
+  );
+}
+
+/** An action's key as a heading: "remove_background" is "Remove background". */
+export const actionName = (action: string) =>
+  action.charAt(0).toUpperCase() + action.slice(1).replaceAll("_", " ");
+
+/** "10 credits", or "2 credits per 1,000 input tokens (1 if cached), 8 per 1,000 output tokens". */
+export function describeCost(meter: Meter, cost: Cost): string {
+  if (typeof cost === "number") return countOf(meter, cost);
+  const { input, output, cachedInput, per } = cost;
+  const tokens = (kind: string) =>
+    per === 1 ? `per ${kind} token` : `per ${formatNumber(per)} ${kind} tokens`;
+  const cached = cachedInput === undefined ? "" : ` (${formatAmount(meter, cachedInput)} if cached)`;
+  return `${countOf(meter, input)} ${tokens("input")}${cached}, ${formatAmount(meter, output)} ${tokens("output")}`;
+}
+
+/** What a meter costs you: "$0.40 per 1,000 credits", or "$0.01 per credit". Undefined if it has no `unitCost`. */
+export function describeUnitCost(meter: Meter, currency: string): string | undefined {
+  if (!meter.unitCost) return undefined;
+  const { price, per } = meter.unitCost;
+  return `${formatMoney(price, currency)} per ${countOf(meter, per).replace(/^1 /, "")}`;
 }

@@ -1,3 +1,4 @@
+import { compareRollover, seatsCounted } from "./allowance";
 import { formatMoney } from "./format";
 import {
   findPlan,
@@ -45,12 +46,15 @@ export function upgradesFor(catalog: Catalog, key: string, need: Need, holding: 
 
   const own = findPlan(catalog, holding.plan);
   const cost = (plan?: KeyedPlan) => monthlyCost(plan, members) ?? 0;
-  const isDowngrade = (plan: KeyedPlan) => own && cost(plan) < cost(own) && givesLess(catalog, plan, own);
+  const isDowngrade = (plan: KeyedPlan) =>
+    own && cost(plan) < cost(own) && givesLess(catalog, plan, own, members);
   // Add-ons carry over to another plan.
   const needOfPlan = typeof need === "number" ? need - fromAddons : need;
   const enough = sortedPlans(catalog)
     .filter((each) => !isFree(each) && each.key !== holding.plan && !isDowngrade(each))
-    .filter((each) => satisfies(capability, planValue(catalog, each.key, key), needOfPlan));
+    .filter((each) =>
+      satisfies(capability, planValue(catalog, each.key, key), needOfPlan, seatsOn(catalog, each, members)),
+    );
   const plan = enough.filter(isSubscribable).sort((a, b) => cost(a) - cost(b))[0] ?? enough[0];
 
   // An add-on comes on top of a subscription.
@@ -58,12 +62,17 @@ export function upgradesFor(catalog: Catalog, key: string, need: Need, holding: 
   return { plan, addon, pack };
 }
 
-function givesLess(catalog: Catalog, plan: KeyedPlan, than: KeyedPlan) {
-  return Object.entries(catalog.capabilities).some(
-    ([key, capability]) =>
-      rankOf(capability, planValue(catalog, plan.key, key)) <
-      rankOf(capability, planValue(catalog, than.key, key)),
-  );
+const seatsOn = (catalog: Catalog, plan: KeyedPlan, members: number) =>
+  seatsCounted(members, planValue(catalog, plan.key, "seats"));
+
+function givesLess(catalog: Catalog, plan: KeyedPlan, than: KeyedPlan, members: number) {
+  return Object.entries(catalog.capabilities).some(([key, capability]) => {
+    const [offered, held] = [planValue(catalog, plan.key, key), planValue(catalog, than.key, key)];
+    return (
+      rankOf(capability, offered, seatsOn(catalog, plan, members)) <
+        rankOf(capability, held, seatsOn(catalog, than, members)) || compareRollover(offered, held) < 0
+    );
+  });
 }
 
 function cheapestAddon({ addons }: Catalog, key: string, missing: number) {

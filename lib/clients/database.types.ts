@@ -3359,6 +3359,17 @@ export type Database = {
         Args: { actor: string; cause: string; customer: string; org: string }
         Returns: string
       }
+      margins_page: {
+        Args: {
+          after_org?: string
+          batch: number
+          days: number
+          meters: Json
+          only_plan?: string
+          worst: number
+        }
+        Returns: Json
+      }
       move_progress: {
         Args: { move: number }
         Returns: {
@@ -3573,6 +3584,7 @@ export type Database = {
           reason: string
         }[]
       }
+      seats_counted: { Args: { at_time: string; org: string }; Returns: number }
       seats_to_bill: { Args: { org: string }; Returns: number }
       set_budget: {
         Args: {

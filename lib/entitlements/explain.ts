@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { CapabilityKey } from "@/lib/catalog";
+import { isPerSeat } from "@/lib/catalog/allowance";
 import { db, rows } from "@/lib/clients/supabase";
 import { toOrgId } from "@/lib/http/input";
 import { invalid, ProblemError } from "@/lib/http/problem";
@@ -9,10 +10,17 @@ import { SOURCES } from "./types";
 const time = z.number().nullable().transform(toIso);
 const plain = z.union([z.boolean(), z.string(), z.number()]);
 
+const allowance = z.object({
+  limit: z.number(),
+  soft: z.boolean(),
+  perSeat: z.boolean().optional(),
+  rollover: z.object({ periods: z.number(), max: z.number().optional() }).optional(),
+});
+
 const chainEntry = z.object({
   source: z.enum(SOURCES),
   /** For an add-on, what one of it adds. */
-  value: z.union([plain, z.object({ limit: z.number(), soft: z.boolean() })]),
+  value: z.union([plain, allowance]),
   quantity: z.number(),
   grantId: z.number().nullable(),
   /** The version of the plan or add-on. */
@@ -41,7 +49,9 @@ export type Explanation = Awaited<ReturnType<typeof explain>>;
  * Says why an org has the value of a capability that it has, now or `at` any date.
  *
  * Returns the value and a `chain` of every grant that bears on it, strongest first, with `applied` on those that make
- * up the value. Throws a ProblemError for a bad date, or an unknown org or capability. It asks Postgres, so keep it
+ * up the value. If one is for each member, `seats` is how many members counted.
+ *
+ * Throws a ProblemError for a bad date, or an unknown org or capability. It asks Postgres, so keep it
  * off the hot path.
  *
  * @example
@@ -66,6 +76,11 @@ export async function explain(
     capability,
     at,
     ...resolved,
+    ...(chain.some(({ value }) => isPerSeat(value)) && { seats: await seatsCountedAt(orgId, at) }),
     chain: chain.map((each, index) => ({ ...each, applied: applied(each, index) })),
   };
 }
+
+/** What the resolver multiplies an allowance for each member by: the team's size at that time, up to its limit. */
+export const seatsCountedAt = (orgId: string, at: string) =>
+  rows(db().rpc("seats_counted", { org: toOrgId(orgId), at_time: at }));

@@ -4,7 +4,7 @@ import { redirect } from "next/navigation";
 import { z } from "zod";
 import { guardOperatorAction } from "@/lib/entitlements";
 import { draftOfEdit, type Proposal, publishEdit } from "@/lib/operator/catalog/edit";
-import { readPlanForm, readPrice } from "@/lib/operator/catalog/form";
+import { readCostForm, readPlanForm, readPrice } from "@/lib/operator/catalog/form";
 import { requirePublished } from "@/lib/operator/catalog/history";
 import { baseVersion, proposalFields, reviewPath } from "./proposal";
 
@@ -40,6 +40,14 @@ export const reviewAddon = guardOperatorAction(
 export const reviewPrompt = guardOperatorAction(
   { input: target.extend({ prompt: typed.trim().min(1, "Enter a prompt.") }) },
   ({ input: { base, key, prompt } }) => review({ base, edit: { type: "prompt", key, prompt } }),
+);
+
+export const reviewCost = guardOperatorAction(
+  { input: target.extend({ actionKey: typed }).catchall(typed) },
+  async ({ input: { base, key, actionKey, ...fields } }) => {
+    const { catalog } = await requirePublished(base);
+    await review({ base, edit: readCostForm(catalog, key, actionKey, fields) });
+  },
 );
 
 export const publishPricing = guardOperatorAction({ input: proposalFields }, async ({ input, by }) => {

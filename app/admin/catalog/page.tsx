@@ -8,6 +8,7 @@ import { isFree, type KeyedPlan, sortedPlans } from "@/lib/catalog";
 import { requireOperator } from "@/lib/entitlements";
 import { requirePublished } from "@/lib/operator/catalog/history";
 import { PendingMoves } from "../versions/pending-moves";
+import { ActionCosts } from "./action-costs";
 import { reviewAddon, reviewPrompt } from "./actions";
 import { Listing } from "./listing";
 import { PriceFields } from "./price-fields";
@@ -90,6 +91,7 @@ export default async function CatalogPage({
         items={retired.map(planItem)}
       />
       <PlanComparison catalog={catalog} />
+      <ActionCosts version={base} catalog={catalog} />
       <Listing
         title="Add-ons"
         items={Object.entries(catalog.addons).map(([key, { name, price }]) => ({

@@ -11,8 +11,10 @@ import {
   type KeyedPlan,
   limitOf,
   limitText,
+  type Meter,
   type Value,
 } from "@/lib/catalog";
+import { isPerSeat, isSoft, rolloverOf } from "@/lib/catalog/allowance";
 import { hasLimit, hasUsage } from "@/lib/catalog/kinds";
 import type { Published } from "@/lib/operator/catalog/history";
 import { reviewPlan } from "./actions";
@@ -95,11 +97,40 @@ function ValueField({ id, capability, value }: { id: string; capability: Capabil
     <div className="space-y-2">
       <Field {...field} required defaultValue={limitText(capability, limitOf(value))} />
       {hasUsage(capability.kind) && (
-        <Checkbox name={`soft.${id}`} defaultChecked={typeof value === "object" && value.soft}>
+        <Checkbox name={`soft.${id}`} defaultChecked={isSoft(value)}>
           <span className="sr-only">{capability.name}: </span>Soft, so it warns and lets through
         </Checkbox>
       )}
+      {capability.kind === "meter" && <AllowanceFields id={id} meter={capability} value={value} />}
     </div>
+  );
+}
+
+function AllowanceFields({ id, meter, value }: { id: string; meter: Meter; value: Value }) {
+  const rollover = rolloverOf(value);
+  return (
+    <>
+      <Checkbox name={`perSeat.${id}`} defaultChecked={isPerSeat(value)}>
+        <span className="sr-only">{meter.name}: </span>For each member
+      </Checkbox>
+      {meter.period !== "never" && (
+        <fieldset aria-label={`${meter.name}: rollover`} className="grid grid-cols-2 items-start gap-2">
+          <Field
+            name={`periods.${id}`}
+            label={`Roll over for (${meter.period}s)`}
+            placeholder="No rollover"
+            inputMode="numeric"
+            defaultValue={rollover?.periods}
+          />
+          <Field
+            name={`max.${id}`}
+            label="Up to, for an org"
+            placeholder="No cap"
+            defaultValue={rollover?.max && limitText(meter, rollover.max)}
+          />
+        </fieldset>
+      )}
+    </>
   );
 }
 

@@ -18,5 +18,13 @@ export async function readImpact(orgId: string, { live, change, appliesAt }: Quo
     rows(db().rpc("extras_at", { org: orgId, at_time: at })),
   ]);
   const used = Object.fromEntries(Object.entries(capabilities).map(([key, { used }]) => [key, used]));
-  return impactOf({ catalog, held: live.held, target: change.target, lifetime, extras, used });
+  return impactOf({
+    catalog,
+    held: live.held,
+    target: change.target,
+    lifetime,
+    extras,
+    used,
+    members: live.members,
+  });
 }

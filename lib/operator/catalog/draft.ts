@@ -10,9 +10,10 @@ import {
   newTerms,
   type Plan,
   parseCatalog,
+  planValueSchema,
   pricesUnderMinimum,
-  valueSchema,
 } from "@/lib/catalog";
+import { withoutRollover } from "@/lib/catalog/allowance";
 import { db, rows } from "@/lib/clients/supabase";
 import { impactOfPublishing } from "../impact";
 import { countOrgs } from "../impact/catalog";
@@ -84,9 +85,11 @@ export async function impactOfDraft({ catalog, latest, differences }: Draft) {
 
 /** The plan without its values and rates for capabilities that `catalog` has removed or redefined. */
 export function withValidEntitlements(catalog: Catalog, plan: Plan): Plan {
-  const values = Object.entries(plan.entitlements).filter(([key, value]) => {
+  const values = Object.entries(plan.entitlements).flatMap(([key, value]) => {
     const capability = findCapability(catalog, key);
-    return capability && valueSchema(capability).safeParse(value).success;
+    if (!capability || !planValueSchema(capability, value).safeParse(value).success) return [];
+    const neverResets = capability.kind === "meter" && capability.period === "never";
+    return [[key, neverResets ? withoutRollover(value) : value] as const];
   });
   const rates = Object.entries(plan.overage ?? {}).filter(
     ([key]) => findCapability(catalog, key)?.kind === "meter",

@@ -1,6 +1,15 @@
 import { z } from "zod";
 import { publishCatalog } from "@/lib/billing/publish";
-import { type Catalog, CatalogError, findPlan, type Plan, parseCatalog, sortedPlans } from "@/lib/catalog";
+import {
+  type Catalog,
+  CatalogError,
+  findCapability,
+  findCost,
+  findPlan,
+  type Plan,
+  parseCatalog,
+  sortedPlans,
+} from "@/lib/catalog";
 import type { By } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/http/problem";
 import { draftOf } from "./draft";
@@ -11,12 +20,13 @@ import { rolledBack } from "./rollback";
 const key = z.string().max(100);
 const fields = z.record(z.string(), z.unknown());
 
-/** All that the console can do to the catalog. None of it adds, removes or redefines a capability. */
+/** All that the console can do to the catalog. None of it adds, removes or redefines a capability or an action. */
 export const catalogEdit = z.discriminatedUnion("type", [
   z.object({ type: z.enum(["plan", "new-plan"]), key, fields, changedValues: fields }),
   z.object({ type: z.literal("retire"), key, retired: z.boolean() }),
   z.object({ type: z.literal("addon"), key, price: fields }),
   z.object({ type: z.literal("prompt"), key, prompt: z.string() }),
+  z.object({ type: z.literal("cost"), key, action: key, cost: z.union([z.number(), fields]) }),
   z.object({ type: z.literal("rollback"), version: z.int().min(1) }),
 ]);
 
@@ -75,12 +85,28 @@ async function applyEdit(catalog: Catalog, edit: CatalogEdit): Promise<unknown> 
       return within("addons", { price: edit.price });
     case "prompt":
       return within("capabilities", { prompt: edit.prompt });
+    case "cost": {
+      const { meter, cost } = requireAction(catalog, key, edit.action);
+      if (typeof cost !== typeof edit.cost) {
+        const detail = "Only the pricing file can change an action between a flat cost and one by tokens.";
+        throw new ProblemError("invalid_request", detail);
+      }
+      return within("capabilities", { costs: { ...meter.costs, [edit.action]: edit.cost } });
+    }
     default: {
       const takesMark = edit.fields.recommended && !plan?.retired;
       const change = planChange(plan, edit.fields, edit.changedValues);
       return within("plans", change, takesMark ? withoutRecommended(catalog) : catalog);
     }
   }
+}
+
+/** Returns a meter, and what one of its actions costs. Throws if there is no such action. */
+export function requireAction(catalog: Catalog, key: string, action: string) {
+  const meter = findCapability(catalog, key);
+  const cost = meter?.kind === "meter" && findCost(meter, action);
+  if (!cost) throw new ProblemError("invalid_request", `"${action}" is not among the actions of "${key}".`);
+  return { meter, cost };
 }
 
 type Fields = z.output<typeof fields>;

@@ -8,15 +8,17 @@ import {
   isFree,
   limitHint,
   MAX_MONEY,
+  MAX_ROLLOVER_PERIODS,
   minimumCharge,
   moneyText,
   readLimit,
   scaled,
   type Value,
 } from "@/lib/catalog";
+import { simplified } from "@/lib/catalog/allowance";
 import { readMoney } from "@/lib/http/fields";
 import { ProblemError } from "@/lib/http/problem";
-import type { CatalogEdit } from "./edit";
+import { type CatalogEdit, requireAction } from "./edit";
 
 // Converts between the catalog's values and the fields of the console's forms.
 
@@ -79,9 +81,45 @@ function readValue(capability: Capability, key: string, typed: FormValues): Valu
     case "rate": {
       const limit = readLimit(capability, text);
       if (limit === undefined) throw mistake(field, `Enter ${limitHint(capability)}.`);
-      return typed[`soft.${key}`] && limit !== "unlimited" ? { limit, soft: true } : limit;
+      if (limit === "unlimited") return limit;
+      const [soft, perSeat] = [Boolean(typed[`soft.${key}`]), Boolean(typed[`perSeat.${key}`])];
+      const rollover = readRollover(capability, key, typed);
+      if (soft && rollover) throw mistake(`periods.${key}`, "A soft limit cannot roll over.");
+      return simplified({ limit, soft, perSeat, rollover });
     }
   }
+}
+
+function readRollover(capability: Capability, key: string, typed: FormValues) {
+  const periods = scaled(typed[`periods.${key}`]?.trim() || "0", 0);
+  if (!(periods <= MAX_ROLLOVER_PERIODS))
+    throw mistake(`periods.${key}`, `Enter up to ${MAX_ROLLOVER_PERIODS}, or nothing for no rollover.`);
+  if (periods === 0) return undefined;
+  const field = `max.${key}`;
+  return typed[field]?.trim() ? { periods, max: readUnits(capability, typed, field) } : { periods };
+}
+
+function readUnits(capability: Capability, typed: FormValues, field: string) {
+  const units = readLimit(capability, typed[field]?.trim() ?? "");
+  if (typeof units === "number" && units > 0) return units;
+  const inBytes = "unit" in capability && capability.unit;
+  throw mistake(field, inBytes ? 'Enter a size, such as "20 MB".' : "Enter a whole number from 1 to 10^15.");
+}
+
+/** Turns an action's form into an edit. A flat cost stays flat, and one by tokens stays so. */
+export function readCostForm(catalog: Catalog, key: string, action: string, typed: FormValues): CatalogEdit {
+  const { meter, cost: old } = requireAction(catalog, key, action);
+  if (typeof old === "number") return { type: "cost", key, action, cost: readUnits(meter, typed, "units") };
+  function read(field: string, min = 0) {
+    const number = scaled(typed[field] ?? "", 0);
+    if (number >= min && number <= 10 ** 9) return number;
+    throw mistake(field, `Enter a whole number from ${min} to 10^9.`);
+  }
+  const [input, output, per] = [read("input"), read("output"), read("per", 1)];
+  const cachedInput = typed.cachedInput?.trim() ? read("cachedInput") : undefined;
+  if (input + output === 0) throw mistake("output", "Charge for input, for output or for both.");
+  if (cachedInput && cachedInput > input) throw mistake("cachedInput", "Enter no more than input costs.");
+  return { type: "cost", key, action, cost: { input, output, cachedInput, per } };
 }
 
 function readTrial({ trialDays = "", trialCard }: FormValues) {
@@ -110,7 +148,9 @@ export function readPlanForm(catalog: Catalog, type: "plan" | "new-plan", typed:
   };
   const changed = Object.entries(catalog.capabilities).flatMap(([each, capability]) => {
     const value = readValue(capability, each, typed);
-    return isDeepStrictEqual(value, plan?.entitlements[each] ?? capability.default) ? [] : [[each, value]];
+    return isDeepStrictEqual(value, simplified(plan?.entitlements[each] ?? capability.default))
+      ? []
+      : [[each, value]];
   });
   return { type, key, fields, changedValues: Object.fromEntries(changed) };
 }

@@ -6,7 +6,7 @@ import { lastPushed, latestPublished } from "./history";
 
 /**
  * What pushing this catalog would change. `undone` lists the console edits that it would undo, and `redefined` the
- * capabilities that it would redefine. Either makes `pushCatalog` refuse unless it is given a flag.
+ * capabilities and actions that it would redefine. Either makes `pushCatalog` refuse unless it is given a flag.
  */
 export async function planPush(wanted: Catalog) {
   const draft = await draftOf(wanted, await latestPublished());
@@ -19,7 +19,8 @@ export async function planPush(wanted: Catalog) {
 }
 
 /**
- * Publishes a catalog from a file, and returns `published` or `refused`. `redefine` lets it redefine a capability.
+ * Publishes a catalog from a file, and returns `published` and its `differences`, or `refused`. `redefine` lets it
+ * redefine a capability or an action.
  * `force` also lets it undo console edits. Neither lets it change the currency while there are subscribers.
  */
 export async function pushCatalog(wanted: Catalog, by: By, { force = false, redefine = false } = {}) {
@@ -29,5 +30,6 @@ export async function pushCatalog(wanted: Catalog, by: By, { force = false, rede
   const { currencyConflict } = plan;
   if (currencyConflict || undone.length + redefined.length > 0)
     return { refused: { undone, redefined, currencyConflict } };
-  return { published: await publishCatalog(plan.catalog, by, plan.latest?.version ?? 0) };
+  const published = await publishCatalog(plan.catalog, by, plan.latest?.version ?? 0);
+  return { published, differences: plan.differences };
 }

@@ -16,6 +16,7 @@ import {
   type Value,
   valueSchema,
 } from "@/lib/catalog";
+import { isPerSeat, isSoft } from "@/lib/catalog/allowance";
 import { ProblemError } from "@/lib/http/problem";
 
 // Pure, and safe to import in the browser.
@@ -65,12 +66,18 @@ export function designExperiment({ variants, ...fields }: ExperimentFields, cata
     if (!key || !capability) return { plans: plansIn(text, field, catalog) };
     if (fields.kind === "prompt") return { prompt: text };
     const value = valueIn(text, field, capability);
-    if (plan.price && isLess(capability, value, planValue(catalog, plan.key, key)))
+    const control = planValue(catalog, plan.key, key);
+    if (plan.price && isLess(capability, value, control))
       throw invalid(
         field,
         `would have no effect: an experiment never lowers what ${plan.name} ${plan.price.once ? "customers" : "subscribers"} bought.`,
       );
-    return { value };
+    // A variant is for each member if the control is, so that only the number varies.
+    const limit = limitOf(value);
+    return {
+      value:
+        isPerSeat(control) && limit !== "unlimited" ? { limit, soft: isSoft(value), perSeat: true } : value,
+    };
   }
   return {
     ...fields,

@@ -5,7 +5,8 @@ import { inForce, totalAfter } from "@/lib/billing/discounts";
 import { productIdOf } from "@/lib/billing/prices";
 import { taxOnLines } from "@/lib/billing/tax/prices";
 import { type CapabilityKey, type Catalog, rankOf, type Value } from "@/lib/catalog";
-import { explain } from "@/lib/entitlements/explain";
+import { compareRollover, rolloverOf, withRollover } from "@/lib/catalog/allowance";
+import { explain, seatsCountedAt } from "@/lib/entitlements/explain";
 import type { termsChanged, termsKept } from "@/lib/runtime/events";
 import { changesBetween } from "../versions/changes";
 import type { MoveSpec } from "./reprice";
@@ -53,19 +54,30 @@ export async function noticeOf(
 /** The differences between the two versions, as they reach an org that may have overrides and promotions. */
 async function changesFor(orgId: string, { from, to }: MoveSpec, at: string, catalog: Catalog) {
   const changes: MoveNotice["changes"] = [];
+  const seats = await seatsCountedAt(orgId, at);
   for (const { key, capability, before, after } of await changesBetween(from, to, catalog)) {
     const { chain } = await explain(orgId, key as CapabilityKey, { at });
-    const beats = (a: Value, b: Value) => rankOf(capability, a) > rankOf(capability, b);
+    const beats = (a: Value, b: Value) => rankOf(capability, a, seats) > rankOf(capability, b, seats);
     // An override replaces every value. A promotion competes with the plan's, and add-ons add to the better.
     const own =
       chain.find(({ source }) => source === "override") ??
       chain.find(({ source, value }) => source === "promotion" && to.kind === "plan" && beats(value, after));
 
-    if (!own) changes.push({ capability: key, before, after });
-    else if (own.until)
-      changes.push({ capability: key, before, after, own: { value: own.value, until: own.until } });
+    if (!own) {
+      changes.push({ capability: key, before, after });
+      continue;
+    }
+    // The plan's rollover applies to the org's own limit too.
+    const [ownBefore, ownAfter] = [
+      withRollover(own.value, rolloverOf(before)),
+      withRollover(own.value, rolloverOf(after)),
+    ];
+    if (own.until)
+      changes.push({ capability: key, before, after, own: { value: ownAfter, until: own.until } });
     else if (own.source === "promotion" && beats(before, own.value))
-      changes.push({ capability: key, before, after: own.value });
+      changes.push({ capability: key, before, after: ownAfter });
+    else if (compareRollover(ownAfter, ownBefore) !== 0)
+      changes.push({ capability: key, before: ownBefore, after: ownAfter });
   }
   return changes;
 }

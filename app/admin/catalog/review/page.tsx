@@ -7,8 +7,11 @@ import { PageHeader } from "@/components/ui/page-header";
 import { requireOperator } from "@/lib/entitlements";
 import { toProblem } from "@/lib/guards/to-problem";
 import { forScreen } from "@/lib/http/problem";
+import { COSTS_APPLY_AT_ONCE, changesCosts } from "@/lib/operator/catalog/costs";
 import { impactOfDraft } from "@/lib/operator/catalog/draft";
 import { draftOfEdit, type Proposal } from "@/lib/operator/catalog/edit";
+import { marginsOfDraft } from "@/lib/operator/margins";
+import { AtLimit } from "../../margins/at-limit";
 import { PendingMoves } from "../../versions/pending-moves";
 import { publishPricing } from "../actions";
 import { BackButton } from "../back-button";
@@ -42,12 +45,16 @@ export default async function ReviewPage({ searchParams }: { searchParams: Promi
 async function review(proposal: Proposal) {
   const draft = await draftOfEdit(proposal);
   if (draft.differences.length === 0) return refusal("That changes nothing.");
-  const impact = await impactOfDraft(draft);
+  const [impact, margins] = await Promise.all([impactOfDraft(draft), marginsOfDraft(draft)]);
   return (
     <>
       <Card>
         <Differences differences={draft.differences} />
       </Card>
+      {changesCosts(draft.differences) && <Notice tone="warning" title={COSTS_APPLY_AT_ONCE} />}
+      {margins.some(({ was }) => was) && (
+        <AtLimit margins={margins.filter(({ was }) => was)} catalog={draft.catalog} />
+      )}
       <PendingMoves />
       {impact?.keptForLife.map((sentence) => (
         <Notice key={sentence} title={sentence} />

@@ -14,6 +14,7 @@ import { NewOverride } from "../../overrides/new-override";
 import { RefusalTable } from "../../refusals/refusal-table";
 import { PendingMoves } from "../../versions/pending-moves";
 import { Pages, Utc } from "../list-parts";
+import { Budgets } from "./budgets";
 import { Packs } from "./packs";
 import { StripeState } from "./stripe-state";
 import { SuspendButton } from "./suspend-button";
@@ -48,6 +49,7 @@ export default async function CustomerPage({ params, searchParams }: PageProps<"
       <PendingMoves orgId={id} />
       <StripeState orgId={id} />
       <Usage orgId={id} />
+      <Budgets orgId={id} />
       <OverageStatements
         orgId={id}
         timeZone="UTC"

@@ -25,7 +25,7 @@ export async function Usage({ orgId }: { orgId: string }) {
           </tr>
         </thead>
         <tbody className="whitespace-nowrap">
-          {usage.map(({ key, capability, source, used, resetsAt, ...resolved }) => (
+          {usage.map(({ key, capability, source, used, resetsAt, perSeat, rollover = [], ...resolved }) => (
             <tr key={key}>
               <Cell>
                 <Link
@@ -36,7 +36,18 @@ export async function Usage({ orgId }: { orgId: string }) {
                   {capability.name}
                 </Link>
               </Cell>
-              <Cell>{formatResolved(capability, resolved)}</Cell>
+              <Cell>
+                {formatResolved(capability, resolved)}
+                {perSeat && (
+                  <p className="text-subtle">{formatAmount(capability, perSeat)} for each member</p>
+                )}
+                {rollover.map(({ units, remaining, expiresAt }) => (
+                  <p key={expiresAt} className="text-subtle">
+                    + {formatAmount(capability, units)} rolled over: {formatAmount(capability, remaining)}{" "}
+                    left, until <Utc at={expiresAt} />
+                  </p>
+                ))}
+              </Cell>
               <Cell>{source}</Cell>
               <Cell className="tabular-nums">{used === null ? "–" : formatAmount(capability, used)}</Cell>
               <Cell>{resetsAt ? <Utc at={resetsAt} /> : "–"}</Cell>

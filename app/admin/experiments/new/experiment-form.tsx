@@ -6,6 +6,7 @@ import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { Button } from "@/components/ui/button";
 import { type Capability, type Catalog, limitHint, sortedPlans } from "@/lib/catalog";
+import { isPerSeat } from "@/lib/catalog/allowance";
 import { canBeHeld, VARIANT_KEYS } from "@/lib/operator/experiments/design";
 import { beginExperiment } from "../actions";
 import { KINDS } from "../wording";
@@ -104,7 +105,10 @@ function settingField(catalog: Catalog, kind: string, key: string) {
     return { label: "Plans", hint: `Some of: ${paid.join(", ")}` };
   }
   if (kind === "prompt") return { label: "Prompt", hint: `Now: ${capability.prompt}` };
-  return { label: "Value", hint: valueHint(capability) };
+  const perSeat = sortedPlans(catalog).filter(({ entitlements }) => isPerSeat(entitlements[key] ?? 0));
+  const note =
+    perSeat.length > 0 ? ` On ${perSeat.map(({ name }) => name).join(" and ")}, it is for each member.` : "";
+  return { label: "Value", hint: valueHint(capability) + note };
 }
 
 function valueHint(capability: Capability): string {

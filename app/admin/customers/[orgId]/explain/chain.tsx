@@ -1,6 +1,7 @@
 import { Badge } from "@/components/ui/badge";
 import { Card, CardHeader } from "@/components/ui/card";
-import { type Capability, currentName, formatValue } from "@/lib/catalog";
+import { type Capability, currentName, formatAmount, formatNumber, formatValue, rankOf } from "@/lib/catalog";
+import { isPerSeat } from "@/lib/catalog/allowance";
 import { currentCatalog, type Explanation } from "@/lib/entitlements";
 import { actorNames } from "@/lib/operator/customers/actors";
 import { Utc } from "../../list-parts";
@@ -17,7 +18,7 @@ export async function Chain({
   capability: Capability;
   explanation: Explanation;
 }) {
-  const { at, chain, catalogVersion } = explanation;
+  const { at, chain, catalogVersion, seats = 1 } = explanation;
   const [catalog, nameOf] = await Promise.all([
     currentCatalog(),
     actorNames(chain.map(({ actor }) => actor)),
@@ -56,6 +57,13 @@ export async function Chain({
                 {experiment && ` ${experiment.key}, variant ${experiment.variant}`}
                 {terms && `: ${currentName(catalog, terms)}, version ${terms.version}`}
               </p>
+              {isPerSeat(value) && (
+                <p>
+                  {formatNumber(seats)} {seats === 1 ? "member" : "members"}, so{" "}
+                  {formatAmount(capability, rankOf(capability, value, seats))} in all. Invitations and members
+                  over the org's limit are not counted.
+                </p>
+              )}
               {addedLater && <p>{capability.newSubscribersOnly ? ADDED_FOR_NEW : ADDED_FOR_ALL}</p>}
               <p className="text-subtle">
                 {reason} · by {nameOf(actor)} · {from && <Utc at={from} />} →{" "}

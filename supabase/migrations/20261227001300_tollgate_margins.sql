@@ -59,10 +59,14 @@ create function public.margins_page(
     from beyond, lateral (
       select units, earned, sum(units) over (order by began desc rows unbounded preceding) - units as newer
       from (
-        select created_at, spent, case when stripe_payment_id is null then 0 else (spent - shortfall) * coalesce((
-          select price from pack_prices
-          where (capability, amount) = (packs.capability, packs.amount) and published_at <= packs.created_at
-          order by published_at desc, name = packs.reason desc limit 1
+        select created_at, spent, case when stripe_payment_id is null then 0 else (spent - shortfall) * coalesce(least(
+          (
+            select price from pack_prices
+            where (capability, amount) = (packs.capability, packs.amount) and published_at <= packs.created_at
+            order by published_at desc, name = packs.reason desc limit 1
+          ),
+          -- A top-up keeps the price that its owner agreed to. Its total may include tax.
+          (select min(total) from public.top_ups where org_id = packs.org_id and stripe_invoice_id = stripe_payment_id)
         ), 0) / amount end
         from public.packs where packs.org_id = beyond.org_id and capability = beyond.key and spent > 0
         union all

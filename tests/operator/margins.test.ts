@@ -17,6 +17,7 @@ import { listVersions } from "@/lib/operator/versions";
 import { toVariables } from "@/local/environment";
 import { runPricing } from "@/local/pricing";
 import { buyer, by, submit } from "../billing/buyer";
+import { GOOD_CARD, topUpsFor } from "../billing/top-up-buyer";
 import { examplePricing, pricingFile, sellCredits } from "../support/example";
 import { addMember } from "../support/people";
 import { serviceApi } from "../support/service-api";
@@ -162,6 +163,21 @@ test("Explain, the plan-change review and previews count seats and what rolled o
     losses: to(12_000),
     over: [],
   });
+});
+
+test("a top-up earns the price that its owner agreed to, after the pack has become dearer", async () => {
+  const org = await buyer(stack, "free");
+  const topUps = topUpsFor(stack, org, "credits");
+  await topUps.saveCard(GOOD_CARD);
+  await topUps.setTopUp({ pack: "credits_2k", threshold: 50, cap: 10_00 });
+  await publishCatalog(
+    catalogWith(({ packs }) => Object.assign(packs.credits_2k, { price: 90_00 })),
+    by,
+  );
+  await use(org, 100);
+  await use(org, 1_000);
+  const { losers } = await marginsAtRealUsage(catalog, { worst: 10 });
+  expect(losers.find(({ orgId }) => orgId === org.orgId)).toMatchObject({ earns: 5_00, costs: 11_00 });
 });
 
 test("an older version keeps its own margin, and a move tells of a change to rollover alone", async () => {

@@ -105,7 +105,7 @@ async function applyEdit(catalog: Catalog, edit: CatalogEdit): Promise<unknown> 
 export function requireAction(catalog: Catalog, key: string, action: string) {
   const meter = findCapability(catalog, key);
   const cost = meter?.kind === "meter" && findCost(meter, action);
-  if (!cost) throw new ProblemError("invalid_request", `"${action}" is not among the actions of "${key}".`);
+  if (!cost) throw new ProblemError("not_found", `"${action}" is not among the actions of "${key}".`);
   return { meter, cost };
 }
 

@@ -328,7 +328,7 @@ describe("dodging", () => {
     }
     await expect(ana.generate(...aborting(), knownInput)).rejects.toThrow("aborted");
     await readAll(ana.stream(...aborting(), knownInput));
-    expect(await ana.left()).toBe(96);
+    await expect.poll(ana.left).toBe(96);
 
     const early = new AbortController();
     const model = talkative(1);

@@ -41,14 +41,14 @@ test("a member is stopped by their budget, an admin raises it, and they go on", 
       body: { capability: "api_calls", action, count, userId: await userId(stack, person) },
     });
   // A month in, so that something has rolled over.
-  await service.use(orgId, 13_800);
+  await service.use(orgId, 3_000);
   await stack.advance(32 * 86_400);
   await spend(admin, "rewrite", 7);
   await stack.api("/api/v1/ping", { token: apiKey });
 
   await signInTo(admins, "/usage", admin);
   await follow(admins, "Budgets");
-  await (await open(admins, "Set budget: Default for members")).getByLabel("Credits a month").fill("25");
+  await (await open(admins, "Set default: each member")).getByLabel("Credits a month").fill("25");
   await press(admins, "Save");
   await expect(admins.getByText("By default, each member can use 25 a month.")).toBeVisible();
 
@@ -62,7 +62,7 @@ test("a member is stopped by their budget, an admin raises it, and they go on", 
   const stopped = members.getByRole("status").filter({ hasText: "Credits: you have reached your budget" });
   await expect(stopped).toContainText("You have used 25 of 25. An admin or an owner can raise it.");
   await expect(stopped.getByRole("link")).toHaveCount(0);
-  await expect(members.getByRole("region", { name: "Rolled over" })).toContainText("1,167 of 1,200");
+  await expect(members.getByRole("region", { name: "Rolled over" })).toContainText("11,967 of 12,000");
   await expect(members.getByRole("list", { name: "By member" }).getByRole("listitem")).toHaveText([
     /^You.*25$/,
     /^All other usage.*8$/,
@@ -84,8 +84,18 @@ test("a member is stopped by their budget, an admin raises it, and they go on", 
   expect((await spend(member, "image")).status).toBe(200);
   await members.context().close();
 
+  // A dialog that was opened before someone else's change does not undo it, even after the page behind it has refreshed.
+  const dialog = await open(admins, "Change default: each member");
+  const lower = { capability: "api_calls", userId: null, limit: 20, reason: "Fair use", actor: "support" };
+  await service.call(orgId, "budgets", { method: "PUT", body: lower });
+  await admins.evaluate(() => window.dispatchEvent(new Event("focus")));
+  await expect(admins.getByText("each member can use 20 a month")).toBeAttached();
+  await press(admins, "Save");
+  await expect(dialog.getByRole("alert")).toContainText("Someone else has changed this budget");
+  await press(admins, "Cancel");
+
   await follow(admins, "Team");
   await expect(await open(admins, `Remove: ${member.email}`)).toContainText(
-    /allowance falls by 5,000 at once.*the seat stays on the bill until the reset/,
+    /allowance falls by 5,000 at once.*the seat stays on the bill until it has been paid for a full month/,
   );
 });

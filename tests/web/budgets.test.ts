@@ -153,7 +153,7 @@ describe("in the app", () => {
     const usage = await owner.read("/usage");
     expect(usage).toContain("Each list adds up to 1.200. Another 30 is for work in progress.");
     expect(usage).toMatch(
-      /By member crowd-101@example.com 8 % 100 .* 91 3 more 17 % 199 No member 4 % 46 By action/,
+      /By member crowd-101@example.com 8 % 100 .* 91 3 more 17 % 199 Not by a member 4 % 46 By action/,
     );
     expect(usage).toContain("By action Image 2 % 20 Other usage 98 % 1.180");
     expect(await member.read("/usage")).toContain("By member You 2 % 20 All other usage 98 % 1.180");

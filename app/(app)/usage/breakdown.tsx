@@ -20,9 +20,9 @@ export async function Breakdown({ member: { org, user, role }, meterKey, meter, 
     "By member": org.personal
       ? []
       : seesAll
-        ? linesOf(by("member"), "No member")
+        ? linesOf(by("member"), "Not by a member")
         : ownLines(by("member"), user.id),
-    "By API key": seesAll && settings().api ? linesOf(by("key"), "No API key") : [],
+    "By API key": seesAll && settings().api ? linesOf(by("key"), "Without a key") : [],
     "By action": linesOf(by("action"), "Other usage"),
   }).filter(([, lines]) => lines.length > 0);
   if (lists.length === 0) return null;

@@ -22,16 +22,19 @@ type Props = {
 export function BudgetDialog({ whose, description, ...form }: Props) {
   const [open, setOpen] = useState(false);
   const verb = form.typed ? "Change" : "Set";
+  const isDefault = !form.values.subjectId;
+  const noun = isDefault ? " default" : " budget";
   return (
     <Dialog
       open={open}
       onOpenChange={setOpen}
       trigger={
-        <Button variant="outline" size="sm" aria-label={`${verb} budget: ${whose}`}>
+        <Button variant="outline" size="sm" aria-label={`${verb}${noun}: ${whose}`}>
           {verb}
+          {isDefault && noun}
         </Button>
       }
-      title={`Budget: ${whose}`}
+      title={`${isDefault ? "Default budget" : "Budget"} for ${whose}`}
       description={description}
     >
       <BudgetForm {...form} onDone={() => setOpen(false)} />

@@ -12,8 +12,8 @@ import { BudgetRow } from "./budget-row";
 export const MAX_SEARCH_LENGTH = 254;
 
 const WORDS = {
-  member: { title: "Members", each: "each member", all: "Default for members" },
-  key: { title: "API keys", each: "each key", all: "Default for API keys" },
+  member: { title: "Members", each: "each member" },
+  key: { title: "API keys", each: "each key" },
 };
 
 type Props = {
@@ -30,7 +30,7 @@ type Props = {
 /** The default budget of members or of keys, then each of them with what they have used. */
 export async function Holders({ member, meter, period, scope, fallback, page, search }: Props) {
   const { holders, more } = await budgetHolders(period, scope, { page, search });
-  const { title, each, all } = WORDS[scope];
+  const { title, each } = WORDS[scope];
   const per = meter.period === "never" ? "in all" : `a ${meter.period}`;
   const limitOf = (units: number) => (units === MAX_UNITS ? "unlimited" : units);
   const pageAt = (other: number) =>
@@ -60,7 +60,7 @@ export async function Holders({ member, meter, period, scope, fallback, page, se
 
   return (
     <Card aria-label={title}>
-      <CardHeader title={title} action={dialog(all, fallback)}>
+      <CardHeader title={title} action={dialog(each, fallback)}>
         {fallback === null || fallback === MAX_UNITS
           ? "There is no default budget."
           : `By default, ${each} can use ${formatAmount(meter, fallback)} ${per}.`}
@@ -87,7 +87,11 @@ export async function Holders({ member, meter, period, scope, fallback, page, se
             </BudgetRow>
           );
         })}
-        {holders.length === 0 && <li className="border-t px-5 py-3 text-subtle">{search ? "No address has that in it." : "There are none."}</li>}
+        {holders.length === 0 && (
+          <li className="border-t px-5 py-3 text-subtle">
+            {search ? "No address has that in it." : "There are none."}
+          </li>
+        )}
       </ul>
       <Pager links={{ Previous: page > 1 && pageAt(page - 1), Next: more && pageAt(page + 1) }} />
     </Card>

@@ -56,7 +56,7 @@ export default async function BudgetsPage({ searchParams }: PageProps<"/usage/bu
 
   return (
     <>
-      <PageHeader title={TITLE}>
+      <PageHeader title={`${TITLE}: ${meter.name}`}>
         A budget caps a share of what {nameInSentence(org)} can use. It adds nothing to the plan.
         {resetsAt && (
           <>
@@ -65,19 +65,21 @@ export default async function BudgetsPage({ searchParams }: PageProps<"/usage/bu
           </>
         )}
       </PageHeader>
-      <nav aria-label="Meters" className="flex flex-wrap gap-2">
-        {keys.map((each) => (
-          <ButtonLink
-            key={each}
-            href={`?meter=${each}`}
-            size="sm"
-            variant={each === key ? "outline" : "ghost"}
-            aria-current={each === key}
-          >
-            {catalog.capabilities[each]?.name}
-          </ButtonLink>
-        ))}
-      </nav>
+      {keys.length > 1 && (
+        <nav aria-label="Meters" className="flex flex-wrap gap-2">
+          {keys.map((each) => (
+            <ButtonLink
+              key={each}
+              href={`?meter=${each}`}
+              size="sm"
+              variant={each === key ? "outline" : "ghost"}
+              aria-current={each === key}
+            >
+              {catalog.capabilities[each]?.name}
+            </ButtonLink>
+          ))}
+        </nav>
+      )}
       {mayManage ? (
         scopes.map((scope) => (
           <Holders

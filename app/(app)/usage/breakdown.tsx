@@ -1,9 +1,9 @@
 import { BarList } from "@/components/charts/bar-list";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { formatAmount, formatNumber, type Meter, type MeterKey } from "@/lib/catalog";
+import { actionName } from "@/lib/catalog/sales-copy";
 import { hasRole, type Member, settings } from "@/lib/entitlements";
 import { currentPeriod, type Share, spenderName, usageBreakdown } from "@/lib/orgs/spenders";
-import { actionName } from "./costs";
 
 type Props = { member: Member; meterKey: MeterKey; meter: Meter; used: number };
 type Line = { name: string; used: number };

@@ -1,9 +1,6 @@
 import { Card, CardHeader } from "@/components/ui/card";
-import { type Cost, formatAmount, formatNumber, type Meter } from "@/lib/catalog";
-
-/** "long_summary" is "Long summary". */
-export const actionName = (action: string) =>
-  action.charAt(0).toUpperCase() + action.slice(1).replaceAll("_", " ");
+import type { Meter } from "@/lib/catalog";
+import { actionName, describeCost } from "@/lib/catalog/sales-copy";
 
 export function Costs({ meter }: { meter: Meter }) {
   const costs = Object.entries(meter.costs ?? {});
@@ -24,12 +21,4 @@ export function Costs({ meter }: { meter: Meter }) {
       </dl>
     </Card>
   );
-}
-
-function describeCost(meter: Meter, cost: Cost) {
-  if (typeof cost === "number") return `${formatAmount(meter, cost)} each`;
-  const rates = Object.entries({ input: cost.input, "cached input": cost.cachedInput, output: cost.output })
-    .flatMap(([kind, units]) => (units === undefined ? [] : `${formatAmount(meter, units)} for ${kind}`))
-    .join(", ");
-  return `For each ${cost.per === 1 ? "token" : `${formatNumber(cost.per)} tokens`}: ${rates}`;
 }

@@ -1,6 +1,6 @@
 import { tz } from "@date-fns/tz";
 import { format } from "date-fns";
-import { type Catalog, findCapability, MAX_UNITS } from "@/lib/catalog";
+import { type Catalog, findCapability, formatAmount, MAX_UNITS } from "@/lib/catalog";
 import { isFromSuspension } from "@/lib/catalog/suspension";
 
 type Columns = Record<string, unknown>;
@@ -160,10 +160,11 @@ function show(value: unknown, timeZone: string): string | null {
 /** Who did what, and each value that it changed. */
 export function describeChange(change: Change, names: Names) {
   const { subject, action, actor, was, now, row } = change;
-  const shown = (values: Columns | null, column: string) =>
-    subject === "budgets" && values?.[column] === MAX_UNITS
-      ? "unlimited"
-      : show(values?.[column], names.timeZone);
+  const meter = subject === "budgets" && findCapability(names.catalog, String(row.capability));
+  const shown = (value: unknown) =>
+    meter && typeof value === "number"
+      ? formatAmount(meter, value === MAX_UNITS ? "unlimited" : value)
+      : show(value, names.timeZone);
   return {
     who: whoIs(actor, names),
     did: PHRASES[subject]?.(change, names)[action] ?? `${DEFAULT_PHRASES[action]} ${spaced(subject)}`,
@@ -171,8 +172,8 @@ export function describeChange(change: Change, names: Names) {
       .filter((column) => !HIDDEN_COLUMNS.test(column))
       .map((column) => ({
         name: spaced(column),
-        was: shown(was, column),
-        now: shown(now, column),
+        was: shown(was?.[column]),
+        now: shown(now?.[column]),
       }))
       .filter((value) => value.was !== value.now),
   };

@@ -14,7 +14,7 @@ export function Costs({ meter }: { meter: Meter }) {
       <dl className="mt-4 text-sm">
         {costs.map(([action, cost]) => (
           <div key={action} className="flex justify-between gap-4 border-t px-5 py-3">
-            <dt className="wrap-anywhere font-medium">{actionName(action)}</dt>
+            <dt className="wrap-anywhere max-w-1/2 shrink-0 font-medium">{actionName(action)}</dt>
             <dd className="text-right text-subtle">{describeCost(meter, cost)}</dd>
           </div>
         ))}

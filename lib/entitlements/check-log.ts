@@ -3,6 +3,7 @@ import { metrics } from "@opentelemetry/api";
 import { db, rows } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
 import { inBackground } from "@/lib/runtime/background";
+import { sendEvents } from "@/lib/runtime/event-outbox";
 import { log } from "@/lib/runtime/log";
 import { perProcess } from "@/lib/runtime/per-process";
 import type { CheckContext } from "./evaluate";
@@ -161,4 +162,6 @@ export async function flushChecks() {
       exposed: list(exposed),
     }),
   );
+  // A refusal can cause an event, such as the one that starts an automatic top-up.
+  if (list(refused).some(({ code }) => code === "limit_reached")) await sendEvents();
 }

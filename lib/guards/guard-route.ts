@@ -46,6 +46,8 @@ export type RouteContext<Input, Params, Accepted = Auth> = {
   orgId: string;
   /** The member who calls. It is null for an API key or the service token, so never with `auth: "member"`. */
   user: [Accepted] extends ["member"] ? User : User | null;
+  /** The API key that calls, if one does. Pass it to `consume` or `metered`, so that its budget counts. */
+  apiKeyId?: string;
   input: Input;
   params: Params;
   /** What the meter decided, if the route has one. */
@@ -95,7 +97,16 @@ export function guardRoute<Input = undefined, Params = undefined, Accepted exten
       const by = { actor, cause: `request:${requestId}` };
       const user = (caller.user ?? null) as RouteContext<Input, Params, Accepted>["user"];
       try {
-        response = await handler({ request, orgId: caller.orgId, user, input, params, decision, by });
+        response = await handler({
+          request,
+          orgId: caller.orgId,
+          user,
+          apiKeyId,
+          input,
+          params,
+          decision,
+          by,
+        });
       } catch (error) {
         response = await errorResponse(error);
       }

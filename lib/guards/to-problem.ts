@@ -30,6 +30,8 @@ const countRefusal = z.object({
 
 /** Turns anything thrown into what the caller may see. The rest goes to the log. */
 export async function toProblem(error: unknown): Promise<Problem> {
+  // After a retry, the AI SDK wraps what the last try threw.
+  if (error instanceof Error && "lastError" in error) return toProblem(error.lastError);
   if (error instanceof ProblemError) return error.problem;
   if (error instanceof DatabaseError) {
     const code = SQL_PROBLEMS[error.code];

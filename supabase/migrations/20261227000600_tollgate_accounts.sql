@@ -512,7 +512,8 @@ create function private.note_owner_change() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
   their_address text := private.email_of(old.user_id);
-  card_on_file boolean := exists (select from public.subscriptions where org_id = old.org_id and has_card);
+  card_on_file boolean := exists (select from public.subscriptions where org_id = old.org_id and has_card)
+    or exists (select from public.top_up_settings where org_id = old.org_id and card is not null);
   this_transaction text := pg_current_xact_id() || ':' || private.epoch_ms(now());
 begin
   if old.role <> 'owner' then

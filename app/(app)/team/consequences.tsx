@@ -1,5 +1,5 @@
 import { Notice } from "@/components/ui/notice";
-import { currentSubscription } from "@/lib/billing/subscription";
+import { currentSubscription, topUpsOf } from "@/lib/billing";
 import { hasRole, type Member, type Role } from "@/lib/entitlements";
 import { listInvitations } from "@/lib/orgs/invitations";
 import { SeatAllowance } from "./seat-allowance";
@@ -11,11 +11,12 @@ export type CardAndInvitations = Awaited<ReturnType<typeof readCardAndInvitation
 /** Whether the org has a card on file, and its pending invitations. A plain member is shown neither. */
 export async function readCardAndInvitations({ db, org, role }: Member) {
   if (!hasRole(role, "admin")) return { hasCard: false, invitations: [] };
-  const [subscription, invitations] = await Promise.all([
+  const [subscription, topUps, invitations] = await Promise.all([
     currentSubscription(db, org.id),
+    topUpsOf(org.id),
     listInvitations(org.id),
   ]);
-  return { hasCard: subscription?.has_card ?? false, invitations };
+  return { hasCard: Boolean(subscription?.has_card) || topUps.some(({ card }) => card), invitations };
 }
 
 type Props = CardAndInvitations & {

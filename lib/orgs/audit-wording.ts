@@ -96,6 +96,10 @@ const PHRASES: Record<string, (change: Change, names: Names) => Phrases> = {
       delete: `turned off ${what}`,
     };
   },
+  top_up_settings: ({ row }, { catalog }) => {
+    const what = `automatic top-up for ${nameOf(catalog, row.capability)}`;
+    return { insert: `turned on ${what}`, update: `changed ${what}`, delete: `turned off ${what}` };
+  },
   overage_terms: ({ row }, { catalog }) => {
     const what = `pay-as-you-go terms for ${nameOf(catalog, row.capability)}`;
     return { insert: `started ${what}`, update: `ended earlier ${what}` };

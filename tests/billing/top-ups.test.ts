@@ -82,7 +82,7 @@ test("only an owner turns it on, at the price that was shown, and the audit log 
   const owner = await signedIn(stack, org);
   const admin = await signedIn(stack, await addMember(stack, org.orgId, "admin"));
   const shown = digestOf(termsOnSale(await currentCatalog()));
-  const form = { orgId: org.orgId, capability: "api_calls", ...ON, threshold: "200", cap: "$50", shown };
+  const form = { orgId: org.orgId, capability: "api_calls", ...ON, threshold: "200", cap: "50.00", shown };
   const problem = async (changed) =>
     (await owner.submit("saveTopUp", { ...form, ...changed })).problem.detail;
 
@@ -116,11 +116,11 @@ test("it cannot be turned on with no card, or where there is no hard limit", asy
 });
 
 describe("what starts it", () => {
-  test("an open hold", async () => {
+  test("an open hold, with no cron", async () => {
     const org = await withTopUp();
     await reserve(org.orgId, "api_calls", { amount: 900 });
+    await expect.poll(org.left, { timeout: 30_000 }).toBe(10_100);
     await stack.settle();
-    expect(await org.left()).toBe(10_100);
   });
 
   test("a call too big for the balance, but one that no pack can pay for buys only one", async () => {

@@ -10,7 +10,7 @@ export const TEAM_TEMPLATES = [
       : {
           title: `${who(email)} is now an owner`,
           body: hasCard
-            ? "Owners manage billing. The card on file keeps paying for the subscription, whoever it belongs to, until an owner replaces it."
+            ? "Owners manage billing. The card on file keeps paying, whoever it belongs to, until an owner replaces it."
             : "Owners manage billing and the other owners, and can delete the organization.",
           action: "Manage billing",
           path: "/billing",
@@ -21,7 +21,7 @@ export const TEAM_TEMPLATES = [
       ? undefined
       : {
           title: `${who(email)} is no longer an owner`,
-          body: "The card on file keeps paying for the subscription, even if it is theirs, until one of the remaining owners replaces it.",
+          body: "The card on file keeps paying, even if it is theirs, until one of the remaining owners replaces it.",
           action: "Billing, for owners",
           path: "/billing",
           audience: "an owner, an admin or the former owner",

@@ -23,12 +23,12 @@ export const memberJoined = eventType("tollgate/member.joined", { schema: member
 /** Someone left an org, was removed, or deleted their account. Not sent when the org itself is deleted. */
 export const memberLeft = eventType("tollgate/member.left", { schema: membership });
 
-/** A member was made an owner, or the org was handed over to them. `hasCard`: a card pays for its subscription. */
+/** A member was made an owner, or the org was handed over to them. `hasCard`: a card pays for its subscription or top-ups. */
 export const ownerAdded = eventType("tollgate/owner.added", {
   schema: z.object({ orgId: z.uuid(), email: z.string(), hasCard: z.boolean() }),
 });
 
-/** An owner left or lost the role while a card pays for the org's subscription. Not sent for a hand-over. */
+/** An owner left or lost the role while a card pays for the org's subscription or top-ups. Not sent for a hand-over. */
 export const ownerRemoved = eventType("tollgate/owner.removed", {
   schema: z.object({ orgId: z.uuid(), email: z.string() }),
 });

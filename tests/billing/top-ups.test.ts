@@ -125,7 +125,9 @@ describe("what starts it", () => {
 
   test("a call too big for the balance, but one that no pack can pay for buys only one", async () => {
     const org = await withTopUp();
-    expect(await org.use(5_000)).toBe(false);
+    expect((await consume(org.orgId, "api_calls", { amount: 5_000 })).allowed).toBe(false);
+    await expect.poll(org.left, { timeout: 15_000 }).toBe(11_000);
+    await stack.settle();
     expect(await org.use(5_000)).toBe(true);
     for (let tries = 0; tries < 3; tries++) {
       await stack.advance(60);
@@ -412,6 +414,14 @@ describe("it turns itself off, and says so,", () => {
     expect([await org.status(), await org.invoices()]).toEqual([undefined, []]);
     expect((await org.topUpMails())[0].text).toContain("Your subscription has ended");
   });
+});
+
+test("an owner who leaves is told that their card keeps paying, though there is no subscription", async () => {
+  const org = await withTopUp();
+  const { email } = await addMember(stack, org.orgId, "owner");
+  await stack.sql("delete from members where user_id = $1", [await userId(stack, { email })]);
+  await stack.settle();
+  expect((await stack.mail(email)).at(-1).text).toContain("The card on file keeps paying");
 });
 
 test("deleting the org buys nothing more", async () => {

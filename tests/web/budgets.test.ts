@@ -72,7 +72,7 @@ describe("in the app", () => {
 
     const key = await createApiKey({ orgId, name: "<b>Worker</b>", by });
     await admin.save("40", { scope: "key", subjectId: key.id });
-    expect(await admin.read("/audit-log")).toMatch(/Units ?: 0 → Unlimited.*Units ?: 1\.500/);
+    expect(await admin.read("/audit-log")).toMatch(/units: 0 → Unlimited.*units: 1\.500/);
     const told = (await admin.read("/audit-log")).match(
       /(set|changed|removed) the [^.]*budget.*? for Credits/g,
     );

@@ -9,7 +9,7 @@ const UNIT = ["{tests,features}/**/*.unit.test.{ts,tsx}", "tests/structure/*.tes
 
 /** Tollgate's own tests that take turns in a process. Any other file gets one to itself, which `vi.mock` needs. */
 const SHARED = [
-  "tests/{api,billing,catalog,contract,database,entitlements,local,metering,operator,orgs,releases,upgrade,web}/!(*.unit|retries).test.ts",
+  "tests/{ai,api,billing,catalog,contract,database,entitlements,local,metering,operator,orgs,releases,upgrade,web}/!(*.unit|retries).test.ts",
   "features/logbook/tests/{logbook,matrix}.test.ts",
 ];
 

@@ -25,6 +25,9 @@ const read = cache(async (givenId: string) => {
   return { stored, context: await checkContextOf(orgId, parseSnapshot(orgId, stored)) };
 });
 
+/** The snapshot's budgets, from the request that the page's checks share. */
+export const readBudgets = async (orgId: string) => (await read(orgId)).stored.budgets;
+
 /** Counts live in Postgres, beside the rows. While it is down, the snapshot's older figures are used. */
 const readCounts = cache(async (orgId: string) => {
   const live = await ignoreOutage(

@@ -11,6 +11,7 @@ const SPELLINGS = {
     /^(until|validuntil|ends?(at|date|time)?|expir(es?|y|ation)(at|in|date|time)?|(ttl|timeout|duration)(seconds|ms)?)$/,
   key: /^(key|identifier|(idempotency|dedupe?|deduplication)(key|id)?)$/,
   dryRun: /^dryrun$/,
+  period: /^(period|interval|per|window|frequency|resets?)$/,
 };
 
 /** For each kind of field that must not be ignored, what to send instead: `{ expiry: "Send ttlSeconds." }`. */

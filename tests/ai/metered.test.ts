@@ -448,6 +448,14 @@ describe("a refusal", () => {
     expect(tries).toBe(1);
   });
 
+  test("so it is when a provider fails and the SDK's retry is refused", async () => {
+    const ana = await customer(4);
+    let tries = 0;
+    const countInput = () => (tries++ ? 9_000 : 1);
+    const failing = generating(() => Promise.reject(overloaded()));
+    expect((await replyTo(ana, () => ana.generate(failing, {}, { countInput }))).status).toBe(402);
+  });
+
   test("so it is for a stream of plain text, if the route waits for its start", async () => {
     const ana = await customer(1);
     async function ask() {

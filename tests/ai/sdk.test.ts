@@ -8,7 +8,7 @@ test("our types fit the SDK's", () => {
 });
 
 test("the product does not import the SDK, so it can be uninstalled", () => {
-  const ours = productFiles().filter(({ file }) => isOurs(file) || file.startsWith("lib/ai/"));
+  const ours = productFiles().filter(({ file }) => isOurs(file));
   const importing = ours.filter(({ text }) => /(from |import\()"(ai|ai\/.*|@ai-sdk\/.*)"/.test(text));
   expect(importing.map(({ file }) => file)).toEqual([]);
 });

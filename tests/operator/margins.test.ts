@@ -208,4 +208,7 @@ test("an older version keeps its own margin, and a move tells of a change to rol
   expect(told(custom)).toEqual([
     { capability: "credits", before: { limit: 7_000, soft: false, rollover }, after: 7_000 },
   ]);
+  expect((await stack.mail(team.email)).at(-1).text).toContain(
+    "Credits: 5,000 / month for each member, instead of 5,000 / month for each member (rolls over for 1 month, up to 10,000).",
+  );
 });

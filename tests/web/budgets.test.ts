@@ -117,6 +117,20 @@ describe("in the app", () => {
     expect(await member.html(BUDGETS)).not.toContain(admin.email);
   });
 
+  test("a page that shows a budget still makes one request to Redis", async () => {
+    const { admin } = await acme();
+    await admin.save("10");
+    await stack.settle();
+    // A refresh of the snapshot may fall inside a sample.
+    const samples = [];
+    for (let n = 0; n < 3; n++) {
+      const before = await stack.requests();
+      expect(await admin.read("/dashboard")).toContain("Your budget: 0 of 10 used");
+      samples.push((await stack.requests()).redis - before.redis);
+    }
+    expect(Math.min(...samples)).toBe(1);
+  });
+
   test("a member who calls Supabase reads and changes nothing", async () => {
     const org = await creditsTeam(stack, "team");
     const [{ orgId: id }, member] = [org, await org.join()];
@@ -240,6 +254,7 @@ describe("PUT /budgets", () => {
       ...[undefined, -1, 1.5, "5", "unlimited"].map((limit) => [{ userId: null, limit }, "limit"]),
       [{ userId: null, capability: "seats" }, "capability"],
       [{ userId: null, until: "2099-01-01T00:00:00Z" }, "until"],
+      [{ userId: null, period: "day" }, "period"],
       [{ userId: null, key: "tg_1" }, "key"],
       [{ userId: crypto.randomUUID() }, "userId", 404],
       [{ apiKeyId: crypto.randomUUID() }, "apiKeyId", 404],

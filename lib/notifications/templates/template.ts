@@ -11,6 +11,7 @@ import {
   type Value,
   withTaxNote,
 } from "@/lib/catalog";
+import { forSeats } from "@/lib/catalog/allowance";
 import type { CheckContext } from "@/lib/entitlements/evaluate";
 import { withHidden } from "@/lib/entitlements/hidden";
 import { offersTo } from "@/lib/entitlements/offers";
@@ -80,7 +81,9 @@ export function formattersFor(context: Context) {
     share: (key: string, used: number, limit: number) => `${amount(key, used)} of ${amount(key, limit)}`,
     value(key: string, given: Value) {
       const capability = findCapability(catalog, key);
-      return capability ? formatValue(capability, given) : JSON.stringify(given);
+      return capability
+        ? formatValue(capability, personal ? forSeats(given, 1) : given)
+        : JSON.stringify(given);
     },
     planName: (key: string) => catalog.plans[key]?.name ?? key,
     date: (time: string) => formatDate(time, timeZone, "long"),

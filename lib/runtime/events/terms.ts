@@ -5,7 +5,12 @@ const value = z.union([
   z.boolean(),
   z.string(),
   z.number(),
-  z.object({ limit: z.number(), soft: z.boolean() }),
+  z.object({
+    limit: z.number(),
+    soft: z.boolean(),
+    perSeat: z.boolean().optional(),
+    rollover: z.object({ periods: z.number(), max: z.number().optional() }).optional(),
+  }),
 ]);
 
 /** An operator moved the org to another version of a plan or, with `perUnit`, an add-on. `price` is null if none is due. */

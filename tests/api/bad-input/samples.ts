@@ -1,6 +1,8 @@
 import { quoteChange } from "@/lib/billing/changes/quote";
+import { digestOf, termsOnSale } from "@/lib/billing/top-ups/terms";
 import { limitText } from "@/lib/catalog";
 import { reserve } from "@/lib/entitlements";
+import { currentCatalog } from "@/lib/entitlements/catalog";
 import { capabilities, featureSamples } from "../../support/feature-samples";
 import { operator } from "../../support/operator";
 import { addMember, invitationLink, userId } from "../../support/people";
@@ -36,6 +38,8 @@ export async function makeWorld(stack: TestStack) {
   const member = { orgId, memberId: await userId(stack, await addMember(stack, orgId)) };
   const upgrade = { addon: "extra_seats", quantity: 1 };
   const { quotedAt, token: quote } = await quoteChange(orgId, upgrade);
+
+  const shown = digestOf(termsOnSale(await currentCatalog()));
 
   const [name, reason, day, time] = ["Name", "Why", "2099-01-31", "2099-01-31T09:30:00Z"];
   const [email, password, next] = ["new@example.com", "a long password", "/usage"];
@@ -147,6 +151,8 @@ export async function makeWorld(stack: TestStack) {
       buyPack: { orgId, pack: "calls_10k" },
       capOverage: { orgId, capability: "api_calls", cap: "50" },
       stopOverage: { orgId, capability: "api_calls" },
+      saveTopUp: { orgId, capability: "api_calls", pack: "calls_10k", threshold: "5", cap: "50", shown },
+      turnOffTopUp: { orgId, capability: "api_calls" },
       handOverOrg: member,
       leaveOrg: { orgId },
       saveOrg: { orgId, name, timeZone: "Asia/Tokyo" },
@@ -176,6 +182,7 @@ export async function makeWorld(stack: TestStack) {
       },
       reviewAddon: { base, key: "extra_seats", month: "6", year: "60" },
       reviewPrompt: { base, key: "seats", prompt: "More" },
+      reviewCost: { base, key: "api_calls", actionKey: "image", units: "5" },
       publishPricing: edit,
     },
   };

@@ -44,6 +44,7 @@ export const PUT = guardRoute(
     refusedFields: {
       dryRun: serviceRefusals.dryRun,
       key: "Send the meter as capability, and an API key's id as apiKeyId. A repeat changes nothing.",
+      period: "A budget is for each period of its meter.",
       time: "A budget applies from when it is set.",
       start: "A budget applies from when it is set.",
       expiry: "A budget lasts until you remove it, with limit: null.",

@@ -62,7 +62,11 @@ export async function startCall<Params extends ModelCall>(options: MeteredOption
 
   return {
     params: { ...params, maxOutputTokens, abortSignal: signal },
-    add: (part: AnswerPart) => tally.add(part),
+    add(part: AnswerPart) {
+      // A provider may report the abort as an error of its own, which must not make the call free.
+      const isError = part.type === "error" || part.finishReason?.unified === "error";
+      if (!(isError && signal.aborted)) tally.add(part);
+    },
     stop: () => own.abort(),
     /** For an answer that did not finish. After an abort, whatever the provider does is the abort's doing. */
     end(ending: Ending) {
@@ -71,7 +75,7 @@ export async function startCall<Params extends ModelCall>(options: MeteredOption
     },
     /** Charges, and returns `last` with what the route may want to know. */
     async finish<Last extends Finish>(last: Last): Promise<Last> {
-      tally.add({ type: "finish", usage: last.usage, finishReason: last.finishReason });
+      this.add({ type: "finish", usage: last.usage, finishReason: last.finishReason });
       const cutShort = isLowered && last.finishReason?.unified === "length";
       const metered = { charged: await charge("ended"), cutShort };
       return { ...last, providerMetadata: { ...last.providerMetadata, metered } };

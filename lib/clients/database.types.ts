@@ -545,31 +545,37 @@ export type Database = {
           allowance: number
           brought: Json | null
           capability: string
+          cut_short: boolean
           lasts: number | null
           max_units: number | null
           org_id: string
           period_end: string
           period_start: string
+          unlimited: boolean
         }
         Insert: {
           allowance: number
           brought?: Json | null
           capability: string
+          cut_short: boolean
           lasts?: number | null
           max_units?: number | null
           org_id: string
           period_end: string
           period_start: string
+          unlimited: boolean
         }
         Update: {
           allowance?: number
           brought?: Json | null
           capability?: string
+          cut_short?: boolean
           lasts?: number | null
           max_units?: number | null
           org_id?: string
           period_end?: string
           period_start?: string
+          unlimited?: boolean
         }
         Relationships: [
           {

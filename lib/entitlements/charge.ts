@@ -1,3 +1,4 @@
+import { MAX_UNITS } from "@/lib/catalog";
 import { ProblemError } from "@/lib/http/problem";
 import { type BudgetUse, findBudget } from "@/lib/metering/budgets";
 import { type Call, type Charge, type DebitOutcome, debit, requestOf } from "@/lib/metering/calls";
@@ -22,7 +23,7 @@ export type DebitResult = {
   snapshot: MemorySnapshot | null;
   used: number;
   charge?: Charge;
-  /** With `refused`: the units that were left, and the budget if it was one that refused. */
+  /** With `refused`: the units that were left, and the spenders' tightest budget, if any. */
   room?: number;
   budget?: BudgetUse;
 };
@@ -114,7 +115,8 @@ async function recordWithoutRedis(
     const earlier = await findEarlierCalls(orgId, call);
     if (earlier?.charge) return { outcome: "replayed", snapshot, used, charge: earlier.charge };
     // Without the counters, nothing can tell whether a hard limit or a budget has room.
-    if (meter.ceiling !== null || findBudget(loaded.budgets, call.capability, call)) throw outage;
+    const budget = findBudget(loaded.budgets, call.capability, call)?.limit ?? MAX_UNITS;
+    if (meter.ceiling !== null || budget < MAX_UNITS) throw outage;
 
     const charge = { call, periodStart: meter.period.start };
     await record(orgId, [{ ...charge, status: "used" }]);

@@ -120,9 +120,10 @@ export function toDecision(
       ? { allowed: true, problem: null, charge }
       : {
           allowed: false,
-          problem: budget
-            ? budgetRefusal(context, capability, budget, amount)
-            : limitRefusal(context, capability, { used, amount, limit }),
+          // If both refuse, the budget is named: buying more would not get the call through.
+          problem:
+            budgetRefusal(context, capability, budget, amount) ??
+            limitRefusal(context, capability, { used, amount, limit }),
           charge: null,
         }),
     orgId: context.orgId,

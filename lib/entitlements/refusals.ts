@@ -116,13 +116,15 @@ function counting({ snapshot }: CheckContext, key: string) {
   return carried ? ", counting rollover" : "";
 }
 
-/** For a member or an API key whose budget has no room for `amount` more. No plan would help, so it offers none. */
+/** Null unless a member's or an API key's budget lacks room for `amount`. No plan would help, so it offers none. */
 export function budgetRefusal(
   context: CheckContext,
   key: string,
-  { scope, limit, used }: BudgetUse,
+  budget: BudgetUse | undefined,
   amount: number,
 ) {
+  if (!budget || budget.used + amount <= budget.limit || isSuspended(context.snapshot.values)) return null;
+  const { scope, limit, used } = budget;
   const capability = capabilityOf(context, key);
   const [has, allowed, asked] = [used, limit, amount].map((units) => formatAmount(capability, units));
   const whose = scope === "key" ? `this API key has used ${has} of its` : `you have used ${has} of your`;

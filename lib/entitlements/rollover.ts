@@ -11,15 +11,18 @@ export type Lot = { units: number; expiresAt: number };
 
 type Meter = { rule: Rule; cycles: Cycle[]; period: Period; allowance?: CreditState["allowances"][string] };
 
+const iso = (time: number) => new Date(time).toISOString();
+
 /** The periods that have ended and that Postgres lacks. After a long idle time, the earliest could leave nothing. */
 export function unrecordedPeriods({ rule, cycles, period, allowance }: Meter) {
   if (!allowance?.rollsSince) return [];
   const after = Math.max(allowance.rollsSince, allowance.endedTo ?? 0, cycles[0]?.since ?? 0);
   const periods = [];
   for (let end = period.start; end > after && periods.length < MAX_ROLLOVER_PERIODS; ) {
-    const { start } = periodAt(rule, cycles, end - 1);
-    periods.push({ starts: new Date(start).toISOString(), ends: new Date(end).toISOString() });
-    end = start;
+    // A purchase can end a period before its planned end.
+    const planned = periodAt(rule, cycles, end - 1);
+    periods.push({ starts: iso(planned.start), ends: iso(end), planned: iso(planned.end ?? end) });
+    end = planned.start;
   }
   return periods;
 }

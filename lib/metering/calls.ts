@@ -91,7 +91,7 @@ function argsOf(call: Call) {
 /**
  * Adds a call to its meter's counter if it fits, in one request to Redis. `charge` is set if it was debited or
  * replayed, and `newSnapshot` if Redis holds another snapshot than the caller's. A refusal has the `room` that was
- * left, and the `budget` if one refused.
+ * left, and the spenders' tightest `budget`, if any.
  */
 export async function debit(orgId: string, call: Call, options: DebitOptions) {
   const args = toPairs({

@@ -507,13 +507,15 @@ end $$;
 create trigger tollgate_note_new_address after update of email on auth.users
 for each row when (old.email <> new.email and old.email_confirmed_at is not null) execute function private.note_new_address();
 
+create function private.has_card_on_file(org uuid) returns boolean
+language sql stable set search_path = '' as $$ select exists (select from public.subscriptions where org_id = org and has_card) $$;
+
 -- Emits owner.added or owner.removed. A hand-over does both in one transaction, and emits only owner.added.
 create function private.note_owner_change() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
   their_address text := private.email_of(old.user_id);
-  card_on_file boolean := exists (select from public.subscriptions where org_id = old.org_id and has_card)
-    or exists (select from public.top_up_settings where org_id = old.org_id and card is not null);
+  card_on_file boolean := private.has_card_on_file(old.org_id);
   this_transaction text := pg_current_xact_id() || ':' || private.epoch_ms(now());
 begin
   if old.role <> 'owner' then

@@ -58,6 +58,8 @@ create table public.ended_periods (
   allowance bigint not null, -- What would roll over if nothing were used.
   lasts integer, -- For how many periods,
   max_units bigint, -- and the most that the org may then hold.
+  cut_short boolean not null, -- As by a purchase. It does not count towards a lot's expiry.
+  unlimited boolean not null, -- Its usage took nothing from rollover.
   brought jsonb, -- Once the rows before this one are deleted: the lots that they left.
   primary key (org_id, capability, period_end)
 );
@@ -99,19 +101,24 @@ declare
   lots jsonb := '[]';
   spent bigint;
   unused bigint;
+  kept jsonb;
 begin
   for period in
     select * from public.ended_periods where org_id = org and capability = meter and period_end <= at_time order by period_end
   loop
     lots := coalesce(period.brought, lots);
     continue when lots = '[]' and period.allowance = 0;
-    spent := private.spent_in(org, meter, period.period_start);
+    spent := case when period.unlimited then 0 else private.spent_in(org, meter, period.period_start) end;
     unused := greatest(period.allowance - greatest(spent - private.units_in(lots), 0), 0);
-    select coalesce(jsonb_agg(jsonb_build_object('units', units, 'periods', periods - 1)), '[]')
-      || jsonb_build_object('units', unused, 'periods', period.lasts)
-    into lots from jsonb_to_recordset(private.take_from(lots, spent)) lot (units bigint, periods integer) where periods > 1;
-    -- Over the cap, the oldest units go.
-    lots := private.take_from(lots, greatest(private.units_in(lots) - coalesce(period.max_units, 1e15), 0));
+    select coalesce(jsonb_agg(jsonb_build_object('units', units, 'periods', periods_left)), '[]') into kept
+    from jsonb_to_recordset(private.take_from(lots, spent)) lot (units bigint, periods integer),
+      lateral (select periods - (not period.cut_short)::integer) aged (periods_left)
+    where periods_left > 0;
+    -- Over the cap, the oldest units go. A lower cap, after a downgrade, does not cut what the org already holds.
+    lots := private.take_from(
+      kept || jsonb_build_object('units', unused, 'periods', period.lasts),
+      greatest(least(private.units_in(kept) + unused - coalesce(period.max_units, 1e15), unused), 0)
+    );
   end loop;
   return lots;
 end $$;
@@ -123,40 +130,81 @@ begin
   return private.units_in(private.rollover_at(org, meter, period));
 end $$;
 
--- The team's average size in a period. The first thirtieth, a month's first day, is left out: that is when a team signs up.
-create function private.average_members(org uuid, starts timestamptz, ends timestamptz) returns numeric
+-- What an allowance per seat was multiplied by, on average, in a span of time.
+create function private.average_seats(org uuid, starts timestamptz, ends timestamptz) returns numeric
 language sql stable set search_path = '' as $$
-  select private.members_at(org, ends) - coalesce(sum(change * extract(epoch from changed_at - since) / extract(epoch from ends - since)), 0)
-  from public.member_changes, to_timestamp((29 * extract(epoch from starts) + extract(epoch from ends)) / 30) since
-  where org_id = org and changed_at > since and changed_at <= ends
+  select least(
+    private.members_at(org, ends) - coalesce(sum(change * extract(epoch from changed_at - starts) / extract(epoch from ends - starts)), 0),
+    (select rank from private.resolve(org, ends, 'seats') where not soft)
+  )
+  from public.member_changes where org_id = org and changed_at > starts and changed_at <= ends
 $$;
 
--- Writes down the terms on which each of `periods`, [{ starts, ends }], ended. Safe to repeat.
+-- What a period could roll over. Plans, add-ons and seats are paid for by time, so each counts for the share of the period's
+-- `planned` length that it was held. The first thirtieth, a month's first day, counts as it ended: that is when a team signs up.
+create function private.earned_allowance(org uuid, meter text, starts timestamptz, last timestamptz, planned timestamptz)
+returns numeric language plpgsql stable set search_path = '' as $$
+declare
+  length numeric := extract(epoch from planned - starts);
+  first_day_end timestamptz := least(to_timestamp(extract(epoch from starts) + length / 30), last);
+  final_value jsonb := (private.plan_value(org, meter, last)).value;
+  final_rank numeric := (select rank from private.resolve(org, last, meter));
+begin
+  return (
+    -- The org's grants stay the same within each span. Of more than 50 changes, the earliest are passed over.
+    with edges as (
+      (
+        select distinct edge - interval '1 microsecond' as ends
+        from public.grants, unnest(array[starts_at, least(ends_at, revoked_at)]) edge
+        where org_id = org and edge > first_day_end + interval '1 microsecond' and edge <= last order by 1 desc limit 50
+      ) union select first_day_end union select last
+    ), spans as (
+      select lag(ends) over (order by ends) as begins, ends from edges
+    )
+    select round(sum(extract(epoch from ends - coalesce(begins, starts)) * case
+      when plan.is_trial then 0
+      when source = 'suspension' then final_rank
+      when plan.value = final_value and plan.value -> 'perSeat' = 'true' and source in ('plan', 'addon') and rank < 'Infinity'
+        then rank + (plan.value -> 'limit')::numeric * (private.average_seats(org, coalesce(begins, ends), ends) - private.seats_counted(org, ends))
+      else least(rank, final_rank)
+    end) / extract(epoch from planned - starts - interval '1 millisecond'))
+    from spans, private.plan_value(org, meter, ends) plan, private.resolve(org, ends, meter)
+  );
+end $$;
+
+-- Writes down the terms on which each of `periods`, [{ starts, ends, planned }], ended. Safe to repeat.
 create function public.end_periods(org uuid, meter text, periods jsonb) returns void
 language plpgsql set search_path = public, extensions as $$
 declare
   oldest_kept public.ended_periods;
 begin
-  insert into public.ended_periods (org_id, capability, period_start, period_end, allowance, lasts, max_units)
+  insert into public.ended_periods (org_id, capability, period_start, period_end, allowance, lasts, max_units, cut_short, unlimited)
   select orgs.id, meter, starts, ends,
-    coalesce((
-      -- A seat counts for the part of the period that it was filled, so a last-minute member adds nothing.
-      select greatest(least(rank, 1e15) - case when plan.value -> 'perSeat' = 'true' and source in ('plan', 'addon') then round(
-        (plan.value -> 'limit')::numeric * greatest(private.seats_counted(org, last) - private.average_members(org, starts, last), 0)
-      ) else 0 end, 0)
-      from private.resolve(org, last, meter)
-      where plan.value -> 'rollover' is not null and not plan.is_trial and not soft and rank < 'Infinity'
-    ), 0),
-    (plan.value #> '{rollover,periods}')::integer, (plan.value #> '{rollover,max}')::bigint
-  from public.orgs, jsonb_to_recordset(periods) given (starts timestamptz, ends timestamptz),
+    case
+      when plan.value -> 'rollover' is not null and not plan.is_trial and not soft and rank < 'Infinity' and not redefined
+        -- A trial whose first payment fails has the plan's own grant until its grace ends.
+        and not exists (
+          select from public.org_cycles where org_id = org and kind = 'trial_end' and date_trunc('millisecond', since) = ends
+        )
+      then least(private.earned_allowance(org, meter, starts, last, planned), 1e15) else 0
+    end,
+    (plan.value #> '{rollover,periods}')::integer, (plan.value #> '{rollover,max}')::bigint,
+    ends < planned or redefined, coalesce(rank = 'Infinity', false)
+  from public.orgs, jsonb_to_recordset(periods) given (starts timestamptz, ends timestamptz, planned timestamptz),
     lateral (select ends - interval '1 millisecond') moment (last), private.plan_value(org, meter, last) plan
+    left join private.resolve(org, last, meter) resolved on true,
+    -- The caller names periods by today's rule. Under another rule, they never existed.
+    lateral (
+      select count(distinct (capabilities -> meter -> 'period', capabilities -> meter -> 'reset')) > 1
+      from public.catalog_versions where id in (private.catalog_at(last), private.catalog_at(private.now()))
+    ) rule (redefined)
   where orgs.id = org
   order by ends
   on conflict do nothing;
 
-  -- As many rows are kept as MAX_ROLLOVER_PERIODS in lib/catalog/schema.ts.
+  -- Each snapshot and drain replays these rows, so only six are kept.
   select * into oldest_kept from public.ended_periods where org_id = org and capability = meter
-  order by period_end desc offset 35 limit 1;
+  order by period_end desc offset 5 limit 1;
   update public.ended_periods set brought = private.rollover_at(org, meter, period_start)
   where (org_id, capability, period_end) = (org, meter, oldest_kept.period_end) and brought is null;
   delete from public.ended_periods where org_id = org and capability = meter and period_end < oldest_kept.period_end;
@@ -340,38 +388,41 @@ $$;
 
 -- How many seats Stripe should bill for. Besides the members, an empty seat whose credits were spent stays on the bill until
 -- it has been paid for one period. Otherwise a team could add members for an hour, spend their credits and pay for the hour.
-create function private.seats_to_bill(held public.subscriptions) returns integer
+create function public.seats_to_bill(org uuid) returns integer
 language plpgsql stable set search_path = '' as $$
 declare
-  org uuid := held.org_id;
   members integer := public.team_size(org);
+  seats numeric := members;
+  period record;
+  spent numeric;
 begin
-  if coalesce(held.seats, 0) <= members then
+  if not exists (select from public.member_changes where org_id = org and change < 0) then
     return members;
   end if;
-  return greatest(members, (
-    select max(least(held.seats, spent, members + spent - private.seats_paid(org, period_start, term)))
+  for period in
+    select meter, period_start, term, max(used_at) as last_used_at, per_seat
     from (
-      select capability, period_start, max(used_at) from (
-        select capability, period_start, updated_at from public.usage_totals where org_id = org
-        union all select capability, period_start, occurred_at from private.open_holds(org)
-      ) used (capability, period_start, used_at) group by 1, 2
-    ) periods (meter, period_start, last_used_at),
-      (select capabilities from public.catalog_versions order by id desc limit 1) catalog,
-      cast('1 ' || replace(capabilities -> meter ->> 'period', 'never', 'month') as interval) term,
-      lateral (
-        -- With a term of 0, that is the most members that there have been.
-        select least(seats, private.seats_paid(org, period_start, '0'))
-        from private.seats_spent(org, meter, period_start, last_used_at) seats
-        where last_used_at + term > private.now() and seats is not null offset 0
-      ) capped (spent)
-  ));
+      select key, (value -> 'limit')::numeric, ('1 ' || replace(capabilities -> key ->> 'period', 'never', 'month'))::interval
+      from public.subscriptions join public.version_values held on held.id = plan_version_id, jsonb_each(held.entitlements),
+        (select capabilities from public.catalog_versions order by id desc limit 1) catalog
+      where org_id = org and value -> 'perSeat' = 'true'
+    ) meters (meter, per_seat, term)
+    join (
+      select capability, period_start, updated_at from public.usage_totals where org_id = org
+      union all select capability, period_start, occurred_at from private.open_holds(org)
+    ) used (meter, period_start, used_at) using (meter)
+    where used_at + term > private.now() group by meter, period_start, term, per_seat
+  loop
+    -- The hourly job asks this of every org, and this rules most of them out cheaply.
+    continue when private.spent_in(org, period.meter, period.period_start) <= members * period.per_seat;
+    spent := private.seats_spent(org, period.meter, period.period_start, period.last_used_at);
+    continue when spent is null;
+    -- With a term of 0, that is the most members that there have been.
+    spent := least(spent, private.seats_paid(org, period.period_start, '0'));
+    seats := greatest(seats, least(spent, members + spent - private.seats_paid(org, period.period_start, period.term)));
+  end loop;
+  return seats;
 end $$;
-
-create function public.seats_to_bill(org uuid) returns integer
-language sql stable set search_path = '' as $$
-  select coalesce((select private.seats_to_bill(held) from public.subscriptions held where org_id = org), public.team_size(org))
-$$;
 
 -- How many seats Stripe does not bill for, now or after a scheduled change; negative if it bills for too many.
 -- It is 0 while a payment is owed, because Stripe would credit time that was never paid for.
@@ -380,7 +431,7 @@ language sql stable set search_path = '' as $$
   select case
     when coalesce(held.seats, held.next_seats) is null or held.awaiting_payment or held.status not in ('active', 'trialing')
       then 0
-    else coalesce(nullif(private.seats_to_bill(held) - held.seats, 0), public.team_size(held.org_id) - held.next_seats, 0)
+    else coalesce(nullif(public.seats_to_bill(held.org_id) - held.seats, 0), public.team_size(held.org_id) - held.next_seats, 0)
   end
 $$;
 

@@ -67,6 +67,13 @@ grant select, insert, update, delete on public.top_up_settings, public.top_ups t
 create trigger audit after insert or update or delete on public.top_up_settings
 for each row execute function private.audit('card', 'period_start', 'refused_at', 'woken_at', 'problem', 'paused_until');
 
+-- An owner who leaves is told that the card keeps paying.
+create or replace function private.has_card_on_file(org uuid) returns boolean
+language sql stable set search_path = '' as $$
+  select exists (select from public.subscriptions where org_id = org and has_card)
+    or exists (select from public.top_up_settings where org_id = org and card is not null)
+$$;
+
 create or replace view public.notifications with (security_invoker = true) as
 select id, org_id, name, data, created_at from public.org_events
 where name not in (

@@ -316,6 +316,27 @@ describe("dodging", () => {
     expect(await ana.left()).toBe(86);
   });
 
+  test.each([{ type: "error", error: new Error("Aborted") }, finish({}, "error")])(
+    "an abort is charged though the provider reports it as a $type part",
+    async (report) => {
+      const ana = await customer();
+      const abort = new AbortController();
+      const doStream = async ({ abortSignal }) => ({
+        stream: new ReadableStream({
+          start(stream) {
+            for (const part of words(500)) stream.enqueue(part);
+            abortSignal.addEventListener("abort", () => stream.enqueue(report));
+          },
+        }),
+      });
+      const model = ana.wrap(new MockLanguageModelV3({ doStream }), knownInput);
+      const reader = (await model.doStream({ prompt, abortSignal: abort.signal })).stream.getReader();
+      for (const _ of words(500)) await reader.read();
+      abort.abort();
+      await expect.poll(ana.left).toBe(94);
+    },
+  );
+
   test("an abort before any output costs the input, streamed or not, but nothing if the model was not called", async () => {
     const ana = await customer();
     function aborting() {

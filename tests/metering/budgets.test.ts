@@ -56,7 +56,9 @@ test("40 calls at once, from two processes, get exactly the 25 units of a budget
     },
   });
   expect(await org.spend(975, { userId: org.user.id })).toMatchObject({ allowed: true, remaining: 0 });
-  // Now a higher budget would not help.
+  // Now the meter is full too. An upgrade is offered only once it would get the call through.
+  expect((await org.spend(1, org.asAnn)).problem.code).toBe("budget_reached");
+  await org.budget(org.asAnn, 26);
   expect((await org.spend(1, org.asAnn)).problem.code).toBe("limit_reached");
 });
 
@@ -123,6 +125,9 @@ test("an API key has a budget, also on a meter with no hard limit, where it hold
   await stack.fault("redis", "down");
   expect((await ping()).status).toBe(503);
   expect((await service.use(org.orgId, 1)).status).toBe(200);
+  // This is how the budgets page stores "unlimited".
+  await org.budget({ apiKeyId: null }, 1e15, "api_calls");
+  expect((await ping()).status).toBe(200);
 });
 
 test("a budget covers what packs pay for, and a hold shrinks to it", async () => {

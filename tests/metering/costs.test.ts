@@ -1,18 +1,21 @@
 import { beforeEach, describe, expect, test, vi } from "vitest";
+import { publishCatalog } from "@/lib/billing/publish";
+import { parseCatalog } from "@/lib/catalog";
 import { consume, guardRoute, refreshOrg, reserve, settle } from "@/lib/entitlements";
 import { creditsTeam } from "../support/credits";
 import { examplePricing, sellCredits } from "../support/example";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
+import { by } from "../support/team";
 
 const stack = useStack({ quick: true, pricing: examplePricing(sellCredits), endSubscriptions: true });
 const service = serviceApi(stack);
 
 async function setCosts(costs, orgId?) {
-  await stack.publish((draft) => {
-    sellCredits(draft);
-    Object.assign(draft.capabilities.credits.costs, costs);
-  });
+  const pricing = examplePricing(sellCredits);
+  Object.assign(pricing.capabilities.credits.costs, costs);
+  // Past `push`, which would ask before it removes an action that an earlier test added.
+  await publishCatalog(parseCatalog(pricing), by);
   if (orgId) await refreshOrg(orgId);
 }
 

@@ -1,12 +1,25 @@
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { confirmChange, quoteChange } from "@/lib/billing";
+import { publishCatalog } from "@/lib/billing/publish";
+import { parseCatalog } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
-import { consume, explain, grantPack, limit, refund, release, reserve, settle } from "@/lib/entitlements";
+import {
+  consume,
+  explain,
+  grantPack,
+  limit,
+  refreshOrg,
+  refund,
+  release,
+  reserve,
+  settle,
+} from "@/lib/entitlements";
 import { loadSnapshot } from "@/lib/entitlements/load-snapshot";
 import { storeSnapshot } from "@/lib/metering/state";
 import { buyer, submit } from "../billing/buyer";
 import { creditsTeam } from "../support/credits";
 import { examplePricing, sellCredits } from "../support/example";
+import { addMember, userId } from "../support/people";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { by } from "../support/team";
@@ -17,7 +30,8 @@ const pricing = examplePricing((draft) => {
   const { free, starter, pro } = draft.plans;
   draft.capabilities.notes = { ...draft.capabilities.api_calls };
   free.entitlements.notes = { limit: 100, rollover: { periods: 2, max: 150 } };
-  starter.entitlements.credits = 1_000;
+  starter.entitlements.credits = { limit: 1_000, rollover: { periods: 1, max: 500 } };
+  draft.plans.team.price = { month: 20_00, year: 200_00 };
   pro.entitlements.credits = { limit: 8_000, rollover: { periods: 3 } };
   const rollsDaily = { limit: 10, rollover: { periods: 1 } };
   draft.capabilities.images = { ...draft.capabilities.api_calls, period: "day" };
@@ -71,7 +85,7 @@ describe("rollover", () => {
     expect(await org.lots()).toEqual([]);
   });
 
-  test("builds up in idle periods, and only 36 periods are kept", async () => {
+  test("builds up in idle periods, and only six periods are kept", async () => {
     const org = await creditsTeam(stack, "free", "notes");
     const images = () => limit(org.orgId, "images");
     await stack.fault("jobs", "down");
@@ -82,7 +96,7 @@ describe("rollover", () => {
     expect((await images()).remaining).toBe(20);
 
     // Each day's 10 are paid for by the day before, so the balance depends on rows that are deleted meanwhile.
-    for (let day = 0; day < 38; day++) {
+    for (let day = 0; day < 8; day++) {
       await consume(org.orgId, "images", { amount: day === 0 ? 13 : 10 });
       await stack.advance(DAY);
     }
@@ -90,7 +104,7 @@ describe("rollover", () => {
     const kept = await stack.sql("select from ended_periods where org_id = $1 and capability = 'images'", [
       org.orgId,
     ]);
-    expect(kept).toHaveLength(36);
+    expect(kept).toHaveLength(6);
   });
 
   test("follows a refund and holds from before the reset", async () => {
@@ -128,19 +142,57 @@ describe("rollover", () => {
     expect((await org.spend(141)).problem).toMatchObject({ remaining: 140 });
   });
 
-  test("is earned on the plan that a period ends on, and lasts through a downgrade", async () => {
+  test("counts an upgrade for the time that it was paid for, and lasts through a downgrade to a lower cap", async () => {
     const org = await creditsTeam(stack, "starter");
-    await org.toReset(2 * 3_600);
-    expect(await org.lots()).toEqual([]);
+    const began = Date.now();
+    const ends = Date.parse((await org.credits()).resetsAt);
     await org.spend(900);
+    await stack.advance((ends - began) / 2_000);
     await change(org, "pro");
     await change(org, "starter");
     await org.toReset(2 * 3_600);
-    await stack.settle();
-    expect(await org.credits()).toMatchObject({ limit: 1_000, remaining: 8_100 });
-    await org.spend(2_000);
+    // Half of 1,000 and half of 8,000, less 900. Each minute that this test takes is worth 0.2.
+    expect(await org.credits()).toMatchObject({ limit: 1_000, remaining: 1_000 + 3_600 });
     await org.toReset();
-    expect(await org.lots()).toEqual([5_100]);
+    expect(await org.lots()).toEqual([2_600, 1_000]);
+  });
+
+  test("is neither minted nor lost by a period that is cut short", async () => {
+    const org = await creditsTeam(stack, "team");
+    await org.toReset(2 * 3_600);
+    const guests = [await org.join(), await org.join()];
+    await stack.advance(60);
+    await change(org, "team", "year");
+    for (const guest of guests) await org.remove(guest);
+    // Two hours of a month, with three seats.
+    expect(await org.lots()).toEqual([5_000, expect.closeTo(42, -1)]);
+  });
+
+  test("is not spent while the meter is unlimited, nor minted by a change of its period", async () => {
+    const org = await creditsTeam(stack, "free", "notes");
+    await org.toReset();
+    const until = new Date(Date.parse((await org.credits()).resetsAt) + 1_000).toISOString();
+    await service.override(org.orgId, "notes", "unlimited", { until });
+    await org.spend(500);
+    await org.toReset();
+    expect(await org.lots()).toEqual([100]);
+
+    await org.spend(200);
+    await stack.advance(10 * DAY);
+    const daily = structuredClone(pricing);
+    daily.capabilities.notes.period = "day";
+    await publishCatalog(parseCatalog(daily), by);
+    onTestFinished(() => publishCatalog(parseCatalog(pricing), by));
+    await refreshOrg(org.orgId);
+    expect(await org.lots()).toEqual([]);
+  });
+
+  test("does not come from the grace of a trial whose payment fails", async () => {
+    const org = await buyer(stack, "free");
+    await submit(await org.checkout("pro"), { card: "4000000000000341" });
+    await stack.settle();
+    await stack.advance(22 * DAY);
+    expect(await limit(org.orgId, "credits")).toMatchObject({ limit: 100, remaining: 100 });
   });
 
   test("comes from no trial, soft limit or unlimited meter", async () => {
@@ -231,16 +283,33 @@ describe("an allowance per seat", () => {
     expect(await billed(org)).toBe(1);
   });
 
+  test("bills a spent seat that Stripe never heard of, and keeps it through a change of interval", async () => {
+    const org = await creditsTeam(stack, "team");
+    // Past the app, as if Stripe had been down from the join to the departure.
+    const guest = await addMember(stack, org.orgId);
+    await refreshOrg(org.orgId);
+    await org.spend(9_000);
+    await org.remove({ id: await userId(stack, guest) });
+    expect(await billed(org)).toBe(2);
+
+    await stack.advance(600);
+    await change(org, "team", "year");
+    await stack.job("follow-seats");
+    expect(await billed(org)).toBe(2);
+    await stack.advance(31 * DAY);
+    expect(await billed(org)).toBe(1);
+  });
+
   test("rolls over only for the time that each seat was filled", async () => {
     const org = await creditsTeam(stack, "team");
-    await org.join();
-    await org.spend(7_000);
-    await org.toReset(-30);
-    const late = [await org.join(), await org.join()];
-    expect((await org.credits()).limit).toBe(20_000);
+    const early = await org.join();
+    await org.spend(4_000);
+    await org.toReset(-60);
+    await org.remove(early);
+    for (const _ of ["one", "two"]) await org.join();
+    expect((await org.credits()).limit).toBe(15_000);
     await org.toReset();
-    for (const member of late) await org.remove(member);
-    expect(await org.lots()).toEqual([3_000]);
+    expect(await org.lots()).toEqual([6_000]);
   });
 
   test("does not count members who are over the limit on seats", async () => {

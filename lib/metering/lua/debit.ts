@@ -97,15 +97,15 @@ end
 
 -- Past 2^53 a counter would lose units, so even a meter with no hard limit stops there.
 local ceiling = meter.ceiling == "-1" and 9007199254740991 or tonumber(meter.ceiling)
--- Whichever of the limit and the budgets has the least room decides.
-local room, refusal = ceiling - tonumber(used), { outcome = "refused" }
+local budget_room, refusal = math.huge, { outcome = "refused" }
 for _, spender in ipairs(spenders) do
   local budget, spent = state[spender.budget] or state[spender.default_budget], state[spender.spent] or "0"
-  if budget and room > 0 and tonumber(budget) - tonumber(spent) < room then
-    room = tonumber(budget) - tonumber(spent)
-    refusal = { outcome = "refused", scope = spender.scope, budget = budget, spent = spent }
+  if budget and tonumber(budget) - tonumber(spent) < budget_room then
+    budget_room = tonumber(budget) - tonumber(spent)
+    refusal.scope, refusal.budget, refusal.spent = spender.scope, budget, spent
   end
 end
+local room = math.min(ceiling - tonumber(used), budget_room)
 if tonumber(args.amount) > room then
   refusal.room = integer_text(room)
   return reply(refusal)

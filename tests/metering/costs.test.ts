@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { publishCatalog } from "@/lib/billing/publish";
 import { parseCatalog } from "@/lib/catalog";
@@ -51,10 +52,16 @@ describe("an action", () => {
     await consume(orgId, "credits", { action: "rewrite" });
     await stack.settle();
     await refreshOrg(orgId);
-    const sent = vi.spyOn(globalThis, "fetch");
-    await consume(orgId, "credits", { action: "image", userId: crypto.randomUUID() });
-    const urls = sent.mock.calls.map(([url]) => String(url));
-    sent.mockRestore();
+    // Only this call's requests count, and not those of background work.
+    const [urls, ownUrls, send] = [[], new AsyncLocalStorage(), fetch];
+    const spy = vi.spyOn(globalThis, "fetch").mockImplementation((url, init) => {
+      ownUrls.getStore()?.push(String(url));
+      return send(url, init);
+    });
+    await ownUrls.run(urls, () =>
+      consume(orgId, "credits", { action: "image", userId: crypto.randomUUID() }),
+    );
+    spy.mockRestore();
     expect(urls).toEqual([expect.stringContaining(stack.env.UPSTASH_REDIS_REST_URL)]);
   });
 

@@ -2,7 +2,7 @@ import { cache } from "react";
 import { stripe } from "@/lib/clients/stripe";
 import { log } from "@/lib/runtime/log";
 import { linkedCustomer } from "./customer";
-import { isTopUp } from "./top-ups/invoices";
+import { isPaidFor, isTopUp } from "./top-ups/invoices";
 
 /** How many invoices the billing page lists. Older ones are in Stripe's portal. */
 export const INVOICES_SHOWN = 24;
@@ -20,7 +20,7 @@ export const recentInvoices = cache(async (orgId: string) => {
     const query = { customer: linked.stripe_customer_id, limit: INVOICES_SHOWN };
     const { data } = await stripe().invoices.list(query, FAIL_FAST);
     return data
-      .filter((each) => (isTopUp(each) ? each.status === "paid" : each.status !== "draft"))
+      .filter((each) => (isTopUp(each) ? isPaidFor(each) : each.status !== "draft"))
       .map(({ id, number, created, total, amount_remaining, currency, status, hosted_invoice_url }) => ({
         id,
         number,

@@ -17,6 +17,7 @@ import { keptAfterEnd, latePayments } from "./paid-time";
 import { isPayable, newestFirst } from "./payments";
 import type { StripeCustomerState } from "./state";
 import { type Prices, planOf } from "./timeline";
+import { isPaidFor } from "./top-ups/invoices";
 import { firstDebitFailed } from "./unpaid";
 
 // Events and alerts that can only be derived from Stripe's objects. Every sync derives them again, and their keys
@@ -75,12 +76,12 @@ export function noticesFor(stripeState: StripeCustomerState, prices: Prices, now
       ...(status === "canceled" ? event(subscriptionEnded, id, ended_at ?? 0, { plan, reason }) : []),
     ];
   });
-  const packs = (stripeState.topUps ?? []).flatMap(
-    ({ id, metadata, total, currency, status_transitions }) => {
+  const packs = (stripeState.topUps ?? [])
+    .filter(isPaidFor)
+    .flatMap(({ id, metadata, total, currency, status_transitions }) => {
       const paid = { kind: "pack", item: purchaseIn(metadata)?.name, amount: total, currency };
       return paid.item ? event(purchasePaid, id, status_transitions.paid_at ?? 0, paid) : [];
-    },
-  );
+    });
   return [...ended, ...payments, ...milestones, ...packs, ...alertsFor(stripeState, prices, now)];
 }
 

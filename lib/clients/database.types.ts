@@ -2312,6 +2312,7 @@ export type Database = {
           plus_tax: boolean
           price: number
           problem: Database["public"]["Enums"]["top_up_problem"] | null
+          ran_at: string | null
           refused_at: string | null
           threshold: number
           woken_at: string | null
@@ -2331,6 +2332,7 @@ export type Database = {
           plus_tax: boolean
           price: number
           problem?: Database["public"]["Enums"]["top_up_problem"] | null
+          ran_at?: string | null
           refused_at?: string | null
           threshold: number
           woken_at?: string | null
@@ -2350,6 +2352,7 @@ export type Database = {
           plus_tax?: boolean
           price?: number
           problem?: Database["public"]["Enums"]["top_up_problem"] | null
+          ran_at?: string | null
           refused_at?: string | null
           threshold?: number
           woken_at?: string | null
@@ -2369,6 +2372,7 @@ export type Database = {
           capability: string
           card: string | null
           check_at: string
+          checks: number | null
           created_at: string
           ended_at: string | null
           id: string
@@ -2383,6 +2387,7 @@ export type Database = {
           capability: string
           card?: string | null
           check_at?: string
+          checks?: number | null
           created_at?: string
           ended_at?: string | null
           id?: string
@@ -2397,6 +2402,7 @@ export type Database = {
           capability?: string
           card?: string | null
           check_at?: string
+          checks?: number | null
           created_at?: string
           ended_at?: string | null
           id?: string
@@ -3324,7 +3330,13 @@ export type Database = {
       }
       flag_abuse: { Args: Record<PropertyKey, never>; Returns: undefined }
       follow_top_ups: {
-        Args: { customer: string; method?: string; org: string; paid: Json }
+        Args: {
+          customer: string
+          method?: string
+          org: string
+          paid: Json
+          unpaid: string[]
+        }
         Returns: boolean
       }
       grant_pack: {

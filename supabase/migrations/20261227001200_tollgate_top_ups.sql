@@ -26,10 +26,11 @@ create table public.top_up_settings (
   plus_tax boolean not null,
   -- Less than the pack, so that one pack always lifts the balance above it.
   threshold bigint not null check (threshold between 0 and amount - 1),
-  cap integer not null check (cap >= price),
+  cap integer not null check (cap >= price + plus_tax::integer), -- With room for the tax.
   -- The rest is the job's own state, and is not audited.
   card text, -- The id of the saved payment method, when it was last read.
-  period_start timestamptz, -- Of the meter, when the job last ran.
+  ran_at timestamptz, -- When the job last ran,
+  period_start timestamptz, -- and the meter's period then.
   refused_at timestamptz, -- When a call was last refused for want of units.
   woken_at timestamptz, -- When top_up.due was emitted. The job clears it.
   problem public.top_up_problem, -- Of the last attempt.
@@ -54,6 +55,7 @@ create table public.top_ups (
   refused_at_balance numeric, -- Set if the balance was above the threshold, but too small for a call.
   created_at timestamptz not null default private.now(),
   check_at timestamptz not null default private.now() + interval '2 minutes', -- When to ask Stripe, if it is still open.
+  checks integer default 0, -- How often that has been tried. Null once it is known to be a bank debit, which takes days.
   ended_at timestamptz,
   check ((ended_at is null) = (status in ('charging', 'checking')))
 );
@@ -65,7 +67,7 @@ alter table public.top_ups enable row level security;
 grant select, insert, update, delete on public.top_up_settings, public.top_ups to service_role;
 
 create trigger audit after insert or update or delete on public.top_up_settings
-for each row execute function private.audit('card', 'period_start', 'refused_at', 'woken_at', 'problem', 'paused_until');
+for each row execute function private.audit('card', 'ran_at', 'period_start', 'refused_at', 'woken_at', 'problem', 'paused_until');
 
 -- An owner who leaves is told that the card keeps paying.
 create or replace function private.has_card_on_file(org uuid) returns boolean
@@ -117,31 +119,31 @@ language sql stable set search_path = '' as $$
   from private.unpaid_top_ups(org) where status = 'declined' and card = method
 $$;
 
--- What is left of the allowance, rollover and packs, less open holds. Null if the meter has no hard limit.
+-- What is left of the allowance, rollover and packs. Null if the meter has no hard limit. Open holds are not taken
+-- off, because they may be released.
 create function private.top_up_balance(setting public.top_up_settings) returns numeric
 language plpgsql stable set search_path = '' as $$
 declare
   org uuid := setting.org_id;
   meter text := setting.capability;
-  holds public.usage_ledger[] := array(select hold from private.open_holds(org) hold where capability = meter);
-  -- The app works periods out. One that has begun since the job last ran shows in its usage.
-  period timestamptz := greatest(
-    setting.period_start,
-    (select max(period_start) from public.usage_totals where org_id = org and capability = meter),
-    (select max(period_start) from unnest(holds))
-  );
+  -- The app works periods out. A change since the job last ran shows in the usage written since. The new period may
+  -- have the earlier start, as when a daily meter is redefined as monthly.
+  period timestamptz := coalesce((
+    select period_start from public.usage_totals
+    where org_id = org and capability = meter and updated_at > coalesce(setting.ran_at, '-infinity')
+    order by updated_at desc, period_start desc limit 1
+  ), setting.period_start);
 begin
   return (
     select greatest(rank + private.carried(org, meter, period) - coalesce(totals.used - totals.funded, 0), 0)
       + (select coalesce(sum(remaining), 0) from private.live_packs(org, meter, private.now()))
-      - (select coalesce(sum(amount), 0) from unnest(holds) where period_start = period)
     from private.resolve(org, private.now(), meter)
     left join public.usage_totals totals on (totals.org_id, totals.capability, totals.period_start) = (org, meter, period)
     where kind = 'meter' and not soft and rank < 'infinity'
   );
 end $$;
 
--- Whether to buy a pack for a call that was too big for the balance.
+-- Whether to buy a pack for a call that was too big for the balance, or for what open holds left of it.
 create function private.refusal_needs_top_up(setting public.top_up_settings, balance numeric) returns boolean
 language sql stable set search_path = '' as $$
   select coalesce(setting.refused_at > greatest(private.now() - interval '1 hour', setting.period_start), false)
@@ -150,7 +152,8 @@ language sql stable set search_path = '' as $$
       select from public.packs
       where (org_id, capability) = (setting.org_id, setting.capability) and created_at > setting.refused_at - interval '30 seconds'
     )
-    -- The last pack that was bought for a refusal did not help. A call that nothing could pay for must not empty the cap.
+    -- The last pack that was bought for a refusal is untouched. Neither holds nor a call that nothing could pay for
+    -- may empty the cap.
     and not exists (
       select from private.live_packs(setting.org_id, setting.capability, private.now()) packs
       join public.top_ups on top_ups.org_id = setting.org_id and stripe_invoice_id = packs.stripe_payment_id
@@ -193,7 +196,8 @@ language sql stable set search_path = '' as $$
     'resetsAt', upper(private.top_up_month()),
     'capped', coalesce(problem = 'cap' and paused_until > private.now(), false) or private.top_ups_paid(org, capability) + price > cap,
     'pending', exists (
-      select from public.top_ups where org_id = org and capability = setting.capability and ended_at is null and total > 0
+      select from public.top_ups
+      where org_id = org and capability = setting.capability and ended_at is null and total > 0 and coalesce(checks < 3, true)
     ),
     'declines', declines,
     'retryAt', case when isfinite(retry_at) then retry_at end
@@ -219,7 +223,7 @@ begin
   end if;
 end $$;
 
-create function private.top_up_after_drain() returns trigger
+create function private.top_up_after_usage() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
   perform private.wake_top_ups(new.org_id);
@@ -227,7 +231,10 @@ begin
 end $$;
 -- A drain moves its mark once, after it has written its calls and holds.
 create trigger top_up_after_drain after update of drained_ms, drained_seq on public.usage_marks
-for each row execute function private.top_up_after_drain();
+for each row execute function private.top_up_after_usage();
+-- Settling a hold moves no mark. This is deferred because the hold is updated before its usage is written.
+create constraint trigger top_up_after_settling after update of settled_amount on public.usage_ledger
+deferrable initially deferred for each row when (new.settled_amount > 0) execute function private.top_up_after_usage();
 
 create function private.top_up_after_refusal() returns trigger
 language plpgsql security definer set search_path = '' as $$
@@ -269,8 +276,8 @@ begin
   return true;
 end $$;
 
--- `setting` has the columns to write. Without it, top-up is turned off. What was paid and declined is in top_ups, so
--- neither resets the cap or the count of declines.
+-- `setting` has the columns to write, and needs a `card` to turn top-up on. Without it, top-up is turned off. What was
+-- paid and declined is in top_ups, so neither resets the cap or the count of declines.
 create function public.set_top_up(org uuid, meter text, actor text, cause text, setting jsonb default null) returns void
 language plpgsql set search_path = public, extensions as $$
 declare
@@ -284,7 +291,7 @@ begin
     return;
   end if;
   select * into wanted from public.top_up_settings where org_id = org and capability = meter;
-  if not found and not setting ? 'pack' then
+  if not found and not setting ? 'card' then
     raise exception 'Automatic top-up has been turned off. Reload the page to turn it on again.' using errcode = 'PT409';
   end if;
   wanted := jsonb_populate_record(wanted, setting || jsonb_build_object('org_id', org, 'capability', meter));
@@ -326,15 +333,23 @@ end $$;
 create trigger end_top_up_on_refund after insert or update of withdrawn on public.packs
 for each row execute function private.end_top_up_on_refund();
 
--- So does the end of a subscription, and whoever has cancelled expects no more charges.
-create function private.end_top_ups_with_subscription() returns trigger
+-- Whoever has cancelled, or has asked for a plan's price back, expects no more charges. The arguments are the reason
+-- and, for a transaction that has named none, the actor.
+create function private.end_top_ups_with_plan() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
-  perform public.end_top_ups(old.org_id, null, 'subscription_ended');
+  perform public.end_top_ups(coalesce(new.org_id, old.org_id), null, tg_argv[0], tg_argv[1], tg_argv[0]);
   return null;
 end $$;
-create trigger end_top_ups_with_subscription after delete on public.subscriptions
-for each row execute function private.end_top_ups_with_subscription();
+create trigger end_top_ups_with_plan after delete on public.subscriptions
+for each row execute function private.end_top_ups_with_plan('subscription_ended');
+-- In the transaction that ends the plan, so that no job sees the lower balance first.
+create trigger end_top_ups_with_plan after update of grant_id on public.lifetime_purchases
+for each row when (old.grant_id is not null and new.grant_id is null) execute function private.end_top_ups_with_plan('refunded');
+-- A subscription's refunds, and any plan's open disputes, are stored only as the notices that a sync writes once each.
+create trigger end_top_ups_with_plan after insert on public.billing_notices
+for each row when (new.key ~ '^plan_(refunded|disputed|dispute_lost):')
+execute function private.end_top_ups_with_plan('refunded', 'job:top-up');
 
 -- Tells a limit's mail that top-up is on, and that nothing is known to be in its way.
 create function private.note_top_up() returns trigger
@@ -355,6 +370,19 @@ for each row when (new.name like 'tollgate/limit.%') execute function private.no
 
 -- Attempts -------------------------------------------------------------------------------------------
 
+-- Tells the operator and the owners of an attempt that two checks have failed to end, as while Stripe is down.
+create function private.announce_stuck_top_up(attempt public.top_ups) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform public.raise_alert('top_up_stuck:' || attempt.id, 'top_up_stuck', format(
+    'Top-up %s for customer %s cannot be ended, and holds up any other. The log has the errors.', attempt.id, attempt.stripe_customer_id
+  ), attempt.org_id);
+  update public.top_up_settings set problem = 'error' where (org_id, capability) = (attempt.org_id, attempt.capability);
+  perform private.emit(attempt.org_id, 'tollgate/payment.top_up_failed', jsonb_build_object(
+    'capability', attempt.capability, 'reason', 'error', 'stopped', false
+  )) where found;
+end $$;
+
 -- Gives the job its work: { attempt, setting } for a new attempt, { attempt } for an open one to check, or null.
 -- `periods` has the start of each meter's current period.
 create function public.start_top_up(org uuid, periods jsonb) returns jsonb
@@ -366,12 +394,14 @@ begin
   if not private.lock_top_ups(org) then
     return null;
   end if;
-  update public.top_up_settings set woken_at = null, period_start = (periods ->> capability)::timestamptz where org_id = org;
+  update public.top_up_settings set woken_at = null, ran_at = private.now(), period_start = (periods ->> capability)::timestamptz
+  where org_id = org;
 
   -- From here approve_top_up refuses the process that made it, in case that is only slow.
-  update public.top_ups set status = 'checking', check_at = private.now() + interval '2 minutes'
+  update public.top_ups set status = 'checking', check_at = private.now() + interval '2 minutes', checks = checks + 1
   where org_id = org and ended_at is null and check_at <= private.now() returning * into attempt;
   if found then
+    perform private.announce_stuck_top_up(attempt) where attempt.checks = 3;
     return jsonb_build_object('attempt', attempt);
   end if;
 
@@ -475,10 +505,10 @@ begin
   perform private.wake_top_ups(org);
 end $$;
 
--- Stores what a sync has read from Stripe, after it has credited the packs: the top-ups that are `paid`, and the saved
--- card. Returns whether the org has events waiting.
-create function public.follow_top_ups(org uuid, customer text, paid jsonb, method text default null) returns boolean
-language plpgsql set search_path = public, extensions as $$
+-- Stores what a sync has read from Stripe, after it has credited the packs: the top-ups that are `paid`, the attempts
+-- that are `unpaid` with no payment on its way, and the saved card. Returns whether the org has events waiting.
+create function public.follow_top_ups(org uuid, customer text, paid jsonb, unpaid text[], method text default null)
+returns boolean language plpgsql set search_path = public, extensions as $$
 declare
   newly_paid text[];
 begin
@@ -502,7 +532,8 @@ begin
     where org_id = org
       and (card is distinct from method or problem in ('no_address', 'balance_owed') or capability = any (newly_paid));
   end if;
-  update public.top_ups set check_at = private.now() where org_id = org and ended_at is null and status = 'checking';
+  -- Such as a debit that has bounced. Never one whose invoice is paid: checking that syncs, which would loop.
+  update public.top_ups set check_at = private.now() where org_id = org and status = 'checking' and id::text = any (unpaid);
   perform private.wake_top_ups(org);
   return private.has_unsent_events(org);
 end $$;

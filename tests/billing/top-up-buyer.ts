@@ -18,7 +18,7 @@ export function topUpsFor(stack: TestStack, { orgId, email }, capability = "api_
       await submit(await openPortal(orgId), { card, challenge: "complete" });
       await stack.settle();
     },
-    async setTopUp(choice: { pack?: string; threshold: number; cap: number }) {
+    async setTopUp(choice: { pack?: string; threshold: number; cap: number; shown?: string }) {
       await setTopUp({ orgId, capability, ...choice, by });
       await stack.settle();
     },

@@ -1,22 +1,39 @@
 import Stripe from "stripe";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { recentInvoices, setOverage, setTopUp, stopTopUp, syncOrg } from "@/lib/billing";
+import { recentInvoices, setOverage, setTopUp, startCheckout, stopTopUp, syncOrg } from "@/lib/billing";
 import { topUp } from "@/lib/billing/top-ups/run";
 import { digestOf, termsOnSale } from "@/lib/billing/top-ups/terms";
 import { stripe } from "@/lib/clients/stripe";
-import { consume, currentCatalog, limit, reserve, setBudget, setSuspended } from "@/lib/entitlements";
+import {
+  consume,
+  currentCatalog,
+  limit,
+  release,
+  reserve,
+  setBudget,
+  setSuspended,
+  settle,
+} from "@/lib/entitlements";
 import { flushChecks } from "@/lib/entitlements/check-log";
+import { pushCatalog } from "@/lib/operator/catalog/push";
 import { deleteOrg } from "@/lib/orgs/delete";
+import { pricing } from "../support/example";
 import { addMember, userId } from "../support/people";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
 import { signedIn } from "../support/visitor";
 import { by, submit } from "./buyer";
-import { alertsOf, driftOf, eventsOf } from "./shop";
+import { alertsOf, driftOf, eventsOf, lifetime } from "./shop";
 import { DECLINED_CARD, GOOD_CARD, topUpsFor } from "./top-up-buyer";
 
 // Free has 1,000 calls a month and Starter 10,000. The pack is 10,000 calls for $10.
-const stack = useStack({ quick: true, endSubscriptions: true, startAt: "2027-04-01T00:00:00Z" });
+const plans = { ...pricing.plans, lifetime };
+const stack = useStack({
+  quick: true,
+  pricing: { plans },
+  endSubscriptions: true,
+  startAt: "2027-04-01T00:00:00Z",
+});
 const service = serviceApi(stack);
 const HOUR = 3_600;
 const ON = { pack: "calls_10k", threshold: 200, cap: 50_00 };
@@ -24,6 +41,7 @@ const ON = { pack: "calls_10k", threshold: 200, cap: 50_00 };
 afterEach(async () => {
   vi.restoreAllMocks();
   await stack.sql("delete from top_up_settings");
+  await stack.sql("delete from top_ups where ended_at is null");
 });
 
 async function customer({ plan = "free", card = plan === "free" ? GOOD_CARD : "" } = {}) {
@@ -72,6 +90,7 @@ test("a pack is bought when the balance falls to the threshold, and not a unit s
   expect([await org.left(), await org.charged()]).toEqual([10_200, [10_00]]);
   expect(await org.status()).toMatchObject({ paid: 10_00, pending: false, capped: false });
   expect(await recentInvoices(org.orgId)).toMatchObject([{ status: "paid", total: 10_00 }]);
+  expect(await org.invoices()).toMatchObject([{ default_payment_method: (await org.status()).card }]);
   expect(await eventsOf(stack, org, "purchase.paid")).toMatchObject([{ kind: "pack", amount: 10_00 }]);
   expect(await stack.events("tollgate/top_up.due")).toHaveLength(1);
   expect(await driftOf(org)).toEqual([]);
@@ -116,11 +135,27 @@ test("it cannot be turned on with no card, or where there is no hard limit", asy
 });
 
 describe("what starts it", () => {
-  test("an open hold, with no cron", async () => {
+  test("a hold once it is settled, with no cron, and never one that is open or released", async () => {
     const org = await withTopUp();
-    await reserve(org.orgId, "api_calls", { amount: 900 });
-    await expect.poll(org.left, { timeout: 30_000 }).toBe(10_100);
+    const hold = () => reserve(org.orgId, "api_calls", { amount: 900 });
+    const failed = await hold();
+    await topUp(org.orgId, by);
+    await release(org.orgId, failed.id);
+    expect(await org.invoices()).toEqual([]);
+
+    await settle(org.orgId, (await hold()).id, 850);
+    await expect.poll(org.left, { timeout: 30_000 }).toBe(10_150);
     await stack.settle();
+  });
+
+  test("a call that open holds leave no room for, but only once while nothing is spent", async () => {
+    const org = await withTopUp();
+    for (const amount of [1_000, 10_000]) {
+      expect((await reserve(org.orgId, "api_calls", { amount, ttlSeconds: HOUR })).allowed).toBe(true);
+      expect(await org.use(1)).toBe(false);
+      await stack.advance(60);
+    }
+    expect(await org.charged()).toEqual([10_00]);
   });
 
   test("a call too big for the balance, but one that no pack can pay for buys only one", async () => {
@@ -266,7 +301,60 @@ describe("it is charged once", () => {
     expect([await org.charged(), await org.left()]).toEqual([[10_00], 10_100]);
   });
 
-  test("when Stripe keeps failing, which is retried ever later and then reported", async () => {
+  test("when its draft is emptied under a slow process, which then finalises it for $0", async () => {
+    const org = await withTopUp();
+    await runLow(org);
+    const { invoices, invoiceItems } = stripe();
+    const finalize = invoices.finalizeInvoice.bind(invoices);
+    vi.spyOn(invoices, "finalizeInvoice").mockImplementationOnce(async (invoice, params) => {
+      await invoiceItems.del((await invoiceItems.list({ invoice })).data[0].id);
+      return finalize(invoice, params);
+    });
+    await topUp(org.orgId, by);
+    await stack.settle();
+    expect((await org.invoices()).map(({ total }) => total)).toEqual([0, 10_00]);
+    expect([await org.charged(), await org.left()]).toEqual([[10_00], 10_100]);
+    expect(await eventsOf(stack, org, "purchase.paid")).toMatchObject([{ amount: 10_00 }]);
+    expect(await recentInvoices(org.orgId)).toMatchObject([{ total: 10_00 }]);
+  });
+
+  test("when its invoice is paid but Stripe lists no payment, which is reported and starts no loop", async () => {
+    const org = await withTopUp();
+    await runLow(org);
+    await stack.fault("webhooks", "down");
+    const { paymentIntents } = stripe();
+    const list = paymentIntents.list.bind(paymentIntents);
+    vi.spyOn(paymentIntents, "list").mockImplementation((params) => list({ ...params, created: { lt: 1 } }));
+    await topUp(org.orgId, by);
+    await syncOrg(org.orgId, by);
+    await stack.settle();
+    expect(await eventsOf(stack, org, "top_up.due")).toEqual([]);
+    expect([await org.statuses(), await alertsOf(stack, org)]).toEqual([["paid"], ["top_up_stuck"]]);
+  });
+
+  test("when Stripe is down, which is reported, though not for a bank debit that is on its way", async () => {
+    const [org, debited] = [await withTopUp(), await withTopUp({ card: "000123456789" })];
+    await debited.use(900);
+    await runLow(org);
+    await stack.fault("stripe", "down");
+    await expect(topUp(org.orgId, by)).rejects.toThrow();
+    for (let checks = 0; checks < 3; checks++) {
+      await stack.sql("update top_ups set check_at = private.now()");
+      await Promise.all([org, debited].map(({ orgId }) => expect(topUp(orgId, by)).rejects.toThrow()));
+    }
+    await org.use(100);
+    expect([await alertsOf(stack, org), await alertsOf(stack, debited)]).toEqual([["top_up_stuck"], []]);
+    expect(await subjects(org)).toEqual(["API calls: automatic top-up failed"]);
+    expect((await org.topUpMails())[0].text).not.toContain("Nothing was charged");
+    expect((await stack.mail(org.email)).at(-1).text).toContain("More will be refused");
+
+    await stack.fault("stripe", "ok");
+    await stack.advance(15 * 60);
+    await stack.settle();
+    expect([await org.charged(), (await org.status()).problem]).toEqual([[10_00], null]);
+  });
+
+  test("when our own side keeps failing, which is retried ever later and then reported", async () => {
     const org = await withTopUp();
     await stack.sql("alter function approve_top_up rename to away");
     await org.use(900);
@@ -406,6 +494,28 @@ describe("it turns itself off, and says so,", () => {
     expect(await disputed.left()).toBe(10_100);
   });
 
+  test("when a plan's payment is refunded or disputed, whether or not that lowers the balance", async () => {
+    const [forLife, refunded, disputed] = [
+      await customer(),
+      await customer({ plan: "starter" }),
+      await customer({ plan: "starter" }),
+    ];
+    const user = { id: await userId(stack, forLife), email: forLife.email };
+    await submit(
+      await startCheckout({ org: { id: forLife.orgId }, user, plan: "lifetime", interval: "month", by }),
+    );
+    await stack.settle();
+    for (const org of [forLife, refunded, disputed]) {
+      await org.setTopUp({ ...ON, threshold: 2_000 });
+      const [{ id: charge }] = (await stripe().charges.list({ customer: await org.customer() })).data;
+      if (org === disputed) await submit(`${stack.state.stripeUrl}/payment/${charge}`, { action: "dispute" });
+      else await stripe().refunds.create({ charge });
+      await stack.settle();
+      expect([await org.status(), await org.invoices()]).toEqual([undefined, []]);
+      expect((await org.topUpMails())[0].text).toContain("One of your payments was refunded or disputed");
+    }
+  });
+
   test("when the subscription ends, though the free plan is under the threshold", async () => {
     const org = await withTopUp({ plan: "starter", card: GOOD_CARD, threshold: 2_000 });
     const [{ id }] = (await stripe().subscriptions.list({ customer: await org.customer() })).data;
@@ -458,7 +568,7 @@ describe("a later catalog", () => {
   const sell = (pack, more = {}) =>
     stack.publish((draft) => {
       Object.assign(draft.packs.calls_10k, pack);
-      Object.assign(draft, more);
+      Object.assign(draft, { plans }, more);
     });
 
   test("never charges more than was agreed, passes on a better offer, and can end the sale", async () => {
@@ -476,10 +586,22 @@ describe("a later catalog", () => {
       { days: null },
     ]);
 
-    await stack.publish((draft) => Object.assign(draft, { packs: {} }));
+    await stack.publish((draft) => Object.assign(draft, { plans, packs: {} }));
     await org.use(10_000);
     expect([await org.status(), (await org.charged()).length]).toEqual([undefined, 2]);
     expect((await org.topUpMails())[0].text).toContain("no longer sold");
+  });
+
+  test("that is cheaper is what an owner agrees to by saving the form that shows it", async () => {
+    await sell({});
+    const org = await withTopUp();
+    const shown = digestOf(termsOnSale(await currentCatalog()));
+    await sell({ price: 8_00 });
+    expect(await refusal(org.setTopUp({ threshold: 200, cap: 50_00, shown }))).toContain("have changed");
+    await org.setTopUp({ threshold: 200, cap: 8_00 });
+    await sell({});
+    await org.use(900);
+    expect(await org.charged()).toEqual([8_00]);
   });
 
   test("with tax needs an address, counts the tax against the cap, and adds none to a price agreed without it", async () => {
@@ -492,11 +614,33 @@ describe("a later catalog", () => {
 
     for (const org of [earlier, later])
       await stripe().customers.update(await org.customer(), { address: { country: "DE" } });
+    expect(await refusal(later.setTopUp({ ...ON, cap: 10_00 }))).toMatch(/from \$10\.01 .* with its tax/);
+    await later.setTopUp({ ...ON, cap: 11_00 });
+    await later.use(900);
+    expect((await later.topUpMails())[0].text).toContain("with any tax, costs more than your cap of $11");
     await later.setTopUp({ ...ON, cap: 23_00 });
-    for (const amount of [900, 10_000]) await later.use(amount);
+    await later.use(10_000);
     const taxed = async (org) =>
       (await org.invoices()).map(({ total, total_taxes }) => [total, total_taxes[0].amount]);
     expect([await taxed(earlier), await taxed(later)]).toEqual([[[10_00, 1_60]], [[11_90, 1_90]]]);
     expect(await later.status()).toMatchObject({ capped: true, paid: 11_90 });
+  });
+
+  test("that makes a daily meter monthly is followed, though the month began before the day", async () => {
+    async function resetEach(period) {
+      const catalog = structuredClone(await currentCatalog());
+      Object.assign(catalog.capabilities.api_calls, { period, reset: "calendar" });
+      await pushCatalog(catalog, by, { redefine: true });
+    }
+    await sell({});
+    await resetEach("day");
+    const org = await withTopUp();
+    // Past the first of the month, whose day and month start together.
+    await stack.advance(24 * HOUR);
+    await org.use(100);
+    await resetEach("month");
+    await stack.advance(60);
+    await org.use(900);
+    expect(await org.charged()).toEqual([10_00]);
   });
 });

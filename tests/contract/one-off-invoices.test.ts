@@ -7,10 +7,12 @@ const account = useStripe();
 
 /** A draft for $10, as the app makes one. */
 async function draft(card = "pm_card_visa", balance = 0) {
-  const { invoices, invoiceItems } = account.stripe;
+  const { customers, invoices, invoiceItems } = account.stripe;
   const customer = await account.customer(card, { balance });
+  const method = (await customers.retrieve(customer)).invoice_settings.default_payment_method;
   const { id } = await invoices.create({
     customer,
+    default_payment_method: method,
     currency: "usd",
     auto_advance: false,
     pending_invoice_items_behavior: "exclude",
@@ -20,9 +22,10 @@ async function draft(card = "pm_card_visa", balance = 0) {
   return {
     id,
     customer,
+    method,
     item: item.id,
     finalize: () => invoices.finalizeInvoice(id, { auto_advance: false }),
-    pay: () => invoices.pay(id, { off_session: true }),
+    pay: () => invoices.pay(id, { off_session: true, payment_method: method }),
     balance: async () => (await account.stripe.customers.retrieve(customer)).balance,
   };
 }
@@ -80,4 +83,18 @@ test("a pending bank debit leaves the invoice open, and it cannot be voided", as
   await finalize();
   expect([(await pay()).status, (await account.intentOf(id)).status]).toEqual(["open", "processing"]);
   await expect(account.stripe.invoices.voidInvoice(id)).rejects.toMatchObject({ statusCode: 400 });
+});
+
+test("an invoice takes a bank debit that is its own default, and not the customer's", async () => {
+  const { id, customer, method, finalize, pay } = await draft("pm_usBankAccount_processing");
+  await account.switchCard(customer, "pm_card_visa");
+  expect((await finalize()).default_payment_method).toBe(method);
+  await pay();
+  expect(await account.intentOf(id)).toMatchObject({ status: "processing", payment_method: method });
+});
+
+test("a draft whose item was deleted is paid once it is finalised, with a subtotal of 0", async () => {
+  const { item, finalize } = await draft();
+  await account.stripe.invoiceItems.del(item);
+  expect(await finalize()).toMatchObject({ status: "paid", subtotal: 0 });
 });

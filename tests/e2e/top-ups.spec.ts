@@ -25,7 +25,9 @@ test("an owner turns top-up on, sees it stop after three declines, and a new car
   await expect(card).toContainText("No card is saved");
   await saveCard("Add or change card", "4000 0000 0000 0341");
   await turnOn();
-  await expect(card).toContainText("When 200 or fewer are left, your saved card is charged $10");
+  await expect(card).toContainText(
+    "When 200 or fewer are left, or a request is refused for needing more, your saved card is charged $10",
+  );
 
   await leave(page);
   await stack.panel("/use-quota", { orgId: owner.orgId, capability: "api_calls" });

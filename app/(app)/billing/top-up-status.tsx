@@ -28,6 +28,12 @@ export function TopUpStatus({ topUp }: { topUp: TopUp }) {
         {describeProblem(problem, stopped)}
       </Notice>
     );
+  if (topUp.capped && topUp.paid === 0)
+    return (
+      <Notice tone="warning" title="The cap is too low">
+        One pack, with any tax, costs more than the cap. Top-up resumes when the cap is raised.
+      </Notice>
+    );
   return (
     topUp.capped && (
       <Notice tone="warning" title="This month's cap is reached">

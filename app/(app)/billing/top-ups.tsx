@@ -30,8 +30,8 @@ export async function TopUps({ orgId, catalog, entitlements, mayManage }: Props)
         >
           {topUp ? (
             <>
-              When {formatAmount(meter, topUp.threshold)} or fewer are left, your saved card is charged{" "}
-              {priceOf(topUp, catalog)} for {topUp.name}. This month:{" "}
+              When {formatAmount(meter, topUp.threshold)} or fewer are left, or a request is refused for
+              needing more, your saved card is charged {priceOf(topUp, catalog)} for {topUp.name}. This month:{" "}
               {formatMoney(topUp.paid, topUp.currency)} of at most {formatMoney(topUp.cap, topUp.currency)}.{" "}
               {!isUseful && "Your plan has no hard limit on this, so nothing is bought."}
             </>

@@ -26,7 +26,7 @@ export async function charge(attempt: Attempt, terms: Terms, tax?: Tax): Promise
   if (early) return early;
   if (tax && !(await hasTaxLocation(customer))) return "no_address";
 
-  const draft = await draftInvoice(attempt, terms, tax);
+  const draft = await draftInvoice(attempt, card, terms, tax);
   // Finalising can take money too, from the customer's credit.
   const asDraft = await refusalOf(draft);
   if (asDraft) return asDraft;
@@ -42,12 +42,19 @@ async function approve({ id, org_id }: Attempt, method: string, charge: number) 
   return answer === "approved" ? undefined : refusalShape.parse(answer);
 }
 
-async function draftInvoice({ id, org_id, stripe_customer_id: customer }: Attempt, terms: Terms, tax?: Tax) {
+async function draftInvoice(
+  { id, org_id, stripe_customer_id: customer }: Attempt,
+  card: string,
+  terms: Terms,
+  tax?: Tax,
+) {
   const { invoices, invoiceItems } = stripe();
   const { name, price, currency, days, plus_tax } = terms;
   const { id: invoice } = await invoices.create({
     customer,
     currency,
+    // Stripe picks the types of payment that the invoice takes from this, and knows of no subscription here.
+    default_payment_method: card,
     auto_advance: false,
     pending_invoice_items_behavior: "exclude",
     // Or it would inherit the customer's discount, and use up one that was meant for the subscription.

@@ -1,13 +1,14 @@
 import type Stripe from "stripe";
 import { stripe, unlessMissing } from "@/lib/clients/stripe";
 import { type By, db, rows } from "@/lib/clients/supabase";
+import { announce } from "../notices";
 import { isPayable, paymentOf } from "../payments";
 import { syncCustomer } from "../sync";
 import type { Attempt, Failure } from "./attempt";
-import { TOP_UP_ID } from "./invoices";
+import { isPaidFor, TOP_UP_ID } from "./invoices";
 
-/** A webhook normally says when a bank debit ends. It is also checked this often. */
-const DEBIT_CHECK_MS = 3_600_000;
+/** How often to check an attempt that waits for a bank debit, whose webhook may be lost, or for the operator. */
+const SLOW_CHECK_MS = 3_600_000;
 /** How far Stripe's clock may be behind ours. */
 const CLOCK_SLACK_SECONDS = 600;
 
@@ -18,15 +19,15 @@ const CLOCK_SLACK_SECONDS = 600;
  */
 export async function closeAttempt(attempt: Attempt, by: By, failure: Failure = "error"): Promise<void> {
   const invoice = await invoiceOf(attempt).catch(unlessMissing);
-  if (invoice?.status === "paid") {
+  if (invoice && isPaidFor(invoice)) {
     await syncCustomer(attempt.stripe_customer_id, by);
+    const isStillOpen = (await checkLater(attempt)).length > 0;
+    if (isStillOpen) await alertNotCredited(attempt, invoice);
     return;
   }
   const payment = invoice && (await readPayment(invoice));
   if (payment?.processing) {
-    const check_at = new Date(Date.now() + DEBIT_CHECK_MS).toISOString();
-    const open = db().from("top_ups").update({ status: "checking", check_at });
-    await rows(open.eq("id", attempt.id).is("ended_at", null));
+    await checkLater(attempt, { checks: null });
     return;
   }
   if (invoice?.status === "draft") await deleteDraft(invoice);
@@ -34,6 +35,21 @@ export async function closeAttempt(attempt: Attempt, by: By, failure: Failure = 
 
   const outcome = payment?.needsAction ? "needs_confirmation" : payment?.failed ? "declined" : failure;
   await rows(db().rpc("fail_top_up", { org: attempt.org_id, attempt_id: attempt.id, outcome }));
+}
+
+/** Returns the attempt's row, unless it has ended. */
+function checkLater({ id }: Attempt, more: { checks?: null } = {}) {
+  const check_at = new Date(Date.now() + SLOW_CHECK_MS).toISOString();
+  const update = db()
+    .from("top_ups")
+    .update({ status: "checking", check_at, ...more });
+  return rows(update.eq("id", id).is("ended_at", null).select("id"));
+}
+
+/** The attempt stays open, because ending it would charge the customer again. */
+function alertNotCredited({ id, org_id }: Attempt, invoice: Stripe.Invoice) {
+  const message = `Invoice ${invoice.id} is paid, but its payment or its metadata is missing, so it gave no pack and holds up any other top-up. Give the pack or a refund yourself, then delete ${TOP_UP_ID} from the invoice's metadata.`;
+  return announce(org_id, [{ key: `top_up_stuck:${id}`, alert: { kind: "top_up_stuck", message } }]);
 }
 
 /** It is found by its metadata, because the process may have died before it learnt the invoice's id. */

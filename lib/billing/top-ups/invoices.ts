@@ -12,6 +12,9 @@ export const USES_TOP_UPS = "tollgate_top_ups";
 
 export const isTopUp = ({ metadata }: Stripe.Invoice) => Boolean(metadata?.[TOP_UP_ID]);
 
+/** A draft whose item was deleted can still be finalised. Stripe then calls it paid, though it bought nothing. */
+export const isPaidFor = ({ status, subtotal }: Stripe.Invoice) => status === "paid" && subtotal > 0;
+
 export const usesTopUps = (customer: Stripe.Customer | Stripe.DeletedCustomer) =>
   !customer.deleted && Boolean(customer.metadata[USES_TOP_UPS]);
 
@@ -24,7 +27,7 @@ export function topUpPayments(invoices: Invoice[]) {
     const { id, customer, metadata, payment, status_transitions } = invoice;
     const bought = purchaseIn(metadata);
     // Without its payment, a refunded top-up would get its units back.
-    if (!bought || invoice.status !== "paid" || (invoice.amount_paid > 0 && !payment)) return [];
+    if (!bought || !isPaidFor(invoice) || (invoice.amount_paid > 0 && !payment)) return [];
     const total = costOf(invoice);
     const charge = { amount: total, amount_refunded: payment?.amountRefunded ?? 0 };
     return {

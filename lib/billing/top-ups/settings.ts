@@ -10,9 +10,9 @@ import { topUpProblem } from "@/lib/runtime/events/top-up-problem";
 import { linkedCustomer } from "../customer";
 import { needsAddress } from "../tax/address";
 import { hasTaxLocation, prepareCustomer } from "./card";
-import { digestOf, termsOnSale } from "./terms";
+import { digestOf, termsOnSale, termsToCharge } from "./terms";
 
-export const settingShape = z.object({
+const termsShape = z.object({
   capability: z.string(),
   pack: z.string(),
   name: z.string(),
@@ -21,6 +21,9 @@ export const settingShape = z.object({
   price: z.number(),
   currency: z.string(),
   plus_tax: z.boolean(),
+});
+
+export const settingShape = termsShape.extend({
   threshold: z.number(),
   cap: z.number(),
   card: z.string().nullable(),
@@ -52,7 +55,7 @@ export async function topUpsOf(orgId: string): Promise<TopUp[]> {
 type Change = { orgId: string; capability: string; by: By };
 
 type Choice = Change & {
-  /** A pack's key. Leave it out to keep the pack, at the price that was agreed to. */
+  /** A pack's key. Leave it out to keep the pack, on the terms that the next top-up would have had. */
   pack?: string;
   /** A pack is bought when this many units are left, or fewer. */
   threshold: number;
@@ -74,20 +77,19 @@ type Choice = Change & {
  */
 export async function setTopUp(choice: Choice): Promise<void> {
   const { orgId, capability, pack, threshold, cap, by } = choice;
-  const terms = pack
-    ? await chosenTerms(choice)
-    : (await topUpsOf(orgId)).find((each) => each.capability === capability);
+  const terms = await chosenTerms(choice);
   if (!terms) throw invalid("pack", "must be one that is on sale for this meter.");
   if (!Number.isInteger(threshold) || threshold < 0 || threshold >= terms.amount) {
     const most = formatNumber(terms.amount - 1);
     throw invalid("threshold", `must be a whole number from 0 to ${most}, which is less than one pack.`);
   }
-  if (!Number.isInteger(cap) || cap < terms.price || cap > MAX_MONEY) {
-    const [least, most] = [terms.price, MAX_MONEY].map((amount) => formatMoney(amount, terms.currency));
-    throw invalid("cap", `must be an amount from ${least} to ${most}.`);
+  const leastCap = terms.price + (terms.plus_tax ? 1 : 0);
+  if (!Number.isInteger(cap) || cap < leastCap || cap > MAX_MONEY) {
+    const [least, most] = [leastCap, MAX_MONEY].map((amount) => formatMoney(amount, terms.currency));
+    const withTax = terms.plus_tax ? ", and cover one pack with its tax" : "";
+    throw invalid("cap", `must be an amount from ${least} to ${most}${withTax}.`);
   }
-  const agreed = pack ? { ...terms, card: await requireCard(orgId, capability) } : {};
-  const setting = { ...agreed, threshold, cap };
+  const setting = { ...terms, threshold, cap, ...(pack && { card: await requireCard(orgId, capability) }) };
   await rows(db().rpc("set_top_up", { org: orgId, meter: capability, setting, ...by }));
   sendEventsSoon(orgId);
 }
@@ -97,11 +99,15 @@ export async function stopTopUp({ orgId, capability, by }: Change) {
   await rows(db().rpc("set_top_up", { org: orgId, meter: capability, ...by }));
 }
 
-async function chosenTerms({ capability, pack, shown }: Choice) {
-  const offers = termsOnSale(await currentCatalog()).filter((each) => each.capability === capability);
+/** The terms that the billing page shows for this choice. */
+async function chosenTerms({ orgId, capability, pack, shown }: Choice) {
+  const catalog = await currentCatalog();
+  const offers = termsOnSale(catalog).filter((each) => each.capability === capability);
   if (shown !== undefined && shown !== digestOf(offers))
     throw conflict("The packs have changed since this page was loaded. Reload it to see them.");
-  return offers.find((each) => each.pack === pack);
+  if (pack) return offers.find((each) => each.pack === pack);
+  const agreed = (await topUpsOf(orgId)).find((each) => each.capability === capability);
+  return agreed && termsShape.parse(termsToCharge(agreed, catalog) ?? agreed);
 }
 
 /** Returns the card to charge. Throws if a top-up could not work, or would be of no use. */

@@ -8,7 +8,7 @@ const CAUSES: Record<TopUpProblem, string> = {
   no_card: "No card is saved.",
   no_address: "We need your billing address to work out tax.",
   balance_owed: "Your account has an unpaid balance, which would have been added to the charge.",
-  error: "Something went wrong on our side.",
+  error: "Something went wrong on our side, and no pack was added.",
 };
 
 const RETRIED = "We will try again, and stop after three declines. A new card is tried at once.";
@@ -22,5 +22,11 @@ const NEXT: Record<TopUpProblem, string> = {
   error: "We will keep trying.",
 };
 
-export const describeProblem = (problem: TopUpProblem, stopped: boolean) =>
-  `${CAUSES[problem]} Nothing was charged. ${stopped ? "That was the third try, so there will be no more until the card is changed." : NEXT[problem]}`;
+export function describeProblem(problem: TopUpProblem, stopped: boolean) {
+  // While Stripe cannot be reached, nobody knows whether it took the payment.
+  const charged = problem === "error" ? "" : " Nothing was charged.";
+  const next = stopped
+    ? "That was the third try, so there will be no more until the card is changed."
+    : NEXT[problem];
+  return `${CAUSES[problem]}${charged} ${next}`;
+}

@@ -6,7 +6,7 @@ import { template } from "./template";
 const MANAGE = { action: "Manage automatic top-up", path: "/billing" };
 
 const WHY_ENDED = {
-  refunded: "The payment for a pack was refunded or disputed, so we will not charge for another unasked.",
+  refunded: "One of your payments was refunded or disputed, so we will not charge for packs unasked.",
   subscription_ended: "Your subscription has ended, so we will not charge for packs unasked.",
   not_sold: "The pack that it bought is no longer sold, so nothing was charged.",
 };
@@ -20,8 +20,11 @@ export const TOP_UP_TEMPLATES = [
     ...MANAGE,
   })),
   template(topUpCapped, ({ capability, cap, paid, currency, resetsAt }, { name, personal }) => ({
-    title: `${name(capability)}: automatic top-up has reached its cap`,
-    body: `Top-ups have cost ${formatMoney(paid, currency)} this month, and another would pass your cap of ${formatMoney(cap, currency)}. They resume on ${formatDate(resetsAt, "UTC", "long")} (UTC). ${who(personal)} can raise the cap, or buy a pack, before then.`,
+    title: `${name(capability)}: automatic top-up ${paid > 0 ? "has reached its" : "needs a higher"} cap`,
+    body:
+      paid === 0
+        ? `One pack, with any tax, costs more than your cap of ${formatMoney(cap, currency)}, so none can be bought. ${who(personal)} can raise the cap, or buy a pack, on the billing page.`
+        : `Top-ups have cost ${formatMoney(paid, currency)} this month, and another would pass your cap of ${formatMoney(cap, currency)}. They resume on ${formatDate(resetsAt, "UTC", "long")} (UTC). ${who(personal)} can raise the cap, or buy a pack, before then.`,
     ...MANAGE,
   })),
   template(topUpEnded, ({ capability, reason }, { name, personal }) => ({

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { Socket } from "node:net";
 import { getRequestListener } from "@hono/node-server";
@@ -32,7 +33,18 @@ export function closeServer(server: Server) {
  * stack's own work goes through it, so that it is never mistaken for the app's.
  */
 export async function openServiceServer(wantedPort?: number) {
-  let handler: Handler = () => new Response("This service is not running.", { status: 503 });
+  const notRunning: Handler = () => new Response("This service is not running.", { status: 503 });
+  let running = notRunning;
+  const inFlight = new Set<ReturnType<Handler>>();
+  const handler: Handler = async (request) => {
+    const reply = running(request);
+    inFlight.add(reply);
+    try {
+      return await reply;
+    } finally {
+      inFlight.delete(reply);
+    }
+  };
   let mode: FaultMode = "ok";
   let requests = 0;
   const held = new Set<Socket>();
@@ -73,7 +85,12 @@ export async function openServiceServer(wantedPort?: number) {
     },
     requests: () => requests,
     serve(next: Handler) {
-      handler = next;
+      running = next;
+    },
+    /** Takes no more requests, and gives those under way 2 s to end. */
+    async finish() {
+      running = notRunning;
+      await Promise.race([Promise.allSettled(inFlight), once(AbortSignal.timeout(2_000), "abort")]);
     },
     setMode(next: FaultMode) {
       mode = next;

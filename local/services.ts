@@ -29,6 +29,8 @@ export async function startServices(wiring: Wiring, onStop: OnStop) {
     await migrate(opened, dataDir);
     await opened.followClock(clock.offset());
     servers.postgres.serve(await supabaseApi(opened, env, keys.jwtSecret));
+    // The driver throws where nothing can catch it if it is closed while it opens a connection.
+    onStop(servers.postgres.finish);
     return opened;
   });
 

@@ -5,6 +5,7 @@ import { isUuid, toOrgId } from "@/lib/http/input";
 import { invalid, ProblemError } from "@/lib/http/problem";
 import { IDEMPOTENCY_TTL_MS } from "@/lib/metering/calls";
 import { drain, QUICK_DRAIN } from "@/lib/metering/drain";
+import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { ignoreOutage } from "@/lib/runtime/outage";
 import { checkedUnits } from "./actions";
 import { consumeCall, type Decision } from "./consume";
@@ -90,6 +91,8 @@ export async function settle(givenId: string, holdId: string, real: number | Qua
     );
     const excess = amount - hold.amount;
     if (excess < 0) await refreshOrg(orgId);
+    // Settling can cause an event, such as the one that starts a top-up. A refresh sends those too.
+    else sendEventsSoon(orgId);
     const refused = { charged: hold.amount, uncharged: excess };
     if (hold.excess_refused) return refused;
     // After a day the idempotency key below has expired, so a repeat must not consume the excess again.

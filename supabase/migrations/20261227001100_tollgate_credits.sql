@@ -167,7 +167,7 @@ begin
       when plan.value = final_value and plan.value -> 'perSeat' = 'true' and source in ('plan', 'addon') and rank < 'Infinity'
         then rank + (plan.value -> 'limit')::numeric * (private.average_seats(org, coalesce(begins, ends), ends) - private.seats_counted(org, ends))
       else least(rank, final_rank)
-    end) / extract(epoch from planned - starts - interval '1 millisecond'))
+    end) / greatest(length - 0.001, 0.001)) -- `last` is a millisecond before the end.
     from spans, private.plan_value(org, meter, ends) plan, private.resolve(org, ends, meter)
   );
 end $$;

@@ -178,6 +178,8 @@ describe("margins at the limit", () => {
       "Pack: 2,000 credits": [10_00, 80],
     });
     expect(margins()).not.toHaveProperty("Extra storage");
+    const monthlyOnly = margins(({ plans }) => Object.assign(plans.team, { price: { month: 20_00 } }));
+    expect(monthlyOnly).not.toHaveProperty("Extra member, paid yearly");
   });
 
   test("take the team that is worst for you", () => {

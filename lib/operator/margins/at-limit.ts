@@ -112,7 +112,9 @@ function addonFigures(catalog: Catalog, addon: Terms, earnsOf: Earns) {
     const { limited: costs, notes } = figuresOf(catalog, allowances, earns);
     return { earns, costs, notes: plan ? [`On ${plan.name}.`, ...notes] : notes };
   };
-  const plans = seats ? termsOf(catalog).filter(takesExtraSeats) : [undefined];
+  // An add-on is billed at its plan's interval, so the plan must be sold at this one.
+  const hosts = termsOf(catalog).filter((plan) => takesExtraSeats(plan) && earnsOf(plan, 1) > 0);
+  const plans = seats ? hosts : [undefined];
   return plans.flatMap(figuresOn).sort((a, b) => a.earns - a.costs - (b.earns - b.costs))[0];
 }
 

@@ -16,7 +16,7 @@ import {
   type Value,
   visibleCapabilities,
 } from "@/lib/catalog";
-import { isPerSeat, rolloverOf, withoutRollover } from "@/lib/catalog/allowance";
+import { isPerSeat, rolloverOf, unitsIn, withoutRollover } from "@/lib/catalog/allowance";
 import { actionName, describeCost } from "@/lib/catalog/sales-copy";
 import type { Entitlement, Entitlements, Source } from "@/lib/entitlements/types";
 
@@ -100,7 +100,7 @@ function HeldCell({ capability, held, timeZone }: HeldProps) {
   if (!held) return <Cell />;
   const { value, soft, source, until } = held;
   const label = SOURCE_LABELS[source];
-  const rolledOver = (held.rollover ?? []).reduce((sum, { units }) => sum + units, 0);
+  const rolledOver = unitsIn(held.rollover);
   return (
     <Cell className="bg-accent/5">
       <div className="flex flex-wrap items-center gap-x-2 whitespace-nowrap">

@@ -1,8 +1,20 @@
+import { z } from "zod";
 import type { Allowance, Value } from "./schema";
 
 // The parts of a plan's value that only a meter can have.
 
 export type Rollover = NonNullable<Allowance["rollover"]>;
+
+/** An allowance that Postgres or an event hands back. It was validated when it was published. */
+export const storedAllowance = z.object({
+  limit: z.number(),
+  soft: z.boolean(),
+  perSeat: z.boolean().optional(),
+  rollover: z.object({ periods: z.number(), max: z.number().optional() }).optional(),
+});
+
+/** How much rolled over, in all of these lots. */
+export const unitsIn = (lots: { units: number }[] = []) => lots.reduce((sum, { units }) => sum + units, 0);
 
 export const isSoft = (value: Value) => typeof value === "object" && value.soft;
 export const isPerSeat = (value: Value) => typeof value === "object" && Boolean(value.perSeat);

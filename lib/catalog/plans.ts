@@ -1,4 +1,4 @@
-import { forSeats } from "./allowance";
+import { forSeats, isSoft } from "./allowance";
 import type { Capability, Catalog, Limit, Plan, Value } from "./schema";
 
 export type KeyedPlan = Plan & { key: string };
@@ -91,7 +91,7 @@ export function satisfies(capability: Capability, value: Value, need: Need, seat
     case "per_request":
     case "rate": {
       const limit = limitOf(forSeats(value, seats));
-      return limit === "unlimited" || (typeof value === "object" && value.soft) || limit >= Number(need);
+      return limit === "unlimited" || isSoft(value) || limit >= Number(need);
     }
   }
 }

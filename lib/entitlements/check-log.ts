@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { metrics } from "@opentelemetry/api";
+import { unitsIn } from "@/lib/catalog/allowance";
 import { db, rows } from "@/lib/clients/supabase";
 import { env } from "@/lib/env";
 import { inBackground } from "@/lib/runtime/background";
@@ -7,7 +8,6 @@ import { sendEvents } from "@/lib/runtime/event-outbox";
 import { log } from "@/lib/runtime/log";
 import { perProcess } from "@/lib/runtime/per-process";
 import type { CheckContext } from "./evaluate";
-import { unitsIn } from "./rollover";
 import type { Problem } from "./types";
 
 // Checks are summed in memory and written after the response, so logging does not slow a check down.

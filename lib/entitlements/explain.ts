@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { CapabilityKey } from "@/lib/catalog";
-import { isPerSeat } from "@/lib/catalog/allowance";
+import { isPerSeat, storedAllowance } from "@/lib/catalog/allowance";
 import { db, rows } from "@/lib/clients/supabase";
 import { toOrgId } from "@/lib/http/input";
 import { invalid, ProblemError } from "@/lib/http/problem";
@@ -10,17 +10,10 @@ import { SOURCES } from "./types";
 const time = z.number().nullable().transform(toIso);
 const plain = z.union([z.boolean(), z.string(), z.number()]);
 
-const allowance = z.object({
-  limit: z.number(),
-  soft: z.boolean(),
-  perSeat: z.boolean().optional(),
-  rollover: z.object({ periods: z.number(), max: z.number().optional() }).optional(),
-});
-
 const chainEntry = z.object({
   source: z.enum(SOURCES),
   /** For an add-on, what one of it adds. */
-  value: z.union([plain, allowance]),
+  value: z.union([plain, storedAllowance]),
   quantity: z.number(),
   grantId: z.number().nullable(),
   /** The version of the plan or add-on. */

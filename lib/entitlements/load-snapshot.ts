@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
 import type { Catalog } from "@/lib/catalog";
+import { unitsIn } from "@/lib/catalog/allowance";
 import { isFromSuspension } from "@/lib/catalog/suspension";
 import { db, rows } from "@/lib/clients/supabase";
 import { checkDeadline } from "@/lib/metering/ledger";
@@ -10,7 +11,7 @@ import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { catalogVersion } from "./catalog";
 import { budgetFields, type CreditState, creditState } from "./credit-state";
 import { meterFunding } from "./meter-funding";
-import { lotsOf, recordPeriods, unitsIn, unrecordedPeriods } from "./rollover";
+import { lotsOf, recordPeriods, unrecordedPeriods } from "./rollover";
 import { defaultOf, resolvedOrg, snapshotJson } from "./snapshot";
 
 /** After this long a snapshot is loaded again, which repairs a lost update and picks up a new catalog. */

@@ -7,13 +7,13 @@ import {
   type Need,
   satisfies,
 } from "@/lib/catalog";
+import { unitsIn } from "@/lib/catalog/allowance";
 import { isSuspended } from "@/lib/catalog/suspension";
 import { env } from "@/lib/env";
 import { problem } from "@/lib/http/problem";
 import type { BudgetUse } from "@/lib/metering/budgets";
 import { type CheckContext, capabilityOf, remainingOf, resolvedValueOf, toIso } from "./evaluate";
 import { offersTo } from "./offers";
-import { unitsIn } from "./rollover";
 import type { Problem } from "./types";
 import { isNearLimit } from "./warning";
 

@@ -44,5 +44,3 @@ export function lotsOf({ rule, cycles, period, allowance }: Meter): Lot[] {
     return { units, expiresAt: end };
   });
 }
-
-export const unitsIn = (lots: { units: number }[] = []) => lots.reduce((sum, { units }) => sum + units, 0);

@@ -14,7 +14,7 @@ export const IDEMPOTENCY_TTL_MS = 24 * 3_600_000;
 /** How long a call without a key is recognised by its id, in case the Redis client sends it twice. */
 const CALL_ID_TTL_MS = 60_000;
 
-export const quantityShape = z.object({
+const quantityShape = z.object({
   count: z.number().optional(),
   tokens: z.object({ input: z.number(), output: z.number(), cachedInput: z.number().optional() }).optional(),
 });

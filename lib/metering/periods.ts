@@ -1,10 +1,10 @@
 import { z } from "zod";
-import type { Capability } from "@/lib/catalog";
+import type { Meter } from "@/lib/catalog";
 import { firstInstantAt, fromAnchor, onCalendar, type Span } from "./boundaries";
 
 // Times are milliseconds since the epoch. A period includes its start and excludes its end.
 
-export type Rule = Pick<Extract<Capability, { kind: "meter" }>, "period" | "reset">;
+export type Rule = Pick<Meter, "period" | "reset">;
 export type Period = { start: number; end: number | null };
 
 /** A row of `org_cycles`: something that changes an org's periods from `since` on. Older rows have no `kind`. */

@@ -27,7 +27,10 @@ if not can_recount then
 end
 
 for name, value in pairs(args) do
-  if string.find(name, "^budget:") or can_recount and string.find(name, "^spent:") then new[name] = value end
+  if string.find(name, "^budget:") then new[name] = value end
+end
+for name, value in pairs(can_recount and args or old) do
+  if string.find(name, "^spent:") then new[name] = value end
 end
 
 local undrained_units = {}
@@ -48,12 +51,6 @@ for _, item in ipairs(undrained) do
       local field = "spent:" .. entry.capability .. ":" .. spender
       new[field] = integer_text(tonumber(new[field] or 0) + tonumber(entry.delta))
     end
-  end
-end
-
-if not can_recount then
-  for name, value in pairs(old) do
-    if string.find(name, "^spent:") then new[name] = value end
   end
 end
 

@@ -1,17 +1,8 @@
 import { eventType } from "inngest";
 import { z } from "zod";
+import { storedAllowance } from "@/lib/catalog/allowance";
 
-const value = z.union([
-  z.boolean(),
-  z.string(),
-  z.number(),
-  z.object({
-    limit: z.number(),
-    soft: z.boolean(),
-    perSeat: z.boolean().optional(),
-    rollover: z.object({ periods: z.number(), max: z.number().optional() }).optional(),
-  }),
-]);
+const value = z.union([z.boolean(), z.string(), z.number(), storedAllowance]);
 
 /** An operator moved the org to another version of a plan or, with `perUnit`, an add-on. `price` is null if none is due. */
 export const termsChanged = eventType("tollgate/terms.changed", {

@@ -4,16 +4,18 @@ import type { Services } from "./services";
 
 export const faultSchema = z.strictObject({
   service: z.enum(["postgres", "redis", "stripe", "webhooks", "jobs"]),
-  mode: z.enum(["ok", "down", "hang", "drop-reply", "wipe"]),
+  mode: z.enum(["ok", "slow", "down", "hang", "drop-reply", "wipe"]),
 });
+
+export const CAN_BE_SLOW = ["postgres", "redis", "stripe"];
 
 export type Fault = z.infer<typeof faultSchema>;
 export type Faults = ReturnType<typeof createFaults>;
 
 export function createFaults({ real, servers, redis, stripe, runner }: Services) {
-  const lasting = new Map<Fault["service"], "down" | "hang">();
+  const lasting = new Map<Fault["service"], "slow" | "down" | "hang">();
   return {
-    /** "down" and "hang" last until they are lifted; the other modes are over after one request. */
+    /** "slow", "down" and "hang" last until they are lifted; the other modes are over after one request. */
     of: (service: Fault["service"]) => lasting.get(service) ?? "ok",
     async set({ service, mode }: Fault) {
       if (real.includes(service === "webhooks" ? "stripe" : service)) {
@@ -27,10 +29,12 @@ export function createFaults({ real, servers, redis, stripe, runner }: Services)
         await redis?.send("SCRIPT", "FLUSH");
         return;
       }
-      if (mode === "down" || mode === "hang") lasting.set(service, mode);
+      if (mode === "slow" && !CAN_BE_SLOW.includes(service))
+        throw new HTTPException(400, { message: `Only ${CAN_BE_SLOW.join(", ")} can be slow.` });
+      if (mode === "slow" || mode === "down" || mode === "hang") lasting.set(service, mode);
       else lasting.delete(service);
-      if (service === "webhooks") stripe?.webhooks.setMode(mode);
-      else servers[service].setMode(mode);
+      if (service !== "webhooks") servers[service].setMode(mode);
+      else if (mode !== "slow") stripe?.webhooks.setMode(mode);
       if (service === "jobs") runner?.pause(lasting.has("jobs"));
     },
   };

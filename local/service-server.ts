@@ -1,12 +1,16 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { getRequestListener } from "@hono/node-server";
 import { LOOPBACK, listenNear } from "./ports";
 
 export type Handler = (request: Request) => Response | Promise<Response>;
-export type FaultMode = "ok" | "down" | "hang" | "drop-reply";
+export type FaultMode = "ok" | "slow" | "down" | "hang" | "drop-reply";
 export type ServiceServer = Awaited<ReturnType<typeof openServiceServer>>;
+
+/** What "slow" adds to each request: about a network's round trip between two nearby regions. */
+const SLOW_MS = 10;
 
 export function httpServer(handler: (request: Request, socket: Socket) => ReturnType<Handler>) {
   const listener = getRequestListener(
@@ -56,9 +60,10 @@ export async function openServiceServer(wantedPort?: number) {
   const external = httpServer(async (request, socket) => {
     const fault = mode;
     if (fault === "drop-reply") mode = "ok";
-    if (fault === "ok" || fault === "drop-reply") {
+    if (fault === "slow") await sleep(SLOW_MS);
+    if (fault !== "down" && fault !== "hang") {
       const response = await counted(request);
-      if (fault === "ok") return response;
+      if (fault !== "drop-reply") return response;
     }
     if (fault !== "hang") socket.destroy();
     if (!socket.destroyed) {

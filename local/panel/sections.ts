@@ -2,7 +2,7 @@ import { html } from "hono/html";
 import { isFree, isSubscribable, sortedPlans } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { demoAccounts, demoOperator } from "../demo";
-import { type Faults, faultSchema } from "../faults";
+import { CAN_BE_SLOW, type Faults, faultSchema } from "../faults";
 import { cronsOf } from "../inngest/jobs";
 import { LINK, type Mail } from "../mail";
 import type { Services } from "../services";
@@ -85,6 +85,7 @@ export function faultsSection(faults: Faults) {
     service,
     modes.options
       .filter((mode) => mode !== "wipe" || service === "redis")
+      .filter((mode) => mode !== "slow" || CAN_BE_SLOW.includes(service))
       .map((mode) => button(mode, "/faults", { service, mode }, faults.of(service) === mode)),
   ]);
   return section("Faults", "half", table(["Service", "Mode"], rows));

@@ -2626,6 +2626,7 @@ export type Database = {
           drained_seq: number
           last_direct_keyed_at: string | null
           last_keyed_at: string | null
+          last_settled_at: string | null
           org_id: string
           pruned_to: string | null
         }
@@ -2634,6 +2635,7 @@ export type Database = {
           drained_seq?: number
           last_direct_keyed_at?: string | null
           last_keyed_at?: string | null
+          last_settled_at?: string | null
           org_id: string
           pruned_to?: string | null
         }
@@ -2642,6 +2644,7 @@ export type Database = {
           drained_seq?: number
           last_direct_keyed_at?: string | null
           last_keyed_at?: string | null
+          last_settled_at?: string | null
           org_id?: string
           pruned_to?: string | null
         }
@@ -3667,6 +3670,16 @@ export type Database = {
           setting?: Json
         }
         Returns: undefined
+      }
+      settle_and_snapshot: {
+        Args: {
+          caller_time: string
+          hold_id: string
+          org: string
+          real_amount: number
+          real_quantity?: Json
+        }
+        Returns: Json
       }
       settle_contact: {
         Args: {

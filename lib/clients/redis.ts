@@ -7,6 +7,7 @@ import { Outage } from "@/lib/runtime/outage";
 /** How long one call such as `consume`, or one guard's checks, may wait for Redis in all. */
 const BUDGET_MS = 1_200;
 const BACKGROUND_DEADLINE_MS = 5_000;
+const TICK_MS = 100;
 
 /** The milliseconds that are `left` of the current budget. `signal` is set only inside `onRedis`. */
 const budgets = new AsyncLocalStorage<{ left: number; signal?: AbortSignal }>();
@@ -47,20 +48,33 @@ export async function onRedis<T>(call: (client: Redis, deadline: AbortSignal) =>
   const left = budget?.left ?? BACKGROUND_DEADLINE_MS;
   if (left <= 0) throw new Outage("Redis");
   const connected = redis();
-  const started = performance.now();
-  // AbortSignal.timeout() would still fire, and build an error, long after each call that succeeded.
-  const deadline = new AbortController();
-  const timer = setTimeout(() => deadline.abort(new Error("Redis did not answer in time")), left);
+  const { signal, waited, stop } = startDeadline(left);
   try {
-    const result = await budgets.run({ left, signal: deadline.signal }, call, connected, deadline.signal);
+    const result = await budgets.run({ left, signal }, call, connected, signal);
     // Time during which calls overlap is taken from the budget only once.
-    if (budget) budget.left = Math.min(budget.left, left - (performance.now() - started));
+    if (budget) budget.left = Math.min(budget.left, left - waited());
     return result;
   } catch (error) {
     if (budget) budget.left = 0;
     log("warn", "Redis failed", { error });
     throw new Outage("Redis", error);
   } finally {
-    clearTimeout(timer);
+    stop();
   }
+}
+
+/**
+ * A timeout that leaves out the time for which this process was too busy to read a reply: a late tick counts as one
+ * tick. Otherwise an overloaded process would take itself for an outage, and turn to Postgres, which costs it more.
+ */
+function startDeadline(ms: number) {
+  const controller = new AbortController();
+  const step = ms / Math.ceil(ms / TICK_MS);
+  let [counted, lastTick] = [0, performance.now()];
+  const waited = () => counted + Math.min(performance.now() - lastTick, step);
+  const timer = setInterval(() => {
+    [counted, lastTick] = [counted + step, performance.now()];
+    if (counted > ms - step / 2) controller.abort(new Error("Redis did not answer in time"));
+  }, step);
+  return { signal: controller.signal, waited, stop: () => clearInterval(timer) };
 }

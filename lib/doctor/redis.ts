@@ -6,10 +6,11 @@ import { debit } from "@/lib/metering/calls";
 import { outboxKey } from "@/lib/metering/keys";
 import { CREDIT, DEBIT } from "@/lib/metering/lua/debit";
 import { TRIM_AND_READ } from "@/lib/metering/lua/outbox";
+import { CHECK_RATE } from "@/lib/metering/lua/rate";
 import { EXTEND, STORE } from "@/lib/metering/lua/store";
 import { type Finding, fault, ok, reasonOf, unknown } from "./finding";
 
-const SCRIPTS = [DEBIT, CREDIT, TRIM_AND_READ, STORE, EXTEND];
+const SCRIPTS = [DEBIT, CREDIT, CHECK_RATE, TRIM_AND_READ, STORE, EXTEND];
 
 const send = (...command: [string, ...string[]]) => onRedis((redis) => redis.exec<string>(command));
 

@@ -3,10 +3,12 @@ import { ProblemError } from "@/lib/http/problem";
 import { type BudgetUse, findBudget } from "@/lib/metering/budgets";
 import { type Call, type Charge, type DebitOutcome, debit, requestOf } from "@/lib/metering/calls";
 import { recordCorrection } from "@/lib/metering/corrections";
+import { drainRead } from "@/lib/metering/drain";
 import { drainSoon } from "@/lib/metering/drain-soon";
-import { findByIdempotencyKey, record } from "@/lib/metering/ledger";
+import { findByIdempotencyKey, recordDirectly } from "@/lib/metering/ledger";
+import type { Rate, RateStatus } from "@/lib/metering/rates";
 import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
-import { loadSnapshot } from "./load-snapshot";
+import { loadSharedSnapshot } from "./load-snapshot";
 import type { MemorySnapshot } from "./snapshot";
 import {
   currentSnapshot,
@@ -26,10 +28,15 @@ export type DebitResult = {
   /** With `refused`: the units that were left, and the spenders' tightest budget, if any. */
   room?: number;
   budget?: BudgetUse;
+  /** Missing while Redis is down: no rate applies then. */
+  rate?: RateStatus;
 };
 
-/** Nothing is debited under another snapshot than a guard has `checked`, or another catalog than the call was `pricedAt`. */
-type Conditions = { checked?: MemorySnapshot; pricedAt?: number };
+/**
+ * Nothing is debited under another snapshot than a guard has `checked`, under another catalog than the call was
+ * `pricedAt`, or over the `rate`.
+ */
+type Conditions = { checked?: MemorySnapshot; pricedAt?: number; rate?: Rate };
 
 /**
  * Debits a meter, in one request to Redis unless the snapshot is stale.
@@ -51,7 +58,7 @@ export async function debitWithFallback(
 async function debitWithRetry(
   orgId: string,
   call: Call,
-  { checked, pricedAt }: Conditions,
+  { checked, pricedAt, rate }: Conditions,
 ): Promise<DebitResult> {
   let voidedIds: string[] | "unknown" | undefined;
   let stale = isStale(orgId);
@@ -59,31 +66,35 @@ async function debitWithRetry(
     if (stale) {
       const snapshot = parseSnapshot(orgId, await reloadSnapshot(orgId));
       const period = snapshot?.periods[call.capability];
-      if (!period) return { outcome: "snapshot_changed", snapshot, used: 0 };
+      if (!period || (checked && checked.digest !== snapshot.digest))
+        return { outcome: "snapshot_changed", snapshot, used: 0 };
       // Postgres is down, so an old snapshot is serving, and only Postgres can start the next period.
       if (period.end !== null && period.end <= call.at) break;
     }
     const known = checked ?? getCached(orgId);
-    const { outcome, used, charge, room, budget, newSnapshot } = await debit(orgId, call, {
+    const { outcome, newSnapshot, outbox, ...reply } = await debit(orgId, call, {
       digest: known?.digest,
       mustMatch: Boolean(checked),
       pricedAt,
+      rate,
       voidedIds,
     });
     stale = outcome === "stale";
     if (outcome === "stale") continue;
     if (outcome === "conflict") throw keyConflict(call);
-    if (charge) drainSoon(orgId);
+    if (reply.charge) drainSoon(orgId);
+    // A hold is settled in the ledger, where it also survives a wipe of Redis.
+    if (outbox) await ignoreOutage("Postgres", ignoreOutage("Redis", drainRead(orgId, outbox)));
     const snapshot = newSnapshot
       ? parseSnapshot(orgId, newSnapshot)
       : (known ?? (await currentSnapshot(orgId)));
-    if (outcome !== "ask_ledger") return { outcome, snapshot, used, charge, room, budget };
+    if (outcome !== "ask_ledger") return { ...reply, outcome, snapshot };
     if (voidedIds === "unknown")
       throw new Outage("Postgres", "An earlier try with this key may have been voided");
 
     // If Postgres is down, a key that is new to Redis goes ahead: the ledger never counts one key twice.
     const earlier = await ignoreOutage("Postgres", findEarlierCalls(orgId, call));
-    if (earlier?.charge) return { outcome: "replayed", snapshot, used, charge: earlier.charge };
+    if (earlier?.charge) return { outcome: "replayed", snapshot, used: reply.used, charge: earlier.charge };
     voidedIds = earlier?.voidedIds ?? "unknown";
   }
   throw new Outage("Postgres", "The org's snapshot could not be renewed");
@@ -101,7 +112,7 @@ async function recordWithoutRedis(
 ): Promise<DebitResult> {
   let recordedAsUsed = false;
   try {
-    const loaded = await loadSnapshot(orgId);
+    const loaded = await loadSharedSnapshot(orgId);
     const snapshot = parseSnapshot(orgId, loaded);
     const used = loaded.used[call.capability] ?? 0;
     const meter = loaded.meters.find(({ capability }) => capability === call.capability);
@@ -119,7 +130,7 @@ async function recordWithoutRedis(
     if (meter.ceiling !== null || budget < MAX_UNITS) throw outage;
 
     const charge = { call, periodStart: meter.period.start };
-    await record(orgId, [{ ...charge, status: "used" }]);
+    await recordDirectly(orgId, { ...charge, status: "used" });
     recordedAsUsed = true;
     return { outcome: "debited", snapshot, used: used + call.amount, charge };
   } finally {

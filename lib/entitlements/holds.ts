@@ -1,17 +1,13 @@
-import { affordableOutput, costSchema, type MeterKey, type Quantity } from "@/lib/catalog";
+import { affordableOutput, type MeterKey, type Quantity } from "@/lib/catalog";
 import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
 import { isUuid, toOrgId } from "@/lib/http/input";
 import { invalid, ProblemError } from "@/lib/http/problem";
 import { IDEMPOTENCY_TTL_MS } from "@/lib/metering/calls";
-import { drain, QUICK_DRAIN } from "@/lib/metering/drain";
-import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { ignoreOutage } from "@/lib/runtime/outage";
-import { checkedUnits } from "./actions";
 import { consumeCall, type Decision } from "./consume";
-import { STALE_AFTER_MS } from "./load-snapshot";
+import { endHold, rememberCost } from "./end-hold";
 import { type ConsumeOptions, checkWhole, newCall, readQuantity } from "./new-call";
-import { refreshOrg } from "./snapshot-cache";
 
 /** The longest `ttlSeconds` that `reserve` takes: one day. */
 export const MAX_HOLD_SECONDS = 86_400;
@@ -60,10 +56,8 @@ export async function reserve<K extends MeterKey>(
   return withRedisBudget(async () => {
     const decision = await consumeCall(orgId, hold, minOutput);
     if (!decision.allowed) return { ...decision, id: null };
-    // The snapshot must know when the hold ends. For a longer hold, a regular reload comes in time.
-    if (ttlSeconds * 1_000 <= STALE_AFTER_MS) await refreshOrg(decision.orgId);
-    else await ignoreOutage("Postgres", drainHolds(decision.orgId));
     const { id, amount, cost, quantity } = decision.charge.call;
+    if (cost) rememberCost(decision.orgId, id, cost);
     if (decision.replayed) await ignoreOutage("Postgres", refuseIfFreed(decision.orgId, id));
     const maxOutput = cost && quantity?.tokens && affordableOutput(cost, quantity.tokens, amount);
     return { ...decision, id, ...(maxOutput !== undefined && { maxOutput }) };
@@ -83,16 +77,8 @@ export async function settle(givenId: string, holdId: string, real: number | Qua
   if (!isUuid(holdId)) throw invalid("holdId", "must be a hold's id, which is a UUID.");
   const given = real && typeof real === "object" ? readQuantity(real, 0) : checkWhole("amount", real, 0);
   return withRedisBudget(async () => {
-    await drainHolds(orgId);
-    const amount = typeof given === "number" ? given : checkedUnits(await costOfHold(orgId, holdId), given);
-    const real_quantity = typeof given === "number" ? undefined : given;
-    const hold = await rows(
-      db().rpc("settle_hold", { org: orgId, hold_id: holdId, real_amount: amount, real_quantity }),
-    );
+    const { hold, amount } = await endHold(orgId, holdId, given);
     const excess = amount - hold.amount;
-    if (excess < 0) await refreshOrg(orgId);
-    // Settling can cause an event, such as the one that starts a top-up. A refresh sends those too.
-    else sendEventsSoon(orgId);
     const refused = { charged: hold.amount, uncharged: excess };
     if (hold.excess_refused) return refused;
     // After a day the idempotency key below has expired, so a repeat must not consume the excess again.
@@ -122,22 +108,10 @@ export async function release(orgId: string, holdId: string): Promise<void> {
 
 const ledger = () => db().from("usage_ledger");
 
-async function costOfHold(org_id: string, id: string) {
-  const [hold] = await rows(ledger().select("cost, held_until").match({ org_id, id }));
-  if (!hold?.held_until) throw new ProblemError("not_found", "There is no such hold.");
-  if (!hold.cost) throw invalid("amount", "must be given, since this hold was not made for an action.");
-  return costSchema.parse(hold.cost);
-}
-
 /** Replaying a hold that was released or has expired would start work that has no units set aside and cannot be settled. */
 async function refuseIfFreed(org_id: string, id: string) {
   const [hold] = await rows(ledger().select("held_until, settled_amount").match({ org_id, id }));
   if (!hold || hold.settled_amount) return;
   if (hold.settled_amount === 0 || Date.parse(hold.held_until ?? "") <= Date.now())
     throw new ProblemError("conflict", "The hold with this key was released or has expired. Use a new key.");
-}
-
-/** Moves new holds to the ledger, where they are settled and where they survive a wipe of Redis. */
-function drainHolds(orgId: string) {
-  return ignoreOutage("Redis", drain(orgId, QUICK_DRAIN));
 }

@@ -4,10 +4,11 @@ import type { Catalog } from "@/lib/catalog";
 import { unitsIn } from "@/lib/catalog/allowance";
 import { isFromSuspension } from "@/lib/catalog/suspension";
 import { db, rows } from "@/lib/clients/supabase";
-import { checkDeadline } from "@/lib/metering/ledger";
+import { inTurn } from "@/lib/metering/ledger";
 import { cycleShape, periodAt } from "@/lib/metering/periods";
 import { NEVER, type PostgresSnapshot } from "@/lib/metering/state";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
+import { shared } from "@/lib/runtime/share";
 import { catalogVersion } from "./catalog";
 import { budgetFields, type CreditState, creditState } from "./credit-state";
 import { meterFunding } from "./meter-funding";
@@ -15,7 +16,7 @@ import { lotsOf, recordPeriods, unrecordedPeriods } from "./rollover";
 import { defaultOf, resolvedOrg, snapshotJson } from "./snapshot";
 
 /** After this long a snapshot is loaded again, which repairs a lost update and picks up a new catalog. */
-export const STALE_AFTER_MS = 30_000;
+const STALE_AFTER_MS = 30_000;
 
 const time = z.number().nullable();
 
@@ -49,6 +50,7 @@ const replyShape = z.object({
   catalogVersion: z.number("No pricing is published. Run: npm run pricing -- push"),
   personal: z.boolean().optional(),
   credits: creditState,
+  lastSettledAt: z.number().default(0),
   org: orgRow.nullable(),
 });
 
@@ -63,15 +65,27 @@ const NO_ORG = {
   drainedTo: "0-0",
   lastKeyedAt: null,
   lastDirectKeyedAt: null,
+  lastSettledAt: 0,
 };
 
 /** Asks the SQL resolver what an org has now, and works out its meters' periods and ceilings. */
 export async function loadSnapshot(orgId: string, tries = 3): Promise<PostgresSnapshot> {
   const now = Date.now();
   const query = db().rpc("org_snapshot", { org: orgId, caller_time: new Date(now).toISOString() });
-  const { org, version, at, credits, ...reply } = replyShape.parse(
-    await rows(query.abortSignal(checkDeadline())),
-  );
+  return toSnapshot(orgId, await inTurn((deadline) => rows(query.abortSignal(deadline))), now, tries);
+}
+
+/** For when Redis is down: an org's concurrent checks share a query, which starts after each of them did. */
+export const loadSharedSnapshot = shared((orgId) => loadSnapshot(orgId));
+
+/** Reads what SQL's `org_snapshot` has returned to a caller whose time was `now`. */
+export async function toSnapshot(
+  orgId: string,
+  given: unknown,
+  now: number,
+  tries = 3,
+): Promise<PostgresSnapshot> {
+  const { org, version, at, credits, ...reply } = replyShape.parse(given);
   if (!org)
     return { ...NO_ORG, version, catalogVersion: reply.catalogVersion, staleAt: now + STALE_AFTER_MS };
   if (org.hasUnsentEvents) sendEventsSoon(orgId);
@@ -123,6 +137,7 @@ export async function loadSnapshot(orgId: string, tries = 3): Promise<PostgresSn
     drainedTo: org.drainedTo,
     lastKeyedAt: org.lastKeyedAt,
     lastDirectKeyedAt: org.lastDirectKeyedAt,
+    lastSettledAt: reply.lastSettledAt,
   };
 }
 

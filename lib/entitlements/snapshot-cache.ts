@@ -5,7 +5,7 @@ import { extendSnapshot, type RedisSnapshot, readSnapshot, storeSnapshot } from 
 import { backgroundRetry } from "@/lib/runtime/background";
 import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
-import { loadSnapshot } from "./load-snapshot";
+import { loadSharedSnapshot, loadSnapshot } from "./load-snapshot";
 import { type MemorySnapshot, snapshotJson } from "./snapshot";
 
 const MAX_ORGS = 10_000;
@@ -61,7 +61,7 @@ export function fetchSnapshot(orgId: string): Promise<RedisSnapshot> {
       return stored && Date.now() < stored.staleAt ? stored : await reloadSnapshot(orgId);
     } catch (error) {
       if (!isOutage(error, "Redis")) throw error;
-      return loadSnapshot(orgId);
+      return loadSharedSnapshot(orgId);
     }
   });
 }

@@ -1,53 +1,34 @@
+import { LRUCache } from "lru-cache";
 import type { Caller } from "@/lib/auth/credentials";
-import {
-  type ActionOf,
-  limitOf,
-  type MeterKey,
-  type PerRequestKey,
-  type RateKey,
-  type Requirement,
-} from "@/lib/catalog";
-import { priceCall } from "@/lib/entitlements/actions";
 import { debitWithFallback } from "@/lib/entitlements/charge";
 import { recordCheck } from "@/lib/entitlements/check-log";
 import { type Decision, toDecision } from "@/lib/entitlements/consume";
-import {
-  type CheckContext,
-  capabilityOf,
-  checkContextOf,
-  resolvedValueOf,
-} from "@/lib/entitlements/evaluate";
-import { newCall } from "@/lib/entitlements/new-call";
-import { gateRefusal, rateRefusal, sizeRefusal, suspensionRefusal } from "@/lib/entitlements/refusals";
+import { type CheckContext, checkContextOf } from "@/lib/entitlements/evaluate";
+import { rateRefusal } from "@/lib/entitlements/refusals";
 import type { MemorySnapshot } from "@/lib/entitlements/snapshot";
-import { currentSnapshot, getCached } from "@/lib/entitlements/snapshot-cache";
+import { currentSnapshot, getCached, isStale } from "@/lib/entitlements/snapshot-cache";
 import type { Problem } from "@/lib/entitlements/types";
-import { ProblemError, problem } from "@/lib/http/problem";
-import { debitRate, peekRate, type RateStatus } from "@/lib/metering/rates";
-import { Outage } from "@/lib/runtime/outage";
+import { ProblemError } from "@/lib/http/problem";
+import type { Call } from "@/lib/metering/calls";
+import { checkRate } from "@/lib/metering/plan-rates";
+import type { Rate, RateStatus } from "@/lib/metering/rates";
+import { isOutage, Outage } from "@/lib/runtime/outage";
+import { perProcess } from "@/lib/runtime/per-process";
+import {
+  accessProblem,
+  callOf,
+  capabilitiesOf,
+  type GuardChecks,
+  gateProblem,
+  rateOf,
+  sizeProblem,
+  suspensionProblem,
+} from "./rules";
 
-/** The checks that a route or an action asks its guard for. docs/reference/guards.md gives their order. */
-export type GuardChecks<Input> = {
-  /** Until this feature flag is on for the org, the answer is 404 and offers no upgrade. */
-  flag?: string;
-  /** Lets a suspended org through, so that it can cancel or leave. It is still refused if the guard names a capability. */
-  evenIfSuspended?: boolean;
-  /** A gate, or a tier and the lowest level of it that will do. */
-  requires?: Requirement;
-  /** The rate limit that each request counts against. */
-  rate?: RateKey;
-  /** How much of each per-request limit the input takes. */
-  perRequest?: { [K in PerRequestKey]?: (input: Input) => number };
-  /** The meter to consume before the handler runs. A request that fails is refunded. */
-  meter?: MeterKey;
-  /** How many units of `meter` the input costs. The default is 1. */
-  amount?: (input: Input) => number;
-  /** How many times the input does the `action`. The default is 1. */
-  count?: (input: Input) => number;
-} & ({ action?: undefined } | MeterAction);
+export type { GuardChecks };
 
-/** In place of `amount`: one of the meter's flat `costs`. */
-type MeterAction = { [K in MeterKey]: { meter: K; action: ActionOf<K>; amount?: undefined } }[MeterKey];
+/** `sendsBody` marks a request whose input may be costly to read. */
+type Sender = Caller & { sendsBody?: boolean };
 
 export type CheckResult<Input> = {
   /** Missing if the API key, the org or the feature flag was refused. */
@@ -61,7 +42,7 @@ export type CheckResult<Input> = {
 
 /** Runs a guard's checks, and records the outcome in the check log. */
 export async function enforce<Input>(
-  caller: Caller,
+  caller: Sender,
   checks: GuardChecks<Input>,
   readInput: () => Promise<Input>,
 ) {
@@ -80,125 +61,121 @@ export async function enforce<Input>(
   return result;
 }
 
-function capabilitiesOf<Input>({ requires, rate, perRequest, meter }: GuardChecks<Input>): string[] {
-  return [[requires].flat()[0], rate, ...Object.keys(perRequest ?? {}), meter].filter(
-    (key) => key !== undefined,
-  );
-}
+/** Each org and rate whose last request to this process was too fast. Its next body is not read before the rate is checked. */
+const overRate = perProcess("over-rate", () => new LRUCache<string, true>({ max: 10_000 }));
 
 /**
- * With a meter, the checks run on the cached snapshot, and the debit goes through only if Redis still holds that one.
- * That saves a request to Redis, and a revoked key still fails at once.
+ * The checks run on the cached snapshot. Then one request to Redis confirms that it still holds that snapshot, counts
+ * the rate and debits the meter. If it holds another, the checks run again on that. So a revoked key fails at once,
+ * and an org that paid a moment ago is not refused. The input is read once, and the rate is counted once.
  */
 async function runChecks<Input>(
-  caller: Caller,
+  caller: Sender,
   checks: GuardChecks<Input>,
   readInput: () => Promise<Input>,
 ): Promise<CheckResult<Input>> {
-  const { orgId, userId } = caller;
-  const check = checker(caller, checks, readInput);
-  let snapshot = (checks.meter && getCached(orgId)) || (await currentSnapshot(orgId));
+  const { orgId, userId, keyHash } = caller;
+  const rateName = `${orgId} ${checks.rate}`;
+  const cached = (checks.meter || checks.rate) && !isStale(orgId) ? getCached(orgId) : undefined;
+  let snapshot = cached ?? (await currentSnapshot(orgId));
+  let inputPromise: Promise<Input> | undefined;
+  let status: RateStatus | undefined;
+  let rateIsCounted = false;
 
-  for (let tries = 0; tries < 6; tries++) {
-    const checked = await check(snapshot);
-    if (!checked.problem && checks.meter) {
-      const asked = newCall(checks.meter, {
-        amount: checks.amount?.(checked.input),
-        action: checks.action,
-        count: checks.count?.(checked.input),
-        userId,
-        apiKeyId: checked.apiKeyId,
-      });
-      const call = priceCall(checked.context.catalog, asked);
-      const debit = await debitWithFallback(orgId, call, { checked: checked.context.snapshot });
+  /** All that needs no request. A refusal `counts` against the rate unless it says otherwise. */
+  async function judge(context: CheckContext, rate: Rate | undefined): Promise<Verdict<Input>> {
+    const suspended = suspensionProblem(context, checks);
+    if (suspended) return { problem: suspended, counts: false };
+    const locked = gateProblem(context, checks);
+    // With no meter to share the request with, the rate might as well come first.
+    if (rate && !locked && (!checks.meter || (caller.sendsBody && overRate.has(rateName)))) return {};
+    try {
+      inputPromise ??= readInput();
+      const input = await inputPromise;
+      if (locked) return { problem: locked, counts: false };
+      const problem = sizeProblem(context, checks, input);
+      if (problem) return { problem };
+      const apiKeyId = keyHash && context.snapshot.keys[keyHash];
+      return { passed: { input, apiKeyId }, call: callOf(context, checks, input, { userId, apiKeyId }) };
+    } catch (error) {
+      if (!(error instanceof ProblemError)) throw error;
+      return { problem: error.problem };
+    }
+  }
+
+  /** Notes what Redis said of the rate, and returns the refusal if the request is too fast. */
+  function noteRate(context: CheckContext, rate: Rate | undefined, reply: RateStatus | undefined) {
+    if (!rate) return null;
+    [status, rateIsCounted] = [reply, true];
+    if (reply?.allowed !== false) {
+      overRate.delete(rateName);
+      return null;
+    }
+    overRate.set(rateName, true);
+    return rateRefusal(context, rate.capability, { ...rate, ...reply });
+  }
+
+  for (let tries = 0; tries < 8; tries++) {
+    const denied = accessProblem(snapshot, caller, checks.flag);
+    if (denied && !isFromCache(snapshot)) return { problem: denied };
+    if (denied) {
+      snapshot = await currentSnapshot(orgId);
+      continue;
+    }
+    const context = await checkContextOf(orgId, snapshot);
+    const rate = rateIsCounted ? undefined : rateOf(context, checks.rate);
+    const { problem, counts = true, passed, call } = await judge(context, rate);
+
+    if (passed && call) {
+      const debit = await debitWithFallback(orgId, call, { checked: context.snapshot, rate });
       snapshot = debit.snapshot;
       if (debit.outcome === "snapshot_changed") continue;
-      const decision = toDecision(checked.context, call, debit);
-      return {
-        ...checked,
-        decision,
-        used: decision.used,
-        ...(decision.problem && { problem: decision.problem }),
-      };
+      const tooFast = noteRate(context, rate, debit.rate);
+      if (tooFast) return { context, rate: status, used: debit.used, problem: tooFast };
+      const decision = toDecision(context, call, debit);
+      return { ...passed, context, rate: status, used: debit.used, decision, problem: decision.problem };
     }
-    const isFromCache = snapshot !== null && !snapshot.used;
-    if (!isFromCache) {
-      const { context, rate } = checked;
-      const rateLimit = context && checks.rate && rateOf(context, checks.rate);
-      const used = checks.meter && snapshot?.used?.[checks.meter];
-      return {
-        ...checked,
-        used,
-        rate: rate ?? (rateLimit && checked.problem ? await peekRate(orgId, rateLimit) : undefined),
-      };
-    }
-    // Never refuse on a cached snapshot: the org may have paid a moment ago.
-    snapshot = await currentSnapshot(orgId);
+
+    const confirmed = await confirm(context, rate, { count: counts, meter: checks.meter });
+    snapshot = confirmed.snapshot;
+    if (confirmed.outdated) continue;
+    const tooFast = noteRate(context, rate, confirmed.status);
+    const refusal = (counts && tooFast) || problem;
+    const result = { context, rate: status, used: checks.meter && snapshot?.used?.[checks.meter] };
+    if (refusal) return { ...result, problem: refusal };
+    if (passed) return { ...result, ...passed, problem: null, decision: null };
   }
   throw new Outage("Redis", "The org's snapshot kept changing");
 }
 
-/** All checks but the meter. They may run again on a newer snapshot, but read the input and debit the rate once. */
-function checker<Input>(
-  { orgId, keyHash }: Caller,
-  checks: GuardChecks<Input>,
-  readInput: () => Promise<Input>,
-) {
-  let inputPromise: Promise<Input> | undefined;
-  let rate: RateStatus | undefined;
+/** It has neither `problem` nor `passed` if the rate must be checked before the rest. */
+type Verdict<Input> = {
+  problem?: Problem;
+  counts?: boolean;
+  passed?: { input: Input; apiKeyId?: string };
+  call?: Call;
+};
 
-  async function checkRate(context: CheckContext) {
-    const rateLimit = checks.rate && rateOf(context, checks.rate);
-    if (!rateLimit) return null;
-    // A request that was refused was not counted, so it gets another try if a newer snapshot has raised the limit.
-    if (!rate || (!rate.allowed && rate.used < rateLimit.limit)) rate = await debitRate(orgId, rateLimit);
-    return rate?.allowed === false
-      ? rateRefusal(context, rateLimit.capability, { ...rateLimit, ...rate })
-      : null;
-  }
+const isFromCache = (snapshot: MemorySnapshot | null) => snapshot !== null && !snapshot.used;
 
-  return async (snapshot: MemorySnapshot | null): Promise<CheckResult<Input>> => {
-    const apiKeyId = keyHash && snapshot?.keys[keyHash];
-    if (keyHash && !apiKeyId)
-      return { problem: problem("unauthenticated", "This API key is wrong or revoked.") };
-    if (!snapshot) return { problem: problem("not_found", "There is no such org.") };
-    const context = await checkContextOf(orgId, snapshot);
-    // Before the input, whose errors would give the feature away.
-    if (checks.flag && !snapshot.flags.includes(checks.flag))
-      return { problem: problem("not_found", "There is nothing here.") };
-    const refuse = (found: Problem) => ({ context, rate, problem: found });
-
-    const capability = capabilitiesOf(checks).at(-1) ?? null;
-    const suspended = (capability || !checks.evenIfSuspended) && suspensionRefusal(context, capability);
-    if (suspended) return refuse(suspended);
-
-    const [gate, tier] = typeof checks.requires === "string" ? [checks.requires] : (checks.requires ?? []);
-    const locked = gate && gateRefusal(context, gate, tier);
-    // The rate comes before the input, which costs CPU to read. A call to a locked feature counts only if its input is bad.
-    const tooFast = !locked && (await checkRate(context));
-    if (tooFast) return refuse(tooFast);
-
-    let input: Input;
+/** For a request with nothing to debit: checks its rate, if any, and that its snapshot is not `outdated`. Returns the current one. */
+async function confirm(
+  { orgId, snapshot }: CheckContext,
+  rate: Rate | undefined,
+  { count, meter }: { count: boolean; meter?: string },
+): Promise<{ snapshot: MemorySnapshot | null; outdated?: boolean; status?: RateStatus }> {
+  const digest = isFromCache(snapshot) ? snapshot.digest : undefined;
+  if (rate) {
     try {
-      inputPromise ??= readInput();
-      input = await inputPromise;
+      const reply = await checkRate(orgId, rate, { count, meter, digest });
+      if (!reply) return { snapshot: await currentSnapshot(orgId), outdated: true };
+      const used = meter && reply.used !== undefined ? { [meter]: reply.used } : {};
+      return { snapshot: { ...snapshot, used }, status: reply.status };
     } catch (error) {
-      if (!(error instanceof ProblemError)) throw error;
-      return refuse((await checkRate(context)) ?? error.problem);
+      // While Redis is down, no rate applies.
+      if (!isOutage(error, "Redis")) throw error;
     }
-    if (locked) return refuse(locked);
-
-    for (const [key, sizeOf] of Object.entries<(input: Input) => number>(checks.perRequest ?? {})) {
-      const tooBig = sizeRefusal(context, key, sizeOf(input));
-      if (tooBig) return refuse(tooBig);
-    }
-    return { context, rate, problem: null, input, apiKeyId, decision: null };
-  };
-}
-
-/** Undefined if the rate is unlimited. */
-function rateOf(context: CheckContext, capability: RateKey) {
-  const { window } = capabilityOf(context, capability, ["rate"]);
-  const limit = limitOf(resolvedValueOf(context, capability).value);
-  return limit === "unlimited" ? undefined : { capability, limit, window };
+  }
+  const current = digest ? await currentSnapshot(orgId) : snapshot;
+  return { snapshot: current, outdated: current?.digest !== snapshot.digest };
 }

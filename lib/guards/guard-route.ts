@@ -12,6 +12,7 @@ import { problem, problemResponse } from "@/lib/http/problem";
 import { checkRefusedFields, ignoredFields, type RefusedFields } from "@/lib/http/unknown-fields";
 import { watchBody } from "@/lib/http/watch-body";
 import { withRequestId } from "@/lib/runtime/request-id";
+import { admit } from "./admission";
 import { enforce, type GuardChecks } from "./enforce";
 import { setLimitHeaders } from "./limit-headers";
 import { toProblem } from "./to-problem";
@@ -61,6 +62,7 @@ type Segments = { params: Promise<Record<string, string | string[] | undefined>>
  * Makes a route handler that checks credentials, suspension, rate, input, gate, per-request limits and meter
  * before it runs `handler`. A refusal, or whatever `handler` throws, becomes a problem response.
  * A request that fails is refunded, even if its streamed body fails after the status has been sent.
+ * While the process is overloaded, requests wait in line, and past the line's limit they get a 503.
  *
  * @example
  * export const GET = guardRoute({ auth: "member", meter: "api_calls" }, ({ user }) => Response.json(user.email));
@@ -75,7 +77,7 @@ export function guardRoute<Input = undefined, Params = undefined, Accepted exten
     const caller = await identify(request, accepted, segments.orgId, options);
     let params = undefined as Params;
     let ignored: string[] = [];
-    const checked = await enforce(caller, options, async () => {
+    const checked = await enforce({ ...caller, sendsBody: hasBody(request.method) }, options, async () => {
       if (options.params) params = parseInput(options.params, segments);
       if (!options.input) return undefined as Input;
       const given = await inputOf(request);
@@ -127,6 +129,8 @@ export function guardRoute<Input = undefined, Params = undefined, Accepted exten
 
   const route = withRequestId((request, segments: Segments | undefined, requestId) =>
     withRedisBudget(async () => {
+      const shed = await admit(request);
+      if (shed) return shed;
       let response = await serve(request, (await segments?.params) ?? {}, requestId).catch(errorResponse);
       if (response.status === 401 && request.headers.has("authorization")) {
         const tooMany = await countBadToken(request);

@@ -5,6 +5,8 @@ import { type BudgetScope, type BudgetUse, spendersOf } from "./budgets";
 import { callKey, outboxKey, stateKey } from "./keys";
 import { CREDIT, DEBIT } from "./lua/debit";
 import { fromPairs, toPairs } from "./pairs";
+import { rateInput, rateStatusOf } from "./plan-rates";
+import type { Rate } from "./rates";
 
 // Each layer has its own verbs. Product code consumes and refunds, Redis is debited and credited,
 // and the ledger in Postgres records.
@@ -43,6 +45,10 @@ export type Call = z.infer<typeof callShape>;
 /** A call and the start of the period that it counts in. */
 export type Charge = { call: Call; periodStart: number };
 
+export type OutboxEntry = [id: string, fields: string[]];
+/** The most entries of one outbox that go to the ledger at once. */
+export const OUTBOX_BATCH = 500;
+
 type DebitOptions = {
   /** The digest of the snapshot that the caller has. */
   digest?: string;
@@ -50,6 +56,8 @@ type DebitOptions = {
   mustMatch: boolean;
   /** Debits only if the org is on this version of the catalog, from which the call's cost was taken. */
   pricedAt?: number;
+  /** A rate that the call counts against, whether or not the meter has room. */
+  rate?: Rate;
   /**
    * Set once the ledger has been asked about the idempotency key: the ids of the earlier calls with that key that do
    * not count, or "unknown" if Postgres is down.
@@ -62,12 +70,20 @@ type DebitOptions = {
  *   replayed          an earlier call with this idempotency key was debited
  *   conflict          that call had another capability, amount or action
  *   refused           the meter or a budget has no room
+ *   rate_limited      the rate has none
  *   stale             reload the snapshot, and try again
  *   snapshot_changed  Redis holds another snapshot than `mustMatch` or `pricedAt` asks for
  *   ask_ledger        look the idempotency key up in Postgres, and try again with `voidedIds`
  */
 export type DebitOutcome =
-  "debited" | "replayed" | "conflict" | "refused" | "stale" | "snapshot_changed" | "ask_ledger";
+  | "debited"
+  | "replayed"
+  | "conflict"
+  | "refused"
+  | "rate_limited"
+  | "stale"
+  | "snapshot_changed"
+  | "ask_ledger";
 
 const runDebit = batched(script<string[]>(DEBIT));
 const runCredit = script(CREDIT);
@@ -91,21 +107,26 @@ function argsOf(call: Call) {
 /**
  * Adds a call to its meter's counter if it fits, in one request to Redis. `charge` is set if it was debited or
  * replayed, and `newSnapshot` if Redis holds another snapshot than the caller's. A refusal has the `room` that was
- * left, and the spenders' tightest `budget`, if any.
+ * left, and the spenders' tightest `budget`, if any. A hold's charge comes with the first entries of the `outbox`.
  */
 export async function debit(orgId: string, call: Call, options: DebitOptions) {
+  const now = Date.now();
+  const rate = options.rate && rateInput(orgId, options.rate, now);
   const args = toPairs({
     ...argsOf(call),
+    ...rate?.args,
     request: requestOf(call),
-    pricedAt: options.pricedAt ?? "",
-    now: Date.now(),
+    pricedAt: options.pricedAt,
+    now,
     ttlMs: call.keyHash ? IDEMPOTENCY_TTL_MS : CALL_ID_TTL_MS,
-    knownDigest: options.digest ?? "",
-    mustMatch: String(options.mustMatch),
-    mayAskLedger: String(Boolean(call.keyHash) && !options.voidedIds),
-    voidedIds: [options.voidedIds ?? []].flat().join(" "),
+    knownDigest: options.digest,
+    mustMatch: options.mustMatch,
+    mayAskLedger: Boolean(call.keyHash) && !options.voidedIds,
+    voidedIds: options.voidedIds && [options.voidedIds].flat().join(" "),
+    heldUntil: call.heldUntil,
+    outboxCount: call.heldUntil && OUTBOX_BATCH,
   });
-  const reply = fromPairs(await runDebit(keysOf(orgId, call), args));
+  const reply = fromPairs(await runDebit(keysOf(orgId, call).concat(rate?.keys ?? []), args));
   const { outcome, used, periodStart, earlierCall, digest, json } = reply;
   const charge: Charge | undefined = periodStart
     ? {
@@ -122,6 +143,8 @@ export async function debit(orgId: string, call: Call, options: DebitOptions) {
     room: Number(reply.room ?? 0),
     budget,
     charge,
+    rate: rateStatusOf(reply),
+    outbox: reply.outbox as OutboxEntry[] | undefined,
     newSnapshot: digest && json ? { digest, json } : undefined,
   };
 }

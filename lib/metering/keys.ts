@@ -1,7 +1,7 @@
 // All of an org's keys share one hash tag, so a script can use them together and no key is shared by all orgs.
 
 /**
- * A hash with the org's snapshot and counters. Times are in milliseconds, but for `version`.
+ * A hash with the org's snapshot and counters. Times are in milliseconds, but for `version` and `settled`.
  *   json         the snapshot, as lib/entitlements/snapshot.ts describes it
  *   digest       a hash of what checks read from the snapshot
  *   catalog      the version of the catalog that it was resolved against
@@ -13,6 +13,8 @@
  *   used:<key>   the counter for that period
  *   budget:<key>:<spender>  a budget. A spender is "member:<id>" or "key:<id>", and without the id it is the default.
  *   spent:<key>:<spender>   on a meter that has budgets, the spender's counter for that period
+ *   rate:<key>:<unit>  a plan's rate: "window current previous", the window's number and the requests in it and before it
+ *   settled      Postgres's clock, in microseconds, at the last settlement of a hold that the counters include
  *   trimmed      the id of the last entry that was removed from the outbox
  *   recall       until when a call with an idempotency key must ask the ledger, which may know keys that Redis does not
  */
@@ -20,8 +22,8 @@ export const stateKey = (orgId: string) => `tg:{${orgId}}:state`;
 
 /**
  * A stream of the calls that the ledger lacks. It exists only while it has entries, and never expires.
- * An entry has `capability`, its period's `start`, the `delta` by which it moved the counter, `status`, `call`
- * and `spenders`.
+ * An entry has `capability`, its period's `start`, the `delta` by which it moved the counter, `status`, `call`,
+ * `spenders`, and `until`, which is empty unless the call is a hold.
  */
 export const outboxKey = (orgId: string) => `tg:{${orgId}}:outbox`;
 
@@ -31,6 +33,7 @@ export const outboxKey = (orgId: string) => `tg:{${orgId}}:outbox`;
  */
 export const callKey = (orgId: string, name: string) => `tg:{${orgId}}:call:${name}`;
 
+/** What @upstash/ratelimit counts under, after its prefix. */
 export const rateKey = (orgId: string, capability: string) => `{${orgId}}:${capability}`;
 
 export const orgOfKey = (key: string) => key.slice(key.indexOf("{") + 1, key.indexOf("}"));

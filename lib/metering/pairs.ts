@@ -1,6 +1,14 @@
 // Redis has no objects. A hash, a stream's entry and our scripts' arguments are all `name, value, name, value…`.
 
-export const toPairs = (fields: Record<string, string | number>) => Object.entries(fields).flat();
+/** Leaves out a field that is undefined or false, so a script sees nil. */
+export function toPairs(fields: Record<string, string | number | boolean | undefined>) {
+  const list: string[] = [];
+  for (const name in fields) {
+    const value = fields[name];
+    if (value !== undefined && value !== false) list.push(name, String(value));
+  }
+  return list;
+}
 
 export function fromPairs(list: string[]) {
   const fields: Record<string, string | undefined> = {};

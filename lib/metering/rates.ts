@@ -3,17 +3,19 @@ import { onRedis, redis } from "@/lib/clients/redis";
 import { ignoreOutage } from "@/lib/runtime/outage";
 import { rateKey } from "./keys";
 
-const WINDOWS = { second: "1 s", minute: "1 m", hour: "1 h" } as const;
+// The fixed rates that guard the service, such as that of sign-ups. Those of plans are in plan-rates.ts.
 
-export type Rate = { capability: string; limit: number; window: keyof typeof WINDOWS };
+export const WINDOW_MS = { second: 1_000, minute: 60_000, hour: 3_600_000 };
+
+export type Rate = { capability: string; limit: number; window: keyof typeof WINDOW_MS };
 export type RateStatus = { allowed: boolean; used: number; resetsAt: number };
 
 function limiter({ limit, window }: Rate) {
   return new Ratelimit({
     redis: redis(),
     prefix: `tg:rate:${window}`,
-    limiter: Ratelimit.slidingWindow(limit, WINDOWS[window]),
-    // The cache would go on refusing after an upgrade, and the Redis client has its own deadline.
+    limiter: Ratelimit.slidingWindow(limit, `${WINDOW_MS[window]} ms`),
+    // The cache would go on refusing while the window slides, and the Redis client has its own deadline.
     ephemeralCache: false,
     timeout: 0,
     enableTelemetry: false,
@@ -31,13 +33,4 @@ export async function debitRate(subject: string, rate: Rate): Promise<RateStatus
 export async function creditRate(subject: string, rate: Rate) {
   const credit = onRedis(() => limiter(rate).limit(rateKey(subject, rate.capability), { rate: -1 }));
   await ignoreOutage("Redis", credit);
-}
-
-/** Reads a rate without counting. */
-export async function peekRate(subject: string, rate: Rate): Promise<RateStatus | undefined> {
-  const peek = onRedis(() => limiter(rate).getRemaining(rateKey(subject, rate.capability)));
-  const result = await ignoreOutage("Redis", peek);
-  return (
-    result && { allowed: result.remaining > 0, used: rate.limit - result.remaining, resetsAt: result.reset }
-  );
 }

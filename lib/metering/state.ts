@@ -44,6 +44,8 @@ export type PostgresSnapshot = RedisSnapshot & {
   lastKeyedAt: number | null;
   /** The same, among the calls that were recorded directly and not drained from the outbox. */
   lastDirectKeyedAt: number | null;
+  /** Postgres's clock, in microseconds, when a hold was last settled. */
+  lastSettledAt: number;
 };
 
 const runStore = script<string[]>(STORE);
@@ -59,10 +61,10 @@ export async function readSnapshot(orgId: string) {
  * Returns what Redis then holds, or undefined if the snapshot must be loaded again.
  */
 export async function storeSnapshot(orgId: string, snapshot: PostgresSnapshot, trimmedBefore: string) {
-  const { version, staleAt, expiresAt, digest, json, drainedTo, catalogVersion } = snapshot;
+  const { version, staleAt, expiresAt, digest, json, drainedTo, catalogVersion, lastSettledAt } = snapshot;
   const keyExpiry = (usedAt: number | null) => (usedAt ? usedAt + IDEMPOTENCY_TTL_MS : 0);
   const args: Record<string, string | number> = {
-    ...{ version, staleAt, expiresAt, digest, json, drainedTo, trimmedBefore, catalogVersion },
+    ...{ version, staleAt, expiresAt, digest, json, drainedTo, trimmedBefore, catalogVersion, lastSettledAt },
     ...snapshot.budgets,
     ttlSeconds: snapshot.orgExists ? STATE_TTL_SECONDS : MISSING_ORG_TTL_SECONDS,
     allKeysExpireAt: keyExpiry(snapshot.lastKeyedAt),

@@ -329,6 +329,9 @@ begin
   return private.has_unsent_events(org);
 end $$;
 
+-- By this, Redis can tell whether a snapshot includes a settlement.
+alter table public.usage_marks add column last_settled_at timestamptz;
+
 drop function public.settle_hold(uuid, uuid, bigint);
 
 -- Ends a hold and charges up to what it held, in the hold's own period. Safe to repeat with the same amount.
@@ -355,6 +358,7 @@ begin
 
   update public.usage_ledger set settled_amount = real_amount, held_until = least(held_until, private.now())
   where org_id = org and id = hold_id returning * into hold;
+  update public.usage_marks set last_settled_at = private.now() where org_id = org;
   -- The total includes what was used since an upgrade, so the limit from before it would make this call overage.
   select case when latest.rank > earlier.rank then private.now() end into charged_at
   from private.resolve(org, hold.occurred_at, hold.capability) earlier, private.resolve(org, private.now(), hold.capability) latest;
@@ -548,10 +552,22 @@ create function public.org_snapshot(org uuid, caller_time timestamptz) returns j
 language sql stable set search_path = '' as $$
   select private.org_snapshot(org, caller_time)
     || jsonb_build_object(
-      'personal', private.is_personal(org), 'credits', private.credit_state(org, greatest(private.now(), caller_time))
+      'personal', private.is_personal(org), 'credits', private.credit_state(org, greatest(private.now(), caller_time)),
+      'lastSettledAt', coalesce((select extract(epoch from last_settled_at) * 1000000 from public.usage_marks where org_id = org), 0)::bigint
     )
     || case when private.is_deleted(org) then '{"org": null}' else '{}' end::jsonb
 $$;
+
+-- Returns { hold, snapshot }. The snapshot comes only if units were freed, and saves the caller a request.
+create function public.settle_and_snapshot(
+  org uuid, hold_id uuid, real_amount bigint, caller_time timestamptz, real_quantity jsonb default null
+) returns jsonb language plpgsql set search_path = public, extensions as $$
+declare
+  hold public.usage_ledger := public.settle_hold(org, hold_id, real_amount, real_quantity);
+begin
+  perform private.catch_up();
+  return jsonb_build_object('hold', hold, 'snapshot', case when real_amount < hold.amount then public.org_snapshot(org, caller_time) end);
+end $$;
 
 -- The usage and budgets pages ------------------------------------------------------------------------
 

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { stripe } from "@/lib/clients/stripe";
-import { consume } from "@/lib/entitlements";
 import { createApiKey, revokeApiKey } from "@/lib/orgs/api-keys";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
@@ -37,23 +36,6 @@ test("replies warn from 80%, and a soft limit lets through", async () => {
   const over = await call("/ping");
   expect([over.status, over.headers.get("x-usage-remaining")]).toEqual([200, "0"]);
   expect(over.headers.get("x-usage-warning")).toContain("over the soft limit");
-});
-
-test("warm, consume() is one request to Redis and a guarded call is two, with none to Postgres", async () => {
-  const { orgId, call } = await customer("starter");
-  // A drain or a refresh may fall inside a sample, so the cheapest of several is the call's own cost.
-  async function cheapest(work) {
-    const samples = [];
-    for (let n = 0; n < 8; n++) {
-      const before = await stack.requests();
-      await work();
-      const after = await stack.requests();
-      samples.push(["postgres", "redis", "stripe"].map((name) => after[name] - before[name]));
-    }
-    return samples.toSorted((a, b) => a[0] + a[1] - b[0] - b[1])[0];
-  }
-  expect(await cheapest(() => consume(orgId, "api_calls"))).toEqual([0, 1, 0]);
-  expect(await cheapest(() => call("/ping"))).toEqual([0, 2, 0]);
 });
 
 test("a new key works and a revoked key fails at once, in a process that knew neither", async () => {

@@ -9,7 +9,7 @@ import { redis } from "@/lib/clients/redis";
 import { db } from "@/lib/clients/supabase";
 import { addressIn } from "@/lib/http/client-address";
 import { rateKey } from "@/lib/metering/keys";
-import { peekRate, type Rate } from "@/lib/metering/rates";
+import { debitRate, type Rate } from "@/lib/metering/rates";
 import { abuseFlags } from "@/lib/operator/abuse";
 import { createApiKey } from "@/lib/orgs/api-keys";
 import { createOrg } from "@/lib/orgs/orgs";
@@ -170,7 +170,7 @@ describe("rates", () => {
   test("reading entitlements has a rate of its own, which a wrong key does not spend", async () => {
     const { orgId, apiKey: token } = await stack.org("free");
     await stack.api("/api/v1/entitlements", { token: generateApiKey(orgId) });
-    expect((await peekRate(orgId, ENTITLEMENT_READS)).used).toBe(0);
+    expect((await debitRate(orgId, ENTITLEMENT_READS)).used).toBe(1);
     await spend(orgId, ENTITLEMENT_READS);
     expect(await stack.api("/api/v1/entitlements", { token })).toMatchObject({
       status: 429,

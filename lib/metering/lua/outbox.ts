@@ -1,20 +1,14 @@
 import { PRELUDE, STREAM_ID_HELPERS } from "./shared";
 
-/**
- * Removes the outbox's entries up to `drainedTo`, which the ledger has ("0-0" removes none).
- * Returns the id of the last entry ever removed, and the next `count` entries.
- */
+/** Removes the outbox's entries up to `drainedTo`, which the ledger has, and returns the next `count`. */
 export const TRIM_AND_READ = `${PRELUDE}${STREAM_ID_HELPERS}
-local trimmed = redis.call("HGET", state_key, "trimmed") or "0-0"
+local first_kept = next_id(args.drainedTo)
+local entries = redis.call("XRANGE", outbox_key, first_kept, "+", "COUNT", args.count)
+local removed = #entries == 0 and redis.call("DEL", outbox_key) or redis.call("XTRIM", outbox_key, "MINID", first_kept)
 
-if args.drainedTo ~= "0-0" then
-  redis.call("XTRIM", outbox_key, "MINID", next_id(args.drainedTo))
-  if redis.call("XLEN", outbox_key) == 0 then redis.call("DEL", outbox_key) end
-  if is_after(args.drainedTo, trimmed) then
-    trimmed = args.drainedTo
-    redis.call("HSET", state_key, "trimmed", trimmed)
-    redis.call("EXPIRE", state_key, args.ttlSeconds)
-  end
+-- If nothing was removed, another drain got further. If the field is new, so may the hash be.
+if removed > 0 and redis.call("HSET", state_key, "trimmed", args.drainedTo) == 1 then
+  redis.call("EXPIRE", state_key, args.ttlSeconds)
 end
-return { trimmed, redis.call("XRANGE", outbox_key, "-", "+", "COUNT", args.count) }
+return entries
 `;

@@ -36,6 +36,14 @@ local function read_state(names)
   return fields
 end
 
+local function write_state(fields)
+  local list = to_pairs(fields)
+  -- Lua cannot unpack more than about 8,000 values at once.
+  for first = 1, #list, 2000 do
+    redis.call("HSET", state_key, unpack(list, first, math.min(first + 1999, #list)))
+  end
+end
+
 local function parse_meter(text)
   if not text then return nil end
   local period_start, period_end, ceiling, flag = string.match(text, "(%S+) (%S+) (%S+) ?(%S*)")

@@ -7,10 +7,18 @@ import { PRELUDE, STATE_HELPERS, STREAM_ID_HELPERS } from "./shared";
  * Returns the org's hash, or nothing if a counter is missing and cannot be rebuilt from these totals.
  */
 export const STORE = `${PRELUDE}${STATE_HELPERS}${STREAM_ID_HELPERS}
-local MAX_UNDRAINED, RECOUNT_AFTER_MS = 2000, 1000
+local MAX_UNDRAINED, RECOUNT_AFTER_MS, LONGEST_COMMIT_US = 2000, 1000, 10000000
 
 local old = from_pairs(redis.call("HGETALL", state_key))
-if old.version and tonumber(old.version) > tonumber(args.version) then return to_pairs(old) end
+local old_settled, settled = tonumber(old.settled or 0), tonumber(args.lastSettledAt)
+if old.version and tonumber(old.version) > tonumber(args.version) then
+  -- The newer one was read before this settlement was committed. A stale snapshot makes the next check recount.
+  if old_settled < settled then
+    old.fresh = "0"
+    write_state({ fresh = "0" })
+  end
+  return to_pairs(old)
+end
 
 local new = {
   version = args.version, json = args.json, digest = args.digest, catalog = args.catalogVersion,
@@ -19,8 +27,11 @@ local new = {
 
 -- A drain that ran after the totals were read has removed entries that are in neither the totals nor the outbox.
 local drained_since = is_after(new.trimmed, args.drainedTo) and is_after(new.trimmed, args.trimmedBefore)
+-- These totals were read before a settlement was committed. If they were read long after, Postgres was restored.
+local settled_since = settled < old_settled and tonumber(args.version) < old_settled + LONGEST_COMMIT_US
 local undrained = redis.call("XRANGE", outbox_key, next_id(args.drainedTo), "+", "COUNT", MAX_UNDRAINED)
-local can_recount = #undrained < MAX_UNDRAINED and not drained_since
+local can_recount = #undrained < MAX_UNDRAINED and not drained_since and not settled_since
+new.settled = can_recount and args.lastSettledAt or old.settled
 if not can_recount then
   -- The old counters stay. They may still include a voided call or a settled hold, so try again soon.
   new.fresh = integer_text(math.min(tonumber(new.fresh), tonumber(args.version) / 1000 + RECOUNT_AFTER_MS))
@@ -28,6 +39,9 @@ end
 
 for name, value in pairs(args) do
   if string.find(name, "^budget:") then new[name] = value end
+end
+for name, value in pairs(old) do
+  if string.find(name, "^rate:") then new[name] = value end
 end
 for name, value in pairs(can_recount and args or old) do
   if string.find(name, "^spent:") then new[name] = value end
@@ -41,6 +55,8 @@ for _, item in ipairs(undrained) do
   undrained_units[period] = (undrained_units[period] or 0) + tonumber(entry.delta)
   -- It may confirm a call that these totals leave out as void. A stale snapshot makes the next check recount.
   if entry.status == "confirmed" then new.fresh = "0" end
+  local held_until = tonumber(entry["until"] or "")
+  if held_until then new.fresh = integer_text(math.min(tonumber(new.fresh), held_until)) end
 
   local meter = parse_meter(args["meter:" .. entry.capability])
   if meter and meter.period_start ~= entry.start then
@@ -78,14 +94,15 @@ for name, value in pairs(args) do
   end
 end
 
-local fields = to_pairs(new)
-redis.call("DEL", state_key)
--- Lua cannot unpack more than about 8,000 values at once.
-for first = 1, #fields, 2000 do
-  redis.call("HSET", state_key, unpack(fields, first, math.min(first + 1999, #fields)))
+for name in pairs(old) do
+  if not new[name] then
+    redis.call("DEL", state_key)
+    break
+  end
 end
+write_state(new)
 redis.call("EXPIRE", state_key, args.ttlSeconds)
-return fields
+return to_pairs(new)
 `;
 
 /**
@@ -98,6 +115,6 @@ if not state.valid or tonumber(args.now) >= tonumber(state.valid) then return {}
 if redis.call("XLEN", outbox_key) >= tonumber(args.maxOutbox) then return {} end
 
 local stale_at = math.min(tonumber(args.staleAt), tonumber(state.valid))
-redis.call("HSET", state_key, "fresh", integer_text(math.max(tonumber(state.fresh), stale_at)))
+write_state({ fresh = integer_text(math.max(tonumber(state.fresh), stale_at)) })
 return redis.call("HGETALL", state_key)
 `;

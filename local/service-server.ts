@@ -9,6 +9,10 @@ export type Handler = (request: Request) => Response | Promise<Response>;
 export type FaultMode = "ok" | "slow" | "down" | "hang" | "drop-reply";
 export type ServiceServer = Awaited<ReturnType<typeof openServiceServer>>;
 
+/** A request as its server saw it. Times are in milliseconds, from any fixed start. */
+export type SeenRequest = { method: string; path: string; start: number; end: number };
+
+const MAX_RECORDED = 10_000;
 /** What "slow" adds to each request: about a network's round trip between two nearby regions. */
 const SLOW_MS = 10;
 
@@ -53,9 +57,18 @@ export async function openServiceServer(wantedPort?: number) {
   let requests = 0;
   const held = new Set<Socket>();
 
-  const counted: Handler = (request) => {
+  let recording: { seen: SeenRequest[]; delayMs: number } | undefined;
+
+  const counted: Handler = async (request) => {
     requests += 1;
-    return handler(request);
+    if (!recording || recording.seen.length >= MAX_RECORDED) return handler(request);
+    const { pathname: path } = new URL(request.url);
+    const seen = { method: request.method, path, start: performance.now(), end: Number.MAX_SAFE_INTEGER };
+    recording.seen.push(seen);
+    await sleep(recording.delayMs);
+    const response = await handler(request);
+    seen.end = performance.now();
+    return response;
   };
   const external = httpServer(async (request, socket) => {
     const fault = mode;
@@ -89,6 +102,15 @@ export async function openServiceServer(wantedPort?: number) {
       return origin === url && mode === "ok" ? counted : undefined;
     },
     requests: () => requests,
+    /** Lists the next 10,000 requests, and holds each for `delayMs`, so that those sent together overlap. */
+    startRecording(delayMs: number) {
+      recording = { seen: [], delayMs };
+    },
+    stopRecording() {
+      const seen = recording?.seen ?? [];
+      recording = undefined;
+      return seen;
+    },
     serve(next: Handler) {
       running = next;
     },

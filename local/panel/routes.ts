@@ -15,6 +15,7 @@ import { useUpQuota } from "./quota";
 
 const MAX_BODY_BYTES = 256 * 1024;
 const MAX_ADVANCE_SECONDS = 10 * 366 * 86_400;
+const RECORDED = ["postgres", "redis", "stripe"] as const;
 
 export type State = ReturnType<typeof stateOf>;
 export type RunSummary = ReturnType<typeof summarise>;
@@ -61,7 +62,7 @@ async function body<T>(c: Context, schema: z.ZodType<T>) {
 }
 
 export function panelRoutes(services: Services, faults: Faults, schedule: Schedule) {
-  const { runner, stripe, database, mail } = services;
+  const { runner, stripe, database, mail, servers } = services;
   const hosts = ["localhost", "127.0.0.1"].map((name) => `${name}:${services.port + 1}`);
   const asset = (name: string, type: string) => (c: Context) =>
     c.body(readFileSync(new URL(name, import.meta.url), "utf8"), 200, { "content-type": type });
@@ -121,6 +122,17 @@ export function panelRoutes(services: Services, faults: Faults, schedule: Schedu
       const fault = await body(c, faultSchema);
       await faults.set(fault);
       return c.json(fault);
+    })
+    .post("/recording/start", async (c) => {
+      const { delayMs } = await body(c, z.strictObject({ delayMs: z.number().min(0).max(1_000).default(0) }));
+      for (const service of RECORDED) servers[service].startRecording(delayMs);
+      return c.json({ delayMs });
+    })
+    .post("/recording/stop", (c) => {
+      const seen = RECORDED.flatMap((service) =>
+        servers[service].stopRecording().map((request) => ({ service, ...request })),
+      );
+      return c.json(seen.sort((a, b) => a.start - b.start));
     })
     .post("/jobs/:id", async (c) => {
       if (!runner) refuse(409, "Jobs run on a real Inngest here: start them from its dashboard.");

@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { flushChecks } from "@/lib/entitlements/check-log";
 import { startTestStack } from "../support/test-stack";
 import { latency, throughput } from "./checks";
+import { pages } from "./pages";
 import { ping } from "./ping";
 import { tally } from "./report";
 import { rls } from "./rls";
@@ -11,7 +12,7 @@ import { scale } from "./scale";
 import { webhook } from "./webhook";
 
 const ON_ONE_STACK = { latency, throughput, ping, rls, webhook };
-const PARTS = [...Object.keys(ON_ONE_STACK), "scale"];
+const PARTS = [...Object.keys(ON_ONE_STACK), "pages", "scale"];
 
 function readFlags() {
   try {
@@ -48,6 +49,10 @@ if (chosen.length > 0) {
   } finally {
     await stack.stop();
   }
+}
+if (parts.includes("pages")) {
+  console.log("\npages");
+  await pages();
 }
 if (parts.includes("scale")) {
   console.log("\nscale");

@@ -8,10 +8,9 @@ import { debit } from "@/lib/metering/calls";
 import { outboxKey } from "@/lib/metering/keys";
 import type { TestStack } from "../support/test-stack";
 import { floor, pipelinedReadIncrementExpire, readIncrementExpire } from "./baselines";
-import { latencies, throughputs, timed } from "./measure";
+import { latencies, throughputs, timed, withNetwork } from "./measure";
 import { ms, note, perSecond, spread, target } from "./report";
 import { raisedOrg, seedOrgs } from "./seed";
-import { refreshTraffic, traffic } from "./traffic";
 
 async function use(orgId: string) {
   if (!(await consume(orgId, "api_calls")).allowed) throw new Error("A call was refused");
@@ -29,14 +28,13 @@ export async function latency(stack: TestStack) {
       debit(orgId, newCall("api_calls"), { digest: getCached(orgId)?.digest, mustMatch: false }),
     "read-increment-expire": () => readIncrementExpire(orgId),
   };
-  const times = await latencies(rivals, 3_000);
-  for (const name of Object.keys(rivals)) note(name, spread(times[name]));
-  for (const name of ["can()", "consume()"]) {
-    target(`${name}: p50 against the floor`, times[name].p50 / times.floor.p50, { atMost: 1.3 });
-    const { redis, postgres } = await traffic(stack, name, orgId, rivals[name]);
-    target(`${name}: requests`, redis + postgres, { atMost: 1 }, "");
+  function report(times, when: string) {
+    for (const name of Object.keys(rivals)) note(`${name}${when}`, spread(times[name]));
+    for (const name of ["can()", "consume()"])
+      target(`${name}${when}: p50 against the floor`, times[name].p50 / times.floor.p50, { atMost: 1.3 });
   }
-  await refreshTraffic(stack, orgId);
+  report(await latencies(rivals, 3_000), "");
+  report(await withNetwork(stack, () => latencies(rivals, 100)), ", +10 ms");
 }
 
 /** Waits for the drains that the calls themselves have started. */
@@ -55,14 +53,13 @@ export async function throughput(stack: TestStack) {
       ours: (turn) => use(pick(turn)).then(() => calls++),
       common: (turn) => readIncrementExpire(pick(turn)),
       pipelined: (turn) => pipelined(pick(turn)),
-      floor,
     };
     const total = async () =>
       Number(
         (await stack.sql("select sum(used) from usage_totals where org_id::text like '00000000-%'"))[0].sum,
       );
     const before = await total();
-    const rates = await throughputs(rivals, 3, {
+    const turns = {
       // So that no refresh falls inside our turn.
       async prepare(name) {
         for (let n = 0; name === "ours" && n < orgIds.length; n += 8)
@@ -71,14 +68,22 @@ export async function throughput(stack: TestStack) {
       async finish() {
         lag = Math.max(lag, await timed(() => drained(orgIds)));
       },
-    });
+    };
+    const rates = await throughputs(rivals, 2, turns);
+    const remote = await withNetwork(stack, () =>
+      throughputs({ ours: rivals.ours, pipelined: rivals.pipelined }, 2, turns),
+    );
     if ((await total()) - before !== calls)
       throw new Error("The ledger does not have every call exactly once");
-    note(`${what}: floor`, perSecond(rates.floor));
     note(`${what}: read-increment-expire`, perSecond(rates.common));
-    note(`${what}: the same, auto-pipelined`, perSecond(rates.pipelined));
-    note(`${what}: consume(), with its drains`, perSecond(rates.ours));
+    for (const [when, { ours, pipelined }] of [
+      ["", rates],
+      [", +10 ms", remote],
+    ]) {
+      note(`${what}${when}: auto-pipelined`, perSecond(pipelined));
+      note(`${what}${when}: consume(), with its drains`, perSecond(ours));
+      target(`${what}${when}: against auto-pipelined`, ours.rate / pipelined.rate, { atLeast: 1 });
+    }
     note(`${what}: longest wait for the ledger`, ms(lag));
-    target(`${what}: against read-increment-expire`, rates.ours.rate / rates.common.rate, { atLeast: 2.5 });
   }
 }

@@ -4,6 +4,8 @@ import { parseArgs } from "node:util";
 import { flushChecks } from "@/lib/entitlements/check-log";
 import { startTestStack } from "../support/test-stack";
 import { latency, throughput } from "./checks";
+import { costs } from "./costs";
+import { overload } from "./overload";
 import { pages } from "./pages";
 import { ping } from "./ping";
 import { tally } from "./report";
@@ -11,7 +13,7 @@ import { rls } from "./rls";
 import { scale } from "./scale";
 import { webhook } from "./webhook";
 
-const ON_ONE_STACK = { latency, throughput, ping, rls, webhook };
+const ON_ONE_STACK = { latency, throughput, ping, costs, overload, rls, webhook };
 const PARTS = [...Object.keys(ON_ONE_STACK), "pages", "scale"];
 
 function readFlags() {
@@ -31,6 +33,15 @@ function readFlags() {
   }
 }
 
+/** A part that fails does not keep the others from running. */
+async function runPart(name: string, run: () => Promise<unknown>) {
+  console.log(`\n${name}`);
+  await run().catch((error) => {
+    console.error(`  FAILED  ${error.stack}`);
+    process.exitCode = 1;
+  });
+}
+
 const { parts, orgs } = readFlags();
 process.env.LOCAL_BACKEND = "servers";
 console.log(
@@ -42,21 +53,16 @@ if (chosen.length > 0) {
   const stack = await startTestStack({ shiftDate: false });
   try {
     for (const [part, run] of chosen) {
-      console.log(`\n${part}`);
-      await run(stack);
+      await runPart(part, () => run(stack));
+      await stack.clearFaults();
     }
     await flushChecks();
   } finally {
     await stack.stop();
   }
 }
-if (parts.includes("pages")) {
-  console.log("\npages");
-  await pages();
-}
-if (parts.includes("scale")) {
-  console.log("\nscale");
-  await scale(orgs);
-}
+if (parts.includes("pages")) await runPart("pages", pages);
+if (parts.includes("scale")) await runPart("scale", () => scale(orgs));
+if (tally.unavailable > 0) console.log(`\n${tally.unavailable} calls got a 503, and are in no figure.`);
 console.log(`\n${tally.met} targets met, ${tally.missed} missed.`);
 process.exit();

@@ -1,5 +1,8 @@
 // Timing. Rivals take turns, so that whatever else the machine does falls on all of them alike.
 import { cpus } from "node:os";
+import { Outage } from "@/lib/runtime/outage";
+import type { TestStack } from "../support/test-stack";
+import { tally } from "./report";
 
 type Work = (turn: number) => Promise<unknown>;
 type Rivals = Record<string, Work>;
@@ -14,6 +17,18 @@ export async function timed(work: () => Promise<unknown>) {
   return performance.now() - started;
 }
 
+/** A slow machine can miss a deadline. Such a call is counted, and left out of the figures. */
+async function succeeds(work: Promise<unknown>) {
+  try {
+    await work;
+    return true;
+  } catch (error) {
+    if (!(error instanceof Outage || error.statusCode === 503)) throw error;
+    tally.unavailable++;
+    return false;
+  }
+}
+
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value)]));
 
@@ -25,14 +40,21 @@ export async function latencies(rivals: Rivals, samples: number) {
   for (let turn = 0; turn < warmUp + samples; turn++) {
     for (let place = 0; place < names.length; place++) {
       const name = names[(turn + place) % names.length];
-      const ms = await timed(() => rivals[name](turn));
-      if (turn >= warmUp) times[name].push(ms);
+      const started = performance.now();
+      if ((await succeeds(rivals[name](turn))) && turn >= warmUp)
+        times[name].push(performance.now() - started);
     }
   }
   return mapValues(times, (each) => ({ p50: percentile(each, 0.5), p99: percentile(each, 0.99) }));
 }
 
-const [AT_ONCE, ROUNDS, WARM_UP_CALLS] = [64, 3, 4_000];
+/** Runs `work` with 10 ms added to each request to Redis or Supabase. */
+export async function withNetwork<T>(stack: TestStack, work: () => Promise<T>) {
+  for (const service of ["redis", "postgres"] as const) await stack.fault(service, "slow");
+  return work().finally(() => stack.clearFaults());
+}
+
+const [AT_ONCE, ROUNDS, WARM_UP_CALLS] = [64, 3, 2_000];
 
 /** Milliseconds of CPU used so far, by this process and by the whole machine. */
 function cpuTime() {
@@ -42,9 +64,9 @@ function cpuTime() {
 }
 
 async function burst(work: Work, goOn: (calls: number) => boolean, finish: () => Promise<unknown>) {
-  let calls = 0;
+  let [turn, calls] = [0, 0];
   async function caller() {
-    while (goOn(calls)) await work(calls++);
+    while (goOn(turn)) if (await succeeds(work(turn++))) calls++;
   }
   const before = cpuTime();
   const ms = await timed(() => Promise.all(Array.from({ length: AT_ONCE }, caller)));

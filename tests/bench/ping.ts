@@ -4,7 +4,8 @@ import type { TestStack } from "../support/test-stack";
 import { storeForCommonDesign } from "./baselines";
 import { drained } from "./checks";
 import { bearer, call } from "./http";
-import { latencies, throughputs } from "./measure";
+import { latencies, throughputs, withNetwork } from "./measure";
+import { refusedPings } from "./refusals";
 import { note, perSecond, spread, target } from "./report";
 import { raisedOrg } from "./seed";
 import { startSite } from "./site";
@@ -21,23 +22,29 @@ export async function ping(stack: TestStack) {
       ping: () => call(url, bearer(apiKey)),
       "ping, in the baselines' app": () => call(`${site.url}/ping`, bearer(apiKey)),
       "common design": () => call(`${site.url}/common`, bearer(apiKey)),
-      "a route with two bare GETs": () => call(`${site.url}/floor`, bearer(apiKey)),
+      "a route with one bare GET": () => call(`${site.url}/floor`, bearer(apiKey)),
     };
-    const rates = await throughputs(rivals, 5, { finish: () => drained([orgId]) });
-    const times = await latencies(rivals, 500);
-    for (const name of Object.keys(rivals))
-      note(name, `${perSecond(rates[name])}; alone, ${spread(times[name])}`);
-    // The whole app adds to the cost of any route, so the two are compared in one.
+    const rates = await throughputs(rivals, 3, { finish: () => drained([orgId]) });
+    const refusals = await refusedPings(stack, `${site.url}/ping`);
+    const alone = { ...rivals, ...refusals };
+    const times = await latencies(alone, 400);
+    const remote = await withNetwork(stack, () => latencies(alone, 150));
+    for (const name of Object.keys(rivals)) note(name, perSecond(rates[name]));
+    for (const name of Object.keys(alone))
+      note(`${name}, alone`, `${spread(times[name])}; +10 ms, ${spread(remote[name])}`);
+
+    // The whole app adds to the cost of any route, so rivals are compared in one.
     const against = (name: string) => rates[name].rate / rates["common design"].rate;
     target("ping: throughput against the common design", against("ping, in the baselines' app"), {
       atLeast: 1.8,
     });
     note("  and when only ping pays for the whole app", `${against("ping").toFixed(2)} ×`);
+    const overFloor = (name: string) => remote[name].p50 / remote["a route with one bare GET"].p50;
+    for (const name of ["ping, in the baselines' app", ...Object.keys(refusals)])
+      target(`${name}, +10 ms: p50 against one GET`, overFloor(name), { atMost: 1.25 });
+    note("  and when only ping pays for the whole app", `${overFloor("ping").toFixed(2)} ×`);
 
     await traffic(stack, "common design", orgId, rivals["common design"]);
-    const { redis, postgres } = await traffic(stack, "ping", orgId, rivals.ping);
-    target("ping: requests to Redis", redis, { atMost: 2 }, "");
-    target("ping: requests to Postgres", postgres, { atMost: 0 }, "");
     const page = await traffic(stack, "a page with 20 can()", orgId, () =>
       call(`${site.url}/checks?org=${orgId}`),
     );

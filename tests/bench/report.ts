@@ -1,4 +1,4 @@
-export const tally = { met: 0, missed: 0 };
+export const tally = { met: 0, missed: 0, unavailable: 0 };
 
 export const ms = (value: number) => `${Number(value.toPrecision(3))} ms`;
 export const spread = ({ p50, p99 }) => `p50 ${ms(p50)}, p99 ${ms(p99)}`;

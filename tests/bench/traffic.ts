@@ -51,8 +51,12 @@ export async function traffic(stack: TestStack, what: string, orgId: string, cal
   return each;
 }
 
-export async function refreshTraffic(stack: TestStack, orgId: string) {
+/** All that `work` sends, with the drain that follows it. */
+export async function totalTraffic(stack: TestStack, what: string, work: () => Promise<unknown>) {
   const before = await counts(stack);
-  await refreshOrg(orgId);
-  note("a refresh, at most every 30 s per busy org", describe(between(before, await counts(stack))));
+  await work();
+  await sleep(2_500);
+  const total = between(before, await counts(stack));
+  note(what, describe(total));
+  return total;
 }

@@ -21,12 +21,22 @@ export const MONEY = { style: "currency", currency: "usd" } as const;
 /** The root layout passes these to the browser, as JSON in `data-separators`. */
 export const serverSeparators = () => ({ number: separatorsOf(), money: separatorsOf(MONEY) });
 
+/** Making a formatter costs far more than using it, and each refusal formats several numbers. */
+const formatters = new Map<string, Intl.NumberFormat>();
+
+function formatterFor(options?: Intl.NumberFormatOptions) {
+  const key = JSON.stringify([locale(), options]);
+  const formatter = formatters.get(key) ?? new Intl.NumberFormat(locale(), options);
+  formatters.set(key, formatter);
+  return formatter;
+}
+
 export function formatLikeServer(number: number, options?: Intl.NumberFormatOptions) {
   const passed = globalThis.document?.documentElement.dataset.separators;
-  if (!passed) return number.toLocaleString(locale(), options);
+  if (!passed) return formatterFor(options).format(number);
   const server: ReturnType<typeof serverSeparators> = JSON.parse(passed);
   const { useGrouping, ...separators } = options?.style === "currency" ? server.money : server.number;
-  return new Intl.NumberFormat(locale(), { useGrouping, ...options })
+  return formatterFor({ useGrouping, ...options })
     .formatToParts(number)
     .map(({ type, value }) => (type === "group" || type === "decimal" ? separators[type] : value))
     .join("");

@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { Redis } from "@upstash/redis";
 import { env } from "@/lib/env";
+import { startDeadline } from "@/lib/runtime/deadline";
 import { log } from "@/lib/runtime/log";
 import { Outage } from "@/lib/runtime/outage";
 
 /** How long one call such as `consume`, or one guard's checks, may wait for Redis in all. */
 const BUDGET_MS = 1_200;
 const BACKGROUND_DEADLINE_MS = 5_000;
-const TICK_MS = 100;
 
 /** The milliseconds that are `left` of the current budget. `signal` is set only inside `onRedis`. */
 const budgets = new AsyncLocalStorage<{ left: number; signal?: AbortSignal }>();
@@ -61,20 +61,4 @@ export async function onRedis<T>(call: (client: Redis, deadline: AbortSignal) =>
   } finally {
     stop();
   }
-}
-
-/**
- * A timeout that leaves out the time for which this process was too busy to read a reply: a late tick counts as one
- * tick. Otherwise an overloaded process would take itself for an outage, and turn to Postgres, which costs it more.
- */
-function startDeadline(ms: number) {
-  const controller = new AbortController();
-  const step = ms / Math.ceil(ms / TICK_MS);
-  let [counted, lastTick] = [0, performance.now()];
-  const waited = () => counted + Math.min(performance.now() - lastTick, step);
-  const timer = setInterval(() => {
-    [counted, lastTick] = [counted + step, performance.now()];
-    if (counted > ms - step / 2) controller.abort(new Error("Redis did not answer in time"));
-  }, step);
-  return { signal: controller.signal, waited, stop: () => clearInterval(timer) };
 }

@@ -6,9 +6,9 @@ import { perProcess } from "@/lib/runtime/per-process";
 // short under any load, so replies from Redis and Postgres are read in time, and drains go on. Nothing limits how
 // many requests are under way: one that waits for a model or for a slow service holds nobody up.
 
-const STARTS_PER_TURN = 32;
+const STARTS_PER_TURN = 16;
 /** A refusal costs Next.js nearly as much as a cheap call does, so a long line serves more requests than a short one. */
-export const MAX_WAITING = 1_000;
+export const MAX_WAITING = 1_024;
 const MAX_WAIT_MS = 10_000;
 
 const line = perProcess("admission", () => ({

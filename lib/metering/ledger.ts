@@ -2,6 +2,7 @@ import pLimit from "p-limit";
 import { z } from "zod";
 import type { Tables } from "@/lib/clients/database.types";
 import { db, rows } from "@/lib/clients/supabase";
+import { startDeadline } from "@/lib/runtime/deadline";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { Outage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
@@ -10,7 +11,7 @@ import { type Charge, callShape, IDEMPOTENCY_TTL_MS } from "./calls";
 
 /** For a query that a check may be waiting for. */
 const CHECK_DEADLINE_MS = 2_000;
-export const checkDeadline = () => AbortSignal.timeout(CHECK_DEADLINE_MS);
+export const checkDeadline = () => startDeadline(CHECK_DEADLINE_MS).signal;
 
 const lookups = perProcess("lookups", () => pLimit(16));
 
@@ -35,7 +36,7 @@ export async function recordMany(all: Batch[], deadlineMs = CHECK_DEADLINE_MS) {
     entries: toRows(entries),
     drained_to: drainedTo,
   }));
-  const write = db().rpc("record_usage_of_many", { batches }).abortSignal(AbortSignal.timeout(deadlineMs));
+  const write = db().rpc("record_usage_of_many", { batches }).abortSignal(startDeadline(deadlineMs).signal);
   for (const orgId of z.array(z.string()).parse(await rows(write))) sendEventsSoon(orgId);
 }
 

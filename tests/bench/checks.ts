@@ -11,6 +11,7 @@ import { floor, pipelinedReadIncrementExpire, readIncrementExpire } from "./base
 import { latencies, throughputs, timed, withNetwork } from "./measure";
 import { ms, note, perSecond, spread, target } from "./report";
 import { raisedOrg, seedOrgs } from "./seed";
+import { counts } from "./traffic";
 
 async function use(orgId: string) {
   if (!(await consume(orgId, "api_calls")).allowed) throw new Error("A call was refused");
@@ -42,6 +43,14 @@ export async function drained(orgIds: string[]) {
   while ((await redis().exists(...orgIds.map(outboxKey))) > 0) await sleep(100);
 }
 
+/** Milliseconds so far in which Redis ran scripts, and Postgres statements. Of the rivals, only ours causes either. */
+async function serverTime(stack: TestStack) {
+  const [{ active_time }] = await stack.sql(
+    "select active_time from pg_stat_database where datname = current_database()",
+  );
+  return { script: (await counts(stack)).scriptMs, ledger: Number(active_time) };
+}
+
 export async function throughput(stack: TestStack) {
   const all = await seedOrgs(stack, 1_000);
   const pipelined = pipelinedReadIncrementExpire(stack.env);
@@ -69,7 +78,9 @@ export async function throughput(stack: TestStack) {
         lag = Math.max(lag, await timed(() => drained(orgIds)));
       },
     };
+    const idle = await serverTime(stack);
     const rates = await throughputs(rivals, 2, turns);
+    const [busy, callsSoFar] = [await serverTime(stack), calls];
     const remote = await withNetwork(stack, () =>
       throughputs({ ours: rivals.ours, pipelined: rivals.pipelined }, 2, turns),
     );
@@ -84,6 +95,11 @@ export async function throughput(stack: TestStack) {
       note(`${what}${when}: consume(), with its drains`, perSecond(ours));
       target(`${what}${when}: against auto-pipelined`, ours.rate / pipelined.rate, { atLeast: 1 });
     }
+    const [script, ledger] = ["script", "ledger"].map((name) => ms((busy[name] - idle[name]) / callsSoFar));
+    note(
+      `${what}: consume()'s time in the servers`,
+      `${script} in Lua, ${ledger} in Postgres, for each call`,
+    );
     note(`${what}: longest wait for the ledger`, ms(lag));
   }
 }

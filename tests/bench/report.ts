@@ -6,7 +6,7 @@ export const perSecond = ({ rate, here, elsewhere }) =>
   `${Math.round(rate).toLocaleString("en-US")} a second; CPU per call ${ms(here)} here, ${ms(elsewhere)} elsewhere`;
 
 export function note(what: string, figure: string) {
-  console.log(`          ${what.padEnd(52)}${figure}`);
+  console.log(`          ${what.padEnd(59)} ${figure}`);
 }
 
 export function target(
@@ -19,6 +19,6 @@ export function target(
   tally[met ? "met" : "missed"] += 1;
   const aim = bound.atLeast === undefined ? `at most ${bound.atMost}` : `at least ${bound.atLeast}`;
   console.log(
-    `  ${met ? "met   " : "MISSED"}  ${what.padEnd(52)}${Number(value.toFixed(2))}${unit} (${aim})`,
+    `  ${met ? "met   " : "MISSED"}  ${what.padEnd(59)} ${Number(value.toFixed(2))}${unit} (${aim})`,
   );
 }

@@ -10,7 +10,7 @@ const CALLS = 10;
 /** Upstash's pay-as-you-go price is $0.20 for 100,000 commands, and those inside a script count. */
 const DOLLARS_PER_MILLION = 2;
 
-async function counts(stack: TestStack) {
+export async function counts(stack: TestStack) {
   const stats = await redis().exec<string>(["INFO", "commandstats"]);
   const commands = [...stats.matchAll(/^cmdstat_(?!info)\S+?:calls=(\d+)/gm)].reduce(
     (sum, [, calls]) => sum + Number(calls),

@@ -1,8 +1,11 @@
-// Preloaded into the stacks that the sweeps run on. On SIGUSR2 it writes down how much of its heap is alive.
+// Preloaded into the stacks of memory.ts. On SIGUSR2 it writes down how much of its heap and buffers is alive.
 const { writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 
 process.on("SIGUSR2", () => {
+  // Buffers are freed in the background, and the second collection waits for that.
   gc();
-  writeFileSync(join(process.env.LOCAL_DATA_DIR, "heap"), String(process.memoryUsage().heapUsed));
+  gc();
+  const { heapUsed, external } = process.memoryUsage();
+  writeFileSync(join(process.env.LOCAL_DATA_DIR, "heap"), String(heapUsed + external));
 });

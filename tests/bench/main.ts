@@ -11,10 +11,11 @@ import { ping } from "./ping";
 import { tally } from "./report";
 import { rls } from "./rls";
 import { scale } from "./scale";
+import { sizes } from "./sizes";
 import { webhook } from "./webhook";
 
 const ON_ONE_STACK = { latency, throughput, ping, costs, overload, rls, webhook };
-const PARTS = [...Object.keys(ON_ONE_STACK), "pages", "scale"];
+const PARTS = [...Object.keys(ON_ONE_STACK), "pages", "sizes", "scale"];
 
 function readFlags() {
   try {
@@ -62,6 +63,7 @@ if (chosen.length > 0) {
   }
 }
 if (parts.includes("pages")) await runPart("pages", pages);
+if (parts.includes("sizes")) await runPart("sizes", sizes);
 if (parts.includes("scale")) await runPart("scale", () => scale(orgs));
 if (tally.unavailable > 0) console.log(`\n${tally.unavailable} calls got a 503, and are in no figure.`);
 console.log(`\n${tally.met} targets met, ${tally.missed} missed.`);

@@ -1,10 +1,9 @@
 // Two stacks side by side, one ten times the size of the other.
-import path from "node:path";
 import { Redis } from "@upstash/redis";
 import { multiply } from "../billing/reconcile-crowd";
-import { startTestStack } from "../support/test-stack";
 import { bearer, call } from "./http";
 import { latencies } from "./measure";
+import { startMeasuredStack } from "./memory";
 import { note, spread, target } from "./report";
 import { seededId, seedLedger, seedOrgs } from "./seed";
 import { sweeps } from "./sweeps";
@@ -38,9 +37,8 @@ function check({ stack }, n: number) {
 
 export async function scale(orgs: number) {
   const stacks = [];
-  process.env.NODE_OPTIONS = `--expose-gc --require ${JSON.stringify(path.join(import.meta.dirname, "heap.cjs"))}`;
   try {
-    for (let n = 0; n < 2; n++) stacks.push(await startTestStack({ shiftDate: false }));
+    for (let n = 0; n < 2; n++) stacks.push(await startMeasuredStack());
     const [small, large] = await Promise.all([populate(stacks[0], orgs), populate(stacks[1], orgs * 10)]);
     note("orgs", `${small.orgs} against ${large.orgs}, with 100 ledger rows each; 1% pay`);
     const [{ size }] = await large.stack.sql(

@@ -1,15 +1,13 @@
-import { execFileSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
-import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { outboxKey } from "@/lib/metering/keys";
 import { timed } from "./measure";
+import { FLAT, megabytes } from "./memory";
 import { note, target } from "./report";
 import { seededId } from "./seed";
 
-/** Ten times the work may take this many times as long, and this many times the app's memory. */
-const [LINEAR, FLAT] = [12, 1.2];
+/** Ten times the work may take this many times as long. */
+const LINEAR = 12;
 /** One org in this many has something due. */
 const DUE = 100;
 /** A sample stops the app for a collection, which counts towards the job's time. */
@@ -47,19 +45,6 @@ const UNDONE = {
   prune: "select count(*) as rows from usage_ledger where occurred_at < now() - interval '1 year'",
 };
 
-/** What is alive in the heap of the stack's Next.js process, just after a collection. */
-async function megabytes(stack) {
-  const processes = execFileSync("ps", ["-A", "-o", "ppid=,pid=,command="], { encoding: "utf8" });
-  const file = path.join(stack.dataDir, "heap");
-  writeFileSync(file, "");
-  process.kill(
-    Number(processes.match(new RegExp(`^ *${stack.pid()} +(\\d+) +next-server`, "m"))[1]),
-    "SIGUSR2",
-  );
-  while (!readFileSync(file, "utf8")) await sleep(5);
-  return Number(readFileSync(file, "utf8")) / 2 ** 20;
-}
-
 async function run(job: string, size) {
   const { stack } = size;
   await stack.settle();
@@ -87,17 +72,18 @@ async function pagesSoFar(sizes) {
 
 export async function sweeps(small, large) {
   const describe = ({ seconds, peak }) => `${seconds.toFixed(2)} s, ${Math.round(peak)} MB`;
-  let before = await pagesSoFar([small, large]);
   for (const job of Object.keys(PREPARE)) {
+    // Only this job's time is nearly all Postgres's.
+    const before = job === "prune" && (await pagesSoFar([small, large]));
     const [less, more] = [await run(job, small), await run(job, large)];
     note(job, `${describe(less)}; at ten times, ${describe(more)}`);
-    const after = await pagesSoFar([small, large]);
-    const pages = after.map(
-      ({ touched, missed }, n) =>
-        `${touched - before[n].touched}, ${missed - before[n].missed} not in buffers`,
-    );
-    note("  pages that Postgres touched", pages.join("; at ten times, "));
-    before = after;
+    if (before) {
+      const pages = (await pagesSoFar([small, large])).map(
+        ({ touched, missed }, n) =>
+          `${touched - before[n].touched}, ${missed - before[n].missed} not in buffers`,
+      );
+      note("  pages that Postgres touched", pages.join("; at ten times, "));
+    }
     target(`${job}: time`, more.seconds / less.seconds, { atMost: LINEAR });
     target(`${job}: memory`, more.peak / less.peak, { atMost: FLAT });
   }

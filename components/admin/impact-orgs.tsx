@@ -1,7 +1,7 @@
 "use client";
 
 import Link from "next/link";
-import { useState } from "react";
+import { type ReactNode, useState } from "react";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
@@ -10,16 +10,17 @@ import type { ImpactGroup } from "@/lib/operator/impact/catalog";
 
 const PAGE_SIZE = 20;
 
+/** `orgs` are those after the first `skipped`, out of `total`. */
+type Props = ImpactGroup & { skipped: number; total: number; children: ReactNode };
+
 /** Paged in the browser, because asking the server for another page would work the whole impact out again. */
-export function ImpactOrgs({ title, orgs, total }: ImpactGroup & { total: number }) {
+export function ImpactOrgs({ title, orgs, skipped, total, children }: Props) {
   const [wanted, setStart] = useState(0);
   const start = wanted < orgs.length ? wanted : 0;
   const end = Math.min(start + PAGE_SIZE, orgs.length);
   return (
     <Card aria-label={title}>
-      <CardHeader title={title}>
-        {total > orgs.length && `Only the first ${formatNumber(orgs.length)} are listed.`}
-      </CardHeader>
+      <CardHeader title={title} />
       <Table label={title}>
         <thead>
           <tr>
@@ -43,7 +44,7 @@ export function ImpactOrgs({ title, orgs, total }: ImpactGroup & { total: number
       {orgs.length > PAGE_SIZE && (
         <nav aria-label="Pages" className="flex items-center gap-2 border-t px-5 py-3 text-sm text-subtle">
           <span className="mr-auto">
-            {start + 1} to {end} of {formatNumber(total)}
+            {formatNumber(skipped + start + 1)} to {formatNumber(skipped + end)} of {formatNumber(total)}
           </span>
           <Button
             variant="outline"
@@ -58,6 +59,7 @@ export function ImpactOrgs({ title, orgs, total }: ImpactGroup & { total: number
           </Button>
         </nav>
       )}
+      {children}
     </Card>
   );
 }

@@ -1,13 +1,17 @@
 import { Card } from "@/components/ui/card";
-import type { Catalog } from "@/lib/catalog";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
+import { type Catalog, formatNumber } from "@/lib/catalog";
 import type { Impact } from "@/lib/operator/impact";
 import { countOrgs, formatRevenueChange, impactGroups } from "@/lib/operator/impact/catalog";
 import { ImpactOrgs } from "./impact-orgs";
 
-/** The most orgs of one group that go to the browser. The totals count them all. */
-const MAX_LISTED = 1_000;
+/** The most orgs of one group that go to the browser at once. The totals count them all. */
+const SENT = 1_000;
 
-export function ImpactReport({ impact, catalog }: { impact: Impact; catalog: Catalog }) {
+/** `name` tells its lists from those of another report on the same page. */
+type Props = { impact: Impact; catalog: Catalog; query: Query; name?: string };
+
+export function ImpactReport({ impact, catalog, query, name = "orgs" }: Props) {
   const groups = impactGroups(impact, catalog);
   const totals = [
     ...groups.map(({ title, orgs }) => [title, countOrgs(orgs.length)]),
@@ -25,11 +29,23 @@ export function ImpactReport({ impact, catalog }: { impact: Impact; catalog: Cat
           ))}
         </dl>
       </Card>
-      {groups
-        .filter(({ orgs }) => orgs.length > 0)
-        .map(({ title, orgs }) => (
-          <ImpactOrgs key={title} title={title} orgs={orgs.slice(0, MAX_LISTED)} total={orgs.length} />
-        ))}
+      {groups.map(({ title, orgs }, index) => {
+        if (orgs.length === 0) return null;
+        const list = `${name}${index + 1}`;
+        const skipped = (pageNumber(query, list) - 1) * SENT;
+        const sent = orgs.slice(skipped, skipped + SENT);
+        return (
+          <ImpactOrgs
+            key={`${title} ${skipped}`}
+            title={title}
+            orgs={sent}
+            skipped={skipped}
+            total={orgs.length}
+          >
+            <Pages query={query} name={list} more={orgs.length > skipped + SENT} of={formatNumber(SENT)} />
+          </ImpactOrgs>
+        );
+      })}
     </div>
   );
 }

@@ -2,9 +2,10 @@ import { Bar } from "@/components/ui/bar";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { currentSubscription } from "@/lib/billing";
-import { overageStatements, type Statement } from "@/lib/billing/overage/statement";
+import { type Statement, statementsPage } from "@/lib/billing/overage/statement";
 import { type Catalog, findCapability, formatAmount, formatMoney, formatRate } from "@/lib/catalog";
 import { db } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements";
@@ -13,14 +14,19 @@ import { isNearLimit, WARN_PERCENT } from "@/lib/entitlements/warning";
 type Props = {
   orgId: string;
   timeZone: string;
+  query: Query;
   /** Where a statement's CSV is, for a reader who may have it. */
   csvPath?: (id: number) => string;
 };
 
 /** The charge so far, and each period with its rows. Nothing for an org that has never had pay-as-you-go. */
-export async function OverageStatements({ orgId, timeZone, csvPath }: Props) {
-  const [statements, catalog] = await Promise.all([overageStatements(orgId), currentCatalog()]);
-  if (statements.length === 0) return null;
+export async function OverageStatements({ orgId, timeZone, query, csvPath }: Props) {
+  const page = pageNumber(query, "statements");
+  const [{ items: statements, more }, catalog] = await Promise.all([
+    statementsPage(orgId, page),
+    currentCatalog(),
+  ]);
+  if (statements.length === 0 && page === 1) return null;
   const { tax } = (await currentSubscription(db(), orgId)) ?? catalog;
   const lines = statements.map((statement) => withFormatting(statement, catalog, timeZone));
   const used = lines.filter(({ id }) => id !== null);
@@ -73,6 +79,7 @@ export async function OverageStatements({ orgId, timeZone, csvPath }: Props) {
           </tbody>
         </Table>
       )}
+      <Pages query={query} name="statements" more={more} />
     </Card>
   );
 }

@@ -1,17 +1,15 @@
 import type { Tables } from "@/lib/clients/database.types";
-import { db, MAX_ROWS, pages } from "@/lib/clients/supabase";
+import { db, pages } from "@/lib/clients/supabase";
 import { csvDownload } from "@/lib/http/csv";
 import { getProject, type ProjectRef } from "./projects";
 
-/** Every event of a project as a CSV download, oldest first, read a page at a time. */
+type ExportedEvent = Pick<Tables<"events">, "id" | "name" | "data" | "created_at">;
+
+/** Every event of a project as a CSV download, oldest first, read about a megabyte at a time. */
 export async function exportEvents(ref: ProjectRef): Promise<Response> {
   const project = await getProject(ref);
-  const query = () => db().from("events").select().eq("org_id", ref.orgId).eq("project_id", ref.id);
-  const batches = pages<Tables<"events">>((last) =>
-    query()
-      .gt("id", last?.id ?? 0)
-      .order("id")
-      .limit(MAX_ROWS),
+  const batches = pages<ExportedEvent>((last) =>
+    db().rpc("events_to_export", { org: ref.orgId, project: ref.id, after_id: last?.id ?? 0 }),
   );
   const filename =
     project.name.replace(/[^\p{Letter}\p{Mark}\p{Number}]+/gu, "-").replace(/^-|-$/g, "") || "project";

@@ -1,3 +1,4 @@
+import { readPage } from "@/lib/clients/paging";
 import { rows } from "@/lib/clients/supabase";
 import type { Member } from "@/lib/entitlements";
 import { recentDays } from "@/lib/metering/history";
@@ -5,25 +6,20 @@ import { projectParams } from "./projects";
 
 // What Logbook's pages read. It goes through the member's own client, so row-level security applies.
 
-export const PROJECTS_PER_PAGE = 50;
 export const EVENTS_PER_PAGE = 20;
 export const NAMES_SHOWN = 10;
 
 export type Project = { id: string; name: string; created_at: string };
 
 /** Newest first. Pages count from 1. */
-export async function projectsPage({ db, org }: Member, page = 1, size = PROJECTS_PER_PAGE) {
-  const from = (page - 1) * size;
-  const found = await rows(
-    db
-      .from("projects")
-      .select("id, name, created_at")
-      .eq("org_id", org.id)
-      .order("created_at", { ascending: false })
-      .order("id")
-      .range(from, from + size),
+export async function projectsPage({ db, org }: Member, page = 1, size?: number) {
+  const query = db.from("projects").select("id, name, created_at").eq("org_id", org.id);
+  const { items, more } = await readPage(
+    query.order("created_at", { ascending: false }).order("id"),
+    page,
+    size,
   );
-  return { projects: found.slice(0, size), more: found.length > size };
+  return { projects: items, more };
 }
 
 export async function findProject({ db, org }: Member, id: string): Promise<Project | undefined> {

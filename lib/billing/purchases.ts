@@ -3,7 +3,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { log } from "@/lib/runtime/log";
 import { idOf } from "./access";
 import { linkedCustomer } from "./customer";
-import { FAIL_FAST, INVOICES_SHOWN } from "./invoices";
+import { FAIL_FAST, INVOICES_SHOWN, readUntil, STRIPE_PAGE } from "./invoices";
 import { packNameIn } from "./packs/payments";
 import { chargeIn } from "./sessions";
 
@@ -14,21 +14,31 @@ const JUST_NOW_MS = 25 * 3_600_000;
 
 export type Purchase = ReturnType<typeof purchaseOf>;
 
-/** The org's completed checkouts, newest first, or null if Stripe fails. Without tax, a pack has a receipt and no invoice. */
-export async function recentPurchases(orgId: string): Promise<Purchase[] | null> {
+/** Without tax, a pack has a receipt and no invoice. */
+export const hasOnlyReceipt = ({ pack, invoiceId }: Purchase) => Boolean(pack) && !invoiceId;
+
+/**
+ * The org's completed checkouts, newest first, or null if Stripe fails. They go back until `most` of them are
+ * `counted`.
+ */
+export async function recentPurchases(
+  orgId: string,
+  most = INVOICES_SHOWN,
+  counted = (_: Purchase) => true,
+): Promise<Purchase[] | null> {
   const linked = await linkedCustomer(orgId);
   if (!linked || linked.deleted) return [];
   try {
-    const { data } = await stripe().checkout.sessions.list(
+    const sessions = stripe().checkout.sessions.list(
       {
         customer: linked.stripe_customer_id,
         status: "complete",
-        limit: INVOICES_SHOWN,
+        limit: Math.min(most, STRIPE_PAGE),
         expand: ["data.payment_intent.latest_charge", "data.invoice"],
       },
       FAIL_FAST,
     );
-    return data.map(purchaseOf);
+    return (await readUntil(sessions, most, (session) => counted(purchaseOf(session)))).map(purchaseOf);
   } catch (error) {
     log("warn", "Could not list purchases", { orgId, error });
     return null;
@@ -45,6 +55,7 @@ function purchaseOf(session: Stripe.Checkout.Session) {
     total: session.amount_total ?? 0,
     currency: session.currency ?? "",
     status: statusOf(session),
+    openedAt: new Date(session.created * 1000),
     issuedAt: new Date((charge ?? session).created * 1000),
     justNow: Date.now() - session.created * 1000 < JUST_NOW_MS,
     url: charge?.receipt_url,

@@ -2737,15 +2737,7 @@ export type Database = {
           org_id: string | null
           project_id: string | null
         }
-        Relationships: [
-          {
-            foreignKeyName: "events_org_id_fkey"
-            columns: ["org_id"]
-            isOneToOne: false
-            referencedRelation: "orgs"
-            referencedColumns: ["id"]
-          },
-        ]
+        Relationships: []
       }
       event_days: {
         Row: {
@@ -2754,15 +2746,7 @@ export type Database = {
           org_id: string | null
           project_id: string | null
         }
-        Relationships: [
-          {
-            foreignKeyName: "events_org_id_fkey"
-            columns: ["org_id"]
-            isOneToOne: false
-            referencedRelation: "orgs"
-            referencedColumns: ["id"]
-          },
-        ]
+        Relationships: []
       }
       lifetime_counts: {
         Row: {
@@ -3283,6 +3267,15 @@ export type Database = {
         Args: { beside_teams: boolean; cause: string; person: string }
         Returns: string
       }
+      events_to_export: {
+        Args: { after_id: number; org: string; project: string }
+        Returns: {
+          created_at: string
+          data: Json
+          id: number
+          name: string
+        }[]
+      }
       excess_rows: {
         Args: { counted: string; org: string }
         Returns: {
@@ -3459,7 +3452,10 @@ export type Database = {
           user_id: string
         }[]
       }
-      overage_statements: { Args: { most: number; org: string }; Returns: Json }
+      overage_statements: {
+        Args: { most: number; org: string; skip?: number }
+        Returns: Json
+      }
       overage_tally: { Args: { period: number }; Returns: Json }
       pending_moves: {
         Args: { only_org?: string }
@@ -3563,6 +3559,17 @@ export type Database = {
       revoke_grant: {
         Args: { actor: string; cause: string; grant_id: number; org: string }
         Returns: undefined
+      }
+      rows_to_pick: {
+        Args: { counted: string; org: string }
+        Returns: {
+          id: string
+          label: string
+          pinned: boolean
+          reach: number
+          read_only: boolean
+          size: number
+        }[]
       }
       save_flag: {
         Args: { actor: string; cause: string; flag: Json; is_new: boolean }

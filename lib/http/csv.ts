@@ -22,16 +22,19 @@ export async function csvDownload<Row>(
   cells: (row: Row) => unknown[],
 ): Promise<Response> {
   // Read before the reply starts, so that an early failure is an error status and is not charged.
-  let page = await pages.next();
+  let first: IteratorResult<Row[]> | undefined = await pages.next();
   const bom = await isFromBrowser();
-  const body = new ReadableStream({
+  const source: UnderlyingDefaultSource = {
     start: (stream) => stream.enqueue(encode([header], bom)),
     async pull(stream) {
-      if (page.done) return stream.close();
-      stream.enqueue(encode(page.value.map(cells)));
-      page = await pages.next();
+      const page = first ?? (await pages.next());
+      first = undefined;
+      if (page.done) stream.close();
+      else stream.enqueue(encode(page.value.map(cells)));
     },
-  });
+  };
+  // Nothing is read ahead, so a slow reader holds one page.
+  const body = new ReadableStream(source, { highWaterMark: 0 });
   return new Response(body, {
     headers: {
       "Content-Type": "text/csv; charset=utf-8",

@@ -1,5 +1,5 @@
+import { readPage } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
-import { pageOf, pageRange } from "./page-range";
 
 /** The open alerts, oldest first, with each org's name in place of its id. A deleted org keeps its id. */
 export async function alertQueue(page = 1) {
@@ -7,7 +7,7 @@ export async function alertQueue(page = 1) {
     .from("alerts")
     .select("id, kind, org_id, message, created_at")
     .is("acknowledged_at", null);
-  const { items, more } = pageOf(await rows(open.order("id").range(...pageRange(page))));
+  const { items, more } = await readPage(open.order("id"), page);
   const ids = items.flatMap(({ org_id }) => org_id ?? []);
   const orgs = await rows(db().from("orgs").select("id, name").in("id", ids));
   const named = items.map((alert) => {

@@ -2,10 +2,10 @@ import { createHash } from "node:crypto";
 import { z } from "zod";
 import { catalogShape } from "@/lib/catalog";
 import type { Tables } from "@/lib/clients/database.types";
+import { readPage } from "@/lib/clients/paging";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { isUuid } from "@/lib/http/input";
 import { conflict } from "@/lib/http/problem";
-import { pageOf, pageRange } from "./page-range";
 
 export const FLAG_MODES = ["off", "listed", "percentage", "on"] as const;
 const MAX_LISTED = 1_000;
@@ -56,14 +56,4 @@ async function requireUnchanged(key: string, revision: string | undefined) {
   return stored;
 }
 
-export async function listFlags(page: number) {
-  return pageOf(
-    await rows(
-      db()
-        .from("flags")
-        .select()
-        .order("key")
-        .range(...pageRange(page)),
-    ),
-  );
-}
+export const listFlags = (page: number) => readPage(db().from("flags").select().order("key"), page);

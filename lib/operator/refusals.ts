@@ -1,5 +1,5 @@
+import { pageArguments, pageOf } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
-import { pageArguments, pageOf } from "./page-range";
 
 const RECENT = 10;
 

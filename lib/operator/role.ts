@@ -1,4 +1,5 @@
-import { type By, db, MAX_ROWS, rows } from "@/lib/clients/supabase";
+import { allRows } from "@/lib/clients/paging";
+import { type By, db, rows } from "@/lib/clients/supabase";
 
 /** Grants or revokes the operator role, and returns whether it changed. Throws unless the address is verified. */
 export function setOperator(address: string, isOperator: boolean, by: By): Promise<boolean> {
@@ -6,7 +7,8 @@ export function setOperator(address: string, isOperator: boolean, by: By): Promi
 }
 
 export async function operatorAddresses(): Promise<string[]> {
-  const operators = await rows(db().from("operators").select("user_id").limit(MAX_ROWS));
-  const addresses = await rows(db().rpc("addresses_of", { people: operators.map(({ user_id }) => user_id) }));
+  const operators = await allRows(db().from("operators").select("user_id").order("user_id"));
+  const people = operators.map(({ user_id }) => user_id);
+  const addresses = await allRows(db().rpc("addresses_of", { people }).order("user_id"));
   return addresses.map(({ email }) => email).sort();
 }

@@ -3,7 +3,8 @@ import { z } from "zod";
 import { hashSecret } from "@/lib/auth/api-key";
 import { brand } from "@/lib/brand";
 import { oneLine, sendMail } from "@/lib/clients/mail";
-import { type By, db, MAX_ROWS, rows } from "@/lib/clients/supabase";
+import { allRows, readPage } from "@/lib/clients/paging";
+import { type By, db, rows } from "@/lib/clients/supabase";
 import type { Role } from "@/lib/entitlements/types";
 import { env } from "@/lib/env";
 import { emailAddress } from "@/lib/http/email-address";
@@ -63,9 +64,10 @@ const pending = () =>
     .select("id, email, role, invited_by, expires_at, orgs(id, name)")
     .gt("expires_at", new Date().toISOString());
 
-export function listInvitations(orgId: string) {
-  return rows(pending().eq("org_id", orgId).order("created_at").limit(MAX_ROWS));
-}
+const oldestFirst = (orgId: string) => pending().eq("org_id", orgId).order("created_at").order("id");
+
+export const listInvitations = (orgId: string) => allRows(oldestFirst(orgId));
+export const invitationsPage = (orgId: string, page: number) => readPage(oldestFirst(orgId), page);
 
 /** Only reads, so a mail scanner that opens the link uses nothing up. */
 export async function findInvitation(token: string) {

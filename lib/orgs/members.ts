@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { syncContactSoon } from "@/lib/billing/billing-contact";
+import { readPage } from "@/lib/clients/paging";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { readOnlyIds } from "@/lib/entitlements/excess";
 import { ROLES, type Role } from "@/lib/entitlements/types";
 import { followTeamSize } from "./team-size";
 
-export const TEAM_PAGE = 100;
 export const roleField = z.enum(ROLES, "Choose a role.");
 
 /** `user` is the person who makes the change. Postgres checks their role again, under the org's lock. */
@@ -18,24 +18,20 @@ export const actedBy = ({ orgId, user, by }: TeamChange) => ({
   cause: by.cause,
 });
 
-/** Oldest first. `page` counts from 0. */
-export async function listMembers(orgId: string, page = 0) {
-  const range = [page * TEAM_PAGE, (page + 1) * TEAM_PAGE - 1] as const;
+/** A page of them, oldest first. */
+export async function listMembers(orgId: string, page = 1) {
   const [team, readOnly] = await Promise.all([
-    rows(
-      db()
-        .rpc("team", { org: orgId })
-        .range(...range),
-    ),
+    readPage(db().rpc("team", { org: orgId }), page),
     readOnlyIds(orgId, "seats"),
   ]);
-  return team.map(({ user_id, email, role, created_at }) => ({
+  const items = team.items.map(({ user_id, email, role, created_at }) => ({
     id: user_id,
     email,
     role,
     joinedAt: created_at,
     readOnly: readOnly.includes(user_id),
   }));
+  return { items, more: team.more };
 }
 
 export async function isInAnOrg(userId: string) {

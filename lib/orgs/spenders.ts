@@ -1,4 +1,5 @@
 import type { MeterKey } from "@/lib/catalog";
+import { type Page, readPage } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentSnapshot, getCached } from "@/lib/entitlements/snapshot-cache";
 import type { Role } from "@/lib/entitlements/types";
@@ -6,7 +7,6 @@ import type { BudgetScope } from "@/lib/metering/budgets";
 
 // Who has spent what of a meter in one period. It reads the ledger, so it has no open holds and is about a second behind.
 
-const HOLDERS_PAGE = 50;
 const SHARES_SHOWN = 10;
 
 export type MeterPeriod = { orgId: string; capability: MeterKey; start: number };
@@ -36,10 +36,12 @@ export function usageBreakdown(period: MeterPeriod, viewer: string): Promise<Sha
 }
 
 /** A page of the members or keys that can have a budget, heaviest user first. `search` is part of an address. */
-export async function budgetHolders(period: MeterPeriod, scope: BudgetScope, { page = 1, search = "" } = {}) {
-  const query = db().rpc("budget_holders", { ...argumentsOf(period), of_scope: scope, search });
-  const found: Holder[] = await rows(query.range((page - 1) * HOLDERS_PAGE, page * HOLDERS_PAGE));
-  return { holders: found.slice(0, HOLDERS_PAGE), more: found.length > HOLDERS_PAGE };
+export function budgetHolders(
+  period: MeterPeriod,
+  scope: BudgetScope,
+  { page = 1, search = "" } = {},
+): Promise<Page<Holder>> {
+  return readPage(db().rpc("budget_holders", { ...argumentsOf(period), of_scope: scope, search }), page);
 }
 
 /** What a page calls a member or a key. */

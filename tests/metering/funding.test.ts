@@ -53,6 +53,31 @@ describe("spending order", () => {
     expect(await remaining(orgId)).toBe(2_600);
   });
 
+  test("of 1,000 packs, a call locks and spends only the next ones: by expiry, then by age", async () => {
+    const { orgId } = await stack.org("free");
+    await stack.sql(
+      `insert into packs (org_id, capability, amount, expires_at, created_at, reason, actor)
+      select $1, 'api_calls', 10, private.now() + nullif(n % 500, 0) * interval '1 day', private.now() - n * interval '1 second', n, 'tests'
+      from generate_series(1, 1000) n`,
+      [orgId],
+    );
+    await refreshOrg(orgId);
+    await service.use(orgId, 1_025);
+    expect(await funding(orgId)).toEqual(["pack 10", "pack 10", "pack 5"]);
+    // A row's xmax is set once a transaction has locked it.
+    const touched = await stack.sql(
+      "select reason, spent::int from packs where org_id = $1 and (spent > 0 or xmax::text <> '0') order by reason",
+      [orgId],
+    );
+    expect(touched.map(Object.values)).toEqual([
+      ["1", 10],
+      ["501", 10],
+      ["502", 5],
+    ]);
+    await stack.fault("redis", "wipe");
+    expect(await remaining(orgId)).toBe(9_975);
+  });
+
   test("a pack survives a reset, a wipe and a change of limit, and ends on time", async () => {
     const { orgId } = await stack.org("free");
     await pack(orgId, 500, inDays(40));

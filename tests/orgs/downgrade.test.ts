@@ -3,7 +3,8 @@ import { priceIdFor } from "@/lib/billing/prices";
 import { stripe } from "@/lib/clients/stripe";
 import { db } from "@/lib/clients/supabase";
 import { pickActive, rankedRows } from "@/lib/entitlements";
-import { listNotifications, markRead } from "@/lib/notifications/inbox";
+import { notificationsPage } from "@/lib/notifications/history";
+import { markRead } from "@/lib/notifications/inbox";
 import { listMembers } from "@/lib/orgs/members";
 import { addProject } from "../support/projects";
 import { serviceApi } from "../support/service-api";
@@ -122,7 +123,7 @@ test("members beyond the seats can read but not write, and an owner always stays
   const [, late] = [await org.join(), await org.join("admin"), await org.join("owner")];
   const { ids } = await withProjects(org, 1);
   await stack.advance(15 * DAY);
-  const readOnly = async () => (await listMembers(org.orgId)).map((member) => member.readOnly);
+  const readOnly = async () => (await listMembers(org.orgId)).items.map((member) => member.readOnly);
   expect(await readOnly()).toEqual([false, true, true, false]);
 
   const direct = await stack.asUser(late);
@@ -176,8 +177,8 @@ describe("notifications", () => {
     expect([await subjects(org), await subjects(admin), await subjects(member)]).toEqual([both, both, []]);
 
     const reader = { org: { id: org.orgId, timeZone: "UTC" }, user: member };
-    await markRead(reader, (await listNotifications(reader))[1].at);
-    expect((await listNotifications(reader)).map(({ title, unread }) => [title, unread])).toEqual([
+    await markRead(reader, (await notificationsPage(reader)).items[1].at);
+    expect((await notificationsPage(reader)).items.map(({ title, unread }) => [title, unread])).toEqual([
       [both[1], true],
       [both[0], false],
     ]);

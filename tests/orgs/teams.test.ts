@@ -14,7 +14,7 @@ import { by, team } from "../support/team";
 
 const stack = useStack({ quick: true });
 const service = serviceApi(stack);
-const roles = async ({ orgId }) => (await listMembers(orgId)).map(({ role }) => role);
+const roles = async ({ orgId }) => (await listMembers(orgId)).items.map(({ role }) => role);
 const successes = async (tries) =>
   (await Promise.allSettled(tries)).filter(({ status }) => status === "fulfilled").length;
 

@@ -25,7 +25,7 @@ const PUBLIC = new RegExp(
   `^(${[
     "lib/(entitlements|billing|catalog|features|runtime/events)/index",
     "lib/(brand|env|settings|content-security|catalog/define|entitlements/(types|problem))",
-    "lib/clients/(supabase|stripe|inngest|mail|database.types)",
+    "lib/clients/(supabase|paging|stripe|inngest|mail|database.types)",
     "lib/(runtime/log|http/csv|orgs/queries|metering/history|billing/customer)",
     "components/(ui|forms|entitlements|charts)/.*",
     "components/shell/extensions",

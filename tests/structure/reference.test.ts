@@ -9,7 +9,7 @@ const PUBLIC = [
   ...["catalog", "catalog/define", "brand", "env", "content-security", "orgs/queries", "metering/history"],
   ...["clients/supabase", "clients/stripe", "clients/inngest", "clients/mail", "clients/database.types"],
   ...["runtime/events", "runtime/log", "http/csv", "clients/events", "clients/log", "clients/csv"],
-  ...["features", "settings"],
+  ...["features", "settings", "clients/paging"],
 ].map((name) => `@/lib/${name}`);
 /** You edit these, so what you add to them needs no entry. */
 const YOURS = ["@/lib/brand", "@/lib/content-security"];

@@ -7,10 +7,11 @@ import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { hasRole, requireMember } from "@/lib/entitlements";
 import { env } from "@/lib/env";
 import { nameInSentence } from "@/lib/orgs/personal";
-import { listApiKeys } from "@/lib/orgs/queries";
+import { apiKeysPage } from "@/lib/orgs/queries";
 import { settings } from "@/lib/runtime/settings";
 import { revokeKey } from "./actions";
 import { NewKey } from "./new-key";
@@ -20,10 +21,12 @@ const TITLE = "API keys";
 // A page keeps its title even when it is not found.
 export const generateMetadata = () => (settings().api ? { title: TITLE } : {});
 
-export default async function ApiKeysPage() {
+export default async function ApiKeysPage({ searchParams }: PageProps<"/api-keys">) {
   const { org, role, db } = await requireMember();
   if (!settings().api) notFound();
-  const keys = await listApiKeys(db, org.id);
+  const query = await searchParams;
+  const page = pageNumber(query);
+  const { items: keys, more } = await apiKeysPage(db, org.id, page);
   const mayEdit = hasRole(role, "admin");
 
   return (
@@ -34,7 +37,7 @@ export default async function ApiKeysPage() {
       </PageHeader>
       <Card>
         {keys.length === 0 ? (
-          <EmptyState icon={KeyRound} title="No API keys yet">
+          <EmptyState icon={KeyRound} title={page === 1 ? "No API keys yet" : "No more API keys"}>
             Your servers send one with each call to the API.
           </EmptyState>
         ) : (
@@ -68,6 +71,7 @@ export default async function ApiKeysPage() {
             ))}
           </ul>
         )}
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

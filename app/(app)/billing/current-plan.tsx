@@ -3,7 +3,8 @@ import { PortalButton } from "@/components/billing/portal-button";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
-import { recentInvoices, type Subscription } from "@/lib/billing";
+import type { Subscription } from "@/lib/billing";
+import { openInvoices } from "@/lib/billing/invoices";
 import { paidUntil } from "@/lib/billing/subscription";
 import { formatMoney } from "@/lib/catalog";
 import type { Org } from "@/lib/entitlements";
@@ -63,9 +64,8 @@ export async function CurrentPlan({ org, name, subscription, forLife, mayManage,
 
 /** Usage is billed afterwards, so an invoice can outlast its subscription. */
 async function AmountOwed({ orgId }: { orgId: string }) {
-  const invoices = await recentInvoices(orgId);
-  if (!invoices) return "There is no subscription.";
-  const open = invoices.filter(({ status }) => status === "open");
+  const open = await openInvoices(orgId);
+  if (!open) return "There is no subscription.";
   if (!open[0]) return "There is nothing to pay.";
   const sum = open.reduce((total, { remaining }) => total + remaining, 0);
   return `${formatMoney(sum, open[0].currency)} is still to be paid: see the invoices below.`;

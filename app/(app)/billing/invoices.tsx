@@ -1,37 +1,46 @@
 import { Badge } from "@/components/ui/badge";
 import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
-import { INVOICES_SHOWN, recentInvoices } from "@/lib/billing";
+import { listInvoices } from "@/lib/billing/invoices";
 import { withdrawnPayments } from "@/lib/billing/packs/list";
-import { recentPurchases } from "@/lib/billing/purchases";
+import { hasOnlyReceipt, recentPurchases } from "@/lib/billing/purchases";
 import { formatMoney } from "@/lib/catalog";
+import { PER_PAGE, pageOf } from "@/lib/clients/paging";
 import type { Org } from "@/lib/entitlements";
 
-/** Invoices and packs together, newest first. Null if Stripe cannot say. */
-async function invoicesAndPacks(orgId: string) {
-  const [invoices, purchases] = await Promise.all([recentInvoices(orgId), recentPurchases(orgId)]);
+/** A page of invoices and packs together, newest first. Null if Stripe cannot say. */
+async function invoicesAndPacks(orgId: string, page: number) {
+  // Stripe's lists have no offset, so both are read from the start.
+  const most = page * PER_PAGE + 1;
+  const [invoices, purchases] = await Promise.all([
+    listInvoices(orgId, most),
+    recentPurchases(orgId, most, hasOnlyReceipt),
+  ]);
   if (!invoices || !purchases) return null;
-  const packs = purchases
-    .filter(({ pack, invoiceId }) => pack && !invoiceId)
-    .map((each) => ({ ...each, number: each.pack }));
+  // By the times that Stripe sorts each list by, or a row could fall between two pages.
+  const merged = [
+    ...invoices.map((each) => ({ ...each, openedAt: each.issuedAt })),
+    ...purchases.filter(hasOnlyReceipt).map((each) => ({ ...each, number: each.pack })),
+  ].sort((a, b) => b.openedAt.getTime() - a.openedAt.getTime());
+  const { items, more } = pageOf(merged, page);
   // Stripe still calls the invoice of a refunded purchase paid.
-  const ids = invoices.map(({ id }) => id);
+  const ids = items.map(({ id }) => id);
   const refunded = [
     ...purchases.filter(({ status }) => status === "refunded").map(({ invoiceId }) => invoiceId),
     ...(await withdrawnPayments(orgId, ids)),
   ];
-  const invoiced = invoices.map((each) =>
-    refunded.includes(each.id) ? { ...each, status: "refunded" } : each,
-  );
-  return [...invoiced, ...packs]
-    .sort((a, b) => b.issuedAt.getTime() - a.issuedAt.getTime())
-    .slice(0, INVOICES_SHOWN);
+  return {
+    more,
+    items: items.map((each) => (refunded.includes(each.id) ? { ...each, status: "refunded" } : each)),
+  };
 }
 
-export async function Invoices({ org }: { org: Org }) {
-  const invoices = await invoicesAndPacks(org.id);
-  if (!invoices?.length) {
+export async function Invoices({ org, query }: { org: Org; query: Query }) {
+  const page = pageNumber(query, "invoices");
+  const invoices = await invoicesAndPacks(org.id, page);
+  if (!invoices || (invoices.items.length === 0 && page === 1)) {
     return (
       <Card aria-label="Invoices" className="pb-5">
         <CardHeader title="Invoices">
@@ -42,9 +51,7 @@ export async function Invoices({ org }: { org: Org }) {
   }
   return (
     <Card aria-label="Invoices">
-      <CardHeader title="Invoices">
-        The last {INVOICES_SHOWN} invoices and pack purchases. Older invoices are under Manage billing.
-      </CardHeader>
+      <CardHeader title="Invoices">Invoices and pack purchases, newest first.</CardHeader>
       <Table label="Recent invoices">
         <thead>
           <tr>
@@ -54,7 +61,7 @@ export async function Invoices({ org }: { org: Org }) {
           </tr>
         </thead>
         <tbody>
-          {invoices.map(({ id, number, url, issuedAt, total, currency, status }) => (
+          {invoices.items.map(({ id, number, url, issuedAt, total, currency, status }) => (
             <tr key={id}>
               <Cell className="whitespace-nowrap">
                 {url ? (
@@ -76,6 +83,7 @@ export async function Invoices({ org }: { org: Org }) {
           ))}
         </tbody>
       </Table>
+      <Pages query={query} name="invoices" more={invoices.more} />
     </Card>
   );
 }

@@ -1,20 +1,18 @@
 import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
-import { HeldPacks } from "@/components/packs/held-packs";
+import { HeldPacks, heldPacks } from "@/components/packs/held-packs";
 import { PackOffers, packsOnShow } from "@/components/packs/pack-offers";
 import { Card, CardHeader } from "@/components/ui/card";
-import { livePacks } from "@/lib/billing";
+import type { Query } from "@/components/ui/pager";
 import type { Catalog, Pack } from "@/lib/catalog";
 import type { Entitlement, Entitlements, Org } from "@/lib/entitlements";
 import { buyPack } from "./pack-actions";
 
-type Props = { org: Org; catalog: Catalog; entitlements: Entitlements; mayManage: boolean };
+type Props = { org: Org; catalog: Catalog; entitlements: Entitlements; mayManage: boolean; query: Query };
 
-export async function Packs({ org, catalog, entitlements, mayManage }: Props) {
-  const held = (await livePacks(org.id)).filter(
-    ({ capability }) => !catalog.capabilities[capability]?.hidden,
-  );
-  if (held.length === 0 && packsOnShow(catalog).length === 0) return null;
+export async function Packs({ org, catalog, entitlements, mayManage, query }: Props) {
+  const held = await heldPacks(org.id, catalog, query);
+  if (!held && packsOnShow(catalog).length === 0) return null;
   const meters = new Map<string, Entitlement>(Object.entries(entitlements.capabilities));
 
   function action(key: string, { name, capability }: Pack) {
@@ -41,9 +39,9 @@ export async function Packs({ org, catalog, entitlements, mayManage }: Props) {
         Spent once your plan's allowance is used up. They last through resets and plan changes.
       </CardHeader>
       <PackOffers catalog={catalog} action={action} />
-      {held.length > 0 && (
+      {held && (
         <div className="border-t">
-          <HeldPacks catalog={catalog} packs={held} timeZone={org.timeZone} />
+          <HeldPacks catalog={catalog} packs={held} timeZone={org.timeZone} query={query} />
         </div>
       )}
     </Card>

@@ -75,12 +75,12 @@ export default async function BillingPage({ searchParams }: PageProps<"/billing"
       {bought && (
         <PayAsYouGo orgId={org.id} tax={subscription?.tax} {...{ db, catalog, bought, mayManage }} />
       )}
-      <Packs {...{ org, catalog, entitlements, mayManage }} />
+      <Packs {...{ org, catalog, entitlements, mayManage, query }} />
       <TopUps orgId={org.id} {...{ catalog, entitlements, mayManage }} />
       <Addons orgId={org.id} {...{ catalog, subscription, mayManage }} />
       {mayManage && (
         <Suspense fallback={<Skeleton />}>
-          <Invoices org={org} />
+          <Invoices org={org} query={query} />
         </Suspense>
       )}
     </>

@@ -7,17 +7,20 @@ import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { requireMember } from "@/lib/entitlements";
-import { listNotifications } from "@/lib/notifications/inbox";
+import { notificationsPage } from "@/lib/notifications/history";
 import { nameInSentence } from "@/lib/orgs/personal";
 import { readNotifications } from "./actions";
 
 export const metadata = { title: "Notifications" };
 
-export default async function NotificationsPage() {
+export default async function NotificationsPage({ searchParams }: PageProps<"/notifications">) {
   const member = await requireMember();
   const { org } = member;
-  const notifications = await listNotifications(member);
+  const query = await searchParams;
+  const page = pageNumber(query);
+  const { items: notifications, more } = await notificationsPage(member, page);
   const [newest] = notifications;
 
   return (
@@ -25,6 +28,7 @@ export default async function NotificationsPage() {
       <PageHeader
         title={metadata.title}
         action={
+          page === 1 &&
           newest?.unread && (
             <Form action={readNotifications} values={{ orgId: org.id, upTo: newest.at }}>
               <Submit variant="outline">Mark all as read</Submit>
@@ -56,10 +60,11 @@ export default async function NotificationsPage() {
             ))}
           </ul>
         ) : (
-          <EmptyState icon={Bell} title="No notifications yet">
+          <EmptyState icon={Bell} title={page === 1 ? "No notifications yet" : "No more notifications"}>
             You will hear from us when a limit is near, a trial is ending or a payment fails.
           </EmptyState>
         )}
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

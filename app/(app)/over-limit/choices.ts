@@ -1,6 +1,8 @@
 import { type ChangeRequest, currentSubscription, quoteChange, readImpact } from "@/lib/billing";
 import type { CountKey } from "@/lib/catalog";
-import { catalogFor, excessOf, type Member, rankedRows } from "@/lib/entitlements";
+import { pageArguments, pageOf } from "@/lib/clients/paging";
+import { db, rows } from "@/lib/clients/supabase";
+import { catalogFor, excessOf, MAX_PICKS, type Member } from "@/lib/entitlements";
 import { excessAt } from "@/lib/entitlements/excess-ahead";
 
 /** A count that is over its limit. If that limit is not in force yet, `from` is when it starts. */
@@ -19,13 +21,14 @@ export async function overLimitsAfter(orgId: string, request: ChangeRequest): Pr
 
 /**
  * The counts for which an owner can choose the rows that stay active: those whose excess turns read-only, and
- * that the org is over now or will be after a change. Each comes with the lowest limit ahead, and its rows.
+ * that the org is over now or will be after a change. Each comes with the lowest limit ahead.
  */
-export async function countsToChooseFor({ db, org }: Member, proposed: Over[] = []) {
+export async function countsToChooseFor(member: Member, proposed: Over[] = []) {
+  const { org } = member;
   const [catalog, overNow, subscription] = await Promise.all([
     catalogFor(org.id),
     excessOf(org.id),
-    currentSubscription(db, org.id),
+    currentSubscription(member.db, org.id),
   ]);
   const over: Over[] = [...overNow, ...proposed];
   for (const from of new Set([
@@ -38,13 +41,22 @@ export async function countsToChooseFor({ db, org }: Member, proposed: Over[] = 
   }
   over.sort((a, b) => a.limit - b.limit);
 
-  return Promise.all(
-    Object.entries(catalog.capabilities)
-      .flatMap(([key, count]) => {
-        const lowest = over.find(({ capability }) => capability === key);
-        if (!lowest || count.hidden || count.kind !== "count" || count.excess === "usable") return [];
-        return { ...lowest, count, days: count.excess.readOnlyAfterDays };
-      })
-      .map(async (choice) => ({ ...choice, rows: await rankedRows(org.id, choice.capability) })),
-  );
+  return Object.entries(catalog.capabilities).flatMap(([key, count]) => {
+    const lowest = over.find(({ capability }) => capability === key);
+    if (!lowest || count.hidden || count.kind !== "count" || count.excess === "usable") return [];
+    return { ...lowest, count, days: count.excess.readOnlyAfterDays };
+  });
+}
+
+/** The rows that fit within the limit, then a page of the others. The first are on every page, to be swapped with. */
+export async function rowsToChooseFrom(orgId: string, { capability, limit }: Over, page: number) {
+  const ranked = () => db().rpc("rows_to_pick", { org: orgId, counted: capability });
+  const active = (await rows(ranked().limit(MAX_PICKS))).filter(({ reach }) => reach <= limit);
+  const { skip, batch } = pageArguments(page);
+  const first = active.length + skip;
+  const { items, more } = pageOf(await rows(ranked().range(first, first + batch - 1)));
+  return {
+    more,
+    rows: [...active, ...items].map(({ read_only, ...row }) => ({ ...row, readOnly: read_only })),
+  };
 }

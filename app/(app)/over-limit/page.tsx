@@ -6,13 +6,13 @@ import { EmptyState } from "@/components/ui/empty-state";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { changeRequest } from "@/lib/billing";
-import { formatAmount, formatNumber } from "@/lib/catalog";
-import { MAX_PICKS } from "@/lib/entitlements";
+import { formatAmount } from "@/lib/catalog";
 import { toProblem } from "@/lib/guards/to-problem";
 import { nameInSentence } from "@/lib/orgs/personal";
-import { countsToChooseFor, overLimitsAfter } from "./choices";
+import { countsToChooseFor, overLimitsAfter, rowsToChooseFrom } from "./choices";
 import { Picker } from "./picker";
 
 export const metadata = { title: "What stays active" };
@@ -25,7 +25,13 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
   const mayPick = member.role === "owner";
   const request = mayPick ? changeRequest.safeParse(query).data : undefined;
   const proposed = request ? await overLimitsAfter(org.id, request).catch(toProblem) : [];
-  const choices = await countsToChooseFor(member, Array.isArray(proposed) ? proposed : []);
+  const counts = await countsToChooseFor(member, Array.isArray(proposed) ? proposed : []);
+  const choices = await Promise.all(
+    counts.map(async (over) => ({
+      ...over,
+      ...(await rowsToChooseFrom(org.id, over, pageNumber(query, `${over.capability}Page`))),
+    })),
+  );
 
   return (
     <>
@@ -69,7 +75,7 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
         </Card>
       )}
       <div className="grid grid-cols-1 items-start gap-6 xl:grid-cols-2">
-        {choices.map(({ capability, count, used, limit, from, days, rows }) => (
+        {choices.map(({ capability, count, used, limit, from, days, rows, more }) => (
           <Card key={capability} aria-label={count.name}>
             <CardHeader title={count.name}>
               You have {formatAmount(count, used)}, and the limit is {formatAmount(count, limit)}
@@ -80,11 +86,12 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
                   {days === 0 ? "then" : `${days} ${days === 1 ? "day" : "days"} later`}
                 </>
               )}
-              . {rows.length === MAX_PICKS && `The first ${formatNumber(MAX_PICKS)} are listed.`}
+              . {mayPick && more && "Save your choice before you turn the page."}
             </CardHeader>
             <CardBody>
               <Picker orgId={org.id} capability={capability} limit={limit} rows={rows} mayPick={mayPick} />
             </CardBody>
+            <Pages query={query} name={`${capability}Page`} more={more} />
           </Card>
         ))}
       </div>

@@ -10,7 +10,7 @@ import { Notice } from "@/components/ui/notice";
 import { type CountKey, formatAmount } from "@/lib/catalog";
 import { keepActive } from "./actions";
 
-type Row = { id: string; label: string; pinned: boolean; reach: number; readOnly: boolean };
+type Row = { id: string; label: string; pinned: boolean; size: number; reach: number; readOnly: boolean };
 type Props = { orgId: string; capability: CountKey; limit: number; rows: Row[]; mayPick: boolean };
 
 /**
@@ -20,11 +20,7 @@ type Props = { orgId: string; capability: CountKey; limit: number; rows: Row[]; 
 export function Picker({ orgId, capability: key, limit, rows, mayPick }: Props) {
   const { capability } = useEntitlement(key);
   const [touched, setTouched] = useState<Record<string, boolean>>({});
-  const boxes = rows.map((row, index) => ({
-    ...row,
-    size: row.reach - (rows[index - 1]?.reach ?? 0),
-    ticked: touched[row.id] ?? row.reach <= limit,
-  }));
+  const boxes = rows.map((row) => ({ ...row, ticked: touched[row.id] ?? row.reach <= limit }));
   const chosen = boxes.reduce((sum, { size, ticked }) => sum + (ticked ? size : 0), 0);
   const amount = (units: number) => formatAmount(capability, units);
 

@@ -6,7 +6,7 @@ import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
-import { Pager, position } from "@/components/ui/pager";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { ProjectList } from "@/features/logbook/components/project-list";
 import { projectsPage } from "@/features/logbook/queries";
 import { requireMember } from "@/lib/entitlements";
@@ -16,7 +16,8 @@ export const metadata = { title: "Projects" };
 
 export default async function ProjectsPage({ searchParams }: PageProps<"/projects">) {
   const member = await requireMember();
-  const page = position.parse((await searchParams).page) ?? 1;
+  const query = await searchParams;
+  const page = pageNumber(query);
   const { projects, more } = await projectsPage(member, page);
 
   return (
@@ -51,7 +52,7 @@ export default async function ProjectsPage({ searchParams }: PageProps<"/project
             Create one, and its page shows how to add events.
           </EmptyState>
         )}
-        <Pager links={{ Newer: page > 1 && `?page=${page - 1}`, Older: more && `?page=${page + 1}` }} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

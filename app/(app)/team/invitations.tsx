@@ -2,21 +2,25 @@ import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { hasRole, type Member } from "@/lib/entitlements";
-import { listInvitations } from "@/lib/orgs/invitations";
+import { invitationsPage } from "@/lib/orgs/invitations";
 import { inviteTeammate, removeInvitation } from "./actions";
 import { Person } from "./person";
 import { ROLE_NAMES } from "./role-field";
 
-export async function Invitations({ member }: { member: Member }) {
+export async function Invitations({ member, query }: { member: Member; query: Query }) {
   const { id: orgId, timeZone } = member.org;
-  const invitations = await listInvitations(orgId);
-  if (invitations.length === 0) return null;
+  const page = pageNumber(query, "invitations");
+  const { items: invitations, more } = await invitationsPage(orgId, page);
+  if (invitations.length === 0 && page === 1) return null;
 
   return (
     <Card>
       <CardHeader title="Pending invitations">
-        Each holds a seat until it is accepted, withdrawn or expires.
+        {invitations.length > 0
+          ? "Each holds a seat until it is accepted, withdrawn or expires."
+          : "There are no more."}
       </CardHeader>
       <ul aria-label="Pending invitations" className="mt-4">
         {invitations.map(({ id, email, role, expires_at }) => (
@@ -61,6 +65,7 @@ export async function Invitations({ member }: { member: Member }) {
           </Person>
         ))}
       </ul>
+      <Pages query={query} name="invitations" more={more} />
     </Card>
   );
 }

@@ -4,18 +4,18 @@ import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
-import { Pager } from "@/components/ui/pager";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { hasRole, type Member, type Role } from "@/lib/entitlements";
-import { listMembers, TEAM_PAGE } from "@/lib/orgs/members";
+import { listMembers } from "@/lib/orgs/members";
 import { changeRole, handOverOrg, removeTeammate } from "./actions";
 import { type CardAndInvitations, Consequences, readCardAndInvitations } from "./consequences";
 import { Person } from "./person";
 import { ROLE_NAMES, RoleField } from "./role-field";
 
-export async function Members({ member, page }: { member: Member; page: number }) {
+export async function Members({ member, query }: { member: Member; query: Query }) {
   const { org, user, role } = member;
-  const [team, cardAndInvitations] = await Promise.all([
-    listMembers(org.id, page - 1),
+  const [{ items: team, more }, cardAndInvitations] = await Promise.all([
+    listMembers(org.id, pageNumber(query)),
     readCardAndInvitations(member),
   ]);
   return (
@@ -45,12 +45,7 @@ export async function Members({ member, page }: { member: Member; page: number }
           </Person>
         ))}
       </ul>
-      <Pager
-        links={{
-          Previous: page > 1 && `?page=${page - 1}`,
-          Next: team.length === TEAM_PAGE && `?page=${page + 1}`,
-        }}
-      />
+      <Pages query={query} more={more} />
     </Card>
   );
 }

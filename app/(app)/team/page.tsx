@@ -7,7 +7,6 @@ import { FormDialog } from "@/components/forms/form-dialog";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
 import { requireLinkedMember } from "@/lib/auth/linked-member";
 import { hasRole, requireMember } from "@/lib/entitlements";
 import { teamsAreOffered } from "@/lib/orgs/personal";
@@ -23,7 +22,8 @@ const TITLE = "Team";
 export const generateMetadata = async () => ((await requireMember()).org.personal ? {} : { title: TITLE });
 
 export default async function TeamPage({ searchParams }: PageProps<"/team">) {
-  const member = await requireLinkedMember("/team", await searchParams);
+  const query = await searchParams;
+  const member = await requireLinkedMember("/team", query);
   const { org, role } = member;
   if (org.personal) notFound();
   const mayManage = hasRole(role, "admin");
@@ -60,8 +60,8 @@ export default async function TeamPage({ searchParams }: PageProps<"/team">) {
       <Card className="p-5 empty:hidden">
         <UsageMeter capability="seats" />
       </Card>
-      {mayManage && <Invitations member={member} />}
-      <Members member={member} page={position.parse((await searchParams).page) ?? 1} />
+      {mayManage && <Invitations member={member} query={query} />}
+      <Members member={member} query={query} />
     </>
   );
 }

@@ -20,7 +20,8 @@ import { Rollover } from "./rollover";
 export const metadata = { title: "Usage" };
 
 export default async function UsagePage({ searchParams }: PageProps<"/usage">) {
-  const member = await requireLinkedMember("/usage", await searchParams);
+  const query = await searchParams;
+  const member = await requireLinkedMember("/usage", query);
   const [catalog, entitlements] = await Promise.all([
     catalogFor(member.org.id),
     getEntitlements(member.org.id),
@@ -44,10 +45,11 @@ export default async function UsagePage({ searchParams }: PageProps<"/usage">) {
       ))}
       <UsageMeters entitlements={entitlements} />
       <Rollover catalog={catalog} entitlements={entitlements} timeZone={member.org.timeZone} />
-      <Packs org={member.org} />
+      <Packs org={member.org} query={query} />
       <OverageStatements
         orgId={member.org.id}
         timeZone={member.org.timeZone}
+        query={query}
         csvPath={
           hasRole(member.role, "admin") ? (id) => `/usage/statements/${id}?org=${member.org.id}` : undefined
         }

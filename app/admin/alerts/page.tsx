@@ -5,17 +5,18 @@ import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { requireOperator } from "@/lib/entitlements";
 import { alertQueue } from "@/lib/operator/alerts";
-import { OrgLink, Pages, Utc } from "../customers/list-parts";
+import { OrgLink, Utc } from "../customers/list-parts";
 import { acknowledgeAlert } from "./actions";
 
 export const metadata = { title: "Alerts" };
 
 export default async function AlertsPage({ searchParams }: PageProps<"/admin/alerts">) {
   await requireOperator();
-  const page = position.parse((await searchParams).page) ?? 1;
+  const query = await searchParams;
+  const page = pageNumber(query);
   const { items, more } = await alertQueue(page);
 
   return (
@@ -50,7 +51,7 @@ export default async function AlertsPage({ searchParams }: PageProps<"/admin/ale
             </li>
           ))}
         </ul>
-        <Pages page={page} more={more} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

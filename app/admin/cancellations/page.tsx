@@ -4,13 +4,13 @@ import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { CANCEL_REASONS } from "@/lib/billing/cancellations";
 import { currentName } from "@/lib/catalog";
 import { currentCatalog, requireOperator } from "@/lib/entitlements";
 import { cancellations } from "@/lib/operator/cancellations";
-import { Pages, Utc } from "../customers/list-parts";
+import { Utc } from "../customers/list-parts";
 
 export const metadata = { title: "Cancellations" };
 
@@ -18,7 +18,8 @@ const REASONS = new Map(Object.entries(CANCEL_REASONS));
 
 export default async function CancellationsPage({ searchParams }: PageProps<"/admin/cancellations">) {
   await requireOperator();
-  const page = position.parse((await searchParams).page) ?? 1;
+  const query = await searchParams;
+  const page = pageNumber(query);
   const [{ items, more }, catalog] = await Promise.all([cancellations(page), currentCatalog()]);
 
   return (
@@ -75,7 +76,7 @@ export default async function CancellationsPage({ searchParams }: PageProps<"/ad
             </tbody>
           </Table>
         )}
-        <Pages page={page} more={more} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

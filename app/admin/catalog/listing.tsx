@@ -3,7 +3,9 @@ import { Card, CardHeader } from "@/components/ui/card";
 
 type Item = { key: string; name: string; detail: ReactNode; actions?: ReactNode };
 
-export function Listing({ title, note, items }: { title: string; note?: string; items: Item[] }) {
+type Props = { title: string; note?: string; items: Item[]; children?: ReactNode };
+
+export function Listing({ title, note, items, children }: Props) {
   if (items.length === 0) return null;
   return (
     <Card aria-label={title}>
@@ -19,6 +21,7 @@ export function Listing({ title, note, items }: { title: string; note?: string; 
           </li>
         ))}
       </ul>
+      {children}
     </Card>
   );
 }

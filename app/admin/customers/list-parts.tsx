@@ -2,7 +2,6 @@ import Link from "next/link";
 import { Field } from "@/components/forms/field";
 import { Button } from "@/components/ui/button";
 import { LocalTime } from "@/components/ui/local-time";
-import { Pager } from "@/components/ui/pager";
 import { MAX_SEARCH_LENGTH } from "@/lib/operator/customers/search";
 
 export function OrgSearch({ wanted }: { wanted: string }) {
@@ -23,14 +22,6 @@ export function OrgSearch({ wanted }: { wanted: string }) {
       </form>
     </search>
   );
-}
-
-type PagesProps = { page: number; more: boolean; keep?: Record<string, string> };
-
-/** `keep` is the rest of the address's query. */
-export function Pages({ page, more, keep }: PagesProps) {
-  const to = (other: number) => `?${new URLSearchParams({ ...keep, page: String(other) })}`;
-  return <Pager links={{ Previous: page > 1 && to(page - 1), Next: more && to(page + 1) }} />;
 }
 
 export function OrgLink({ id, name }: { id: string; name: string }) {

@@ -3,18 +3,18 @@ import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { requireOperator } from "@/lib/entitlements";
 import { searchCustomers, searchText } from "@/lib/operator/customers/search";
-import { OrgLink, OrgSearch, Pages, Utc } from "./list-parts";
+import { OrgLink, OrgSearch, Utc } from "./list-parts";
 
 export const metadata = { title: "Customers" };
 
 export default async function CustomersPage({ searchParams }: PageProps<"/admin/customers">) {
   await requireOperator();
   const query = await searchParams;
-  const [q, page] = [searchText.parse(query.q), position.parse(query.page) ?? 1];
+  const [q, page] = [searchText.parse(query.q), pageNumber(query)];
   const { items, more } = await searchCustomers(q, page);
 
   return (
@@ -55,7 +55,7 @@ export default async function CustomersPage({ searchParams }: PageProps<"/admin/
             </tbody>
           </Table>
         )}
-        <Pages page={page} more={more} keep={{ q }} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

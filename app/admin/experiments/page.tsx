@@ -6,20 +6,17 @@ import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
-import { Pager, position } from "@/components/ui/pager";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { currentCatalog, requireOperator } from "@/lib/entitlements";
 import { listExperiments } from "@/lib/operator/experiments";
 import { subjectOf } from "./wording";
 
 export const metadata = { title: "Experiments" };
 
-export default async function ExperimentsPage({
-  searchParams,
-}: {
-  searchParams: Promise<{ page?: string }>;
-}) {
+export default async function ExperimentsPage({ searchParams }: { searchParams: Promise<Query> }) {
   await requireOperator();
-  const page = position.parse((await searchParams).page) ?? 1;
+  const query = await searchParams;
+  const page = pageNumber(query);
   const [{ items, more }, catalog] = await Promise.all([listExperiments(page), currentCatalog()]);
 
   return (
@@ -51,7 +48,7 @@ export default async function ExperimentsPage({
             </li>
           ))}
         </ul>
-        <Pager links={{ Previous: page > 1 && `?page=${page - 1}`, Next: more && `?page=${page + 1}` }} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

@@ -5,7 +5,7 @@ import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
-import { Pager, position } from "@/components/ui/pager";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import type { Tables } from "@/lib/clients/database.types";
 import { requireOperator } from "@/lib/entitlements";
 import { listFlags, revisionOf } from "@/lib/operator/flags";
@@ -14,9 +14,10 @@ import { FlagDialog, MODES } from "./flag-dialog";
 
 export const metadata = { title: "Flags" };
 
-export default async function FlagsPage({ searchParams }: { searchParams: Promise<{ page?: string }> }) {
+export default async function FlagsPage({ searchParams }: { searchParams: Promise<Query> }) {
   await requireOperator();
-  const page = position.parse((await searchParams).page) ?? 1;
+  const query = await searchParams;
+  const page = pageNumber(query);
   const { items, more } = await listFlags(page);
 
   return (
@@ -57,7 +58,7 @@ export default async function FlagsPage({ searchParams }: { searchParams: Promis
             </li>
           ))}
         </ul>
-        <Pager links={{ Previous: page > 1 && `?page=${page - 1}`, Next: more && `?page=${page + 1}` }} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

@@ -4,7 +4,6 @@ import { z } from "zod";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
 import { Skeleton } from "@/components/ui/skeleton";
 import { requireOperator } from "@/lib/entitlements";
 import { requirePublished } from "@/lib/operator/catalog/history";
@@ -45,11 +44,7 @@ export default async function MarginsPage({ searchParams }: PageProps<"/admin/ma
       </PageHeader>
       <AtLimit margins={margins} catalog={catalog} />
       <Suspense fallback={<Skeleton />}>
-        <RealUsage
-          catalog={catalog}
-          page={position.parse(query.page) ?? 1}
-          plan={planRow.parse(query.plan)}
-        />
+        <RealUsage catalog={catalog} query={query} plan={planRow.parse(query.plan)} />
       </Suspense>
     </>
   );

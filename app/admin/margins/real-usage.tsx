@@ -3,18 +3,19 @@ import Link from "next/link";
 import { ButtonLink } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { Cell, Table } from "@/components/ui/table";
 import { type Catalog, formatNumber } from "@/lib/catalog";
+import { PER_PAGE, pageOf } from "@/lib/clients/paging";
 import { marginsAtRealUsage, USAGE_DAYS } from "@/lib/operator/margins/real-usage";
-import { pageOf, pageRange } from "@/lib/operator/page-range";
-import { OrgLink, Pages } from "../customers/list-parts";
+import { OrgLink } from "../customers/list-parts";
 import { FigureCells, FiguresHead, NUMBER } from "./figures";
 
 /** `plan` narrows the list of orgs to one row of the first table. */
-export async function RealUsage({ catalog, page, plan }: { catalog: Catalog; page: number; plan?: string }) {
-  const [first, last] = pageRange(page);
-  const { plans, losers } = await marginsAtRealUsage(catalog, { worst: last + 1, plan });
-  const { items, more } = pageOf(losers.slice(first));
+export async function RealUsage({ catalog, query, plan }: { catalog: Catalog; query: Query; plan?: string }) {
+  const page = pageNumber(query);
+  const { plans, losers } = await marginsAtRealUsage(catalog, { worst: page * PER_PAGE + 1, plan });
+  const { items, more } = pageOf(losers, page);
   const { currency } = catalog;
   const everyPlan = plan && (
     <ButtonLink href="/admin/margins#losing" prefetch={false} variant="outline" size="sm">
@@ -74,7 +75,7 @@ export async function RealUsage({ catalog, page, plan }: { catalog: Catalog; pag
             </tbody>
           </Table>
         )}
-        <Pages page={page} more={more} keep={plan ? { plan } : {}} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

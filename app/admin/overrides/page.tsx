@@ -2,10 +2,9 @@ import { z } from "zod";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { requireOperator } from "@/lib/entitlements";
 import { overridesToReview, REVIEW_LISTS } from "@/lib/operator/overrides";
-import { Pages } from "../customers/list-parts";
 import { GrantTable } from "./grant-table";
 
 export const metadata = { title: "Overrides and promotions" };
@@ -14,7 +13,7 @@ export default async function OverridesPage({ searchParams }: PageProps<"/admin/
   await requireOperator();
   const query = await searchParams;
   const list = z.enum(["soon", "never", "later"]).catch("soon").parse(query.list);
-  const page = position.parse(query.page) ?? 1;
+  const page = pageNumber(query);
   const { items, more } = await overridesToReview(list, page);
 
   return (
@@ -37,7 +36,7 @@ export default async function OverridesPage({ searchParams }: PageProps<"/admin/
       </nav>
       <Card>
         <GrantTable grants={items} withOrg />
-        <Pages page={page} more={more} keep={{ list }} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

@@ -1,18 +1,18 @@
 import { Card } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
+import { Pages, pageNumber } from "@/components/ui/pager";
 import { requireOperator } from "@/lib/entitlements";
 import { searchText } from "@/lib/operator/customers/search";
 import { searchRefusals } from "@/lib/operator/refusals";
-import { OrgSearch, Pages } from "../customers/list-parts";
+import { OrgSearch } from "../customers/list-parts";
 import { RefusalTable } from "./refusal-table";
 
 export const metadata = { title: "Refusals" };
 
 export default async function RefusalsPage({ searchParams }: PageProps<"/admin/refusals">) {
   await requireOperator();
-  const { q: typed, page: asked } = await searchParams;
-  const [q, page] = [searchText.parse(typed), position.parse(asked) ?? 1];
+  const query = await searchParams;
+  const [q, page] = [searchText.parse(query.q), pageNumber(query)];
   const { items, more } = await searchRefusals(q, page);
 
   return (
@@ -23,7 +23,7 @@ export default async function RefusalsPage({ searchParams }: PageProps<"/admin/r
       <OrgSearch wanted={q} />
       <Card>
         <RefusalTable refusals={items} withOrg />
-        <Pages page={page} more={more} keep={{ q }} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

@@ -1,12 +1,12 @@
 import Link from "next/link";
 import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
-import { Pager } from "@/components/ui/pager";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { listMoves } from "@/lib/operator/moves";
 import { TIMING } from "./wording";
 
-export async function MoveList({ page }: { page: number }) {
-  const { items, more } = await listMoves(page);
+export async function MoveList({ query }: { query: Query }) {
+  const { items, more } = await listMoves(pageNumber(query, "moves"));
   if (items.length === 0) return null;
   return (
     <Card>
@@ -24,7 +24,7 @@ export async function MoveList({ page }: { page: number }) {
           </li>
         ))}
       </ul>
-      <Pager links={{ Newer: page > 1 && `?moves=${page - 1}`, Older: more && `?moves=${page + 1}` }} />
+      <Pages query={query} name="moves" more={more} />
     </Card>
   );
 }

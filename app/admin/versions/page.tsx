@@ -2,7 +2,7 @@ import { Badge } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
-import { Pager, position } from "@/components/ui/pager";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { requireOperator } from "@/lib/entitlements";
 import { countOrgs } from "@/lib/operator/impact/catalog";
@@ -13,12 +13,12 @@ import { PendingMoves } from "./pending-moves";
 
 export const metadata = { title: "Subscribers" };
 
-type Props = { searchParams: Promise<{ page?: string; moves?: string }> };
+type Props = { searchParams: Promise<Query> };
 
 export default async function VersionsPage({ searchParams }: Props) {
   await requireOperator();
   const query = await searchParams;
-  const page = position.parse(query.page) ?? 1;
+  const page = pageNumber(query);
   const { items, more } = await listVersions(page);
 
   return (
@@ -64,10 +64,10 @@ export default async function VersionsPage({ searchParams }: Props) {
             ))}
           </tbody>
         </Table>
-        <Pager links={{ Previous: page > 1 && `?page=${page - 1}`, Next: more && `?page=${page + 1}` }} />
+        <Pages query={query} more={more} />
       </Card>
-      <LifetimeHolders />
-      <MoveList page={position.parse(query.moves) ?? 1} />
+      <LifetimeHolders query={query} />
+      <MoveList query={query} />
     </>
   );
 }

@@ -7,6 +7,7 @@ import { signedInOwner } from "@/tests/support/owner";
 import { addMember } from "@/tests/support/people";
 import { serviceApi } from "@/tests/support/service-api";
 import { useStack } from "@/tests/support/stack";
+import { exportEvents } from "../export";
 
 const stack = useStack({ quick: true });
 const service = serviceApi(stack);
@@ -84,6 +85,68 @@ describe("the API", () => {
     expect(csv.headers.get("content-disposition")).toContain('attachment; filename="1-1-quoted-events.csv"');
   });
 
+  test("an export reads about a megabyte at a time, and none before its reader asks", async () => {
+    const { orgId, call } = await customer("pro");
+    const { id } = (await call("/projects", { name: "Site" })).body;
+    await stack.sql(`insert into events (org_id, project_id, name, data)
+      select '${orgId}', '${id}', 'e', to_jsonb(repeat('x', 31997)) from generate_series(1, 100)`);
+    await stack.settle();
+    const reader = (await exportEvents({ orgId, id })).body.getReader();
+    const before = (await stack.requests()).postgres;
+    const lines = async () =>
+      Buffer.from((await reader.read()).value)
+        .toString()
+        .split("\r\n").length - 1;
+
+    expect([await lines(), await lines()]).toEqual([1, 32]);
+    expect((await stack.requests()).postgres).toBe(before);
+    expect([await lines(), await lines(), await lines()]).toEqual([32, 32, 4]);
+    expect((await reader.read()).done).toBe(true);
+  });
+
+  test("the analytics match a count of the events, whatever is done to them", async () => {
+    const [{ call, ...org }, stranger] = [await customer("pro"), await customer("pro")];
+    const [{ id }, { id: other }] = await Promise.all(
+      ["A", "B"].map(async (name) => (await call("/projects", { name })).body),
+    );
+    const member = await stack.asUser(org);
+    const recent = `from events join projects on projects.id = project_id where events.org_id = '${org.orgId}'
+      and (events.created_at at time zone 'UTC')::date > (private.now() at time zone 'UTC')::date - 30`;
+    const read = async (view, columns) => (await member.from(view).select(columns).throwOnError()).data;
+    const sorted = (found) => found.map((row) => Object.values(row).join()).sort();
+
+    for (const change of [
+      `insert into events (org_id, project_id, name, created_at)
+        select '${org.orgId}', '${id}', 'e' || n % 3, private.now() - n * interval '5 hours' from generate_series(0, 299) n`,
+      `insert into events (org_id, project_id, name) values ('${org.orgId}', '${id}', 'e0')`,
+      `update events set name = 'renamed' where project_id = '${id}' and id % 7 = 0`,
+      `update events set created_at = created_at + interval '49 hours' where project_id = '${id}' and id % 5 = 0`,
+      `update events set project_id = '${other}' where project_id = '${id}' and id % 4 = 0`,
+      `delete from events where project_id = '${id}' and (name = 'e1' or id % 9 = 0)`,
+      `delete from projects where id = '${other}'`,
+    ]) {
+      await stack.sql(change);
+      expect(
+        sorted(await read("event_days", "project_id, day, events")).map((row) => row.replace(/T[^,]*/, "")),
+        change,
+      ).toEqual(
+        sorted(
+          await stack.sql(
+            `select project_id, (events.created_at at time zone 'UTC')::date::text, count(*) ${recent} group by 1, 2`,
+          ),
+        ),
+      );
+      expect(sorted(await read("event_breakdown", "project_id, name, events, bytes")), change).toEqual(
+        sorted(
+          await stack.sql(`select project_id, events.name, count(*), sum(size) ${recent} group by 1, 2`),
+        ),
+      );
+    }
+    expect((await (await stack.asUser(stranger)).from("event_days").select()).data).toEqual([]);
+    await stack.sql(`delete from projects where id = '${id}'`);
+    expect(await stack.sql("select from private.event_counts where org_id = $1", [org.orgId])).toEqual([]);
+  });
+
   test.each(["   ", "Two\nlines"])(
     "a project cannot be named %j, in the API or in Supabase",
     async (name) => {
@@ -133,6 +196,7 @@ describe("the API", () => {
     expect((await member.from("events").select("project_id")).data).toEqual(
       Array(2).fill({ project_id: kept }),
     );
+    expect((await member.from("event_days").select("project_id")).data).toEqual([{ project_id: kept }]);
     expect((await service.has(org.orgId, "projects")).used).toBe(1);
     expect((await call(`/projects/${large}/events`, event("{}"))).status).toBe(404);
     const again = await member.from("projects").insert({ id: large, org_id: org.orgId, name: "Again" });

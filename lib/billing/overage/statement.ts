@@ -1,9 +1,8 @@
 import { z } from "zod";
+import { type Page, pageArguments, pageOf } from "@/lib/clients/paging";
 import { db, MAX_ROWS, pages, rows } from "@/lib/clients/supabase";
 import { csvDownload } from "@/lib/http/csv";
 import { ProblemError } from "@/lib/http/problem";
-
-const STATEMENTS_SHOWN = 24;
 
 const statement = z.object({
   /** Null until the period's first call. */
@@ -26,12 +25,16 @@ const statement = z.object({
 });
 export type Statement = z.infer<typeof statement>;
 
-/** An org's latest periods of pay-as-you-go, newest first. Money is in minor units. */
-export async function overageStatements(org: string): Promise<Statement[]> {
-  return z
-    .array(statement)
-    .parse(await rows(db().rpc("overage_statements", { org, most: STATEMENTS_SHOWN })));
+/** A page of an org's periods of pay-as-you-go, newest first. Money is in minor units. */
+export async function statementsPage(org: string, page: number): Promise<Page<Statement>> {
+  const { skip, batch } = pageArguments(page);
+  return pageOf(
+    z.array(statement).parse(await rows(db().rpc("overage_statements", { org, most: batch, skip }))),
+  );
 }
+
+/** The latest of them. */
+export const overageStatements = async (org: string) => (await statementsPage(org, 1)).items;
 
 export const statementParams = z.object({
   id: z

@@ -1,25 +1,33 @@
+import { PER_PAGE, readPage } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
 
 /** The most packs that `livePacks` and `latestPacks` return. */
-export const PACKS_SHOWN = 50;
+export const PACKS_SHOWN = PER_PAGE;
 
 export type HeldPack = Awaited<ReturnType<typeof latestPacks>>[number];
 
-const packsOf = (orgId: string) => db().from("packs").select("*").eq("org_id", orgId).limit(PACKS_SHOWN);
+const packsOf = (orgId: string) => db().from("packs").select("*").eq("org_id", orgId);
 
-/** Returns the org's unexpired packs that have units left, in the order in which they will be spent. */
-export function livePacks(orgId: string) {
-  return rows(
-    packsOf(orgId)
-      .gt("remaining", 0)
-      .or(`expires_at.is.null,expires_at.gt.${new Date().toISOString()}`)
-      .order("expires_at", { nullsFirst: false })
-      .order("created_at"),
-  );
+/** A page of the org's unexpired packs that have units left, in the order of spending, but for those of `hidden` meters. */
+export function livePacksPage(orgId: string, page: number, hidden: string[] = []) {
+  const live = packsOf(orgId)
+    .gt("remaining", 0)
+    .or(`expires_at.is.null,expires_at.gt.${new Date().toISOString()}`)
+    .order("expires_at", { nullsFirst: false })
+    .order("created_at")
+    .order("id");
+  return readPage(hidden.length > 0 ? live.notIn("capability", hidden) : live, page);
 }
 
+/** A page of the org's packs, newest first, including spent, expired and refunded ones. */
+export const latestPacksPage = (orgId: string, page: number) =>
+  readPage(packsOf(orgId).order("created_at", { ascending: false }).order("id"), page);
+
+/** Returns the org's unexpired packs that have units left, in the order in which they will be spent. */
+export const livePacks = async (orgId: string) => (await livePacksPage(orgId, 1)).items;
+
 /** Returns the org's packs, newest first, including spent, expired and refunded ones. */
-export const latestPacks = (orgId: string) => rows(packsOf(orgId).order("created_at", { ascending: false }));
+export const latestPacks = async (orgId: string) => (await latestPacksPage(orgId, 1)).items;
 
 /** Returns those of these payments whose packs have been withdrawn whole. A top-up's payment is its invoice's id. */
 export async function withdrawnPayments(orgId: string, paymentIds: string[]) {

@@ -1,4 +1,5 @@
 import { type Catalog, findCapability } from "@/lib/catalog";
+import { allRows } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
 import { listBudgets } from "@/lib/entitlements/budgets";
 import { fetchSnapshot } from "@/lib/entitlements/snapshot-cache";
@@ -10,7 +11,7 @@ export async function budgetsOf(orgId: string, catalog: Catalog) {
   if (budgets.length === 0) return [];
   const [stored, members, keys] = await Promise.all([
     fetchSnapshot(orgId),
-    rows(db().rpc("team", { org: orgId })),
+    allRows(db().rpc("team", { org: orgId })),
     rows(db().from("api_keys").select("id, name").eq("org_id", orgId).is("revoked_at", null)),
   ]);
   const spenders = [

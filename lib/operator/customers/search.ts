@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { pageArguments, pageOf } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
-import { pageArguments, pageOf } from "../page-range";
 
 export const MAX_SEARCH_LENGTH = 254;
 

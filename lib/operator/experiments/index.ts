@@ -1,8 +1,8 @@
 import { z } from "zod";
 import type { Value } from "@/lib/catalog";
+import { readPage } from "@/lib/clients/paging";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
-import { pageOf, pageRange } from "../page-range";
 import { designExperiment, type ExperimentFields } from "./design";
 
 const storedVariants = z.array(
@@ -27,7 +27,7 @@ export async function endExperiment(id: number, by: By) {
 /** Those that are running come first. */
 export async function listExperiments(page: number) {
   const query = db().from("experiments").select().order("ended_at", { ascending: false, nullsFirst: true });
-  return pageOf(await rows(query.order("id", { ascending: false }).range(...pageRange(page))));
+  return readPage(query.order("id", { ascending: false }), page);
 }
 
 export type ExperimentResults = NonNullable<Awaited<ReturnType<typeof experimentResults>>>;

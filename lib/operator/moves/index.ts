@@ -1,8 +1,8 @@
 import { inngest } from "@/lib/clients/inngest";
+import { readPage } from "@/lib/clients/paging";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { ProblemError } from "@/lib/http/problem";
 import { log } from "@/lib/runtime/log";
-import { pageOf, pageRange } from "../page-range";
 import { reasonCannotMove, requireVersion, withCurrentNames } from "../versions";
 import type { Timing } from "./skip-reasons";
 
@@ -49,7 +49,7 @@ async function wakeJob() {
 /** Newest first. */
 export async function listMoves(page: number) {
   const query = db().from("moves").select().order("id", { ascending: false });
-  const { items, more } = pageOf(await rows(query.range(...pageRange(page))));
+  const { items, more } = await readPage(query, page);
   const ids = items.flatMap((move) => [move.from_version_id, move.to_version_id]);
   const versions = await withCurrentNames(
     await rows(db().from("plan_versions").select("id, key, name, number").in("id", ids)),
@@ -77,12 +77,7 @@ export async function moveProgress(id: number, page: number) {
     requireVersion(move.from_version_id),
     requireVersion(move.to_version_id),
     rows(db().rpc("move_progress", { move: id })),
-    rows(
-      items
-        .order("state")
-        .order("org_id")
-        .range(...pageRange(page)),
-    ),
+    readPage(items.order("state").order("org_id"), page),
   ]);
-  return { ...move, from, to, counts, ...pageOf(found) };
+  return { ...move, from, to, counts, ...found };
 }

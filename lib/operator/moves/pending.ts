@@ -1,4 +1,5 @@
-import { db, rows } from "@/lib/clients/supabase";
+import { allRows } from "@/lib/clients/paging";
+import { db } from "@/lib/clients/supabase";
 import { countOrgs } from "../impact/catalog";
 import { priceOf, requireVersion } from "../versions";
 
@@ -6,7 +7,7 @@ export type PendingMove = Awaited<ReturnType<typeof pendingMoves>>[number];
 
 /** The moves that have yet to reach some orgs, or this org, oldest first. */
 export async function pendingMoves(orgId?: string) {
-  const moves = await rows(db().rpc("pending_moves", { only_org: orgId }));
+  const moves = await allRows(db().rpc("pending_moves", { only_org: orgId }).order("id"));
   return Promise.all(
     moves.map(async (move) => ({
       ...move,

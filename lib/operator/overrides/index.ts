@@ -1,8 +1,9 @@
+import type { QueryData } from "@supabase/supabase-js";
 import { currentName, findCapability, formatValue, valueSchema } from "@/lib/catalog";
-import { db, rows } from "@/lib/clients/supabase";
+import { type Page, readPage } from "@/lib/clients/paging";
+import { db } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements";
 import { actorNames } from "../customers/actors";
-import { pageOf, pageRange } from "../page-range";
 
 export const SOON_DAYS = 14;
 
@@ -17,14 +18,15 @@ export type ShownGrant = Awaited<ReturnType<typeof grantsOf>>["items"][number];
 
 const grants = () => db().from("grants").select("*, orgs(name), plan_versions(key, name, number)");
 
-async function describeGrants(page: number, query: ReturnType<typeof grants>) {
-  const { items, more } = pageOf(await rows(query.range(...pageRange(page))));
+type Grant = QueryData<ReturnType<typeof grants>>[number];
+
+async function describeGrants({ items, more }: Page<Grant>) {
   const [catalog, nameOf] = await Promise.all([
     currentCatalog(),
     actorNames(items.map(({ actor }) => actor)),
   ]);
 
-  function whatOf({ capability: key, value, plan_versions: terms, quantity }: (typeof items)[number]) {
+  function whatOf({ capability: key, value, plan_versions: terms, quantity }: Grant) {
     if (terms)
       return `${quantity > 1 ? `${quantity} × ` : ""}${currentName(catalog, terms)}, version ${terms.number}`;
     if (!key) return "No access";
@@ -54,18 +56,16 @@ function stateOf(grant: { starts_at: string; ends_at: string | null; revoked_at:
 }
 
 /** Every grant that an org has had, newest first. */
-export function grantsOf(orgId: string, page = 1) {
-  return describeGrants(page, grants().eq("org_id", orgId).order("id", { ascending: false }));
+export async function grantsOf(orgId: string, page = 1) {
+  return describeGrants(await readPage(grants().eq("org_id", orgId).order("id", { ascending: false }), page));
 }
 
 /** The overrides and promotions that are in force or still to come, soonest to end first, then oldest first. */
-export function overridesToReview(list: ReviewList, page = 1) {
+export async function overridesToReview(list: ReviewList, page = 1) {
   const now = new Date().toISOString();
   const soon = new Date(Date.now() + SOON_DAYS * 86_400_000).toISOString();
   const live = grants().not("capability", "is", null).is("revoked_at", null).order("ends_at").order("id");
-  if (list === "never") return describeGrants(page, live.is("ends_at", null));
-  return describeGrants(
-    page,
-    list === "soon" ? live.gt("ends_at", now).lte("ends_at", soon) : live.gt("ends_at", soon),
-  );
+  if (list === "never") return describeGrants(await readPage(live.is("ends_at", null), page));
+  const ending = list === "soon" ? live.gt("ends_at", now).lte("ends_at", soon) : live.gt("ends_at", soon);
+  return describeGrants(await readPage(ending, page));
 }

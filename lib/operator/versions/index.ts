@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { currentName, formatMoney, type Value } from "@/lib/catalog";
+import { allRows, readPage } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { ProblemError } from "@/lib/http/problem";
-import { pageOf, pageRange } from "../page-range";
 
 const version = z.object({
   id: z.number(),
@@ -27,13 +27,13 @@ export type Version = z.output<typeof version>;
 /** The versions that are on sale or have subscribers, plans first. */
 export async function listVersions(page: number) {
   const query = db().from("version_counts").select().order("kind", { ascending: false }).order("key");
-  const found = await rows(query.order("number", { ascending: false }).range(...pageRange(page)));
-  return pageOf(await withCurrentNames(counted.array().parse(found)));
+  const { items, more } = await readPage(query.order("number", { ascending: false }), page);
+  return { items: await withCurrentNames(counted.array().parse(items)), more };
 }
 
 /** The versions that somebody subscribes to, oldest first. */
 export async function subscribedVersions() {
-  const found = await rows(db().from("version_counts").select().gt("orgs", 0).order("id"));
+  const found = await allRows(db().from("version_counts").select().gt("orgs", 0).order("id"));
   return withCurrentNames(counted.array().parse(found));
 }
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { db, rows } from "@/lib/clients/supabase";
+import { allRows } from "@/lib/clients/paging";
+import { db } from "@/lib/clients/supabase";
 import { withCurrentNames } from ".";
 
 const held = z.object({
@@ -14,5 +15,7 @@ const held = z.object({
 
 /** The versions that somebody holds for life, oldest first. A holder keeps their version, and is never moved. */
 export async function lifetimeVersions() {
-  return withCurrentNames(held.array().parse(await rows(db().from("lifetime_counts").select().order("id"))));
+  return withCurrentNames(
+    held.array().parse(await allRows(db().from("lifetime_counts").select().order("id"))),
+  );
 }

@@ -1,7 +1,7 @@
 import { Field } from "@/components/forms/field";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
-import { Pager } from "@/components/ui/pager";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { formatAmount, limitText, MAX_UNITS, type Meter } from "@/lib/catalog";
 import { hasRole, type Member } from "@/lib/entitlements";
 import type { BudgetScope } from "@/lib/metering/budgets";
@@ -23,18 +23,18 @@ type Props = {
   scope: BudgetScope;
   /** The default, if there is one. */
   fallback: number | null;
-  page: number;
+  query: Query;
   search: string;
 };
 
 /** The default budget of members or of keys, then each of them with what they have used. */
-export async function Holders({ member, meter, period, scope, fallback, page, search }: Props) {
-  const { holders, more } = await budgetHolders(period, scope, { page, search });
+export async function Holders({ member, meter, period, scope, fallback, query, search }: Props) {
+  const list = `${scope}Page`;
+  const page = pageNumber(query, list);
+  const { items: holders, more } = await budgetHolders(period, scope, { page, search });
   const { title, each } = WORDS[scope];
   const per = meter.period === "never" ? "in all" : `a ${meter.period}`;
   const limitOf = (units: number) => (units === MAX_UNITS ? "unlimited" : units);
-  const pageAt = (other: number) =>
-    `?${new URLSearchParams({ meter: period.capability, q: search, [`${scope}Page`]: String(other) })}`;
 
   const valuesOf = (units: number | null, subjectId?: string) => ({
     orgId: period.orgId,
@@ -93,7 +93,7 @@ export async function Holders({ member, meter, period, scope, fallback, page, se
           </li>
         )}
       </ul>
-      <Pager links={{ Previous: page > 1 && pageAt(page - 1), Next: more && pageAt(page + 1) }} />
+      <Pages query={query} name={list} more={more} />
     </Card>
   );
 }

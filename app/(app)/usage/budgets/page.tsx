@@ -5,7 +5,6 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
 import {
   budgetOf,
   catalogFor,
@@ -86,7 +85,7 @@ export default async function BudgetsPage({ searchParams }: PageProps<"/usage/bu
             key={scope}
             {...{ member, meter, period, scope }}
             fallback={defaults.find((budget) => budget.scope === scope)?.limit ?? null}
-            page={position.parse(scope === "member" ? query.memberPage : query.keyPage) ?? 1}
+            query={query}
             search={scope === "member" ? searchText.parse(query.q) : ""}
           />
         ))

@@ -4,6 +4,7 @@ import { Submit } from "@/components/forms/submit";
 import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
+import type { Query } from "@/components/ui/pager";
 import { requireOperator } from "@/lib/entitlements";
 import { toProblem } from "@/lib/guards/to-problem";
 import { forScreen } from "@/lib/http/problem";
@@ -29,20 +30,23 @@ const PARTS = [
   ],
 ] as const;
 
-export default async function ReviewPage({ searchParams }: { searchParams: Promise<unknown> }) {
+export default async function ReviewPage({ searchParams }: { searchParams: Promise<Query> }) {
   await requireOperator();
-  const { data: proposal } = proposalFields.safeParse(await searchParams);
+  const query = await searchParams;
+  const { data: proposal } = proposalFields.safeParse(query);
   return (
     <>
       <PageHeader title={metadata.title}>Nothing changes until you publish.</PageHeader>
       {proposal
-        ? await review(proposal).catch(async (error) => refusal(forScreen(await toProblem(error)).detail))
+        ? await review(proposal, query).catch(async (error) =>
+            refusal(forScreen(await toProblem(error)).detail),
+          )
         : refusal("This address does not describe a change.")}
     </>
   );
 }
 
-async function review(proposal: Proposal) {
+async function review(proposal: Proposal, query: Query) {
   const draft = await draftOfEdit(proposal);
   if (draft.differences.length === 0) return refusal("That changes nothing.");
   const [impact, margins] = await Promise.all([impactOfDraft(draft), marginsOfDraft(draft)]);
@@ -66,7 +70,7 @@ async function review(proposal: Proposal) {
               <h2 className="font-semibold text-lg">{title}</h2>
               <p className="text-sm text-subtle">{note}</p>
             </header>
-            <ImpactReport impact={impact[part]} catalog={draft.catalog} />
+            <ImpactReport impact={impact[part]} catalog={draft.catalog} query={query} name={part} />
           </section>
         ))
       ) : (

@@ -1,22 +1,21 @@
 import { Badge } from "@/components/ui/badge";
 import { Card, CardHeader } from "@/components/ui/card";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
-import { formatAmount, formatNumber } from "@/lib/catalog";
+import { formatAmount } from "@/lib/catalog";
+import { pageOf } from "@/lib/clients/paging";
 import { currentCatalog } from "@/lib/entitlements";
 import { budgetsOf } from "@/lib/operator/customers/budgets";
 
-const MAX_LISTED = 50;
-
-export async function Budgets({ orgId }: { orgId: string }) {
+export async function Budgets({ orgId, query }: { orgId: string; query: Query }) {
   const budgets = await budgetsOf(orgId, await currentCatalog());
   if (budgets.length === 0) return null;
+  const { items, more } = pageOf(budgets, pageNumber(query, "budgets"));
   return (
     <Card aria-label="Budgets">
       <CardHeader title="Budgets">
         The org's admins set these. Whoever has spent theirs is refused with <code>budget_reached</code>,
-        whatever the org has left.
-        {budgets.length > MAX_LISTED &&
-          ` These are the ${MAX_LISTED} of ${formatNumber(budgets.length)} with the least left.`}
+        whatever the org has left. Those with the least left come first.
       </CardHeader>
       <Table label="Budgets">
         <thead>
@@ -27,7 +26,7 @@ export async function Budgets({ orgId }: { orgId: string }) {
           </tr>
         </thead>
         <tbody className="whitespace-nowrap tabular-nums">
-          {budgets.slice(0, MAX_LISTED).map(({ key, name, meter, limit, isDefault, used, left }) => (
+          {items.map(({ key, name, meter, limit, isDefault, used, left }) => (
             <tr key={key}>
               <Cell>{name}</Cell>
               <Cell>{meter.name}</Cell>
@@ -40,6 +39,7 @@ export async function Budgets({ orgId }: { orgId: string }) {
           ))}
         </tbody>
       </Table>
+      <Pages query={query} name="budgets" more={more} />
     </Card>
   );
 }

@@ -4,8 +4,9 @@ import { FormDialog } from "@/components/forms/form-dialog";
 import { packWording } from "@/components/packs/held-packs";
 import { Button } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
+import { Pages, pageNumber, type Query } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
-import { latestPacks, PACKS_SHOWN } from "@/lib/billing";
+import { latestPacksPage } from "@/lib/billing/packs/list";
 import type { Catalog } from "@/lib/catalog";
 import { currentCatalog } from "@/lib/entitlements";
 import { actorNames } from "@/lib/operator/customers/actors";
@@ -14,16 +15,22 @@ import { Utc } from "../list-parts";
 
 const COLUMNS = ["Meter", "Amount", "Spent", "Withdrawn", "Left", "Expires", "From"];
 
-export async function Packs({ orgId }: { orgId: string }) {
-  const [catalog, packs] = await Promise.all([currentCatalog(), latestPacks(orgId)]);
+export async function Packs({ orgId, query }: { orgId: string; query: Query }) {
+  const page = pageNumber(query, "packs");
+  const [catalog, { items: packs, more }] = await Promise.all([
+    currentCatalog(),
+    latestPacksPage(orgId, page),
+  ]);
   const nameOf = await actorNames(packs.map(({ actor }) => actor));
   return (
     <Card aria-label="Packs">
       <CardHeader title="Packs" action={<GrantPack orgId={orgId} catalog={catalog} />}>
-        The latest {PACKS_SHOWN}. Refunding a payment in Stripe withdraws its pack's units.
+        Newest first. Refunding a payment in Stripe withdraws its pack's units.
       </CardHeader>
       {packs.length === 0 ? (
-        <p className="p-5 text-sm text-subtle">The org has had no packs.</p>
+        <p className="p-5 text-sm text-subtle">
+          {page === 1 ? "The org has had no packs." : "There are no more."}
+        </p>
       ) : (
         <Table label="Packs">
           <thead>
@@ -60,6 +67,7 @@ export async function Packs({ orgId }: { orgId: string }) {
           </tbody>
         </Table>
       )}
+      <Pages query={query} name="packs" more={more} />
     </Card>
   );
 }

@@ -4,7 +4,7 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
+import { Pages, pageNumber, position } from "@/components/ui/pager";
 import { currentCatalog, requireOperator } from "@/lib/entitlements";
 import { findCustomer } from "@/lib/operator/customers/customer";
 import { grantsOf } from "@/lib/operator/overrides";
@@ -13,7 +13,7 @@ import { GrantTable } from "../../overrides/grant-table";
 import { NewOverride } from "../../overrides/new-override";
 import { RefusalTable } from "../../refusals/refusal-table";
 import { PendingMoves } from "../../versions/pending-moves";
-import { Pages, Utc } from "../list-parts";
+import { Utc } from "../list-parts";
 import { Budgets } from "./budgets";
 import { Packs } from "./packs";
 import { StripeState } from "./stripe-state";
@@ -28,7 +28,7 @@ export default async function CustomerPage({ params, searchParams }: PageProps<"
   const customer = (await findCustomer((await params).orgId)) ?? notFound();
   const { id, name, plan, version, owner, suspended, created_at } = customer;
   const query = await searchParams;
-  const page = position.parse(query.page) ?? 1;
+  const page = pageNumber(query);
   const [grants, refusals, { capabilities }] = await Promise.all([
     grantsOf(id, page),
     recentRefusals(id),
@@ -49,10 +49,11 @@ export default async function CustomerPage({ params, searchParams }: PageProps<"
       <PendingMoves orgId={id} />
       <StripeState orgId={id} />
       <Usage orgId={id} />
-      <Budgets orgId={id} />
+      <Budgets orgId={id} query={query} />
       <OverageStatements
         orgId={id}
         timeZone="UTC"
+        query={query}
         csvPath={(period) => `/admin/customers/${id}/statements/${period}`}
       />
       <Card aria-label="Grants">
@@ -60,9 +61,9 @@ export default async function CustomerPage({ params, searchParams }: PageProps<"
           All that the org has had beyond the plan that every org has. A custom deal is a plan plus overrides.
         </CardHeader>
         <GrantTable grants={grants.items} />
-        <Pages page={page} more={grants.more} />
+        <Pages query={query} more={grants.more} />
       </Card>
-      <Packs orgId={id} />
+      <Packs orgId={id} query={query} />
       <Card aria-label="Recent refusals">
         <CardHeader
           title="Recent refusals"

@@ -3,6 +3,7 @@ import { Form } from "@/components/forms/form";
 import { Submit } from "@/components/forms/submit";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
+import type { Query } from "@/components/ui/pager";
 import { currentCatalog } from "@/lib/entitlements";
 import { countOrgs } from "@/lib/operator/impact/catalog";
 import { previewMove, type Timing } from "@/lib/operator/moves";
@@ -10,14 +11,16 @@ import type { Version } from "@/lib/operator/versions";
 import { beginMove } from "../actions";
 import { TIMING } from "../wording";
 
-export async function DryRun({ from, to, timing }: { from: Version; to: Version; timing: Timing }) {
+type Props = { from: Version; to: Version; timing: Timing; query: Query };
+
+export async function DryRun({ from, to, timing, query }: Props) {
   const [{ impact, moving, skipped }, catalog] = await Promise.all([
     previewMove(from, to, timing),
     currentCatalog(),
   ]);
   return (
     <>
-      <ImpactReport impact={impact} catalog={catalog} />
+      <ImpactReport impact={impact} catalog={catalog} query={query} />
       <Card>
         <CardHeader title={`${countOrgs(moving)} would move ${TIMING[timing].label.toLowerCase()}`}>
           Nothing has changed yet. Each org that moves gets a mail. You can call the move off for those that

@@ -3,7 +3,7 @@ import { Button } from "@/components/ui/button";
 import { Card, CardBody } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
-import { position } from "@/components/ui/pager";
+import { position, type Query } from "@/components/ui/pager";
 import { requireOperator } from "@/lib/entitlements";
 import { TIMINGS } from "@/lib/operator/moves";
 import { findVersion, priceOf, reasonCannotMove, requireVersion } from "@/lib/operator/versions";
@@ -13,14 +13,14 @@ import { DryRun } from "./dry-run";
 
 export const metadata = { title: "Move subscribers" };
 
-type Props = { params: Promise<{ id: string }>; searchParams: Promise<{ timing?: string }> };
+type Props = { params: Promise<{ id: string }>; searchParams: Promise<Query> };
 
 export default async function MovePage({ params, searchParams }: Props) {
   await requireOperator();
   const from = (await findVersion(position.parse((await params).id) ?? 0)) ?? notFound();
   const to = await requireVersion(from.target_id);
-  const { timing: asked } = await searchParams;
-  const timing = TIMINGS.find((each) => each === asked);
+  const query = await searchParams;
+  const timing = TIMINGS.find((each) => each === query.timing);
   const refusal = reasonCannotMove(from, to);
   if (refusal) return <Notice title="Nobody can be moved">{refusal}</Notice>;
 
@@ -64,7 +64,7 @@ export default async function MovePage({ params, searchParams }: Props) {
       </Card>
       {timing && (
         <div className="space-y-6 [:has([data-stale]:checked)+&]:hidden">
-          <DryRun from={from} to={to} timing={timing} />
+          <DryRun from={from} to={to} timing={timing} query={query} />
         </div>
       )}
     </>

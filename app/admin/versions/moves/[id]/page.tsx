@@ -5,7 +5,7 @@ import { Bar } from "@/components/ui/bar";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
-import { Pager, position } from "@/components/ui/pager";
+import { Pages, pageNumber, position, type Query } from "@/components/ui/pager";
 import { Cell, HeadCell, Table } from "@/components/ui/table";
 import { formatNumber } from "@/lib/catalog";
 import { requireOperator } from "@/lib/entitlements";
@@ -25,11 +25,12 @@ const STATES = {
   failed: "Failed",
 };
 
-type Props = { params: Promise<{ id: string }>; searchParams: Promise<{ page?: string }> };
+type Props = { params: Promise<{ id: string }>; searchParams: Promise<Query> };
 
 export default async function ProgressPage({ params, searchParams }: Props) {
   await requireOperator();
-  const page = position.parse((await searchParams).page) ?? 1;
+  const query = await searchParams;
+  const page = pageNumber(query);
   const move = (await moveProgress(position.parse((await params).id) ?? 0, page)) ?? notFound();
   const { id, from, to, timing, counts, items, more } = move;
   const total = counts.reduce((sum, { orgs }) => sum + orgs, 0);
@@ -104,7 +105,7 @@ export default async function ProgressPage({ params, searchParams }: Props) {
             ))}
           </tbody>
         </Table>
-        <Pager links={{ Previous: page > 1 && `?page=${page - 1}`, Next: more && `?page=${page + 1}` }} />
+        <Pages query={query} more={more} />
       </Card>
     </>
   );

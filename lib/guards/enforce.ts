@@ -20,6 +20,7 @@ import {
   capabilitiesOf,
   type GuardChecks,
   gateProblem,
+  needsNoSnapshot,
   rateOf,
   sizeProblem,
   suspensionProblem,
@@ -76,7 +77,9 @@ async function runChecks<Input>(
 ): Promise<CheckResult<Input>> {
   const { orgId, userId, keyHash } = caller;
   const rateName = `${orgId} ${checks.rate}`;
-  const cached = (checks.meter || checks.rate) && !isStale(orgId) ? getCached(orgId) : undefined;
+  const anySnapshotWillDo = needsNoSnapshot(caller, checks);
+  const cached =
+    (checks.meter || checks.rate || anySnapshotWillDo) && !isStale(orgId) ? getCached(orgId) : undefined;
   let snapshot = cached ?? (await currentSnapshot(orgId));
   let inputPromise: Promise<Input> | undefined;
   let status: RateStatus | undefined;
@@ -126,6 +129,7 @@ async function runChecks<Input>(
     const rate = rateIsCounted ? undefined : rateOf(context, checks.rate);
     const { problem, counts = true, passed, call } = await judge(context, rate);
 
+    if (passed && anySnapshotWillDo) return { ...passed, context, problem: null, decision: null };
     if (passed && call) {
       const debit = await debitWithFallback(orgId, call, { checked: context.snapshot, rate });
       snapshot = debit.snapshot;

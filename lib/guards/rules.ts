@@ -23,6 +23,11 @@ export type GuardChecks<Input> = {
   flag?: string;
   /** Lets a suspended org through, so that it can cancel or leave. It is still refused if the guard names a capability. */
   evenIfSuspended?: boolean;
+  /**
+   * Saves a request to Redis on a service route that names no flag or capability and is `evenIfSuspended`.
+   * Set it if the handler itself fails for an org that was deleted, as `consume` does.
+   */
+  handlerFindsOrg?: boolean;
   /** A gate, or a tier and the lowest level of it that will do. */
   requires?: Requirement;
   /** The rate limit that each request counts against. */
@@ -43,6 +48,14 @@ type MeterAction = { [K in MeterKey]: { meter: K; action: ActionOf<K>; amount?: 
 export function capabilitiesOf<Input>({ requires, rate, perRequest, meter }: GuardChecks<Input>): string[] {
   return [[requires].flat()[0], rate, ...Object.keys(perRequest ?? {}), meter].filter(
     (key) => key !== undefined,
+  );
+}
+
+/** Whether nothing in the snapshot can refuse this caller, so that it need not be the latest. */
+export function needsNoSnapshot<Input>({ keyHash, userId }: Caller, checks: GuardChecks<Input>) {
+  const { handlerFindsOrg, evenIfSuspended, flag } = checks;
+  return (
+    handlerFindsOrg && evenIfSuspended && !(keyHash || userId || flag) && capabilitiesOf(checks).length === 0
   );
 }
 

@@ -563,8 +563,12 @@ create function public.settle_and_snapshot(
   org uuid, hold_id uuid, real_amount bigint, caller_time timestamptz, real_quantity jsonb default null
 ) returns jsonb language plpgsql set search_path = public, extensions as $$
 declare
-  hold public.usage_ledger := public.settle_hold(org, hold_id, real_amount, real_quantity);
+  hold public.usage_ledger;
 begin
+  if private.is_deleted(org) then
+    raise exception 'There is no such org.' using errcode = 'PT404';
+  end if;
+  hold := public.settle_hold(org, hold_id, real_amount, real_quantity);
   perform private.catch_up();
   return jsonb_build_object('hold', hold, 'snapshot', case when real_amount < hold.amount then public.org_snapshot(org, caller_time) end);
 end $$;

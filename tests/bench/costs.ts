@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { redis } from "@/lib/clients/redis";
 import { can, consume, refreshOrg, reserve, settle } from "@/lib/entitlements";
 import { stateKey } from "@/lib/metering/keys";
+import { serviceApi } from "../support/service-api";
 import type { TestStack } from "../support/test-stack";
 import { requestsDuring, wavesOf } from "../support/waves";
 import { floor } from "./baselines";
@@ -16,11 +17,13 @@ import { totalTraffic, traffic } from "./traffic";
 export async function costs(stack: TestStack) {
   const { orgId, apiKey } = await raisedOrg(stack, "pro");
   const url = `${stack.state.appUrl}/api/v1/ping`;
+  const service = serviceApi(stack);
   const ping = () => call(url, bearer(apiKey));
   const warm = {
     "can()": () => can(orgId, "export_csv"),
     "consume()": () => consume(orgId, "api_calls"),
     ping,
+    "POST /usage": () => service.use(orgId, 1),
     ...(await refusedPings(stack, url)),
   };
   for (const [name, work] of Object.entries(warm)) {
@@ -49,6 +52,11 @@ export async function costs(stack: TestStack) {
     "settled for less": hold(4, 300),
     "of 5 s, for less": hold(4, 5),
     "settled for more": hold(15, 300),
+    async "through the service routes"() {
+      const { body } = await service.call(orgId, "holds", { body: { capability: "api_calls", amount: 10 } });
+      const { status } = await service.call(orgId, `holds/${body.id}/settle`, { body: { amount: 4 } });
+      if (status !== 200) throw new Error(`Settling answered ${status}`);
+    },
   };
   for (const [how, work] of Object.entries(holds)) {
     await sleep(2_000);

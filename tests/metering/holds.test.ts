@@ -4,8 +4,11 @@ import { consume, refreshOrg, reserve, settle } from "@/lib/entitlements";
 import { loadSnapshot, toSnapshot } from "@/lib/entitlements/load-snapshot";
 import { debit } from "@/lib/metering/calls";
 import { storeSnapshot } from "@/lib/metering/state";
+import { deleteOrg } from "@/lib/orgs/delete";
+import { userId } from "../support/people";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
+import { by } from "../support/team";
 import { requestsDuring, wavesOf } from "../support/waves";
 
 const stack = useStack({ quick: true });
@@ -15,17 +18,39 @@ const used = async (orgId) => (await service.has(orgId)).used;
 
 test("a hold and its settlement wait for four requests in all, and what is freed can be used at once", async () => {
   const { orgId } = await stack.org("free");
+  await service.has(orgId);
+  async function holdAndSettle() {
+    const { body } = await service.call(orgId, "holds", {
+      body: { capability: "api_calls", amount: 900, ttlSeconds: 5 },
+    });
+    await service.call(orgId, `holds/${body.id}/settle`, { body: { amount: 10 } });
+  }
   const waves = [];
   // A drain that follows can add to a sample.
   while (waves.length < 4 && !waves.includes(4)) {
     await stack.settle();
     await refreshOrg(orgId);
-    waves.push(
-      wavesOf(await requestsDuring(stack, async () => settle(orgId, (await hold(orgId, 900, 5)).id, 10))),
-    );
+    waves.push(wavesOf(await requestsDuring(stack, holdAndSettle)));
   }
   expect(waves).toContain(4);
   expect((await consume(orgId, "api_calls", { amount: 1_000 - 10 * waves.length })).allowed).toBe(true);
+});
+
+test("the service routes answer 404 for an org that another process has just deleted", async () => {
+  const org = await stack.org("free");
+  const { orgId } = org;
+  const app = await stack.secondApp();
+  const post = (route, body) =>
+    app.api(`/api/v1/orgs/${orgId}/${route}`, { token: stack.state.serviceToken, body });
+  const usage = { capability: "api_calls", amount: 5 };
+  const { body } = await post("holds", usage);
+  await deleteOrg({ orgId, user: { id: await userId(stack, org) }, by });
+  for (const [route, input] of [
+    [`holds/${body.id}/settle`, { amount: 1 }],
+    ["usage", usage],
+    ["holds", usage],
+  ])
+    expect((await post(route, input)).status, route).toBe(404);
 });
 
 test("holds that are made and settled at once leave the counter exact", async () => {

@@ -26,6 +26,7 @@ export const POST = guardRoute(
     // `reserve` refuses a suspended org itself, but still answers the retry of a hold made before the
     // suspension.
     evenIfSuspended: true,
+    handlerFindsOrg: true,
     input: hold,
     refusedFields: {
       ...serviceRefusals,

@@ -16,6 +16,7 @@ export const POST = guardRoute(
     // `consume` refuses a suspended org itself, but still answers the retry of a call made before the
     // suspension.
     evenIfSuspended: true,
+    handlerFindsOrg: true,
     input: usageInput,
     refusedFields: {
       ...serviceRefusals,

@@ -19,6 +19,7 @@ export const POST = guardRoute(
     auth: "service",
     // The hold was made before the suspension, so its work is still charged.
     evenIfSuspended: true,
+    handlerFindsOrg: true,
     params: z.object({ holdId: z.guid() }),
     input: real,
     refusedFields: {

@@ -62,8 +62,8 @@ export async function enforce<Input>(
   return result;
 }
 
-/** Each org and rate whose last request to this process was too fast. Its next body is not read before the rate is checked. */
-const overRate = perProcess("over-rate", () => new LRUCache<string, true>({ max: 10_000 }));
+/** Each org's rate that had no room left when this process last saw it. The next body is not read before it is checked. */
+const spentRates = perProcess("spent-rates", () => new LRUCache<string, true>({ max: 10_000 }));
 
 /**
  * The checks run on the cached snapshot. Then one request to Redis confirms that it still holds that snapshot, counts
@@ -91,7 +91,7 @@ async function runChecks<Input>(
     if (suspended) return { problem: suspended, counts: false };
     const locked = gateProblem(context, checks);
     // With no meter to share the request with, the rate might as well come first.
-    if (rate && !locked && (!checks.meter || (caller.sendsBody && overRate.has(rateName)))) return {};
+    if (rate && !locked && (!checks.meter || (caller.sendsBody && spentRates.has(rateName)))) return {};
     try {
       inputPromise ??= readInput();
       const input = await inputPromise;
@@ -110,12 +110,9 @@ async function runChecks<Input>(
   function noteRate(context: CheckContext, rate: Rate | undefined, reply: RateStatus | undefined) {
     if (!rate) return null;
     [status, rateIsCounted] = [reply, true];
-    if (reply?.allowed !== false) {
-      overRate.delete(rateName);
-      return null;
-    }
-    overRate.set(rateName, true);
-    return rateRefusal(context, rate.capability, { ...rate, ...reply });
+    if (reply && reply.used >= rate.limit) spentRates.set(rateName, true);
+    else spentRates.delete(rateName);
+    return reply?.allowed === false ? rateRefusal(context, rate.capability, { ...rate, ...reply }) : null;
   }
 
   for (let tries = 0; tries < 8; tries++) {

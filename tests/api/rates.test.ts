@@ -88,13 +88,13 @@ test("bad input and a spent limit count against the rate, and a locked feature a
   expect((await checkRate(org.orgId, rate, { count: false })).status.used).toBe(5);
 });
 
-test("once an org is over its rate, its bodies are not read", async () => {
+test("once an org has used up its rate, its bodies are not read", async () => {
   const org = await orgWithRate(1);
   let reads = 0;
   const route = guardRoute({ input: input.refine(() => ++reads), rate: "api_rate", meter: "api_calls" }, ok);
   const post = async () => (await callRoute(route, org, { body: '{"size":1}' })).status;
   expect([await post(), await post(), await post(), await post()]).toEqual([200, 429, 429, 429]);
-  expect(reads).toBe(2);
+  expect(reads).toBe(1);
 
   await service.override(org.orgId, "api_rate", 5);
   expect(left(await callRoute(route, org, { body: '{"size":1}' }))).toEqual([200, 3]);

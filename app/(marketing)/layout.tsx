@@ -3,13 +3,12 @@ import type { ReactNode } from "react";
 import { Logo } from "@/components/shell/logo";
 import { ButtonLink } from "@/components/ui/button";
 import { brand } from "@/lib/brand";
-import { currentUser } from "@/lib/entitlements";
-import { ignoreOutage } from "@/lib/runtime/outage";
+import { hasSessionCookie } from "@/lib/entitlements";
 import { settings } from "@/lib/runtime/settings";
 
 export default async function MarketingLayout({ children }: { children: ReactNode }) {
-  // These pages stay up while accounts are unavailable.
-  const user = await ignoreOutage("Postgres", currentUser());
+  // Not currentUser(), which would ask Supabase on every visit.
+  const signedIn = await hasSessionCookie();
   return (
     <div className="mx-auto flex min-h-dvh max-w-6xl flex-col px-4 sm:px-6">
       <header className="flex h-16 items-center justify-between">
@@ -18,13 +17,13 @@ export default async function MarketingLayout({ children }: { children: ReactNod
           <ButtonLink href="/pricing" variant="ghost" size="sm">
             Pricing
           </ButtonLink>
-          {!user && (
+          {!signedIn && (
             <ButtonLink href="/sign-in" variant="ghost" size="sm">
               Sign in
             </ButtonLink>
           )}
-          <ButtonLink href={user ? "/dashboard" : "/sign-up"} size="sm">
-            {user ? "Dashboard" : "Sign up"}
+          <ButtonLink href={signedIn ? "/dashboard" : "/sign-up"} size="sm">
+            {signedIn ? "Dashboard" : "Sign up"}
           </ButtonLink>
         </nav>
       </header>

@@ -4,7 +4,7 @@ import { PublicPlans } from "@/components/pricing/public-plans";
 import { extensions } from "@/components/shell/extensions";
 import { ButtonLink } from "@/components/ui/button";
 import { brand } from "@/lib/brand";
-import { currentCatalog } from "@/lib/entitlements";
+import { recentCatalog } from "@/lib/entitlements";
 
 export default async function LandingPage({ searchParams }: PageProps<"/">) {
   const interval = intervalOf((await searchParams).interval);
@@ -25,7 +25,7 @@ export default async function LandingPage({ searchParams }: PageProps<"/">) {
       {extensions.map(({ key, Showcase }) => Showcase && <Showcase key={key} />)}
       <section className="space-y-6">
         <h2 className="text-center font-semibold text-3xl tracking-tight">Pay as you grow</h2>
-        <PublicPlans catalog={await currentCatalog()} interval={interval} path="/" />
+        <PublicPlans catalog={await recentCatalog()} interval={interval} path="/" />
       </section>
     </>
   );

@@ -1,8 +1,9 @@
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
-import { currentSubscription } from "@/lib/billing";
+import type { Subscription } from "@/lib/billing";
 import { BILLING_ROLE } from "@/lib/billing/role";
 import { currentCatalog, hasRole, type Member } from "@/lib/entitlements";
+import { pageState } from "@/lib/entitlements/page-state";
 import { PaymentBanner } from "./payment-banner";
 import { PortalButton } from "./portal-button";
 
@@ -10,13 +11,19 @@ import { PortalButton } from "./portal-button";
 const TRIAL_NOTICE_MS = 72 * 3_600_000;
 
 /** A failed payment, or a trial about to end. It reads our own copy, so it never waits for Stripe. */
-export async function BillingBanner({ member: { org, role, db } }: { member: Member }) {
-  const [subscription, catalog] = await Promise.all([currentSubscription(db, org.id), currentCatalog()]);
-  if (!subscription) return null;
+export async function BillingBanner({
+  member,
+  subscription,
+}: {
+  member: Member;
+  subscription: Subscription;
+}) {
+  const { org, role } = member;
+  const [catalog, { paidUntil }] = await Promise.all([currentCatalog(), pageState(member)]);
   const { status, payment_problem: problem, trial_end, has_card, cancel_at } = subscription;
   const plan = catalog.plans[subscription.plan]?.name ?? subscription.plan;
   const mayManage = hasRole(role, BILLING_ROLE);
-  if (problem) return <PaymentBanner {...{ org, plan, subscription, problem, mayManage }} />;
+  if (problem) return <PaymentBanner {...{ org, plan, subscription, problem, paidUntil, mayManage }} />;
 
   if (status !== "trialing" || !trial_end) return null;
   const left = Date.parse(trial_end) - Date.now();

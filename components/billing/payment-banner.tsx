@@ -2,7 +2,6 @@ import { buttonStyle } from "@/components/ui/button";
 import { LocalTime } from "@/components/ui/local-time";
 import { Notice } from "@/components/ui/notice";
 import type { Subscription } from "@/lib/billing";
-import { paidUntil } from "@/lib/billing/subscription";
 import { getEntitlements, type Org } from "@/lib/entitlements";
 import type { PaymentProblem } from "@/lib/runtime/events/payment-problem";
 import { PortalButton } from "./portal-button";
@@ -12,6 +11,7 @@ type Props = {
   plan: string;
   subscription: Subscription;
   problem: PaymentProblem;
+  paidUntil: string | null;
   mayManage: boolean;
 };
 
@@ -38,14 +38,14 @@ const WORDING: Record<PaymentProblem["reason"], { title: string; button?: string
 };
 
 /** Says why a subscription is unpaid, when the org loses access, and how to fix it. */
-export async function PaymentBanner({ org, plan, subscription, problem, mayManage }: Props) {
+export async function PaymentBanner({ org, plan, subscription, problem, paidUntil, mayManage }: Props) {
   const { title, button, ask } = WORDING[problem.reason];
   const until = subscription.access_ends_at;
   const inGrace = until !== null && Date.parse(until) > Date.now();
-  const [entitlements, paidEnd] = await Promise.all([getEntitlements(org.id), paidUntil(org.id)]);
+  const entitlements = await getEntitlements(org.id);
   // Such as a yearly plan whose monthly usage invoice is unpaid.
   const outlastsGrace =
-    entitlements.plan === subscription.plan && Date.parse(paidEnd ?? "") > Date.parse(until ?? "");
+    entitlements.plan === subscription.plan && Date.parse(paidUntil ?? "") > Date.parse(until ?? "");
   const graceEnd = inGrace && <LocalTime at={until} timeZone={org.timeZone} />;
   const paid = problem.payable ? "it is paid" : "the next renewal is paid";
   const canFix = problem.payable && button !== undefined;

@@ -2,9 +2,11 @@ import type { ReactNode } from "react";
 import { BillingBanner } from "@/components/billing/billing-banner";
 import { EntitlementsProvider } from "@/components/entitlements/provider";
 import { SignedInAs } from "@/components/forms/signed-in-as";
-import { catalogFor, getEntitlements, hasRole, isOperator, type Member, type Org } from "@/lib/entitlements";
+import { currentSubscription } from "@/lib/billing";
+import { catalogFor, hasRole, type Member, type Org } from "@/lib/entitlements";
+import { memberEntitlements } from "@/lib/entitlements/checks";
+import { pageState } from "@/lib/entitlements/page-state";
 import { hasAuditLogPage } from "@/lib/orgs/audit-log";
-import { ownBudgets } from "@/lib/orgs/own-budgets";
 import { teamsAreOffered } from "@/lib/orgs/personal";
 import { Banners } from "./banners";
 import { ExcessBanner } from "./excess-banner";
@@ -20,12 +22,13 @@ import { SignOut } from "./sign-out";
 const choiceOf = ({ id, name, personal }: Org) => ({ id, name: personal ? "Personal" : name });
 
 export async function AppShell({ member, children }: { member: Member; children: ReactNode }) {
-  const { user, org, orgs, role } = member;
-  const [catalog, entitlements, own, operates, auditLog] = await Promise.all([
+  const { user, org, orgs, role, db } = member;
+  // The components below render only after this, so a request of their own would cost every page a round trip.
+  const [catalog, { entitlements, budgets }, { isOperator }, subscription, auditLog] = await Promise.all([
     catalogFor(org.id),
-    getEntitlements(org.id),
-    ownBudgets(org.id, user.id),
-    isOperator(user.id),
+    memberEntitlements(org.id, user.id),
+    pageState(member),
+    currentSubscription(db, org.id),
     hasAuditLogPage(org.id),
   ]);
   const sections = sectionsFor({ personal: org.personal, auditLog });
@@ -39,7 +42,7 @@ export async function AppShell({ member, children }: { member: Member; children:
           mayAdd={teamsAreOffered()}
         />
       )}
-      <Navigation sections={operates ? { ...sections, ...TO_CONSOLE } : sections} />
+      <Navigation sections={isOperator ? { ...sections, ...TO_CONSOLE } : sections} />
       <SignOut email={user.email} />
     </Sidebar>
   );
@@ -51,12 +54,12 @@ export async function AppShell({ member, children }: { member: Member; children:
       org={{ id: org.id, timeZone: org.timeZone, personal: org.personal }}
       catalog={catalog}
       entitlements={entitlements}
-      budgets={{ own, mayChange: hasRole(role, "admin") }}
+      budgets={{ own: budgets, mayChange: hasRole(role, "admin") }}
     >
       <OtherTabs userId={user.id} orgId={org.id} />
       <SignedInAs userId={user.id}>
         <Frame sidebar={sidebar}>
-          <BillingBanner member={member} />
+          {subscription && <BillingBanner member={member} subscription={subscription} />}
           <ExcessBanner member={member} />
           <Banners />
           {children}

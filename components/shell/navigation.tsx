@@ -18,6 +18,8 @@ export function Navigation({ sections }: { sections: Sections }) {
             <Link
               key={href}
               href={href}
+              // A prefetch runs that page's generateMetadata, which may ask Supabase, and saves no round trip.
+              prefetch={false}
               aria-current={`${pathname}/`.startsWith(`${href}/`) ? "page" : undefined}
               className="flex items-center gap-2.5 rounded-lg px-2.5 py-2 font-medium text-sm text-subtle hover:bg-muted hover:text-foreground aria-[current]:bg-accent/10 aria-[current]:text-accent"
             >

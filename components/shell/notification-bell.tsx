@@ -1,10 +1,10 @@
 import { Bell } from "lucide-react";
 import { ButtonLink } from "@/components/ui/button";
 import type { Member } from "@/lib/entitlements";
-import { listNotifications } from "@/lib/notifications/inbox";
+import { countUnread } from "@/lib/notifications/inbox";
 
 export async function NotificationBell({ member }: { member: Member }) {
-  const unread = (await listNotifications(member)).filter(({ unread }) => unread).length;
+  const unread = await countUnread(member);
   return (
     <ButtonLink
       href="/notifications"

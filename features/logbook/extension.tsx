@@ -1,10 +1,10 @@
 import { FolderOpen } from "lucide-react";
 import type { Extension } from "@/components/shell/extensions";
-import { Overview } from "./components/overview";
+import { DashboardCard } from "./components/dashboard-card";
 import { Showcase } from "./components/showcase";
 
 export default {
   links: [{ href: "/projects", label: "Projects", icon: <FolderOpen /> }],
-  Overview,
+  Overview: DashboardCard,
   Showcase,
 } satisfies Extension;

@@ -1,14 +1,13 @@
 import { timingSafeEqual } from "node:crypto";
 import { tokenClient } from "@/lib/clients/supabase";
 import { sessionClient } from "@/lib/clients/supabase-session";
-import { requireActiveMember } from "@/lib/entitlements/excess";
 import type { Role } from "@/lib/entitlements/types";
 import { env } from "@/lib/env";
 import { toOrgId } from "@/lib/http/input";
 import { notFoundError, ProblemError } from "@/lib/http/problem";
 import { settings } from "@/lib/runtime/settings";
 import { hashSecret, orgOfApiKey } from "./api-key";
-import { memberOf, type User, userOf } from "./session";
+import { checkMember, type User } from "./session";
 import { isForgedKey } from "./throttle-tokens";
 
 /**
@@ -51,13 +50,10 @@ export async function identify(
   ) {
     if (!header && !isRead(request)) requireOwnOrigin(request);
     const db = token ? tokenClient(token) : await sessionClient();
-    const user = await userOf(db, token);
-    if (user) {
-      const orgId = toOrgId(new URL(request.url).searchParams.get("org"), "org");
-      await memberOf(db, user, orgId, role);
-      if (!isRead(request) && !evenIfReadOnly) await requireActiveMember(orgId, user.id);
-      return { orgId, userId: user.id, user };
-    }
+    const orgId = new URL(request.url).searchParams.get("org");
+    const writes = !isRead(request) && !evenIfReadOnly;
+    const member = await checkMember(db, { token, orgId, field: "org", role, writes });
+    if (member) return { orgId: member.org.id, userId: member.user.id, user: member.user };
   }
   const wanted = accepted.map((auth) => WANTED[auth]).join(" or ");
   throw new ProblemError("unauthenticated", `Send ${wanted} as "Authorization: Bearer <token>".`);

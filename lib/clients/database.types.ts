@@ -3391,6 +3391,17 @@ export type Database = {
           state: Database["public"]["Enums"]["move_state"]
         }[]
       }
+      my_memberships: {
+        Args: { writing_to?: string }
+        Returns: {
+          id: string
+          name: string
+          personal: boolean
+          read_only: boolean
+          role: Database["public"]["Enums"]["member_role"]
+          time_zone: string
+        }[]
+      }
       next_overage_batch: {
         Args: { period: number }
         Returns: {
@@ -3457,6 +3468,7 @@ export type Database = {
         Returns: Json
       }
       overage_tally: { Args: { period: number }; Returns: Json }
+      page_state: { Args: { member: string; org: string }; Returns: Json }
       pending_moves: {
         Args: { only_org?: string }
         Returns: {

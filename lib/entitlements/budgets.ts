@@ -1,12 +1,12 @@
 import { findCapability, type MeterKey } from "@/lib/catalog";
-import { withRedisBudget } from "@/lib/clients/redis";
 import { type By, db, rows } from "@/lib/clients/supabase";
 import { isUuid, toOrgId } from "@/lib/http/input";
 import { invalid } from "@/lib/http/problem";
 import { type BudgetScope, findBudget, type Spenders } from "@/lib/metering/budgets";
 import { latestCatalog } from "./catalog";
+import { readBudgets } from "./checks";
 import { checkWhole } from "./new-call";
-import { fetchSnapshot, refreshOrg } from "./snapshot-cache";
+import { refreshOrg } from "./snapshot-cache";
 
 /** A budget as it was set. `subjectId` is a member's or an API key's id, or null for the default. */
 export type Budget = { capability: string; scope: BudgetScope; subjectId: string | null; limit: number };
@@ -69,13 +69,13 @@ export async function listBudgets(orgId: string): Promise<Budget[]> {
 /**
  * Returns the budget that applies to a member or an API key, their own or the default, with what they have `used` of
  * it in this period, open holds included. Null if they have none. It is for display: `consume` enforces it.
+ * Throws as `can` does.
  *
  * @example
  * await budgetOf(orgId, "credits", { userId }); // { limit: 2_000, used: 150, remaining: 1_850 }
  */
 export async function budgetOf(orgId: string, meter: MeterKey, spender: Spenders) {
-  const { budgets } = await withRedisBudget(() => fetchSnapshot(toOrgId(orgId)));
-  const budget = findBudget(budgets, meter, spender);
+  const budget = findBudget(await readBudgets(orgId), meter, spender);
   if (!budget) return null;
   const { limit, used } = budget;
   return { limit, used, remaining: Math.max(limit - used, 0) };

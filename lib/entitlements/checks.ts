@@ -1,16 +1,26 @@
 import { cache } from "react";
 import { z } from "zod";
-import { type Catalog, type GateKey, KINDS, type LimitKey, type TierKey, type TierOf } from "@/lib/catalog";
+import {
+  type Catalog,
+  type GateKey,
+  KINDS,
+  type LimitKey,
+  MAX_UNITS,
+  type TierKey,
+  type TierOf,
+} from "@/lib/catalog";
 import { hasLimit } from "@/lib/catalog/kinds";
 import { withRedisBudget } from "@/lib/clients/redis";
 import { db, rows } from "@/lib/clients/supabase";
 import { toOrgId } from "@/lib/http/input";
+import { findBudget } from "@/lib/metering/budgets";
 import { checkDeadline } from "@/lib/metering/ledger";
 import { ignoreOutage } from "@/lib/runtime/outage";
 import { latestCatalog } from "./catalog";
 import { recordCheck, recordExposures } from "./check-log";
 import { capabilityOf, checkContextOf, entitlementOf } from "./evaluate";
 import { withHidden } from "./hidden";
+import { sharedPageState } from "./page-state";
 import { gateRefusal } from "./refusals";
 import { snapshotJson } from "./snapshot";
 import { fetchSnapshot, parseSnapshot } from "./snapshot-cache";
@@ -32,7 +42,8 @@ export const readBudgets = async (orgId: string) => (await read(orgId)).stored.b
 const readCounts = cache(async (orgId: string) => {
   const live = await ignoreOutage(
     "Postgres",
-    rows(db().rpc("org_counts", { org: orgId }).abortSignal(checkDeadline())),
+    sharedPageState(orgId)?.then(({ counts }): unknown => counts) ??
+      rows(db().rpc("org_counts", { org: orgId }).abortSignal(checkDeadline())),
   );
   if (live) return z.record(z.string(), z.number()).parse(live);
   return snapshotJson.parse(JSON.parse((await read(orgId)).stored.json)).counts;
@@ -69,7 +80,7 @@ export async function isReleased(orgId: string, flag: string): Promise<boolean> 
  * counts as having seen its variant.
  */
 export async function catalogFor(orgId: string, { showingPlans = false } = {}): Promise<Catalog> {
-  const [{ context }, catalog] = await Promise.all([read(orgId), latestCatalog()]);
+  const [{ context }, catalog] = await Promise.all([read(orgId), latestCatalog(orgId)]);
   if (showingPlans) recordExposures(context, ({ kind }) => kind === "plans");
   return withVariants(withHidden(catalog, context.snapshot), context.snapshot);
 }
@@ -101,7 +112,30 @@ export async function limit(orgId: string, key: LimitKey): Promise<Entitlement> 
  * Throws as `can` does. It counts as showing the org its limits, for any experiment on them.
  */
 export async function getEntitlements(orgId: string): Promise<Entitlements> {
-  const [{ stored, context }, counts] = await Promise.all([read(orgId), readCounts(toOrgId(orgId))]);
+  return entitlementsIn(...(await readWithCounts(orgId)));
+}
+
+/**
+ * The org's entitlements and one member's budgets by meter, from one request to Redis. Open holds are counted.
+ * Hidden meters, and budgets that are "unlimited", are left out.
+ */
+export async function memberEntitlements(orgId: string, userId: string) {
+  const [counts, snapshot] = await readWithCounts(orgId);
+  const budgets = Object.entries(snapshot.context.catalog.capabilities).flatMap(([key, { hidden }]) => {
+    const budget = !hidden && findBudget(snapshot.stored.budgets, key, { userId });
+    return budget && budget.limit < MAX_UNITS
+      ? [[key, { limit: budget.limit, used: budget.used }] as const]
+      : [];
+  });
+  return { entitlements: entitlementsIn(counts, snapshot), budgets: Object.fromEntries(budgets) };
+}
+
+const readWithCounts = async (orgId: string) => Promise.all([readCounts(toOrgId(orgId)), read(orgId)]);
+
+function entitlementsIn(
+  counts: Record<string, number>,
+  { stored, context }: Awaited<ReturnType<typeof read>>,
+): Entitlements {
   const usage = { ...counts, ...stored.used };
   const entries = Object.keys(context.catalog.capabilities).map((key) => [
     key,

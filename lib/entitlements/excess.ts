@@ -1,6 +1,7 @@
 import { cache } from "react";
 import type { CountKey } from "@/lib/catalog";
 import { type By, db, rows } from "@/lib/clients/supabase";
+import { sharedPageState } from "./page-state";
 
 /** The most ids that a form should pass to `pickActive`. */
 export const MAX_PICKS = 1_000;
@@ -16,23 +17,24 @@ export type Excess = {
 };
 
 /** Returns the counts that an org is over now, or an empty list. It is for display: Postgres does the enforcing. */
-export const excessOf = cache(
-  async (orgId: string): Promise<Excess[]> =>
-    (await rows(db().rpc("org_excess", { org: orgId }))).map(
-      ({ capability, used, ceiling, read_only_at, read_only }) => ({
-        capability: capability as CountKey,
-        used,
-        limit: ceiling,
-        readOnlyAt: read_only_at,
-        readOnly: read_only,
-      }),
-    ),
-);
+export const excessOf = cache(async (orgId: string): Promise<Excess[]> => {
+  const over = (await sharedPageState(orgId))?.excess ?? (await rows(db().rpc("org_excess", { org: orgId })));
+  return over.map(({ capability, used, ceiling, read_only_at, read_only }) => ({
+    capability: capability as CountKey,
+    used,
+    limit: ceiling,
+    readOnlyAt: read_only_at,
+    readOnly: read_only,
+  }));
+});
 
 /** Returns the ids of a count's rows that are read-only because the org is over its limit. */
-export const readOnlyIds = cache((orgId: string, capability: CountKey) =>
-  rows(db().rpc("read_only_ids", { org: orgId, counted: capability })),
-);
+export const readOnlyIds = cache(async (orgId: string, capability: CountKey): Promise<string[]> => {
+  const state = await sharedPageState(orgId);
+  const excess = state?.excess.find((each) => each.capability === capability);
+  if (state && !excess) return [];
+  return excess?.read_only_ids ?? rows(db().rpc("read_only_ids", { org: orgId, counted: capability }));
+});
 
 /**
  * Returns a count's first 1,000 rows, those that would stay active longest first: owners, then picked rows, then the

@@ -8,6 +8,7 @@ export { isOperator, requireOperator } from "@/lib/auth/operators";
 export {
   currentUser,
   hasRole,
+  hasSessionCookie,
   type Member,
   ORG_COOKIE,
   type Org,
@@ -33,7 +34,7 @@ export { ProblemError, problemResponse } from "@/lib/http/problem";
 export { purgeSoon } from "@/lib/orgs/purge";
 export { settings } from "@/lib/runtime/settings";
 export { type Budget, budgetOf, listBudgets, setBudget } from "./budgets";
-export { currentCatalog } from "./catalog";
+export { currentCatalog, recentCatalog } from "./catalog";
 export { can, catalogFor, getEntitlements, isReleased, limit } from "./checks";
 export { consume, type Decision, refund } from "./consume";
 export { type Excess, excessOf, MAX_PICKS, pickActive, rankedRows, readOnlyIds } from "./excess";

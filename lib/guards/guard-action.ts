@@ -2,14 +2,13 @@ import { randomUUID } from "node:crypto";
 import { unstable_rethrow } from "next/navigation";
 import type { z } from "zod";
 import { isOperator } from "@/lib/auth/operators";
-import { type Member, memberOf, type User, userOf } from "@/lib/auth/session";
+import { checkMember, type Member, type User, userOf } from "@/lib/auth/session";
 import { withRedisBudget } from "@/lib/clients/redis";
 import type { By } from "@/lib/clients/supabase";
 import { sessionClient } from "@/lib/clients/supabase-session";
 import { type Decision, refund } from "@/lib/entitlements/consume";
-import { requireActiveMember } from "@/lib/entitlements/excess";
 import type { ActionResult, Role } from "@/lib/entitlements/types";
-import { parseInput, toOrgId } from "@/lib/http/input";
+import { parseInput } from "@/lib/http/input";
 import { conflict, forScreen, ProblemError } from "@/lib/http/problem";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import { requestId } from "@/lib/runtime/request-id";
@@ -54,10 +53,15 @@ export function guardAction<Input, Data>(
   handler: (context: Member & { input: Input; decision: Decision | null; by: By }) => Data | Promise<Data>,
 ) {
   return action(async ({ orgId, ...fields }, invocation) => {
-    const { db, user, by } = await signedIn(invocation);
-    const member = await memberOf(db, user, toOrgId(orgId), options.role ?? "member");
-    if (!options.evenIfReadOnly) await requireActiveMember(member.org.id, user.id);
-    const caller = { orgId: member.org.id, userId: user.id };
+    const member = await checkMember(await sessionClient(), {
+      orgId,
+      role: options.role,
+      writes: !options.evenIfReadOnly,
+      checkUser: (user) => requireExpected(user, invocation),
+    });
+    if (!member) throw signedOut();
+    const by = byUser(member.user, invocation);
+    const caller = { orgId: member.org.id, userId: member.user.id };
     const checked = await enforce(caller, options, async () => parseInput(options.input, fields));
     if (checked.problem)
       throw new ProblemError(checked.problem.code, checked.problem.detail, checked.problem);
@@ -123,15 +127,22 @@ function action<Data>(run: (fields: Fields, invocation: Invocation) => Promise<D
   };
 }
 
-async function signedIn({ cause, expectedUserId }: Invocation) {
+async function signedIn(invocation: Invocation) {
   const db = await sessionClient();
   const user = await userOf(db);
-  if (!user) throw new ProblemError("unauthenticated", "You are signed out. Sign in and try again.");
+  if (!user) throw signedOut();
+  requireExpected(user, invocation);
+  return { db, user, by: byUser(user, invocation) };
+}
+
+const signedOut = () => new ProblemError("unauthenticated", "You are signed out. Sign in and try again.");
+const byUser = (user: User, { cause }: Invocation): By => ({ actor: `user:${user.id}`, cause });
+
+function requireExpected(user: User, { expectedUserId }: Invocation) {
   if (expectedUserId && expectedUserId !== user.id)
     throw conflict(
       `You have signed in as ${user.email} since this page was opened. Reload it and try again.`,
     );
-  return { db, user, by: { actor: `user:${user.id}`, cause } };
 }
 
 /** A name that a form sends more than once becomes a list. */

@@ -1,5 +1,6 @@
 import { db, rows } from "@/lib/clients/supabase";
 import { latestCatalog } from "@/lib/entitlements/catalog";
+import { pageState } from "@/lib/entitlements/page-state";
 import { messageFor } from "./templates";
 
 const SHOWN = 50;
@@ -9,7 +10,7 @@ type Reader = { org: { id: string; timeZone: string; personal?: boolean }; user:
 /** The org's latest notifications, newest first, and whether this member has seen each. */
 export async function listNotifications({ org, user }: Reader) {
   const [catalog, events, [read]] = await Promise.all([
-    latestCatalog(),
+    latestCatalog(org.id),
     rows(
       db()
         .from("notifications")
@@ -30,6 +31,13 @@ export async function listNotifications({ org, user }: Reader) {
       unread: !read || Date.parse(created_at) > Date.parse(read.read_at),
     };
   });
+}
+
+/** How many of those are unread. In a page it makes no request of its own. */
+export async function countUnread(reader: Reader) {
+  const { id, timeZone, personal } = reader.org;
+  const [catalog, { unread }] = await Promise.all([latestCatalog(id), pageState(reader)]);
+  return unread.filter((event) => messageFor(event, { catalog, timeZone, personal })).length;
 }
 
 /**

@@ -5,7 +5,8 @@ import playwright from "@/playwright.config";
 import { pay, press, signInTo } from "../e2e/fixtures";
 import { serviceApi } from "../support/service-api";
 import type { TestStack } from "../support/test-stack";
-import { note, target } from "./report";
+import { requestsDuring, toSupabase } from "../support/waves";
+import { target } from "./report";
 
 export async function openTab(stack: TestStack) {
   const owner = await stack.org("free");
@@ -23,6 +24,10 @@ export async function openTab(stack: TestStack) {
     await signInTo(page, "/dashboard", owner);
     await page.getByText("Your budget").waitFor();
     await page.waitForLoadState("networkidle");
+    // A second load, in case the first one met a refresh of the snapshot.
+    const load = () => requestsDuring(stack, () => page.reload({ waitUntil: "networkidle" }));
+    const asked = Math.min(toSupabase(await load()).length, toSupabase(await load()).length);
+    target("dashboard in Chromium, with prefetches: requests", asked, { atMost: 5 }, "");
     await page.clock.pauseAt(await page.evaluate(() => Date.now() + 2_000));
 
     // The jobs use Redis too.
@@ -30,7 +35,7 @@ export async function openTab(stack: TestStack) {
     await page.mouse.move(400, 400);
     await pass(0);
     const before = await redisCommands(stack);
-    for (let seconds = 0; seconds < 3_600; seconds += 15) await pass(15);
+    for (let seconds = 0; seconds < 3_600; seconds += 20) await pass(20);
     await sleep(1_500);
     target(
       "a tab, in the hour after a touch: Redis commands",
@@ -51,7 +56,6 @@ export async function openTab(stack: TestStack) {
     const unlocked = page.getByRole("button", { name: /Pro plan/ });
     let waited = 0;
     for (; waited <= 60 && !(await unlocked.isVisible()); waited++) await pass(1);
-    note("a tab in use", `shows the new plan after ${waited} s`);
     target("a tab in use: from a payment to the new plan", waited, { atMost: 30 }, " s");
   } finally {
     await browser.close();

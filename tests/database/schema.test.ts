@@ -13,7 +13,14 @@ const relations = (where) =>
   names(`select relname as name from pg_class where relnamespace in ${OURS} and ${where}`);
 
 /** The functions that a member may run. Add one only if it checks the caller itself. */
-const OPEN_TO_MEMBERS = ["clock_offset", "my_orgs", "now", "orgs_with"];
+const OPEN_TO_MEMBERS = [
+  "caller_is_read_only",
+  "clock_offset",
+  "my_memberships",
+  "my_orgs",
+  "now",
+  "orgs_with",
+];
 
 test("one insert of ten projects fails whole, for the server too", async () => {
   const { orgId } = await stack.org("free");

@@ -46,7 +46,8 @@ test("switching org in one tab leaves another in its own org, with its form and 
   // Using the key changes the org's usage, which an open tab would draw again when it next asks.
   expect((await stack.api("/api/v1/ping", { token })).status).toBe(200);
   for (const _ of ["asks", "asks again, having acted on the answer"]) {
-    await Promise.all([page.waitForResponse("**/api/v1/entitlements?*"), page.clock.runFor(15_000)]);
+    await page.keyboard.press("Shift");
+    await Promise.all([page.waitForResponse("**/api/member-entitlements?*"), page.clock.runFor(20_000)]);
   }
   await expect(secret).toHaveText(token);
 

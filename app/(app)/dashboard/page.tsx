@@ -12,17 +12,26 @@ export const metadata = { title: "Dashboard" };
 
 export default async function DashboardPage() {
   const member = await requireMember();
-  const entitlements = await getEntitlements(member.org.id);
   return (
     <>
       <PageHeader title={metadata.title}>What is happening in {nameInSentence(member.org)}.</PageHeader>
+      <Usage orgId={member.org.id} />
+      <Suspense fallback={<Skeleton />}>
+        {extensions.map(({ key, Overview }) => Overview && <Overview key={key} member={member} />)}
+      </Suspense>
+    </>
+  );
+}
+
+/** A component of its own, so that the overviews' queries do not wait for it. */
+async function Usage({ orgId }: { orgId: string }) {
+  const entitlements = await getEntitlements(orgId);
+  return (
+    <>
       {keysOf(entitlements, "meter").map((key) => (
         <UpgradePrompt key={key} capability={key} />
       ))}
       <UsageMeters entitlements={entitlements} />
-      <Suspense fallback={<Skeleton />}>
-        {extensions.map(({ key, Overview }) => Overview && <Overview key={key} member={member} />)}
-      </Suspense>
     </>
   );
 }

@@ -6,8 +6,8 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card, CardBody, CardHeader } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
-import { orgsOf } from "@/lib/auth/session";
-import { db } from "@/lib/clients/supabase";
+import { membershipsOf } from "@/lib/auth/session";
+import { sessionClient } from "@/lib/clients/supabase-session";
 import { requireUser } from "@/lib/entitlements";
 import { hasPassword } from "@/lib/orgs/accounts";
 import { teamsAreOffered } from "@/lib/orgs/personal";
@@ -21,9 +21,9 @@ export const metadata = { title: "Your account" };
 /** Outside the app's shell, because someone who is in no org has an account too. */
 export default async function AccountPage({ searchParams }: PageProps<"/account">) {
   const user = await requireUser();
-  const [withPassword, orgs, query] = await Promise.all([
+  const [withPassword, { orgs }, query] = await Promise.all([
     hasPassword(user.id),
-    orgsOf(db(), user),
+    membershipsOf(await sessionClient()),
     searchParams,
   ]);
   return (

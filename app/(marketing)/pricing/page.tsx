@@ -7,7 +7,7 @@ import { PublicPlans } from "@/components/pricing/public-plans";
 import { Card, CardHeader } from "@/components/ui/card";
 import { networkOf } from "@/lib/auth/throttle";
 import { checkCode } from "@/lib/billing/promotion-codes";
-import { currentCatalog } from "@/lib/entitlements";
+import { recentCatalog } from "@/lib/entitlements";
 import { clientAddress } from "@/lib/http/client-address";
 
 export const metadata = { title: "Pricing" };
@@ -15,7 +15,7 @@ export const metadata = { title: "Pricing" };
 export default async function PricingPage({ searchParams }: PageProps<"/pricing">) {
   const query = await searchParams;
   const interval = intervalOf(query.interval);
-  const catalog = await currentCatalog();
+  const catalog = await recentCatalog();
   const checked = await checkCode(query.code, catalog, {
     askedBy: networkOf(clientAddress(await headers())),
   });

@@ -10,14 +10,12 @@ test("a teammate's open tab unlocks by itself after a payment", async ({ page, b
     body: { events: [{ name: "order.paid" }] },
   });
 
-  // The teammate's clock stands still, so only the 15 seconds given below can bring the change.
+  // The teammate's clock stands still, so only the 20 seconds given below can bring the change.
   await page.clock.install();
-  await Promise.all([
-    page.waitForResponse("**/api/v1/entitlements?*", { timeout: 0 }),
-    signInTo(page, `/projects/${project.id}`, await addMember(stack, owner.orgId)),
-  ]);
+  await signInTo(page, `/projects/${project.id}`, await addMember(stack, owner.orgId));
   await expect(page.getByRole("region", { name: "(locked)" })).toHaveCount(2);
-  await page.clock.pauseAt(await page.evaluate(() => Date.now() + 300_000));
+  await (await open(page, /^Switch organization/, "menu")).press("Escape");
+  await page.clock.pauseAt(await page.evaluate(() => Date.now() + 5_000));
 
   const ownersPage = await browser.newPage();
   await signInTo(ownersPage, "/billing?plan=pro", owner);
@@ -25,8 +23,8 @@ test("a teammate's open tab unlocks by itself after a payment", async ({ page, b
   await pay(ownersPage, "Start trial");
   await ownersPage.close();
 
-  const nextCheck = page.waitForRequest("**/api/v1/entitlements?*");
-  await page.clock.fastForward(15_000);
+  const nextCheck = page.waitForRequest("**/api/member-entitlements?*");
+  await page.clock.fastForward(20_000);
   await nextCheck;
   await page.clock.resume();
   await expect(page.getByRole("link", { name: "Export CSV" })).toBeVisible();

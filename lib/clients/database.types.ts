@@ -1709,6 +1709,7 @@ export type Database = {
           shortfall: number
           spent: number
           stripe_payment_id: string | null
+          used_up: boolean
           withdrawn: number
         }
         Insert: {
@@ -1724,6 +1725,7 @@ export type Database = {
           shortfall?: never
           spent?: number
           stripe_payment_id?: string | null
+          used_up?: never
           withdrawn?: number
         }
         Update: {
@@ -1739,6 +1741,7 @@ export type Database = {
           shortfall?: never
           spent?: number
           stripe_payment_id?: string | null
+          used_up?: never
           withdrawn?: number
         }
         Relationships: [

@@ -2,9 +2,14 @@
 
 -- Packs ----------------------------------------------------------------------------------------------
 
+-- The index below filters by this and not by `remaining`, or every call would have to write to all of a pack's indexes.
+alter table public.packs add column used_up boolean not null generated always as (amount - withdrawn - spent <= 0) stored;
+create or replace trigger audit after insert or update or delete on public.packs
+for each row execute function private.audit('spent', 'remaining', 'used_up');
+
 -- In the order of spending. Spent packs are left out, because an org that tops up collects them for good.
 create index packs_to_spend on public.packs (org_id, capability, coalesce(expires_at, 'infinity'), created_at, id)
-where remaining > 0;
+where not used_up;
 
 -- Pays for part of a call, from the pack that expires first and then as overage. Returns how much it could pay.
 create or replace function private.fund(org uuid, call uuid, meter text, wanted bigint, at_time timestamptz) returns bigint
@@ -18,7 +23,7 @@ declare
 begin
   while unpaid > 0 loop
     select * into pack from public.packs
-    where org_id = org and capability = meter and remaining > 0 and at_time < coalesce(expires_at, 'infinity')
+    where org_id = org and capability = meter and not used_up and at_time < coalesce(expires_at, 'infinity')
     order by coalesce(expires_at, 'infinity'), created_at, id limit 1 for update;
     exit when not found;
     part := least(unpaid, pack.remaining);
@@ -64,7 +69,7 @@ begin
   select coalesce(sum(room), 0), min(edge) into units, until from (
     -- Not private.live_packs, which copies each whole row.
     select sum(remaining), min(expires_at) from public.packs
-    where org_id = org and capability = meter and remaining > 0 and at_time < coalesce(expires_at, 'infinity')
+    where org_id = org and capability = meter and not used_up and at_time < coalesce(expires_at, 'infinity')
     union all
     select greatest(max_units - coalesce(periods.units, 0), 0), least(overage.period_end, (terms).ends_at)
     from private.overage_at(org, meter, at_time) overage

@@ -52,7 +52,7 @@ perform private.on_write('public.events', operation, 'belongs_to_project', 'priv
 from unnest('{insert,update}'::text[]) operation;
 
 create policy "Events that wait to be purged are hidden" on public.events as restrictive for select to authenticated
-using (exists (select from public.projects where projects.id = project_id));
+using (project_id in (select id from public.projects));
 
 -- The same rule as the app's forms, for a member who writes to Supabase directly. Existing names are not checked.
 alter table public.projects add constraint name_is_one_line check (name ~ '\S' and name !~ '[\n\r]') not valid;
@@ -63,7 +63,7 @@ create index on public.projects (org_id, created_at desc, id);
 -- Analytics ------------------------------------------------------------------------------------------
 
 -- How many events of each name a project has on each UTC day. The views read this instead of counting. It is private,
--- so that a member reaches it only through them.
+-- so that a member reaches it only through them. Their cost grows with the number of names, and not of events.
 create table private.event_counts (
   org_id uuid not null references public.orgs on delete cascade,
   project_id uuid not null,
@@ -75,9 +75,7 @@ create table private.event_counts (
 alter table private.event_counts enable row level security;
 grant select on private.event_counts to authenticated;
 create policy "Members see the counts of their orgs' projects" on private.event_counts for select to authenticated
-using (
-  org_id = any ((select private.my_orgs())::uuid[]) and exists (select from public.projects where projects.id = project_id)
-);
+using (org_id = any ((select private.my_orgs())::uuid[]) and project_id in (select id from public.projects));
 
 create function private.count_events() returns trigger
 language plpgsql security definer set search_path = '' as $$
@@ -134,8 +132,10 @@ left join (
 create function public.events_to_export(org uuid, project uuid, after_id bigint)
 returns table (id bigint, name text, data jsonb, created_at timestamptz) language sql stable set search_path = '' as $$
   select id, name, data, created_at from (
-    select *, sum(size) over (order by id) - size as bytes_before from public.events
-    where org_id = org and project_id = project and id > after_id order by id limit 1000
+    select *, sum(size) over (order by org_id, project_id, id) - size as bytes_before from public.events
+    -- With `=`, Postgres may go through the primary key, past the events of every other project.
+    where (org_id, project_id, id) > (org, project, after_id) and (org_id, project_id) <= (org, project)
+    order by org_id, project_id, id limit 1000
   ) next
   where bytes_before < 1000000 order by id
 $$;

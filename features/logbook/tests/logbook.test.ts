@@ -90,6 +90,8 @@ describe("the API", () => {
     const { id } = (await call("/projects", { name: "Site" })).body;
     await stack.sql(`insert into events (org_id, project_id, name, data)
       select '${orgId}', '${id}', 'e', to_jsonb(repeat('x', 31997)) from generate_series(1, 100)`);
+    for (const name of ["Others", "Beside", "It"])
+      await call(`/projects/${(await call("/projects", { name })).body.id}/events`, event("1"));
     await stack.settle();
     const reader = (await exportEvents({ orgId, id })).body.getReader();
     const before = (await stack.requests()).postgres;

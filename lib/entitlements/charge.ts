@@ -5,7 +5,8 @@ import { type Call, type Charge, type DebitOutcome, debit, requestOf } from "@/l
 import { recordCorrection } from "@/lib/metering/corrections";
 import { drainRead } from "@/lib/metering/drain";
 import { drainSoon } from "@/lib/metering/drain-soon";
-import { findByIdempotencyKey, recordDirectly } from "@/lib/metering/ledger";
+import { inTurn, recordDirectly } from "@/lib/metering/fallback";
+import { findByIdempotencyKey } from "@/lib/metering/ledger";
 import type { Rate, RateStatus } from "@/lib/metering/rates";
 import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { loadSharedSnapshot } from "./load-snapshot";
@@ -141,8 +142,9 @@ async function recordWithoutRedis(
 
 /** What the ledger has under this call's idempotency key. Throws a conflict if that was for something else. */
 async function findEarlierCalls(orgId: string, call: Call) {
-  if (!call.keyHash) return undefined;
-  const earlier = await findByIdempotencyKey(orgId, call.keyHash, call.at);
+  const { keyHash } = call;
+  if (!keyHash) return undefined;
+  const earlier = await inTurn(() => findByIdempotencyKey(orgId, keyHash, call.at));
   const first = earlier.charge?.call ?? call;
   if (first.capability !== call.capability || requestOf(first) !== requestOf(call)) throw keyConflict(call);
   // A drain may already have recorded this very call. That is no replay: the caller still has to allow or void it.

@@ -4,7 +4,8 @@ import type { Catalog } from "@/lib/catalog";
 import { unitsIn } from "@/lib/catalog/allowance";
 import { isFromSuspension } from "@/lib/catalog/suspension";
 import { db, rows } from "@/lib/clients/supabase";
-import { inTurn } from "@/lib/metering/ledger";
+import { inTurn } from "@/lib/metering/fallback";
+import { checkDeadline } from "@/lib/metering/ledger";
 import { cycleShape, periodAt } from "@/lib/metering/periods";
 import { NEVER, type PostgresSnapshot } from "@/lib/metering/state";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
@@ -72,11 +73,14 @@ const NO_ORG = {
 export async function loadSnapshot(orgId: string, tries = 3): Promise<PostgresSnapshot> {
   const now = Date.now();
   const query = db().rpc("org_snapshot", { org: orgId, caller_time: new Date(now).toISOString() });
-  return toSnapshot(orgId, await inTurn((deadline) => rows(query.abortSignal(deadline))), now, tries);
+  return toSnapshot(orgId, await rows(query.abortSignal(checkDeadline())), now, tries);
 }
 
+/** For a check. The refresh that follows a change, such as a key's revocation, does not wait behind those. */
+export const loadSnapshotInTurn = (orgId: string) => inTurn(() => loadSnapshot(orgId));
+
 /** For when Redis is down: an org's concurrent checks share a query, which starts after each of them did. */
-export const loadSharedSnapshot = shared((orgId) => loadSnapshot(orgId));
+export const loadSharedSnapshot = shared(loadSnapshotInTurn);
 
 /** Reads what SQL's `org_snapshot` has returned to a caller whose time was `now`. */
 export async function toSnapshot(

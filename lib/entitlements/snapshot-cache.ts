@@ -5,7 +5,7 @@ import { extendSnapshot, type RedisSnapshot, readSnapshot, storeSnapshot } from 
 import { backgroundRetry } from "@/lib/runtime/background";
 import { ignoreOutage, isOutage, Outage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
-import { loadSharedSnapshot, loadSnapshot } from "./load-snapshot";
+import { loadSharedSnapshot, loadSnapshot, loadSnapshotInTurn } from "./load-snapshot";
 import { type MemorySnapshot, snapshotJson } from "./snapshot";
 
 const MAX_ORGS = 10_000;
@@ -88,7 +88,7 @@ export async function reloadSnapshot(orgId: string): Promise<RedisSnapshot> {
   // Even `await undefined` yields, which would let the next caller start a reload of its own.
   const shared = inFlight && (await inFlight);
   if (shared && Date.now() < shared.staleAt) return shared;
-  const reload = rebuildAndClearStale(orgId).catch(async (error) => {
+  const reload = rebuildAndClearStale(orgId, loadSnapshotInTurn).catch(async (error) => {
     const extended = isOutage(error, "Postgres") && (await extendSnapshot(orgId, Date.now()));
     if (!extended) throw error;
     // Or every check would wait for Postgres again. The extension is short, so one soon will.
@@ -100,10 +100,10 @@ export async function reloadSnapshot(orgId: string): Promise<RedisSnapshot> {
 }
 
 /** The mark is cleared first, so that an `invalidate` during the rebuild is not lost. */
-async function rebuildAndClearStale(orgId: string): Promise<RedisSnapshot> {
+async function rebuildAndClearStale(orgId: string, load = loadSnapshot): Promise<RedisSnapshot> {
   const wasStale = invalidated.delete(orgId);
   try {
-    return await rebuild(orgId);
+    return await rebuild(orgId, load);
   } catch (error) {
     if (wasStale) invalidate(orgId);
     throw error;
@@ -111,10 +111,10 @@ async function rebuildAndClearStale(orgId: string): Promise<RedisSnapshot> {
 }
 
 /** Drains the outbox, loads the snapshot from Postgres and stores it in Redis. */
-async function rebuild(orgId: string): Promise<RedisSnapshot> {
+async function rebuild(orgId: string, load = loadSnapshot): Promise<RedisSnapshot> {
   for (let attempt = 0; attempt < 5; attempt++) {
     const trimmed = await drain(orgId, QUICK_DRAIN);
-    const stored = await storeSnapshot(orgId, await loadSnapshot(orgId), trimmed);
+    const stored = await storeSnapshot(orgId, await load(orgId), trimmed);
     if (stored) return stored;
   }
   throw new Outage("Redis", "The org's counters could not be rebuilt");

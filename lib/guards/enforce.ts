@@ -85,13 +85,14 @@ async function runChecks<Input>(
   let status: RateStatus | undefined;
   let rateIsCounted = false;
 
-  /** All that needs no request. A refusal `counts` against the rate unless it says otherwise. */
+  /** Decides all that needs no request to Redis. */
   async function judge(context: CheckContext, rate: Rate | undefined): Promise<Verdict<Input>> {
     const suspended = suspensionProblem(context, checks);
     if (suspended) return { problem: suspended, counts: false };
     const locked = gateProblem(context, checks);
     // With no meter to share the request with, the rate might as well come first.
-    if (rate && !locked && (!checks.meter || (caller.sendsBody && spentRates.has(rateName)))) return {};
+    if (rate && !locked && (!checks.meter || (caller.sendsBody && spentRates.has(rateName))))
+      return { rateFirst: true };
     try {
       inputPromise ??= readInput();
       const input = await inputPromise;
@@ -101,8 +102,7 @@ async function runChecks<Input>(
       const apiKeyId = keyHash && context.snapshot.keys[keyHash];
       return { passed: { input, apiKeyId }, call: callOf(context, checks, input, { userId, apiKeyId }) };
     } catch (error) {
-      if (!(error instanceof ProblemError)) throw error;
-      return { problem: error.problem };
+      return error instanceof ProblemError ? { problem: error.problem } : { error };
     }
   }
 
@@ -124,7 +124,7 @@ async function runChecks<Input>(
     }
     const context = await checkContextOf(orgId, snapshot);
     const rate = rateIsCounted ? undefined : rateOf(context, checks.rate);
-    const { problem, counts = true, passed, call } = await judge(context, rate);
+    const { rateFirst, problem, counts = true, error, passed, call } = await judge(context, rate);
 
     if (passed && anySnapshotWillDo) return { ...passed, context, problem: null, decision: null };
     if (passed && call) {
@@ -145,18 +145,26 @@ async function runChecks<Input>(
     const result = { context, rate: status, used: checks.meter && snapshot?.used?.[checks.meter] };
     if (refusal) return { ...result, problem: refusal };
     if (passed) return { ...result, ...passed, problem: null, decision: null };
+    if (!rateFirst) throw error;
   }
   throw new Outage("Redis", "The org's snapshot kept changing");
 }
 
-/** It has neither `problem` nor `passed` if the rate must be checked before the rest. */
+/** It has one of the first four. */
 type Verdict<Input> = {
+  /** The rate must be checked before the rest is judged. */
+  rateFirst?: true;
   problem?: Problem;
-  counts?: boolean;
+  /** What the guard's own options threw. That request counts against the rate too. */
+  error?: unknown;
   passed?: { input: Input; apiKeyId?: string };
+  /** False for a problem that does not count against the rate. */
+  counts?: boolean;
+  /** What a request that has passed takes from the meter. */
   call?: Call;
 };
 
+/** A snapshot that Redis or Postgres has just given or confirmed has its counters, if only as `{}`. */
 const isFromCache = (snapshot: MemorySnapshot | null) => snapshot !== null && !snapshot.used;
 
 /** For a request with nothing to debit: checks its rate, if any, and that its snapshot is not `outdated`. Returns the current one. */

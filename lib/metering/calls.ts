@@ -46,8 +46,8 @@ export type Call = z.infer<typeof callShape>;
 export type Charge = { call: Call; periodStart: number };
 
 export type OutboxEntry = [id: string, fields: string[]];
-/** The most entries of one outbox that go to the ledger at once. */
-export const OUTBOX_BATCH = 500;
+/** How many of the outbox's entries a hold's debit returns. It shares its request with other calls, so they are few. */
+export const READ_WITH_HOLD = 100;
 
 type DebitOptions = {
   /** The digest of the snapshot that the caller has. */
@@ -124,7 +124,7 @@ export async function debit(orgId: string, call: Call, options: DebitOptions) {
     mayAskLedger: Boolean(call.keyHash) && !options.voidedIds,
     voidedIds: options.voidedIds && [options.voidedIds].flat().join(" "),
     heldUntil: call.heldUntil,
-    outboxCount: call.heldUntil && OUTBOX_BATCH,
+    outboxCount: call.heldUntil && READ_WITH_HOLD,
   });
   const reply = fromPairs(await runDebit(keysOf(orgId, call).concat(rate?.keys ?? []), args));
   const { outcome, used, periodStart, earlierCall, digest, json } = reply;

@@ -2,7 +2,8 @@ import { backgroundRetry } from "@/lib/runtime/background";
 import { log } from "@/lib/runtime/log";
 import { isOutage } from "@/lib/runtime/outage";
 import { perProcess } from "@/lib/runtime/per-process";
-import { type Entry, MAX_DIRECT, type OrgEntry, recordDirectly, recordEach } from "./ledger";
+import { MAX_DIRECT, type OrgEntry, recordDirectly, recordEach } from "./fallback";
+import type { Entry } from "./ledger";
 
 const MAX_WAITING = 10_000;
 

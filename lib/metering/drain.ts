@@ -4,7 +4,7 @@ import { type ScriptCall, script } from "@/lib/clients/redis-script";
 import { inBackground } from "@/lib/runtime/background";
 import { log } from "@/lib/runtime/log";
 import { Outage } from "@/lib/runtime/outage";
-import { callShape, OUTBOX_BATCH, type OutboxEntry } from "./calls";
+import { callShape, type OutboxEntry, READ_WITH_HOLD } from "./calls";
 import { flushCorrections } from "./corrections";
 import { orgOfKey, outboxKey, STATE_TTL_SECONDS, stateKey } from "./keys";
 import { type Entry, recordMany } from "./ledger";
@@ -13,6 +13,7 @@ import { fromPairs, toPairs } from "./pairs";
 
 // To drain is to move calls from an org's outbox in Redis to the ledger in Postgres.
 
+const BATCH = 500;
 const MAX_BATCHES = 200;
 /** The most batches to drain while a request waits. */
 export const QUICK_DRAIN = 4;
@@ -31,7 +32,7 @@ type Batch = { orgId: string; read: OutboxEntry[] };
 
 const lastIdOf = ({ read }: Batch) => read.at(-1)?.[0] ?? "0-0";
 /** How many entries each org gets, when so many share a transaction. */
-const shareOf = (orgs: number) => Math.min(OUTBOX_BATCH, Math.floor((2 * OUTBOX_BATCH) / orgs));
+const shareOf = (orgs: number) => Math.min(BATCH, Math.floor((2 * BATCH) / orgs));
 
 function recordBatches(batches: Batch[], deadlineMs?: number) {
   const entriesOf = (batch: Batch) => ({
@@ -78,16 +79,16 @@ export async function drain(orgId: string, maxBatches = MAX_BATCHES): Promise<st
     redis
       .pipeline()
       .hget(stateKey(orgId), "trimmed")
-      .xrange(outboxKey(orgId), "-", "+", OUTBOX_BATCH)
+      .xrange(outboxKey(orgId), "-", "+", BATCH)
       .exec<[string | null, OutboxEntry[]]>(),
   );
-  await drainFrom([{ orgId, read }], OUTBOX_BATCH, maxBatches);
+  await drainFrom([{ orgId, read }], BATCH, maxBatches);
   return trimmed ?? "0-0";
 }
 
 /** Drains the entries that a hold's debit has read. Unless there are more, it waits only for Postgres. */
 export async function drainRead(orgId: string, read: OutboxEntry[]) {
-  if (read.length === OUTBOX_BATCH) return drainFrom([{ orgId, read }], OUTBOX_BATCH, QUICK_DRAIN);
+  if (read.length === READ_WITH_HOLD) return drainFrom([{ orgId, read }], READ_WITH_HOLD, QUICK_DRAIN + 1);
   if (read.length === 0) return;
   await recordBatches([{ orgId, read }]);
   inBackground("trim an outbox", () => trimAndRead(...trimCall({ orgId, read }, 1)));

@@ -14,7 +14,7 @@
  *   budget:<key>:<spender>  a budget. A spender is "member:<id>" or "key:<id>", and without the id it is the default.
  *   spent:<key>:<spender>   on a meter that has budgets, the spender's counter for that period
  *   rate:<key>:<unit>  a plan's rate: "window current previous", the window's number and the requests in it and before it
- *   settled      Postgres's clock, in microseconds, at the last settlement of a hold that the counters include
+ *   settled      Postgres's clock, in microseconds, at the last settlement of a hold. Totals from before it recount nothing.
  *   trimmed      the id of the last entry that was removed from the outbox
  *   recall       until when a call with an idempotency key must ask the ledger, which may know keys that Redis does not
  */

@@ -1,30 +1,19 @@
-import pLimit from "p-limit";
 import { z } from "zod";
 import type { Tables } from "@/lib/clients/database.types";
 import { db, rows } from "@/lib/clients/supabase";
 import { startDeadline } from "@/lib/runtime/deadline";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
-import { Outage } from "@/lib/runtime/outage";
-import { perProcess } from "@/lib/runtime/per-process";
-import { shared } from "@/lib/runtime/share";
 import { type Charge, callShape, IDEMPOTENCY_TTL_MS } from "./calls";
 
 /** For a query that a check may be waiting for. */
 const CHECK_DEADLINE_MS = 2_000;
 export const checkDeadline = () => startDeadline(CHECK_DEADLINE_MS).signal;
 
-const lookups = perProcess("lookups", () => pLimit(16));
-
-/** Runs a query that every check could need at once, as when Redis is down or wiped. The wait for its turn counts towards its deadline. */
-export function inTurn<T>(query: (deadline: AbortSignal) => Promise<T>) {
-  return lookups(query, checkDeadline());
-}
-
 /** The migration that creates `usage_ledger` explains the statuses. */
 export type Entry = Charge & { status: Tables<"usage_ledger">["status"] };
 
 /** `drainedTo` is the last entry's id if they come from the outbox. */
-type Batch = { orgId: string; entries: Entry[]; drainedTo?: string };
+export type Batch = { orgId: string; entries: Entry[]; drainedTo?: string };
 
 export const record = (orgId: string, entries: Entry[], drainedTo?: string) =>
   recordMany([{ orgId, entries, drainedTo }]);
@@ -38,32 +27,6 @@ export async function recordMany(all: Batch[], deadlineMs = CHECK_DEADLINE_MS) {
   }));
   const write = db().rpc("record_usage_of_many", { batches }).abortSignal(startDeadline(deadlineMs).signal);
   for (const orgId of z.array(z.string()).parse(await rows(write))) sendEventsSoon(orgId);
-}
-
-export type OrgEntry = { orgId: string; entry: Entry };
-
-export function recordEach(all: OrgEntry[]) {
-  const batches = new Map<string, Batch>();
-  for (const { orgId, entry } of all) {
-    if (!batches.has(orgId)) batches.set(orgId, { orgId, entries: [] });
-    batches.get(orgId)?.entries.push(entry);
-  }
-  return recordMany([...batches.values()]);
-}
-
-/** The most entries that a process has on their way to the ledger, other than through an outbox. */
-export const MAX_DIRECT = 500;
-const direct = perProcess("direct-writes", () => ({
-  pending: 0,
-  write: shared((_, all: OrgEntry[]) => recordEach(all)),
-}));
-
-/** For when Redis is down. However many calls that is, a process asks Postgres for one transaction at once. */
-export async function recordDirectly(orgId: string, entry: Entry) {
-  if (direct.pending === MAX_DIRECT)
-    throw new Outage("Postgres", "Too many calls are waiting for the ledger");
-  direct.pending++;
-  await direct.write("all", { orgId, entry }).finally(() => direct.pending--);
 }
 
 function toRows(entries: Entry[]) {
@@ -95,7 +58,7 @@ export async function findByIdempotencyKey(orgId: string, keyHash: string, now: 
     .order("charged", { ascending: false })
     .order("occurred_at")
     .limit(100);
-  const calls = await inTurn((deadline) => rows(query.abortSignal(deadline)));
+  const calls = await rows(query.abortSignal(checkDeadline()));
   const row = calls.find(({ charged }) => charged);
   const charge: Charge | undefined = row && {
     call: callShape.parse({

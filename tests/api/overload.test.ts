@@ -1,8 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { onRedis, withRedisBudget } from "@/lib/clients/redis";
-import { consume, guardRoute } from "@/lib/entitlements";
+import { consume, guardRoute, refreshOrg } from "@/lib/entitlements";
 import { MAX_WAITING } from "@/lib/guards/admission";
+import { inTurn } from "@/lib/metering/fallback";
 import { callRoute } from "../support/call-route";
 import { serviceApi } from "../support/service-api";
 import { useStack } from "../support/stack";
@@ -90,4 +92,21 @@ test("with Redis down, 200 calls share a few requests to Postgres, and the ledge
   // Each call on its own would make two.
   expect(postgres).toBeLessThan(80);
   expect([await service.ledger(soft.orgId), await service.ledger(hard.orgId)]).toEqual([101, 1]);
+});
+
+test("behind 16 slow queries, a check's query is dropped unsent, and the refresh after a change does not wait", async () => {
+  const { orgId } = await stack.org("free");
+  let [sent, release] = [0, () => {}];
+  const stuck = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  const queries = Promise.allSettled(
+    Array.from({ length: 20 }, () => inTurn(() => stuck.then(() => sent++))),
+  );
+  await refreshOrg(orgId);
+  // Each wait counts as at least one of the deadline's ticks, however busy the machine is.
+  for (let ticks = 0; ticks < 12; ticks++) await sleep(105);
+  release();
+  const dropped = (await queries).filter(({ reason }) => reason?.name === "Outage");
+  expect([sent, dropped.length]).toEqual([16, 4]);
 });

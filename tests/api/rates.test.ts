@@ -45,6 +45,27 @@ test("a plan's rate gives the answers that @upstash/ratelimit gives, as its wind
   expect(new Set(answers.ours.map(({ allowed }) => allowed)).size).toBe(2);
 });
 
+test("a process whose clock is ahead does not use up the rate of the windows between", async () => {
+  const { orgId } = await orgWithRate(5);
+  const start = Date.now();
+  const clock = vi.spyOn(Date, "now");
+  const allowed = [];
+  for (const seconds of [20, 0, 2, 4]) {
+    clock.mockReturnValue(start + seconds * 1_000);
+    const rate = { capability: "api_rate", limit: 1, window: "second" } as const;
+    allowed.push((await checkRate(orgId, rate, { count: true })).status.allowed);
+  }
+  expect(allowed).toEqual([true, true, true, true]);
+});
+
+test("a request that the guard's own options fail on counts against the rate", async () => {
+  const org = await orgWithRate(2);
+  vi.spyOn(console, "error").mockImplementation(() => {});
+  const broken = guardRoute({ rate: "api_rate", meter: "api_calls", amount: (input) => input.missing }, ok);
+  const status = async () => (await callRoute(broken, org)).status;
+  expect([await status(), await status(), await status()]).toEqual([500, 500, 429]);
+});
+
 test("routes with and without a meter share one rate, which a refresh leaves as it is", async () => {
   const org = await orgWithRate(3);
   expect(left(await callRoute(metered, org))).toEqual([200, 2]);

@@ -7,10 +7,11 @@ import { serviceApi } from "../support/service-api";
 import type { TestStack } from "../support/test-stack";
 import { requestsDuring, wavesOf } from "../support/waves";
 import { floor } from "./baselines";
+import { drained } from "./checks";
 import { bearer, call } from "./http";
-import { latencies, withNetwork } from "./measure";
+import { latencies, throughputs, withNetwork } from "./measure";
 import { refusedPings } from "./refusals";
-import { note, spread, target } from "./report";
+import { note, perSecond, spread, target } from "./report";
 import { raisedOrg } from "./seed";
 import { totalTraffic, traffic } from "./traffic";
 
@@ -66,4 +67,10 @@ export async function costs(stack: TestStack) {
   }
   const times = await withNetwork(stack, () => latencies({ floor, hold: holds["settled for less"] }, 60));
   note("reserve and settle, +10 ms", `${spread(times.hold)}; one GET, ${spread(times.floor)}`);
+  const rates = await throughputs({ hold: holds["settled for less"] }, 2, {
+    finish: () => drained([orgId]),
+    atOnce: 16,
+    warmUp: 100,
+  });
+  note("reserve and settle, one org, 16 at once", perSecond(rates.hold));
 }

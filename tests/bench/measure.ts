@@ -54,7 +54,7 @@ export async function withNetwork<T>(stack: TestStack, work: () => Promise<T>) {
   return work().finally(() => stack.clearFaults());
 }
 
-const [AT_ONCE, ROUNDS, WARM_UP_CALLS] = [64, 3, 2_000];
+const ROUNDS = 3;
 
 /** Milliseconds of CPU used so far, by this process and by the whole machine. */
 function cpuTime() {
@@ -63,13 +63,18 @@ function cpuTime() {
   return { here: (user + system) / 1_000, all };
 }
 
-async function burst(work: Work, goOn: (calls: number) => boolean, finish: () => Promise<unknown>) {
+async function burst(
+  work: Work,
+  goOn: (calls: number) => boolean,
+  finish: () => Promise<unknown>,
+  atOnce: number,
+) {
   let [turn, calls] = [0, 0];
   async function caller() {
     while (goOn(turn)) if (await succeeds(work(turn++))) calls++;
   }
   const before = cpuTime();
-  const ms = await timed(() => Promise.all(Array.from({ length: AT_ONCE }, caller)));
+  const ms = await timed(() => Promise.all(Array.from({ length: atOnce }, caller)));
   const atEnd = cpuTime();
   await finish();
   const after = cpuTime();
@@ -80,21 +85,21 @@ async function burst(work: Work, goOn: (calls: number) => boolean, finish: () =>
 }
 
 /**
- * Calls a second with 64 in flight, and the CPU time of each: the median of three rounds, after a warm-up.
+ * Calls a second with `atOnce` in flight, and the CPU time of each: the median of three rounds, after a warm-up.
  * `finish` waits for the work that a turn has left behind, which counts towards it.
  */
 export async function throughputs(
   rivals: Rivals,
   seconds: number,
-  { prepare, finish }: { prepare?: (name: string) => Promise<unknown>; finish: () => Promise<unknown> },
+  { prepare = undefined, finish, atOnce = 64, warmUp = 2_000 },
 ) {
   const rounds = mapValues(rivals, () => []);
   for (let round = 0; round <= ROUNDS; round++) {
     for (const [name, work] of Object.entries(rivals)) {
       await prepare?.(name);
       const end = performance.now() + seconds * 1_000;
-      if (round === 0) await burst(work, (calls) => calls < WARM_UP_CALLS, finish);
-      else rounds[name].push(await burst(work, () => performance.now() < end, finish));
+      if (round === 0) await burst(work, (calls) => calls < warmUp, finish, atOnce);
+      else rounds[name].push(await burst(work, () => performance.now() < end, finish, atOnce));
     }
   }
   return mapValues(rounds, (each) => each.toSorted((a, b) => a.rate - b.rate)[(ROUNDS - 1) / 2]);

@@ -101,6 +101,10 @@ test.each(["before", "after"])(
     const both = [{ ...refresh, version: settled.version + 1 }, settled];
     for (const snapshot of order === "before" ? both : both.toReversed())
       await storeSnapshot(orgId, snapshot, "0-0");
+    if (order === "before") {
+      await storeSnapshot(orgId, { ...refresh, version: settled.version + 2 }, "0-0");
+      await stack.advance(2);
+    }
     expect(await used(orgId)).toBe(10);
   },
 );

@@ -15,10 +15,10 @@ local function read_rate(state)
   end
   window, current, previous = tonumber(window), tonumber(current or 0), tonumber(previous or 0)
 
-  -- A caller whose clock is behind must not move the window back.
-  now = math.max(now, window * length)
+  -- A caller whose clock is a little behind must not move the window back. One that was far ahead must not hold it there.
+  if math.floor(now / length) == window - 1 then now = window * length end
   local passed = math.floor(now / length) - window
-  if passed > 0 then window, current, previous = window + passed, 0, passed == 1 and current or 0 end
+  if passed ~= 0 then window, current, previous = window + passed, 0, passed == 1 and current or 0 end
   local used = current + math.floor((1 - now % length / length) * previous)
   return {
     window = window, current = current, previous = previous, resets_at = (window + 1) * length,

@@ -15,7 +15,7 @@ if old.version and tonumber(old.version) > tonumber(args.version) then
   -- The newer one was read before this settlement was committed. A stale snapshot makes the next check recount.
   if old_settled < settled then
     old.fresh = "0"
-    write_state({ fresh = "0" })
+    write_state({ fresh = "0", settled = args.lastSettledAt })
   end
   return to_pairs(old)
 end

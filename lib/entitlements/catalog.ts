@@ -42,6 +42,11 @@ export async function recentCatalog(): Promise<Catalog> {
   return finding;
 }
 
+/** Makes this process's next `recentCatalog()` ask Postgres. */
+export function expireRecentCatalog() {
+  if (latest) latest.at = 0;
+}
+
 const withSettings = (catalog: Catalog) =>
   withHidden(catalog, { personal: settings().accounts === "personal" });
 

@@ -6,6 +6,7 @@ import { checkMember, type Member, type User, userOf } from "@/lib/auth/session"
 import { withRedisBudget } from "@/lib/clients/redis";
 import type { By } from "@/lib/clients/supabase";
 import { sessionClient } from "@/lib/clients/supabase-session";
+import { expireRecentCatalog } from "@/lib/entitlements/catalog";
 import { type Decision, refund } from "@/lib/entitlements/consume";
 import type { ActionResult, Role } from "@/lib/entitlements/types";
 import { parseInput } from "@/lib/http/input";
@@ -95,11 +96,16 @@ export function guardOperatorAction<Input, Data>(
   return action(async (fields, invocation) => {
     const { user } = await signedIn(invocation);
     if (!(await isOperator(user.id))) throw new ProblemError("forbidden", "Only an operator can do this.");
-    return handler({
-      user,
-      by: { actor: `operator:${user.id}`, cause: invocation.cause },
-      input: parseInput(options.input, fields),
-    });
+    try {
+      return await handler({
+        user,
+        by: { actor: `operator:${user.id}`, cause: invocation.cause },
+        input: parseInput(options.input, fields),
+      });
+    } finally {
+      // They may have published, and will look at /pricing next.
+      expireRecentCatalog();
+    }
   });
 }
 

@@ -48,7 +48,7 @@ export function billingState(stripeState: StripeCustomerState, prices: Prices) {
         .map((grant) => grantOf(subscription, grant)),
     ),
     subscription: best ? summaryOf(best, prices) : null,
-    ...anchorOf(current, subscriptions, best?.access.problem?.invoice),
+    ...anchorOf(current, subscriptions, invoices, best?.access.problem?.invoice),
   };
 }
 

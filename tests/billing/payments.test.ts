@@ -192,6 +192,20 @@ describe("a payment after the cancellation", () => {
     expect(await org.plan()).toBe("free");
   });
 
+  test("a trial that it pays for was bought after all, so the end of that month refills nothing", async () => {
+    const org = await customer("free");
+    await submit(await org.checkout("pro"), DECLINED);
+    const renewal = (await org.subscription()).trial_end;
+    await moveTo(renewal + DAY);
+    await paysLate({ ...org, renewal }, 23);
+    await syncOrg(org.orgId, by);
+    await service.use(org.orgId, 300);
+    const { resetsAt } = await service.has(org.orgId);
+    await moveTo((await org.invoice()).lines.data[0].period.end + 1);
+    expect(await org.plan()).toBe("free");
+    expect(await service.has(org.orgId)).toMatchObject({ used: 300, resetsAt });
+  });
+
   test("with another plan bought meanwhile, it is credited once towards that plan", async () => {
     const org = await pastDue();
     const { hosted_invoice_url } = await org.invoice();

@@ -1,7 +1,8 @@
 // Projects and invitations, made several at once against their limits.
 import { existsSync } from "node:fs";
-import { INVITATION_MS, PLANS } from "./model";
+import type { Model } from "./model";
 import type { Round } from "./round";
+import { INVITATION_MS } from "./terms";
 import { type Operation, outcomeOf, record } from "./traffic";
 import type { Org } from "./world";
 
@@ -25,8 +26,8 @@ export type Insert = {
   outcome: "made" | "full" | "refused" | "unknown";
 };
 
-const roomFor = (counted: Counted, plan: string) =>
-  PLANS[plan][COUNTS[counted].limit] - COUNTS[counted].taken;
+const roomFor = (counted: Counted, { limits }: Model) =>
+  limits[COUNTS[counted].limit] - COUNTS[counted].taken;
 
 const HAS_LOGBOOK = existsSync("app/api/v1/projects");
 
@@ -40,7 +41,7 @@ async function createProject(
   const send = () => round.world.api("/api/v1/projects", { token: org.apiKey, body: { name } });
   const reply =
     index % 2 && HAS_LOGBOOK
-      ? await record(round, { org, amount: 1 }, "createProject", send)
+      ? await record(round, { org, amount: 1, spender: "key" }, "createProject", send)
       : await org.session.supabase.from("projects").insert({ org_id: org.orgId, name });
   const refusal = reply.status === 402 ? "full" : "refused";
   return ({ admitted: "made", full: "refused", refused: refusal } as const)[outcomeOf(reply)] ?? "unknown";
@@ -56,7 +57,7 @@ export async function planBurst(round: Round, org: Org, counted: Counted): Promi
   const { world, random } = round;
   const { table, column, burst } = COUNTS[counted];
   await world.signIn(org);
-  const kept = Math.max(roomFor(counted, org.model.plan) - random.between(1, 3), 0);
+  const kept = Math.max(roomFor(counted, org.model) - random.between(1, 3), 0);
   const removed = random.chance(0.2) ? [] : [...org.model[counted].keys()].slice(kept);
   for (const name of removed) org.model[counted].delete(name);
   await world.stack.sql(
@@ -73,7 +74,8 @@ export async function planBurst(round: Round, org: Org, counted: Counted): Promi
   return { size: burst, run: () => Promise.all(Array.from({ length: burst }, insert)) };
 }
 
-export async function judgeCount(round: Round, org: Org, counted: Counted) {
+/** Gives the violations, and adds the new rows to `after`. */
+export async function judgeCount(round: Round, org: Org, after: Model, counted: Counted) {
   const { table, column, live } = COUNTS[counted];
   const found = await round.world.stack.sql(
     `select ${column} as name from ${table} where org_id = $1 and ${live}`,
@@ -86,7 +88,7 @@ export async function judgeCount(round: Round, org: Org, counted: Counted) {
       .filter((each) => each.org === org && each.counted === counted && each.outcome === outcome)
       .map(({ name }) => name);
   const owed = [...before.keys(), ...told("made")];
-  const limits = [round.of(org).planBefore, org.model.plan].map((plan) => roomFor(counted, plan));
+  const limits = [org.model, after].map((model) => roomFor(counted, model));
 
   const missing = owed.filter((name) => !names.includes(name));
   const stray = names.filter((name) => !owed.includes(name) && !told("unknown").includes(name));
@@ -100,8 +102,6 @@ export async function judgeCount(round: Round, org: Org, counted: Counted) {
       `Promise 1, ${org.name}: refused at ${names.length} ${counted} of ${Math.min(...limits)}`,
   ];
   const expiry = counted === "projects" ? Number.POSITIVE_INFINITY : round.startedAt + INVITATION_MS;
-  function accept() {
-    for (const name of names) if (!before.has(name)) before.set(name, expiry);
-  }
-  return { violations, accept };
+  for (const name of names) if (!before.has(name)) after[counted].set(name, expiry);
+  return violations;
 }

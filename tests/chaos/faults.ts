@@ -2,7 +2,6 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Fault } from "@/local/faults";
 import { LOSS_WINDOW_MS } from "./judge-usage";
 import { readLedger } from "./ledger";
-import { PLANS } from "./model";
 import type { Round } from "./round";
 import type { Try } from "./traffic";
 
@@ -22,16 +21,17 @@ const outage =
   };
 
 /** Whether docs/reliability.md says that a plain call goes through while only this service is out. */
-function isSpared(round: Round, service: Fault["service"], { org, what, key }: Try) {
+function isSpared(round: Round, service: Fault["service"], { org, what, key, spender }: Try) {
   if (key || (what !== "usage" && what !== "ping")) return false;
-  return service !== "redis" || (!round.of(org).story && !PLANS[org.model.plan].hard);
+  const { limits, budgets } = org.model;
+  return service !== "redis" || !(round.of(org).story || limits.hard || Number.isFinite(budgets[spender]));
 }
 
 /** A few calls may miss a deadline on a busy machine, but not most of those that an outage should have spared. */
 export function judgeOutages(round: Round) {
   return round.outages.flatMap(({ services: [service, other], from, to }) => {
     const spared = round.tries.filter(
-      (each) => from < each.sent && each.sent < to && isSpared(round, service, each),
+      (each) => from < each.sent && each.sent < to && !each.shed && isSpared(round, service, each),
     );
     const failed = spared.filter(({ outcome }) => outcome === "failed" || outcome === "unknown").length;
     if (other || failed < 3 || failed <= spared.length / 2) return [];
@@ -53,7 +53,9 @@ async function wipe(round: Round) {
   const drained = await readLedger(round);
   const from = performance.now();
   await round.world.stack.fault("redis", "wipe");
-  round.wipe = { drained, from, to: performance.now() };
+  // On a busy machine a drain is as slow as the calls are, and it makes several requests.
+  const lag = 3 * Math.max(0, ...round.tries.map(({ sent, answered }) => answered - sent));
+  round.wipe = { drained, from, to: performance.now(), lag };
 }
 
 export const FAULTS: Record<string, (round: Round) => Promise<void>> = {

@@ -1,14 +1,15 @@
 // Compares what an org's callers were told with the ledger. Calls overlap, so each rule holds for any order.
 import { type Ledger, rowOf } from "./ledger";
-import { PLANS } from "./model";
+import { type Model, NO_USAGE, SPENDERS } from "./model";
+import type { Receipt } from "./money";
 import type { Round } from "./round";
+import { MOST_ROLLED_OVER, NO_LIMIT, sum } from "./terms";
 import type { Try } from "./traffic";
 import type { Org } from "./world";
 
-/** Promise 9: a wipe may lose what was not yet drained, and that is no older than this. */
+/** Promise 9: a wipe may lose what was not yet drained, and that is no older than this on an idle machine. */
 export const LOSS_WINDOW_MS = 5_000;
 
-const sum = (numbers: number[]) => numbers.reduce((total, each) => total + each, 0);
 const unitsOf = (tries: Try[]) => sum(tries.map(({ amount }) => amount));
 
 /** For the tries that share a row: how many must be charged, how many may be, and how many were admitted. */
@@ -21,7 +22,7 @@ function bounds({ wipe, charged }: Round, row: string, tries: Try[]) {
   if (!wipe) return { had, least: cap(admitted.length), most, admitted: cap(admitted.length) };
 
   const early = (each: Try) => each.sent <= wipe.to;
-  const old = admitted.filter(({ answered }) => answered < wipe.from - LOSS_WINDOW_MS).length;
+  const old = admitted.filter(({ answered }) => answered < wipe.from - LOSS_WINDOW_MS - wipe.lag).length;
   // A row that was drained may belong to a call that was refunded afterwards.
   const doubtful = tries.filter((each) => early(each) && !["admitted", "full"].includes(each.outcome));
   const drained = (wipe.drained.get(row)?.rows ?? 0) - doubtful.length;
@@ -29,65 +30,140 @@ function bounds({ wipe, charged }: Round, row: string, tries: Try[]) {
   return { had, least, most, admitted: cap(admitted.length) };
 }
 
-export function judgeUsage(round: Round, org: Org, ledger: Ledger, packsSpent: number) {
-  const { model, name } = org;
-  const { planBefore, packsBefore, held, restarted } = round.of(org);
-  const tries = round.tries.filter((each) => each.org === org);
+/** Compares tries with the ledger, and adds up their units. */
+function tally(round: Round, ledger: Ledger, tries: Try[], held: number) {
+  const wrong: [number, string][] = [];
+  const units = { charged: 0, admitted: 0, lost: 0, atRisk: 0 };
   const rows = new Map<string, Try[]>();
   for (const each of tries) rows.set(rowOf(each), [...(rows.get(rowOf(each)) ?? []), each]);
-
-  const violations: string[] = [];
-  const units = { charged: 0, admitted: 0, lost: 0, atRisk: 0 };
   for (const [row, same] of rows) {
     const [{ amount, key }] = same;
     const { had, least, most, admitted } = bounds(round, row, same);
     const found = ledger.get(row)?.rows ?? 0;
     const what = `${key ? `key ${key}` : `calls of ${amount}`} charged ${found} times`;
-    if (found > most) violations.push(`Promise 3, ${name}: ${what}, expected at most ${most}`);
-    if (found < least) violations.push(`Promise 9, ${name}: ${what}, expected at least ${least}`);
+    if (found > most) wrong.push([3, `${what}, expected at most ${most}`]);
+    if (found < least) wrong.push([9, `${what}, expected at least ${least}`]);
     units.charged += (found - had) * amount;
     units.admitted += (Math.max(admitted, found) - had) * amount;
     units.lost += Math.max(admitted - found, 0) * amount;
     units.atRisk += (most - least) * amount * Number(Boolean(round.wipe));
   }
-
   // What may have been on the counter for a while, and is not in the ledger. After a fault that includes retries.
   const passing = round.shaken
     ? held + unitsOf(tries.filter(({ outcome }) => outcome !== "full")) - units.charged
     : held + unitsOf(tries.filter(({ outcome }) => outcome === "refused"));
+  return { ...units, passing, wrong };
+}
 
-  // The plan or the packs may have changed at any moment in the round.
-  const plans = [planBefore, model.plan];
-  const allowances = plans.map((plan) => model.allowanceLeft(plan));
-  if (restarted) allowances[1] = allowances[0] + PLANS[model.plan].calls;
-  const room = plans.map((plan, i) => (PLANS[plan].hard ? allowances[i] : Number.POSITIVE_INFINITY));
-  const mostRoom = Math.max(...room) + model.packsLeft();
-  const leastRoom = Math.min(...room) + packsBefore;
-  if (units.admitted - units.atRisk > mostRoom)
-    violations.push(`Promise 2, ${name}: ${units.admitted} units were admitted with room for ${mostRoom}`);
-  const turnedAway = tries.find(
-    ({ outcome, amount }) => outcome === "full" && units.charged + passing + amount <= leastRoom,
+type Range = { least: number; most: number };
+
+/** Nothing is admitted past the most room that there was, or refused within the least. */
+function judgeRoom(what: string, units: ReturnType<typeof tally>, refused: Try[], { least, most }: Range) {
+  const { admitted, atRisk, charged, passing } = units;
+  const turnedAway = refused.find(({ amount }) => charged + passing + amount <= least);
+  return [
+    admitted - atRisk > most && [2, `${what} admitted ${admitted} units with room for ${most}`],
+    turnedAway && [3, `${what} refused ${turnedAway.amount}, yet only ${charged} of ${least} were used`],
+  ];
+}
+
+/** `after` has the round's billing and none of its usage. `fromPacks` and `overage` are what Postgres says they paid for. */
+type Outcome = { after: Model; restarted: boolean; fromPacks: number; overage: number };
+
+export function judgeUsage(
+  round: Round,
+  org: Org,
+  ledger: Ledger,
+  { after, restarted, fromPacks, overage }: Outcome,
+) {
+  const { model: before } = org;
+  const tries = round.tries.filter((each) => each.org === org);
+  const full = tries.filter(({ outcome }) => outcome === "full");
+  const units = tally(round, ledger, tries, round.of(org).held);
+  const { charged, passing, wrong } = units;
+
+  // The terms may have changed at any moment in the round, and a fresh period adds its room to the old one's.
+  const range = (left: (model: Model) => number, fresh: number): Range => ({
+    least: Math.min(left(before), left(after)),
+    most: restarted ? left(before) + fresh : Math.max(left(before), left(after)),
+  });
+  // Calls past a soft limit are free, so only a hard limit makes a pack or pay-as-you-go pay.
+  const allowance = range(
+    (model) => (model.limits.hard ? model.allowanceLeft() : NO_LIMIT),
+    after.limits.hard ? after.limits.calls + MOST_ROLLED_OVER : NO_LIMIT,
   );
-  if (turnedAway)
-    violations.push(
-      `Promise 3, ${name}: ${turnedAway.amount} refused, yet only ${units.charged} of ${leastRoom} were used`,
+  const packs = { least: before.packsLeft(), most: after.packsLeft() };
+  const capped = range((model) => model.overageLeft(), after.overageAllowed());
+  const room = {
+    least: allowance.least + packs.least + capped.least,
+    most: allowance.most + packs.most + capped.most,
+  };
+
+  /** A source pays for what those before it have left, up to what it has. */
+  function judgeShare(what: string, paid: number, own: Range, earlier: Range) {
+    const least = Math.min(charged - earlier.most, own.least) - passing;
+    const most = Math.min(Math.max(charged + passing - earlier.least, 0), own.most);
+    return (
+      (paid < least || paid > most) && [3, `${what} paid for ${paid} units, expected ${least} to ${most}`]
     );
-  const mostUsed = model.used + units.charged + passing;
+  }
+
+  const usage = { ...NO_USAGE, used: charged, fromPacks, overage };
+  const budgets = SPENDERS.flatMap((spender) => {
+    const own = tally(
+      round,
+      ledger,
+      tries.filter((each) => each.spender === spender),
+      0,
+    );
+    usage[spender] = own.charged;
+    const left = (model: Model) => Math.max(model.budgets[spender] - model.period[spender], 0);
+    const refused = full.filter(({ budget }) => budget === spender);
+    return judgeRoom(`the ${spender}'s budget`, own, refused, range(left, after.budgets[spender]));
+  });
+
+  const mostUsed = before.period.used + charged + passing;
+  // A call that gave up on Redis adds itself to the ledger's total, which may have it already.
+  const toldTooMuch = ({ used, amount }: Try) => used > mostUsed + (round.shaken ? amount : 0);
   // A retry is told what the first try was, which may be from an earlier round.
   const overstated = tries.find(
     (each) =>
-      each.outcome === "admitted" &&
-      each.used > mostUsed &&
-      !round.earlier.some(({ key }) => key === each.key),
+      each.outcome === "admitted" && toldTooMuch(each) && !round.earlier.some(({ key }) => key === each.key),
   );
-  if (overstated)
-    violations.push(`Promise 3, ${name}: a caller was told ${overstated.used} used, of at most ${mostUsed}`);
+  const violations = [
+    ...wrong,
+    ...judgeRoom(
+      "the meter",
+      units,
+      full.filter(({ budget }) => !budget),
+      room,
+    ),
+    ...budgets,
+    overstated && [3, `a caller was told ${overstated.used} used, of at most ${mostUsed}`],
+    judgeShare("packs", fromPacks, packs, allowance),
+    judgeShare("pay-as-you-go", overage, capped, {
+      least: allowance.least + packs.least,
+      most: allowance.most + packs.most,
+    }),
+  ]
+    .filter(Boolean)
+    .map(([promise, says]) => `Promise ${promise}, ${org.name}: ${says}`);
+  return { violations, charged: usage, lost: units.lost };
+}
 
-  const fromPacks = packsSpent - model.packsSpent;
-  // Calls past a soft limit are free, so only a hard limit makes a pack pay.
-  const least = Math.min(units.charged - Math.max(...room), packsBefore) - passing;
-  const most = Math.min(Math.max(units.charged + passing - Math.min(...room), 0), model.packsLeft());
-  if (fromPacks < least || fromPacks > most)
-    violations.push(`Promise 3, ${name}: packs paid for ${fromPacks} units, expected ${least} to ${most}`);
-  return { violations, ...units, fromPacks };
+/** From what callers were told, and nothing else. A key counts once. */
+export function receiptOf(round: Round, org: Org, tries: Try[]): Receipt {
+  const unitsIf = (outcomes: Try["outcome"][]) =>
+    unitsOf([
+      ...new Map(
+        tries.filter(({ outcome }) => outcomes.includes(outcome)).map((each) => [each.key ?? each, each]),
+      ).values(),
+    ]);
+  return {
+    from: round.startedAt,
+    to: Date.now(),
+    allowed: unitsIf(["admitted", "unknown"]),
+    asked: unitsIf(["admitted", "unknown", "refused", "failed"]),
+    changed: Boolean(round.of(org).story),
+  };
 }

@@ -1,49 +1,45 @@
-// What an org should have. It imports nothing, so it cannot share a mistake with the product.
+// What an org should have, by the rules in the docs. It imports none of the product, so it cannot share its mistakes.
+import type { Contract, Subscription } from "./contract";
+import { type Item, limitsOf, MOST_ROLLED_OVER, monthAt, NO_LIMIT, OVERAGE, quantityOf, sum } from "./terms";
 
-export const DAY = 86_400_000;
-const NO_LIMIT = Number.POSITIVE_INFINITY;
+/** A change of plan in a round is known only to within this. */
+const UNSURE_MS = 15 * 60_000;
 
-/** The example catalog, restated, from cheapest to dearest. `calls` is soft unless `hard`. */
-export const PLANS = {
-  free: { price: 0, calls: 1_000, hard: true, projects: 3, seats: 2, auditLog: false },
-  starter: { price: 19_00, calls: 10_000, hard: true, projects: 10, seats: 5, auditLog: false },
-  pro: { price: 49_00, calls: 50_000, hard: false, projects: 50, seats: 15, auditLog: true },
-  enterprise: {
-    price: 499_00,
-    calls: NO_LIMIT,
-    hard: false,
-    projects: NO_LIMIT,
-    seats: NO_LIMIT,
-    auditLog: true,
-  },
-};
-export const PACK = { key: "calls_10k", units: 10_000 };
-export const INVITATION_MS = 7 * DAY;
+/** Who can have a budget: the owner, and the org's API key. */
+export const SPENDERS = ["member", "key"] as const;
+export type Spender = (typeof SPENDERS)[number];
 
-export type Plan = keyof typeof PLANS;
+/** Units: all of them, those that packs and pay-as-you-go paid for, and each spender's. */
+export const NO_USAGE = { used: 0, fromPacks: 0, overage: 0, member: 0, key: 0 };
+export type Usage = typeof NO_USAGE;
 
-/** What Stripe says: the plan that is paid for, the day that it renews on, and what is scheduled. */
-export type Contract = { plan: Plan; anchor?: number; next?: { plan: Plan; at: number } };
-
-/** The first monthly boundary at or after `time`. A short month's is its last day. */
-function boundaryFrom(anchor: number, time: number) {
-  const first = new Date(anchor);
-  for (let month = first.getUTCMonth(); ; month++) {
-    const year = first.getUTCFullYear();
-    const lastDay = new Date(Date.UTC(year, month + 1, 0)).getUTCDate();
-    const boundary = Date.UTC(year, month, Math.min(first.getUTCDate(), lastDay)) + (anchor % DAY);
-    if (boundary >= time) return boundary;
-  }
-}
+/** What an owner has chosen outside Stripe. */
+export type Settings = Pick<Model, "cap" | "topUp" | "budgets">;
+type FreshStart = { at: number; anchor: number };
 
 export class Model {
-  plan: Plan = "free";
-  next: Contract["next"];
+  subscription: Subscription | undefined;
+  kept: Contract["kept"] = [];
+  lifetime = false;
+  card: Contract["card"] = "none";
+
+  /** Pay-as-you-go's, in cents. It is off at 0. */
+  cap = 0;
+  topUp: { threshold: number; cap: number } | undefined;
+  budgets = { member: NO_LIMIT, key: NO_LIMIT };
+
+  now: number;
+  periodStart: number;
   resetsAt: number;
-  /** In this period, and the part of it that packs paid for. */
-  used = 0;
-  fromPacks = 0;
+  anchorBeforeTrial: number;
+  /** What the org has held in this period, since when. */
+  spans: { from: number; calls: number; rolls: boolean; trial: boolean; unpaidTrial?: boolean }[] = [];
+  period = { ...NO_USAGE };
   usedEver = 0;
+  overageEver = 0;
+  /** What rolled over into this period, give or take `rolledSlack`. */
+  rolled = 0;
+  rolledSlack = 0;
   /** Units of packs: all that were bought or granted, and all that were spent. */
   packs = 0;
   packsSpent = 0;
@@ -52,43 +48,163 @@ export class Model {
   invitations = new Map<string, number>();
 
   constructor(public anchor: number) {
-    this.resetsAt = boundaryFrom(anchor, anchor + 1);
+    this.now = this.periodStart = this.anchorBeforeTrial = anchor;
+    this.resetsAt = monthAt(anchor, anchor).end;
+    this.noteSpan();
   }
 
-  /** A purchase starts a period on its own anchor. Gives whether this was one. */
-  follow({ plan, next, anchor = this.anchor }: Contract) {
-    const bought = anchor !== this.anchor;
-    if (bought) this.resetsAt = boundaryFrom(anchor, anchor + 1);
-    Object.assign(this, { plan, next, anchor });
-    return bought;
+  copy(): Model {
+    return Object.setPrototypeOf(structuredClone(this), Model.prototype);
   }
 
-  passTo(now: number) {
-    if (this.next && this.next.at <= now) this.follow({ plan: this.next.plan });
-    if (this.resetsAt <= now)
-      Object.assign(this, { used: 0, fromPacks: 0, resetsAt: boundaryFrom(this.anchor, now + 1) });
-    for (const [email, expiry] of this.invitations) if (expiry <= now) this.invitations.delete(email);
+  /** The subscription, unless its grace period is over. */
+  get running() {
+    return this.now < (this.subscription?.lapsesAt ?? NO_LIMIT) ? this.subscription : undefined;
   }
 
-  /** When something changes with no write. */
-  deadlines() {
-    return [this.resetsAt, this.next?.at ?? NO_LIMIT, ...this.invitations.values()];
+  get paidTime() {
+    return this.kept.filter(({ until }) => until > this.now);
   }
 
-  allowanceLeft(plan = this.plan) {
-    return Math.max(PLANS[plan].calls - (this.used - this.fromPacks), 0);
+  get limits() {
+    const lifetime: Item[] = this.lifetime ? [{ sells: "lifetime", quantity: 1 }] : [];
+    return limitsOf([...lifetime, ...(this.running?.items ?? this.paidTime)]);
+  }
+
+  /** Rollover is spent first, and then the plan's allowance. */
+  allowanceLeft() {
+    const { used, fromPacks, overage } = this.period;
+    return Math.max(this.rolled + this.limits.calls - (used - fromPacks - overage), 0);
   }
 
   packsLeft() {
     return this.packs - this.packsSpent;
   }
 
-  /** If a purchase came in the middle of these calls, the new period has only the part that came after it. */
-  charge(units: number, fromPacks: number, afterPurchase?: { used: number; fromPacks: number }) {
-    this.used += units;
-    this.usedEver += units;
-    this.fromPacks += fromPacks;
-    this.packsSpent += fromPacks;
-    Object.assign(this, afterPurchase);
+  overageAllowed() {
+    return this.running ? Math.floor(this.cap / OVERAGE.price) * OVERAGE.per : 0;
+  }
+
+  overageLeft() {
+    return Math.max(this.overageAllowed() - this.period.overage, 0);
+  }
+
+  remaining() {
+    return this.allowanceLeft() + this.packsLeft() + this.overageLeft();
+  }
+
+  charge(usage: Usage) {
+    for (const part of Object.keys(usage)) this.period[part] += usage[part];
+    this.usedEver += usage.used;
+    this.overageEver += usage.overage;
+    this.packsSpent += usage.fromPacks;
+  }
+
+  /** Takes Stripe's word as of `now`. If that calls for a fresh period, it gives what to pass to `startPeriod`. */
+  follow({ subscription, kept, lifetime, card }: Contract, now: number): FreshStart | undefined {
+    const [old, wasRunning] = [this.subscription, this.running];
+    const isNew = subscription?.id !== old?.id;
+    Object.assign(this, { subscription, kept, lifetime, card, now });
+    if (isNew && old) this.endSettings();
+    if (isNew && subscription) this.anchorBeforeTrial = this.anchor;
+    this.noteSpan();
+
+    if (!subscription) return this.afterUnpaidTrial(wasRunning);
+    const { anchor, unpaidTrial } = subscription;
+    if (unpaidTrial || anchor === this.anchor) return undefined;
+    if (isNew || anchor > this.periodStart) return { at: anchor, anchor };
+    // The meter has reset since this paid period began, so only its dates change.
+    Object.assign(this, { anchor, resetsAt: monthAt(anchor, now).end });
+  }
+
+  /** When something changes with no write. */
+  deadlines() {
+    const { trialEndsAt, next, lapsesAt } = this.subscription ?? {};
+    const times = [this.resetsAt, trialEndsAt, next?.at, lapsesAt, ...this.kept.map(({ until }) => until)];
+    return times.filter((time) => time > this.now);
+  }
+
+  /** Plays each deadline up to `now`. All that it takes from Stripe's `later` word is whether a renewal failed. */
+  passTo(now: number, later: Contract) {
+    if (this.subscription && this.subscription.id === later.subscription?.id) {
+      this.subscription.lapsesAt = later.subscription.lapsesAt;
+      this.kept = later.kept;
+    }
+    for (let at = Math.min(...this.deadlines()); at <= now; at = Math.min(...this.deadlines())) {
+      const wasRunning = this.running;
+      this.now = at;
+      const anchor = this.renew();
+      const start = anchor ? { at, anchor } : !this.running && this.afterUnpaidTrial(wasRunning);
+      this.noteSpan();
+      if (start || at === this.resetsAt) this.startPeriod(start || { at, anchor: this.anchor });
+    }
+    this.now = now;
+    for (const [email, expiry] of this.invitations) if (expiry <= now) this.invitations.delete(email);
+  }
+
+  startPeriod({ at, anchor }: FreshStart) {
+    this.rollOver(at);
+    const later = this.spans.filter(({ from }) => from >= at);
+    this.spans = [{ ...this.spans.at(-1 - later.length), from: at }, ...later];
+    Object.assign(this, { anchor, periodStart: at, resetsAt: monthAt(anchor, at).end });
+    this.period = { ...NO_USAGE };
+  }
+
+  /** Makes a scheduled change, and ends a trial, if it is time. Gives the anchor of a paid period that this starts. */
+  private renew() {
+    const { subscription, now } = this;
+    const next = subscription?.next?.at === now ? subscription.next : undefined;
+    const trialEnds = subscription?.trialEndsAt === now;
+    if ((next && !next.items) || (trialEnds && this.card === "none")) {
+      this.subscription = undefined;
+      return void this.endSettings();
+    }
+    const fresh = trialEnds || (next && next.interval !== subscription.interval);
+    if (trialEnds) subscription.trialEndsAt = undefined;
+    if (next) Object.assign(subscription, { items: next.items, interval: next.interval, next: undefined });
+    return fresh ? now : undefined;
+  }
+
+  private afterUnpaidTrial(ended: Subscription | undefined) {
+    return ended?.unpaidTrial && !this.lifetime
+      ? { at: this.now, anchor: this.anchorBeforeTrial }
+      : undefined;
+  }
+
+  private endSettings() {
+    Object.assign(this, { cap: 0, topUp: undefined });
+  }
+
+  private noteSpan() {
+    if (!quantityOf(this.subscription?.items ?? [], "starter")) this.cap = 0;
+    const { calls, rolls } = this.limits;
+    const { trialEndsAt, unpaidTrial } = this.running ?? {};
+    const span = { calls, rolls, trial: Boolean(trialEndsAt), unpaidTrial };
+    const { from: _, ...last } = this.spans.at(-1) ?? {};
+    if (JSON.stringify(span) !== JSON.stringify(last)) this.spans.push({ from: this.now, ...span });
+  }
+
+  /** An allowance rolls over for the part of the period that it was held. The first thirtieth counts as it ended. */
+  private rollOver(end: number) {
+    const spans = this.spans.filter(({ from }, index) => from < end || index === 0);
+    const last = spans.at(-1);
+    const length = this.resetsAt - this.periodStart;
+    const firstDayEnd = Math.min(this.periodStart + length / 30, end);
+    const since = (index: number) =>
+      index >= spans.length ? end : spans[index].from <= firstDayEnd ? this.periodStart : spans[index].from;
+    const earned = spans.map(
+      ({ calls, trial }, index) =>
+        (trial ? 0 : Math.min(calls, last.calls) * (since(index + 1) - since(index))) / length,
+    );
+    const neverPaid = last.unpaidTrial && !this.running && !this.lifetime;
+    const allowance = last.rolls && !neverPaid ? Math.round(sum(earned)) : 0;
+
+    const { used, fromPacks, overage } = this.period;
+    const spent = last.calls === NO_LIMIT ? 0 : used - fromPacks - overage;
+    const unused = Math.max(allowance - Math.max(spent - this.rolled, 0), 0);
+    // A period that is cut short brings no expiry nearer.
+    const kept = end < this.resetsAt ? Math.max(this.rolled - spent, 0) : 0;
+    this.rolled = Math.min(kept + unused, MOST_ROLLED_OVER);
+    if (allowance > 0) this.rolledSlack += Math.ceil((last.calls * spans.length * UNSURE_MS) / length);
   }
 }

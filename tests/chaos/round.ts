@@ -3,17 +3,19 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Fault } from "@/local/faults";
 import { audit } from "./audit";
 import { type Intent, STORIES, type StoryName } from "./billing";
+import type { Cast } from "./casting";
 import { type Insert, planBurst } from "./counts";
 import { FAULTS, judgeOutages } from "./faults";
 import { type Ledger, rowOf } from "./ledger";
-import { PLANS, type Plan } from "./model";
+import type { Settings } from "./model";
 import type { Random } from "./random";
-import { readStripe } from "./stripe";
 import { type Call, grantPack, type Operation, planCalls, type Try } from "./traffic";
-import { deliverShuffled, FATES, type Fate, watchEvents } from "./webhooks";
+import { customerOf, deliverShuffled, FATES, type Fate, watchEvents } from "./webhooks";
 import type { Org, World } from "./world";
 
 const AT_ONCE = 16;
+/** A call that took this long may have missed the deadline for Redis, and been answered from Postgres. */
+const SLOW_MS = 1_200;
 
 export type Script = {
   number: number;
@@ -22,18 +24,17 @@ export type Script = {
   /** How many times the fault happens. */
   strikes: number;
   fate: Fate;
-  stories: StoryName[];
+  cast: Cast;
 };
 /** Keys from the round before, to try again, and the rows that the ledger has for them. */
 export type Carried = { earlier: Call[]; charged: Set<string>; forgotten: boolean };
 type Part = {
-  planBefore: Plan;
-  packsBefore: number;
   held: number;
   story?: StoryName;
-  intent?: Intent;
-  /** Whether a purchase started a new period in this round. */
-  restarted?: boolean;
+  intent?: Intent | false;
+  /** The price that the owner was shown, and what they chose outside Stripe. */
+  shown?: number;
+  settings?: Partial<Settings>;
 };
 
 export type Round = Script &
@@ -48,36 +49,31 @@ export type Round = Script &
     outages: { services: Fault["service"][]; from: number; to: number }[];
     /** Whether a counter may be wrong until its next refresh. */
     shaken: boolean;
+    /** Whether a request failed or was slow, as one can with no fault on a busy machine. */
+    troubled?: boolean;
     canSync: boolean;
     /** When it happened, and what the ledger had just before. */
-    wipe?: { from: number; to: number; drained: Ledger };
+    wipe?: { from: number; to: number; lag: number; drained: Ledger };
   };
 
 async function plan(round: Round) {
   const { world, random } = round;
   const others: Operation[] = [];
-  const cast: Org[] = [];
-  for (const story of round.stories) {
-    const org = random
-      .shuffle(world.orgs)
-      .find((each) => !cast.includes(each) && STORIES[story].suits(each.model));
-    if (!org) continue;
-    await world.signIn(org);
-    round.of(org).story = story;
-    cast.push(org);
-  }
-  const [first, second] = random.shuffle(world.orgs.filter(({ model }) => model.plan !== "enterprise"));
+  for (const org of round.cast.keys()) await world.signIn(org);
+  const [first, second] = random.shuffle(
+    world.orgs.filter(({ model }) => model.limits.plan !== "enterprise"),
+  );
   for (const org of [first, second].filter(Boolean)) others.push(await planBurst(round, org, "projects"));
   others.push(await planBurst(round, random.pick(world.orgs), "invitations"));
   for (const org of world.orgs) {
     const { model } = org;
-    const spent = model.allowanceLeft() + model.packsLeft() < PLANS[model.plan].calls / 20;
-    if (spent && PLANS[model.plan].hard && random.chance(0.7))
+    const spent = model.remaining() < model.limits.calls / 20;
+    if (spent && model.limits.hard && !model.topUp && random.chance(0.5))
       others.push(grantPack(round, org, `${round.number}`));
   }
-  const operations = planCalls(round, Math.max(round.size - cast.length - sizeOf(others), 0));
+  const operations = planCalls(round, Math.max(round.size - round.cast.size - sizeOf(others), 0));
   for (const other of others) operations.splice(random.between(0, operations.length), 0, other);
-  return { operations, cast };
+  return operations;
 }
 
 const sizeOf = (operations: Operation[]) => operations.reduce((total, { size }) => total + size, 0);
@@ -89,27 +85,14 @@ async function tell(round: Round, org: Org) {
     error = thrown.message;
     return undefined;
   });
-  round.world.note({ story: part.story, org: org.name, intent: part.intent, error });
-}
-
-/** The model takes Stripe's word, which must be what the owner was told. */
-async function followStripe(round: Round, org: Org) {
-  const { bought, ...contract } = await readStripe(org);
-  round.of(org).restarted = org.model.follow(contract);
-  org.bought = bought;
-  const actual = { plan: contract.plan, next: contract.next?.plan ?? null };
-  for (const [what, wanted] of Object.entries(round.of(org).intent ?? {})) {
-    if (actual[what] !== wanted)
-      round.violations.push(`Promise 5, ${org.name}: Stripe's ${what} is ${actual[what]}, not ${wanted}`);
-  }
+  round.world.note({ story: part.story, org: org.name, intent: part.intent, settings: part.settings, error });
 }
 
 export async function playRound(world: World, random: Random, script: Script, carried: Carried) {
   const { stack, orgs } = world;
   const { fault, fate } = script;
-  const parts = new Map(
-    orgs.map((org) => [org, { planBefore: org.model.plan, packsBefore: org.model.packsLeft(), held: 0 }]),
-  );
+  const parts = new Map<Org, Part>(orgs.map((org) => [org, { held: 0, story: script.cast.get(org) }]));
+  const cast = [...script.cast.keys()];
   const round: Round = {
     ...script,
     ...carried,
@@ -124,9 +107,14 @@ export async function playRound(world: World, random: Random, script: Script, ca
     shaken: carried.forgotten || /redis|postgres|app/.test(fault),
     canSync: !/stripe|postgres|app/.test(fault),
   };
-  const { operations, cast } = await plan(round);
+  const operations = await plan(round);
   const size = sizeOf(operations) + cast.length;
-  world.note({ round: script, models: orgs.map(({ model }) => model) });
+  world.note({
+    round: script.number,
+    fault,
+    fate,
+    orgs: orgs.map(({ name, model }) => ({ name, ...model })),
+  });
 
   const events = await watchEvents();
   const stripeRequests = world.stripeRelay.requests();
@@ -155,30 +143,38 @@ export async function playRound(world: World, random: Random, script: Script, ca
   await stack.clearFaults();
   world.sabotage?.confirm();
 
-  const failed = round.tries.filter(({ outcome }) => outcome === "failed" || outcome === "unknown").length;
-  // A few may miss a deadline on a busy machine.
-  if (!round.shaken && failed > round.tries.length / 2)
+  const failures = round.tries.filter(({ outcome }) => outcome === "failed" || outcome === "unknown");
+  const failed = failures.length;
+  // A few may miss a deadline on a busy machine, and any number may be shed.
+  if (!round.shaken && failures.filter(({ shed }) => !shed).length > round.tries.length / 2)
     round.violations.push(`Promise 4: ${failed} calls failed while Redis and Postgres were up`);
   round.violations.push(...judgeOutages(round));
   if (cast.length === 0 && world.stripeRelay.requests() > stripeRequests)
     round.violations.push("Promise 4: Stripe was called while nobody was buying");
-  round.shaken ||= failed > 0;
+  round.troubled ||= failed > 0 || round.tries.some(({ sent, answered }) => answered - sent > SLOW_MS);
+  round.shaken ||= round.troubled;
 
-  if (fate === "shuffled" && !round.stories.includes("overtake"))
-    await deliverShuffled(world, random, await events());
-  for (const org of cast) await followStripe(round, org);
-  for (const org of orgs) org.model.packs = org.granted + org.bought;
+  if (fate === "shuffled") {
+    // Another webhook would repair what an overtaken sync had got wrong.
+    const overtaken = cast.find((org) => script.cast.get(org) === "overtake")?.books.customer;
+    await deliverShuffled(
+      world,
+      random,
+      (await events()).filter((event) => customerOf(event) !== overtaken),
+    );
+  }
   const { ledger, lost } = await audit(round);
 
   const fresh = round.tries.filter(({ key }) => key?.startsWith(`${script.number}-`));
-  const earlier = [...new Map(fresh.map(({ org, amount, key }) => [key, { org, amount, key }])).values()];
+  const earlier = [
+    ...new Map(fresh.map(({ org, amount, key, spender }) => [key, { org, amount, key, spender }])).values(),
+  ];
   earlier.sort((a, b) => a.key.localeCompare(b.key, "en"));
   const charged = new Set(earlier.map(rowOf).filter((row) => ledger.has(row)));
   return {
     round,
     size,
     lost,
-    cast,
-    carried: { earlier, charged, forgotten: /redis|postgres|app/.test(fault) || failed > 0 },
+    carried: { earlier, charged, forgotten: /redis|postgres|app/.test(fault) || round.troubled },
   };
 }

@@ -13,6 +13,8 @@ export const FATES = {
 } as const;
 export type Fate = keyof typeof FATES;
 
+export const customerOf = ({ data: { object } }) => object.customer ?? object.id;
+
 /** Gives a function that lists the events since now. */
 export async function watchEvents() {
   const [last] = (await stripe().events.list({ limit: 1 })).data;

@@ -2,6 +2,7 @@
 import type { TestStack } from "../support/test-stack";
 import { openRelay } from "./relay";
 
+/** With `moneyOnly` the model is not heeded, so that the checks in money.ts have to find the fault by themselves. */
 export const SAFEGUARDS = {
   /** The sync that finishes last wins, whatever it read. */
   "sync-ticket": { sql: "public.apply_billing", find: " and ticket < sync_ticket", put: "" },
@@ -11,7 +12,21 @@ export const SAFEGUARDS = {
   "row-lock": {
     sql: "private.add_to_count",
     find: "counts.used + amount",
-    put: "(select used from public.counts where org_id = org and capability = counted) + amount",
+    put: "coalesce((select used from public.counts where org_id = org and capability = counted), 0) + amount",
+  },
+  /** A subscription that has ended gives nothing, whatever is paid for it afterwards. */
+  "late-payment": {
+    sql: "public.apply_billing",
+    find: "state -> 'grants'",
+    put: "case when latest.org_id is null then '[]' else state -> 'grants' end",
+    moneyOnly: true,
+  },
+  /** Every cycle is read as release 1 wrote it: a period runs on to the first new boundary after its old end. */
+  "fresh-period": {
+    sql: "private.meter_state",
+    find: "'fresh', fresh",
+    put: "'fresh', false, 'kind', null",
+    moneyOnly: true,
   },
 };
 
@@ -19,7 +34,8 @@ export type Safeguard = keyof typeof SAFEGUARDS;
 
 /** Gives the variables that the apps need, and a check to make once they have served calls. */
 export async function takeOut(stack: TestStack, name: Safeguard) {
-  const { sql, find, put }: { sql?: string; find: string; put: string } = SAFEGUARDS[name];
+  const { sql, find, put, moneyOnly }: { sql?: string; find: string; put: string; moneyOnly?: boolean } =
+    SAFEGUARDS[name];
   let altered = false;
   const alter = (text: string) => {
     altered ||= text.includes(find);
@@ -30,10 +46,10 @@ export async function takeOut(stack: TestStack, name: Safeguard) {
   };
   if (!sql) {
     const { url } = await openRelay(stack.env.UPSTASH_REDIS_REST_URL, alter);
-    return { variables: { UPSTASH_REDIS_REST_URL: url }, confirm };
+    return { variables: { UPSTASH_REDIS_REST_URL: url }, confirm, moneyOnly };
   }
   const [{ source }] = await stack.sql("select pg_get_functiondef($1::text::regproc) as source", [sql]);
   await stack.sql(alter(String(source)));
   confirm();
-  return { variables: {}, confirm };
+  return { variables: {}, confirm, moneyOnly };
 }

@@ -1,26 +1,50 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { reconcile } from "@/lib/billing/reconcile";
 import type { Account } from "@/local/accounts";
 import type { TestStack } from "../support/test-stack";
 import { visitor } from "../support/visitor";
-import { Model, type Plan } from "./model";
+import { type Books, readBooks, readPrices } from "./books";
+import { createCodes } from "./catalog";
+import { contractOf } from "./contract";
+import { countEffects } from "./effects";
+import { Model } from "./model";
+import { isAboutMoney, type Memory } from "./money";
 import type { Random } from "./random";
 import { openRelay } from "./relay";
-import { readStripe } from "./stripe";
+import type { Plan } from "./terms";
 import { type Safeguard, takeOut } from "./without";
 
 /** Few, so that calls contend, and mostly with hard limits. */
-const FIRST_PLANS: Plan[] = ["free", "free", "starter", "starter", "pro", "enterprise"];
+const FIRST_PLANS: Plan[] = ["free", "free", "starter", "starter", "starter", "starter", "pro", "enterprise"];
+const TRIES = 30;
 /** Well inside the hour after which a session would have to be refreshed. */
 const SESSION_MS = 20 * 60_000;
 
 export type World = Awaited<ReturnType<typeof createWorld>>;
 export type Org = Account & {
   name: string;
+  /** Its owner's. */
+  userId: string;
+  /** These three are as of the last look. */
   model: Model;
+  books: Books;
+  memory: Memory;
   /** Units of packs. */
-  bought: number;
   granted: number;
   session?: { at: number; cookies: string; supabase: Awaited<ReturnType<TestStack["asUser"]>> };
 };
+
+/** For a step of the simulation's own, which a busy machine can make miss a deadline. */
+async function patiently<T>(attempt: () => Promise<T>): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (tries === TRIES) throw error;
+      await sleep(500);
+    }
+  }
+}
 
 /** Customers reach two app processes. The stack's own runs the jobs and takes the stand-in's webhooks. */
 export async function createWorld(stack: TestStack, without?: Safeguard) {
@@ -29,23 +53,31 @@ export async function createWorld(stack: TestStack, without?: Safeguard) {
   const startApp = () => stack.secondApp({ STRIPE_API_URL: stripeRelay.url, ...sabotage?.variables });
   const apps = await Promise.all([startApp(), startApp()]);
 
-  const orgs: Org[] = [];
-  for (const plan of FIRST_PLANS) {
-    const account = await stack.org(plan);
-    const [{ ms }] = await stack.sql(
-      "select floor(extract(epoch from created_at)) * 1000 as ms from orgs where id = $1",
+  await Promise.all([createCodes(), readPrices()]);
+
+  let signedUp = 0;
+  async function signUp(plan: Plan): Promise<Org> {
+    const account = await patiently(() => stack.org(plan));
+    const [{ ms, user_id }] = await stack.sql(
+      "select floor(extract(epoch from orgs.created_at)) * 1000 as ms, user_id from orgs join members on org_id = id where id = $1",
       [account.orgId],
     );
-    const org = {
+    const [model, [books]] = [new Model(Number(ms)), await readBooks([account])];
+    const freshStart = model.follow(contractOf(books), Date.now());
+    if (freshStart) model.startPeriod(freshStart);
+    const memory = { receipts: [], caps: [], packs: 0, unspent: 0 };
+    return {
       ...account,
-      name: `org${orgs.length}`,
-      model: new Model(Number(ms)),
-      bought: 0,
+      name: `org${signedUp++}`,
+      userId: String(user_id),
+      model,
+      books,
+      memory,
       granted: 0,
     };
-    org.model.follow(await readStripe(org));
-    orgs.push(org);
   }
+  const orgs: Org[] = [];
+  for (const plan of FIRST_PLANS) orgs.push(await signUp(plan));
 
   const history: string[] = [];
   let turn = 0;
@@ -60,6 +92,21 @@ export async function createWorld(stack: TestStack, without?: Safeguard) {
     stripeRelay,
     sabotage,
     history,
+    signUp,
+    effects: countEffects(),
+    /** Whether a violation counts. */
+    heeds: (violation: string) => !sabotage?.moneyOnly || isAboutMoney(violation),
+    /** What the daily job does, without its pauses for Stripe's rate limit and for webhooks on their way. */
+    reconcile: () => patiently(() => reconcile({ actor: "chaos", wait: async () => {} })),
+    settle: () => patiently(stack.settle),
+    entitlements: ({ orgId }: Org) =>
+      patiently(async () => {
+        const { status, body } = await app().api(`/api/v1/orgs/${orgId}/entitlements`, {
+          token: stack.state.serviceToken,
+        });
+        if (status !== 200) throw new Error(`Reading entitlements got ${status} ${JSON.stringify(body)}`);
+        return body;
+      }),
     note: (what: object) => history.push(JSON.stringify({ ms: Math.round(performance.now()), ...what })),
     /** Status 0 means that no answer came. */
     api: (path: string, call?: Parameters<TestStack["api"]>[1]) =>
@@ -78,8 +125,8 @@ export async function createWorld(stack: TestStack, without?: Safeguard) {
       if (Date.now() - (org.session?.at ?? 0) < SESSION_MS) return;
       org.session = {
         at: Date.now(),
-        cookies: await stack.cookiesFor(org),
-        supabase: await stack.asUser(org),
+        cookies: await patiently(() => stack.cookiesFor(org)),
+        supabase: await patiently(() => stack.asUser(org)),
       };
     },
 

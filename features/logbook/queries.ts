@@ -12,13 +12,9 @@ export const NAMES_SHOWN = 10;
 export type Project = { id: string; name: string; created_at: string };
 
 /** Newest first. Pages count from 1. */
-export async function projectsPage({ db, org }: Member, page = 1, size?: number) {
+export async function projectsPage({ db, org }: Member, page = 1) {
   const query = db.from("projects").select("id, name, created_at").eq("org_id", org.id);
-  const { items, more } = await readPage(
-    query.order("created_at", { ascending: false }).order("id"),
-    page,
-    size,
-  );
+  const { items, more } = await readPage(query.order("created_at", { ascending: false }).order("id"), page);
   return { projects: items, more };
 }
 
@@ -44,10 +40,6 @@ export async function eventsPage({ db, org }: Member, projectId: string, before 
   );
   const events = found.slice(0, EVENTS_PER_PAGE);
   return { events, older: found.length > EVENTS_PER_PAGE ? events.at(-1)?.id : undefined };
-}
-
-export async function hasEvents({ db, org }: Member) {
-  return (await rows(db.from("events").select("id").eq("org_id", org.id).limit(1))).length > 0;
 }
 
 export async function eventsPerDay({ db, org }: Member, projectId: string) {

@@ -24,6 +24,11 @@ export type RouteOptions<Input, Params, Accepted extends Auth = Auth> = GuardChe
   role?: Role;
   /** Lets a member write who is read-only because the org is over its seats. */
   evenIfReadOnly?: boolean;
+  /**
+   * Saves a request to Redis on a service route that names no flag or capability and is `evenIfSuspended`.
+   * Set it if the handler itself fails for an org that was deleted, as `consume` does.
+   */
+  handlerFindsOrg?: boolean;
   /** The query string of a GET or DELETE, and the JSON body of anything else. */
   input?: z.ZodType<Input>;
   /** Unknown fields of the input that get a 400. Any other is ignored, and named in `X-Ignored-Fields`. */

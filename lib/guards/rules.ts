@@ -23,11 +23,6 @@ export type GuardChecks<Input> = {
   flag?: string;
   /** Lets a suspended org through, so that it can cancel or leave. It is still refused if the guard names a capability. */
   evenIfSuspended?: boolean;
-  /**
-   * Saves a request to Redis on a service route that names no flag or capability and is `evenIfSuspended`.
-   * Set it if the handler itself fails for an org that was deleted, as `consume` does.
-   */
-  handlerFindsOrg?: boolean;
   /** A gate, or a tier and the lowest level of it that will do. */
   requires?: Requirement;
   /** The rate limit that each request counts against. */
@@ -52,7 +47,10 @@ export function capabilitiesOf<Input>({ requires, rate, perRequest, meter }: Gua
 }
 
 /** Whether nothing in the snapshot can refuse this caller, so that it need not be the latest. */
-export function needsNoSnapshot<Input>({ keyHash, userId }: Caller, checks: GuardChecks<Input>) {
+export function needsNoSnapshot<Input>(
+  { keyHash, userId }: Caller,
+  checks: GuardChecks<Input> & { handlerFindsOrg?: boolean },
+) {
   const { handlerFindsOrg, evenIfSuspended, flag } = checks;
   return (
     handlerFindsOrg && evenIfSuspended && !(keyHash || userId || flag) && capabilitiesOf(checks).length === 0

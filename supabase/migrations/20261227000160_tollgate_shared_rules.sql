@@ -7,57 +7,6 @@
 create function private.warn_from() returns numeric
 language sql immutable parallel safe set search_path = '' as $$ select 0.8 $$;
 
--- Pays for part of a call, from the pack that expires first and then as overage. Returns how much it could pay.
-create or replace function private.fund(org uuid, call uuid, meter text, wanted bigint, at_time timestamptz) returns bigint
-language plpgsql set search_path = public, extensions as $$
-declare
-  unpaid bigint := wanted;
-  part bigint;
-  pack public.packs;
-  overage record;
-  period public.overage_periods;
-begin
-  for pack in
-    select * from public.packs where id in (select id from private.live_packs(org, meter, at_time))
-    order by expires_at nulls last, created_at, id for update
-  loop
-    part := least(unpaid, pack.remaining);
-    continue when part = 0;
-    update public.packs set spent = spent + part where id = pack.id;
-    insert into public.usage_funding (org_id, call_id, source, units, pack_id) values (org, call, 'pack', part, pack.id);
-    unpaid := unpaid - part;
-  end loop;
-
-  for overage in select * from private.overage_at(org, meter, at_time) where unpaid > 0 loop
-    insert into public.overage_periods as periods (org_id, capability, period_start, period_end)
-    values (org, meter, overage.period_start, overage.period_end)
-    on conflict (org_id, capability, period_start) do update
-      -- A month that was closed early stays so, unless the subscription has come back.
-      set period_end = case when at_time < periods.period_end then periods.period_end else excluded.period_end end
-    returning * into period;
-    part := least(unpaid, overage.max_units - period.units);
-    exit when part <= 0;
-    update public.overage_periods set
-      units = units + part,
-      terms_id = (overage.terms).id,
-      stamp = coalesce(stamp, date_trunc('second', least(
-        at_time, greatest(period_start, (overage.terms).starts_at) + interval '1 hour'
-      )))
-    where id = period.id;
-    insert into public.usage_funding (org_id, call_id, source, units, overage_period_id)
-    values (org, call, 'overage', part, period.id);
-    unpaid := unpaid - part;
-    perform private.emit(
-      org, 'tollgate/overage.approaching',
-      jsonb_build_object('capability', meter, 'charge', charge, 'cap', (overage.terms).cap),
-      concat_ws(':', period.id, (overage.terms).cap)
-    )
-    from (select ceil((period.units + part)::numeric / (overage.terms).per) * (overage.terms).price) priced (charge)
-    where charge >= (overage.terms).cap * private.warn_from() or period.units + part = overage.max_units;
-  end loop;
-  return wanted - unpaid;
-end $$;
-
 -- Suspended ------------------------------------------------------------------------------------------
 
 create function private.is_suspended(org uuid) returns boolean

@@ -26,7 +26,7 @@ const OURS = [
   ...under("app", "(auth) admin billing error layout not-found"),
   ...under("app/(app)", "api-keys audit-log billing dashboard notifications over-limit settings team usage"),
   ...under("app/(app)", "error layout not-found"),
-  ...under("app/api", "health inngest locked-features webhooks/stripe"),
+  ...under("app/api", "health inngest locked-features member-entitlements webhooks/stripe"),
   ...under("app/api/v1", "[...unknown] document entitlements openapi.json ping"),
   ...under("app/api/v1/orgs/[orgId]", "budgets entitlements holds overrides packs usage"),
   ...under("components", "admin audit-entries billing charts entitlements forms packs pricing shell ui"),

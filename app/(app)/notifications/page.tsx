@@ -9,7 +9,7 @@ import { LocalTime } from "@/components/ui/local-time";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pages, pageNumber } from "@/components/ui/pager";
 import { requireMember } from "@/lib/entitlements";
-import { notificationsPage } from "@/lib/notifications/history";
+import { notificationsPage } from "@/lib/notifications/inbox";
 import { nameInSentence } from "@/lib/orgs/personal";
 import { readNotifications } from "./actions";
 

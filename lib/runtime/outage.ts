@@ -4,6 +4,11 @@ export type Service = "Postgres" | "Redis" | "Stripe" | "Inngest" | "Mail";
 export class Outage extends Error {
   override name = "Outage";
 
+  /** Pages and routes each have a copy of this class, and share work whose errors pass from one to the other. */
+  static override [Symbol.hasInstance](error: unknown): error is Outage {
+    return error instanceof Error && error.name === "Outage" && "service" in error;
+  }
+
   constructor(
     readonly service: Service,
     cause?: unknown,

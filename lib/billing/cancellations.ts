@@ -1,5 +1,6 @@
 import type Stripe from "stripe";
 import { z } from "zod";
+import { allRows } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
 import { iso } from "./access";
 import { type Prices, planOf } from "./timeline";
@@ -51,7 +52,8 @@ export async function recordCancellations(
   });
   if (answered.length === 0) return;
   // An answer is copied once, or an address that has been erased from its comment would come back.
-  const known = await rows(db().from("cancellations").select("cancelled_at").eq("org_id", orgId));
+  const stored = db().from("cancellations").select("cancelled_at").eq("org_id", orgId);
+  const known = await allRows(stored.order("stripe_subscription_id"));
   const times = known.map(({ cancelled_at }) => Date.parse(cancelled_at));
   const fresh = answered.filter(({ cancelled_at }) => !times.includes(Date.parse(cancelled_at)));
   if (fresh.length > 0) await rows(db().from("cancellations").upsert(fresh));

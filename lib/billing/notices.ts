@@ -1,5 +1,6 @@
 import type Stripe from "stripe";
 import type { Json } from "@/lib/clients/database.types";
+import { allRows } from "@/lib/clients/paging";
 import { db, rows } from "@/lib/clients/supabase";
 import { sendEventsSoon } from "@/lib/runtime/event-outbox";
 import {
@@ -102,6 +103,6 @@ export async function announce(org: string, notices: Notice[]): Promise<void> {
 
 export async function isAnnounced(orgId: string, notices: Notice[]): Promise<boolean> {
   if (notices.length === 0) return true;
-  const known = await rows(db().from("billing_notices").select("key").eq("org_id", orgId));
+  const known = await allRows(db().from("billing_notices").select("key").eq("org_id", orgId).order("key"));
   return notices.every((notice) => known.some(({ key }) => key === notice.key));
 }

@@ -111,7 +111,11 @@ async function recordWithoutRedis(
   { checked, pricedAt }: Conditions,
   outage: Outage,
 ): Promise<DebitResult> {
-  let recordedAsUsed = false;
+  let isRecorded = false;
+  async function recordVoid() {
+    isRecorded = true;
+    await recordCorrection(orgId, { call, periodStart: call.at, status: "void" });
+  }
   try {
     const loaded = await loadSharedSnapshot(orgId);
     const snapshot = parseSnapshot(orgId, loaded);
@@ -124,18 +128,26 @@ async function recordWithoutRedis(
     )
       return { outcome: "snapshot_changed", snapshot, used };
 
-    const earlier = await findEarlierCalls(orgId, call);
-    if (earlier?.charge) return { outcome: "replayed", snapshot, used, charge: earlier.charge };
     // Without the counters, nothing can tell whether a hard limit or a budget has room.
     const budget = findBudget(loaded.budgets, call.capability, call)?.limit ?? MAX_UNITS;
-    if (meter.ceiling !== null || budget < MAX_UNITS) throw outage;
+    const needsCounters = meter.ceiling !== null || budget < MAX_UNITS;
+    // Before the lookup, so that if Redis took this for a retry, no drain can confirm the earlier call after it.
+    if (needsCounters) await recordVoid();
+
+    const earlier = await findEarlierCalls(orgId, call);
+    if (earlier?.charge) {
+      // That call may be about to be voided.
+      await recordDirectly(orgId, { ...earlier.charge, status: "confirmed" });
+      return { outcome: "replayed", snapshot, used, charge: earlier.charge };
+    }
+    if (needsCounters) throw outage;
 
     const charge = { call, periodStart: meter.period.start };
     await recordDirectly(orgId, { ...charge, status: "used" });
-    recordedAsUsed = true;
+    isRecorded = true;
     return { outcome: "debited", snapshot, used: used + call.amount, charge };
   } finally {
-    if (!recordedAsUsed) await recordCorrection(orgId, { call, periodStart: call.at, status: "void" });
+    if (!isRecorded) await recordVoid();
     invalidate(orgId);
   }
 }

@@ -25,6 +25,7 @@ const outboxEntry = z.object({
   start: z.string(),
   status: z.enum(["used", "confirmed", "refunded"]),
   call: z.string(),
+  by: z.string().optional(),
 });
 
 /** Entries that were read from the start of an org's outbox. */
@@ -44,8 +45,13 @@ function recordBatches(batches: Batch[], deadlineMs?: number) {
 }
 
 function toEntry([, fields]: OutboxEntry): Entry {
-  const { start, status, call } = outboxEntry.parse(fromPairs(fields));
-  return { call: callShape.parse(JSON.parse(call)), periodStart: Number(start), status };
+  const { start, status, call, by } = outboxEntry.parse(fromPairs(fields));
+  return {
+    call: callShape.parse(JSON.parse(call)),
+    periodStart: Number(start),
+    status,
+    confirmedBy: by || undefined,
+  };
 }
 
 /** The arguments that remove a batch from its outbox, and read the next `count` entries. */

@@ -22,8 +22,8 @@ export const stateKey = (orgId: string) => `tg:{${orgId}}:state`;
 
 /**
  * A stream of the calls that the ledger lacks. It exists only while it has entries, and never expires.
- * An entry has `capability`, its period's `start`, the `delta` by which it moved the counter, `status`, `call`,
- * `spenders`, and `until`, which is empty unless the call is a hold.
+ * An entry has `capability`, its period's `start`, the `delta` by which it moved the counter, `status`, `call`
+ * and `spenders`. `until` is empty unless the call is a hold, and `by` unless a retry with that id confirms it.
  */
 export const outboxKey = (orgId: string) => `tg:{${orgId}}:outbox`;
 

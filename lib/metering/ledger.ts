@@ -9,8 +9,8 @@ import { type Charge, callShape, IDEMPOTENCY_TTL_MS } from "./calls";
 const CHECK_DEADLINE_MS = 2_000;
 export const checkDeadline = () => startDeadline(CHECK_DEADLINE_MS).signal;
 
-/** The migration that creates `usage_ledger` explains the statuses. */
-export type Entry = Charge & { status: Tables<"usage_ledger">["status"] };
+/** The migration that creates `usage_ledger` explains the statuses. `confirmedBy` is the id of the retry behind a confirmation. */
+export type Entry = Charge & { status: Tables<"usage_ledger">["status"]; confirmedBy?: string };
 
 /** `drainedTo` is the last entry's id if they come from the outbox. */
 export type Batch = { orgId: string; entries: Entry[]; drainedTo?: string };
@@ -30,13 +30,14 @@ export async function recordMany(all: Batch[], deadlineMs = CHECK_DEADLINE_MS) {
 }
 
 function toRows(entries: Entry[]) {
-  return entries.map(({ call, periodStart, status }) => ({
+  return entries.map(({ call, periodStart, status, confirmedBy }) => ({
     id: call.id,
     capability: call.capability,
     amount: call.amount,
     period_start: new Date(periodStart).toISOString(),
     occurred_at: new Date(call.at).toISOString(),
     status,
+    confirmed_by: confirmedBy,
     key_hash: call.keyHash,
     user_id: call.userId,
     api_key_id: call.apiKeyId,

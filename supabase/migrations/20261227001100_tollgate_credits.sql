@@ -270,6 +270,10 @@ begin
 
   if entries @? '$[*] ? (@.status != "used" || exists (@.key_hash) || exists (@.held_until))' then
     for entry in select jsonb_array_elements(entries) loop
+      -- A retry that was voided never heard the yes for which it confirmed the earlier call.
+      continue when entry ? 'confirmed_by' and exists (
+        select from public.usage_ledger where org_id = org and id = (entry ->> 'confirmed_by')::uuid and status = 'void'
+      );
       calls := calls || private.record_call(org, entry);
     end loop;
   else

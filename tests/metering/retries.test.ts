@@ -84,6 +84,40 @@ describe("a caller's key", () => {
     },
   );
 
+  /** Redis applies each debit, and no reply arrives. It answers nothing else either. */
+  async function losingReplies(work) {
+    const send = fetch;
+    const spy = vi.spyOn(globalThis, "fetch").mockImplementation(async (url, init) => {
+      if (!String(url).startsWith(stack.env.UPSTASH_REDIS_REST_URL)) return send(url, init);
+      if (String(init?.body).includes(":call:")) await send(url, init);
+      throw new TypeError("fetch failed");
+    });
+    return work().finally(() => spy.mockRestore());
+  }
+
+  test("is not charged if Redis took both a try and its retry, and answered neither", async () => {
+    const { orgId } = await stack.org("free");
+    await service.has(orgId);
+    const use = () => consume(orgId, "api_calls", { amount: 600, key: "job" });
+    const tries = await losingReplies(() => Promise.allSettled([use(), use()]));
+    expect(tries.map(({ reason }) => reason?.name)).toEqual(["Outage", "Outage"]);
+    await refreshOrg(orgId);
+    expect([await service.ledger(orgId), (await service.has(orgId)).used]).toEqual([0, 0]);
+    expect(await use()).toMatchObject({ allowed: true, used: 600 });
+    expect(await service.ledger(orgId)).toBe(600);
+  });
+
+  test("stays charged if its retry was told yes while Redis was down, though the try is voided afterwards", async () => {
+    const { orgId } = await stack.org("free");
+    const use = () => consume(orgId, "api_calls", { amount: 600, key: "job" });
+    const { charge } = await use();
+    await drain(orgId);
+    expect(await losingReplies(use)).toMatchObject({ allowed: true, replayed: true });
+    await record(orgId, [{ ...charge, status: "void" }]);
+    await refreshOrg(orgId);
+    expect(await service.ledger(orgId)).toBe(600);
+  });
+
   test("that revives a voided try in the middle of a recount takes its room", async () => {
     const { orgId } = await stack.org("free");
     const call = newCall("api_calls", { amount: 600, key: "job" });

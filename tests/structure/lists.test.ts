@@ -69,11 +69,6 @@ const FEW: Record<string, string[]> = {
     "outdated_contacts by org_id",
     "unsettled_overage by org_id, billed",
   ],
-  "Nothing limits these, and they are cut at 1,000": [
-    "billing_notices by org_id",
-    "cancellations by org_id",
-    "stripe_prices",
-  ],
 };
 
 const LIMITS = ["limit", "range", "single", "maybeSingle"];

@@ -1,7 +1,8 @@
 import type Stripe from "stripe";
 import type { Tax } from "@/lib/catalog";
+import { allRows } from "@/lib/clients/paging";
 import { stripe } from "@/lib/clients/stripe";
-import { db, rows } from "@/lib/clients/supabase";
+import { db } from "@/lib/clients/supabase";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { idOf } from "../stripe-objects";
 
@@ -11,7 +12,9 @@ import { idOf } from "../stripe-objects";
  */
 export async function prepareEarlierPrices({ behavior, code }: Tax): Promise<void> {
   const { prices, products } = stripe();
-  const known = new Set((await rows(db().from("stripe_prices").select("id"))).map(({ id }) => id));
+  const known = new Set(
+    (await allRows(db().from("stripe_prices").select("id").order("id"))).map(({ id }) => id),
+  );
   for await (const { id, product, tax_behavior, metadata } of prices.list({ limit: 100 })) {
     if (!(known.has(id) || metadata.tollgate_meter)) continue;
     if (tax_behavior === "inclusive" || tax_behavior === "exclusive") continue;

@@ -48,7 +48,7 @@ end
 local function append_to_outbox(entry)
   redis.call("XADD", outbox_key, "*", "capability", args.capability, "start", entry.period_start,
     "delta", entry.delta, "status", entry.status, "call", entry.call, "spenders", args.spenders,
-    "until", args.heldUntil or "")
+    "until", args.heldUntil or "", "by", entry.by or "")
 end
 `;
 
@@ -141,7 +141,8 @@ if earlier and now < earlier.expires_at and not string.find(args.voidedIds or ""
   -- If the earlier call was voided, its units may since have gone to other calls. Only the ledger can tell.
   if args.voidedIds == "unknown" then return reply({ outcome = "ask_ledger" }) end
   -- This retry is told yes, so the earlier call must count even if it was voided when its reply was lost.
-  append_to_outbox({ status = "confirmed", delta = "0", period_start = earlier.period_start, call = earlier.call })
+  -- If this reply is lost too, the retry is voided, and the ledger then ignores the confirmation.
+  append_to_outbox({ status = "confirmed", by = args.id, delta = "0", period_start = earlier.period_start, call = earlier.call })
   -- If it was voided, the counter may be without it. A stale snapshot makes the next check recount.
   if ledger_may_know_more then write_state({ fresh = "0" }) end
   return reply({ outcome = "replayed", periodStart = earlier.period_start, used = earlier.used, earlierCall = earlier.call })

@@ -44,20 +44,23 @@ export async function seedOrgs(stack: TestStack, count: number) {
   return Array.from({ length: count }, (_, n) => seededId(n + 1));
 }
 
+const callsOfEach = (count: number, first: number, last: number, age: string) => `
+  insert into usage_ledger (org_id, id, capability, amount, period_start, occurred_at, status, charged)
+  select org, ${idOf("n * 100 + place")}, 'api_calls', 1, starts, starts + place % 10 * interval '1 day', 'used', true
+  from (select n, org, created_at - interval '${age}' as starts from ${numbered(count)} join orgs on id = org order by n) owners,
+    lateral (select generate_series(${first}, ${last}) as place where n > 0) places;`;
+
+export const expiredCalls = (count: number) => callsOfEach(count, 1, 5, "5 years");
+
 /** A hundred calls for each seeded org, over ten days, with their totals. One in twenty is years old. */
 export async function seedLedger(stack: TestStack, count: number) {
   const orgs = `${numbered(count)} join orgs on id = org`;
-  const calls = (first: number, last: number, age: string) => `
-    insert into usage_ledger (org_id, id, capability, amount, period_start, occurred_at, status, charged)
-    select org, ${idOf("n * 100 + place")}, 'api_calls', 1, starts, starts + place % 10 * interval '1 day', 'used', true
-    from (select n, org, created_at - interval '${age}' as starts from ${orgs} order by n) owners,
-      lateral (select generate_series(${first}, ${last}) as place where n > 0) places;`;
   await inBulk(
     stack,
     `-- A vacuum of all these new rows would still be running while the jobs are timed.
     alter table usage_ledger set (autovacuum_enabled = false);
-    ${calls(1, 5, "5 years")}
-    ${calls(6, 100, "0")}
+    ${expiredCalls(count)}
+    ${callsOfEach(count, 6, 100, "0")}
     insert into usage_totals (org_id, capability, period_start, used) select org, 'api_calls', created_at, 95 from ${orgs};
     insert into usage_days (org_id, capability, day, used)
     select org, 'api_calls', created_at::date + day, 9 + day % 2 from ${orgs}, generate_series(0, 9) day;

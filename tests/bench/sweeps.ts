@@ -4,13 +4,12 @@ import { outboxKey } from "@/lib/metering/keys";
 import { timed } from "./measure";
 import { FLAT, megabytes } from "./memory";
 import { note, target } from "./report";
-import { seededId } from "./seed";
+import { expiredCalls, inBulk, seededId } from "./seed";
 
 /** Ten times the work may take this many times as long. */
 const LINEAR = 12;
 /** One org in this many has something due. */
 const DUE = 100;
-/** A sample stops the app for a collection, which counts towards the job's time. */
 const SAMPLE_MS = 1_000;
 /** An idle connection reports its statistics within this time. */
 const STATISTICS_MS = 11_000;
@@ -45,21 +44,32 @@ const UNDONE = {
   prune: "select count(*) as rows from usage_ledger where occurred_at < now() - interval '1 year'",
 };
 
-async function run(job: string, size) {
+/** Runs a job, and gives its time in seconds. `meanwhile` is given the run. */
+async function run(job: string, size, meanwhile = async (_running: Promise<number>) => {}) {
   const { stack } = size;
   await stack.settle();
   await PREPARE[job](size);
-  let peak = await megabytes(stack);
   const running = timed(async () => {
     const { status, error } = await stack.job(job);
     if (status !== "completed") throw new Error(`${job} failed: ${JSON.stringify(error)}`);
   });
-  while (!(await Promise.race([running, sleep(SAMPLE_MS)]))) peak = Math.max(peak, await megabytes(stack));
+  const [ms] = await Promise.all([running, meanwhile(running)]);
   const left = UNDONE[job]
     ? Number((await stack.sql(UNDONE[job]))[0].rows)
     : (await size.redis.keys(outboxKey("*"))).length;
   if (left > 0) throw new Error(`${job} left ${left} undone`);
-  return { seconds: (await running) / 1_000, peak: Math.max(peak, await megabytes(stack)) };
+  return ms / 1_000;
+}
+
+/** A run of its own, because each sample stops the app for a collection, and a longer run has more of them. */
+async function peakMemory(job: string, size) {
+  if (job === "prune") await inBulk(size.stack, expiredCalls(size.orgs));
+  const samples = [];
+  await run(job, size, async (running) => {
+    do samples.push(await megabytes(size.stack));
+    while (!(await Promise.race([running, sleep(SAMPLE_MS)])));
+  });
+  return Math.max(...samples, await megabytes(size.stack));
 }
 
 /** The pages that each database has touched so far, and how many of them were not in its buffers. */
@@ -71,20 +81,25 @@ async function pagesSoFar(sizes) {
 }
 
 export async function sweeps(small, large) {
-  const describe = ({ seconds, peak }) => `${seconds.toFixed(2)} s, ${Math.round(peak)} MB`;
   for (const job of Object.keys(PREPARE)) {
     // Only this job's time is nearly all Postgres's.
     const before = job === "prune" && (await pagesSoFar([small, large]));
-    const [less, more] = [await run(job, small), await run(job, large)];
-    note(job, `${describe(less)}; at ten times, ${describe(more)}`);
+    const seconds = [await run(job, small), await run(job, large)];
+    const after = before && (await pagesSoFar([small, large]));
+    const peaks = [await peakMemory(job, small), await peakMemory(job, large)];
+    const both = (describe: (n: number) => string) => `${describe(0)}; at ten times, ${describe(1)}`;
+    note(
+      job,
+      both((n) => `${seconds[n].toFixed(2)} s, ${Math.round(peaks[n])} MB`),
+    );
     if (before) {
-      const pages = (await pagesSoFar([small, large])).map(
-        ({ touched, missed }, n) =>
-          `${touched - before[n].touched}, ${missed - before[n].missed} not in buffers`,
+      const pages = (n: number, kind: string) => after[n][kind] - before[n][kind];
+      note(
+        "  pages that Postgres touched",
+        both((n) => `${pages(n, "touched")}, ${pages(n, "missed")} not in buffers`),
       );
-      note("  pages that Postgres touched", pages.join("; at ten times, "));
     }
-    target(`${job}: time`, more.seconds / less.seconds, { atMost: LINEAR });
-    target(`${job}: memory`, more.peak / less.peak, { atMost: FLAT });
+    target(`${job}: time`, seconds[1] / seconds[0], { atMost: LINEAR });
+    target(`${job}: memory`, peaks[1] / peaks[0], { atMost: FLAT });
   }
 }

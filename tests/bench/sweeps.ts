@@ -54,11 +54,14 @@ async function run(job: string, size, meanwhile = async (_running: Promise<numbe
     if (status !== "completed") throw new Error(`${job} failed: ${JSON.stringify(error)}`);
   });
   const [ms] = await Promise.all([running, meanwhile(running)]);
+  return ms / 1_000;
+}
+
+async function requireDone(job: string, { stack, redis }) {
   const left = UNDONE[job]
     ? Number((await stack.sql(UNDONE[job]))[0].rows)
-    : (await size.redis.keys(outboxKey("*"))).length;
+    : (await redis.keys(outboxKey("*"))).length;
   if (left > 0) throw new Error(`${job} left ${left} undone`);
-  return ms / 1_000;
 }
 
 /** A run of its own, because each sample stops the app for a collection, and a longer run has more of them. */
@@ -86,6 +89,8 @@ export async function sweeps(small, large) {
     const before = job === "prune" && (await pagesSoFar([small, large]));
     const seconds = [await run(job, small), await run(job, large)];
     const after = before && (await pagesSoFar([small, large]));
+    // After the pages are counted, because it may read the whole ledger.
+    for (const size of [small, large]) await requireDone(job, size);
     const peaks = [await peakMemory(job, small), await peakMemory(job, large)];
     const both = (describe: (n: number) => string) => `${describe(0)}; at ten times, ${describe(1)}`;
     note(

@@ -73,7 +73,7 @@ create table private.event_counts (
   primary key (org_id, project_id, day, name)
 );
 alter table private.event_counts enable row level security;
-grant select on private.event_counts to authenticated;
+grant select on private.event_counts to authenticated, service_role;
 create policy "Members see the counts of their orgs' projects" on private.event_counts for select to authenticated
 using (org_id = any ((select private.my_orgs())::uuid[]) and project_id in (select id from public.projects));
 

@@ -73,3 +73,17 @@ test("loading a page checks the session once: no prefetch or early check asks ag
   });
   expect(requests.filter(({ path }) => path === "/auth/v1/user")).toHaveLength(1);
 });
+
+test("the page that Checkout returns to goes on checking while it waits, though nobody touches it", async ({
+  page,
+  stack,
+}) => {
+  await page.clock.install();
+  await signInTo(page, "/dashboard", await stack.org("starter"));
+  await stack.fault("stripe", "down");
+  await page.goto("/billing/return?checkout=cs_unknown").finally(() => stack.fault("stripe", "ok"));
+  await expect(page.getByText("This page keeps checking for ten minutes.")).toBeVisible();
+  await (await open(page, /^Switch organization/, "menu")).press("Escape");
+  await page.clock.fastForward(90_000);
+  await expect(page.getByText("There is no new purchase to confirm.")).toBeVisible();
+});

@@ -101,6 +101,10 @@ test("of more than 1,000 members over the limit, the newest can be kept active",
   const [{ id }] = await stack.sql("select id from auth.users where email = 'many1010@example.com'");
   await browser.submit("keepActive", { orgId, capability: "seats", ids: id });
   expect((await listed(1)).slice(0, 3)).toEqual([1010, 1, 2]);
+
+  // More fit than can be picked. Those that do not fit follow at once, and no more are ticked than can be saved.
+  await serviceApi(stack).override(orgId, "seats", 1_009);
+  expect((await listed(1)).slice(-3)).toEqual([998, 1008, 1009]);
 });
 
 test("all of more than 1,000 invitations are read", async () => {

@@ -16,7 +16,8 @@ async function invoicesAndPacks(orgId: string, page: number) {
   const most = page * PER_PAGE + 1;
   const [invoices, purchases] = await Promise.all([
     listInvoices(orgId, most),
-    recentPurchases(orgId, most, hasOnlyReceipt),
+    // A purchase that has an invoice takes a row too.
+    recentPurchases(orgId, most, (each) => hasOnlyReceipt(each) || Boolean(each.invoiceId)),
   ]);
   if (!invoices || !purchases) return null;
   // By the times that Stripe sorts each list by, or a row could fall between two pages.

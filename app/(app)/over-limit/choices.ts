@@ -48,13 +48,18 @@ export async function countsToChooseFor(member: Member, proposed: Over[] = []) {
   });
 }
 
-/** The rows that fit within the limit, then a page of the others. The first are on every page, to be swapped with. */
+/** Up to 1,000 rows that fit within the limit, then a page of those that do not. The first are on every page, to be swapped with. */
 export async function rowsToChooseFrom(orgId: string, { capability, limit }: Over, page: number) {
   const ranked = () => db().rpc("rows_to_pick", { org: orgId, counted: capability });
   const active = (await rows(ranked().limit(MAX_PICKS))).filter(({ reach }) => reach <= limit);
   const { skip, batch } = pageArguments(page);
-  const first = active.length + skip;
-  const { items, more } = pageOf(await rows(ranked().range(first, first + batch - 1)));
+  const { items, more } = pageOf(
+    await rows(
+      ranked()
+        .gt("reach", limit)
+        .range(skip, skip + batch - 1),
+    ),
+  );
   return {
     more,
     rows: [...active, ...items].map(({ read_only, ...row }) => ({ ...row, readOnly: read_only })),

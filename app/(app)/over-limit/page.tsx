@@ -27,10 +27,10 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
   const proposed = request ? await overLimitsAfter(org.id, request).catch(toProblem) : [];
   const counts = await countsToChooseFor(member, Array.isArray(proposed) ? proposed : []);
   const choices = await Promise.all(
-    counts.map(async (over) => ({
-      ...over,
-      ...(await rowsToChooseFrom(org.id, over, pageNumber(query, `${over.capability}Page`))),
-    })),
+    counts.map(async (over) => {
+      const page = pageNumber(query, `${over.capability}Page`);
+      return { ...over, page, ...(await rowsToChooseFrom(org.id, over, page)) };
+    }),
   );
 
   return (
@@ -75,7 +75,7 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
         </Card>
       )}
       <div className="grid grid-cols-1 items-start gap-6 xl:grid-cols-2">
-        {choices.map(({ capability, count, used, limit, from, days, rows, more }) => (
+        {choices.map(({ capability, count, used, limit, from, days, page, rows, more }) => (
           <Card key={capability} aria-label={count.name}>
             <CardHeader title={count.name}>
               You have {formatAmount(count, used)}, and the limit is {formatAmount(count, limit)}
@@ -86,10 +86,17 @@ export default async function OverLimitPage({ searchParams }: PageProps<"/over-l
                   {days === 0 ? "then" : `${days} ${days === 1 ? "day" : "days"} later`}
                 </>
               )}
-              . {mayPick && more && "Save your choice before you turn the page."}
+              . {mayPick && (more || page > 1) && "Save your choice before you turn the page."}
             </CardHeader>
             <CardBody>
-              <Picker orgId={org.id} capability={capability} limit={limit} rows={rows} mayPick={mayPick} />
+              <Picker
+                key={page}
+                orgId={org.id}
+                capability={capability}
+                limit={limit}
+                rows={rows}
+                mayPick={mayPick}
+              />
             </CardBody>
             <Pages query={query} name={`${capability}Page`} more={more} />
           </Card>

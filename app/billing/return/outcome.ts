@@ -5,10 +5,10 @@ import { currentName, findPlan } from "@/lib/catalog";
 import { currentCatalog, getEntitlements, type Member } from "@/lib/entitlements";
 import { settings } from "@/lib/runtime/settings";
 
-const WAITING = {
+export const WAITING = {
   icon: Hourglass,
   title: "No payment has reached us yet",
-  text: "If you have paid, there is no need to pay again. This page changes as soon as the payment is confirmed, which takes a few days for a bank debit.",
+  text: "If you have paid, there is no need to pay again. This page keeps checking for ten minutes. A bank debit takes a few days to be confirmed.",
   unlocked: false,
 };
 const FAILED = {

@@ -10,7 +10,8 @@ import { BILLING_ROLE } from "@/lib/billing/role";
 import { getEntitlements, hasRole } from "@/lib/entitlements";
 import { log } from "@/lib/runtime/log";
 import { requestId } from "@/lib/runtime/request-id";
-import { outcomeOf } from "./outcome";
+import { KeepChecking } from "./keep-checking";
+import { outcomeOf, WAITING } from "./outcome";
 
 export const metadata = { title: "Checkout" };
 
@@ -24,7 +25,7 @@ export default async function CheckoutReturnPage({ searchParams }: PageProps<"/b
   const { org, user, role } = member;
   const mayManage = hasRole(role, BILLING_ROLE);
   if (mayManage) {
-    // If this fails, the webhook still comes, and the open page refreshes when it does.
+    // If this fails, the webhook still comes, and the open page checks for it.
     await syncOrg(org.id, { actor: `user:${user.id}`, cause: `request:${await requestId()}` }).catch(
       (error) => log("warn", "Could not sync on the return from Checkout", { orgId: org.id, error }),
     );
@@ -41,6 +42,7 @@ export default async function CheckoutReturnPage({ searchParams }: PageProps<"/b
   return (
     <AppShell member={member}>
       <PageHeader title={metadata.title} />
+      {title === WAITING.title && <KeepChecking />}
       <Card>
         <EmptyState icon={icon} title={title} action={action}>
           {text}

@@ -1,6 +1,16 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import Stripe from "stripe";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { recentInvoices, setOverage, setTopUp, startCheckout, stopTopUp, syncOrg } from "@/lib/billing";
+import {
+  confirmChange,
+  quoteChange,
+  recentInvoices,
+  setOverage,
+  setTopUp,
+  startCheckout,
+  stopTopUp,
+  syncOrg,
+} from "@/lib/billing";
 import { topUp } from "@/lib/billing/top-ups/run";
 import { digestOf, termsOnSale } from "@/lib/billing/top-ups/terms";
 import { stripe } from "@/lib/clients/stripe";
@@ -474,6 +484,34 @@ test("credit pays first and counts against the cap; a debt is not collected with
   await stripe().customers.update(id, { balance: 0 });
   await stack.settle();
   expect(await org.charged()).toEqual([6_00, 10_00]);
+});
+
+test("a top-up does not take the credit that an upgrade under way has counted on", async () => {
+  const org = await withTopUp({ plan: "starter" });
+  const id = await org.customer();
+  await stripe().customers.update(id, { balance: -95 });
+  await stack.fault("jobs", "down");
+  await consume(org.orgId, "api_calls", { amount: 9_900 });
+  const request = { plan: "pro", interval: "month" } as const;
+  const quote = await quoteChange(org.orgId, request);
+
+  // The top-up has drafted its invoice between the upgrade's last look at its price and its charge.
+  const { subscriptions } = stripe();
+  const update = subscriptions.update.bind(subscriptions);
+  let toppingUp: Promise<void>;
+  vi.spyOn(subscriptions, "update").mockImplementationOnce(async (...args) => {
+    // It ends by sending its events, which fails with the jobs down.
+    toppingUp = topUp(org.orgId, by).catch(() => {});
+    await Promise.race([toppingUp, sleep(1_500)]);
+    return update(...args);
+  });
+  await confirmChange({ orgId: org.orgId, request, ...quote, by });
+  await toppingUp;
+  const { data } = await stripe().invoices.list({ customer: id });
+  expect(data.find(({ billing_reason }) => billing_reason === "subscription_update").amount_paid).toBe(
+    quote.dueNow,
+  );
+  expect(await org.statuses()).toEqual(["paid"]);
 });
 
 describe("it turns itself off, and says so,", () => {

@@ -2,11 +2,14 @@ import type Stripe from "stripe";
 import { minimumCharge, type Tax } from "@/lib/catalog";
 import { stripe } from "@/lib/clients/stripe";
 import { db, rows } from "@/lib/clients/supabase";
+import { withLease } from "../changes/lock";
 import { purchaseMetadata } from "../packs/payments";
 import { type Attempt, type Failure, refusalShape } from "./attempt";
 import { hasTaxLocation, prepareCustomer } from "./card";
 import { costOf, TOP_UP_ID } from "./invoices";
 import type { Terms } from "./terms";
+
+const LEASE_TRIES = 20;
 
 /**
  * Invoices a pack and charges the saved card. Returns the reason if it stops short of that, and throws if Stripe does,
@@ -30,7 +33,11 @@ export async function charge(attempt: Attempt, terms: Terms, tax?: Tax): Promise
   // Finalising can take money too, from the customer's credit.
   const asDraft = await refusalOf(draft);
   if (asDraft) return asDraft;
-  const invoice = await stripe().invoices.finalizeInvoice(draft.id, { auto_advance: false });
+  const finalize = () => stripe().invoices.finalizeInvoice(draft.id, { auto_advance: false });
+  // An upgrade that is being confirmed counts on that credit. Without it, it would charge more than was shown.
+  const invoice = await (draft.starting_balance < 0
+    ? withLease(attempt.org_id, finalize, LEASE_TRIES)
+    : finalize());
   if (invoice.status === "paid") return undefined;
   const asIssued = await refusalOf(invoice);
   if (asIssued) return asIssued;

@@ -4,6 +4,7 @@ import { env } from "@/lib/env";
 import { startDeadline } from "@/lib/runtime/deadline";
 import { log } from "@/lib/runtime/log";
 import { Outage } from "@/lib/runtime/outage";
+import { perProcess } from "@/lib/runtime/per-process";
 
 /** How long one call such as `consume`, or one guard's checks, may wait for Redis in all. */
 const BUDGET_MS = 1_200;
@@ -12,6 +13,10 @@ const BACKGROUND_DEADLINE_MS = 5_000;
 /** The milliseconds that are `left` of the current budget. `signal` is set only inside `onRedis`. */
 const budgets = new AsyncLocalStorage<{ left: number; signal?: AbortSignal }>();
 let client: Redis | undefined;
+const calls = perProcess("redis-calls", () => ({ pending: 0 }));
+
+/** How many calls of this process are waiting for Redis. */
+export const pendingRedisCalls = () => calls.pending;
 
 export function redis(): Redis {
   client ??= new Redis({
@@ -49,6 +54,7 @@ export async function onRedis<T>(call: (client: Redis, deadline: AbortSignal) =>
   if (left <= 0) throw new Outage("Redis");
   const connected = redis();
   const { signal, waited, stop } = startDeadline(left);
+  calls.pending++;
   try {
     const result = await budgets.run({ left, signal }, call, connected, signal);
     // Time during which calls overlap is taken from the budget only once.
@@ -59,6 +65,7 @@ export async function onRedis<T>(call: (client: Redis, deadline: AbortSignal) =>
     log("warn", "Redis failed", { error });
     throw new Outage("Redis", error);
   } finally {
+    calls.pending--;
     stop();
   }
 }

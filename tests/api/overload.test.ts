@@ -110,3 +110,16 @@ test("behind 16 slow queries, a check's query is dropped unsent, and the refresh
   const dropped = (await queries).filter(({ reason }) => reason?.name === "Outage");
   expect([sent, dropped.length]).toEqual([16, 4]);
 });
+
+test("while Redis hangs, only so many calls are sent to it, and those in line are served when it is back", async () => {
+  const org = await stack.org("free");
+  await callRoute(ping, org);
+  await stack.settle();
+  await stack.fault("redis", "hang");
+  const replies = Array.from({ length: 300 }, () => callRoute(ping, org));
+  expect((await Promise.race(replies)).status).toBe(503);
+  await stack.fault("redis", "ok");
+  const served = (await Promise.all(replies)).filter(({ ok }) => ok).length;
+  expect(served).toBeGreaterThan(100);
+  expect(await service.ledger(org.orgId)).toBe(served + 1);
+});

@@ -61,11 +61,12 @@ async function lookAt(round: Round, org: Org, books: Books, ledger: Ledger) {
   const funded = { fromPacks: spent - before.packsSpent, overage: overage - before.overageEver };
   const usage = judgeUsage(round, org, ledger, { after, restarted: Boolean(freshStart), ...funded });
   if (freshStart) {
-    const since = await usageSinceFreshStart(round, org);
+    const { monthsOverage, ...since } = await usageSinceFreshStart(round, org);
     const parts = Object.keys(NO_USAGE).map((part) => [part, usage.charged[part] - since[part]]);
     after.charge(Object.fromEntries(parts) as Usage);
     after.startPeriod(freshStart);
     after.charge(since);
+    after.lateOverage = monthsOverage - since.overage;
   } else after.charge(usage.charged);
 
   const tries = round.tries.filter((each) => each.org === org);

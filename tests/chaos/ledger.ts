@@ -35,11 +35,14 @@ export async function usageSinceFreshStart({ world, startedAt }: Round, { orgId,
   const [row] = await world.stack.sql(
     `select sum(amount) as used,
       sum((select sum(units) from usage_funding where org_id = $1 and call_id = calls.id and source = 'pack')) as "fromPacks",
-      (select sum(units) from overage_periods where org_id = $1 and period_start > $2::text::timestamptz) as overage,
+      sum((select sum(units) from usage_funding where org_id = $1 and call_id = calls.id and source = 'overage')) as overage,
+      (select sum(units) from overage_periods where org_id = $1 and period_start > $2::text::timestamptz) as "monthsOverage",
       sum(amount) filter (where ${SPENDER} = 'member') as member, sum(amount) filter (where ${SPENDER} = 'key') as key
     from usage_ledger calls where org_id = $1 and charged and held_until is null
       and period_start > $2::text::timestamptz and occurred_at >= $3::text::timestamptz`,
     [orgId, new Date(model.periodStart).toISOString(), new Date(startedAt).toISOString()],
   );
-  return Object.fromEntries(Object.entries(row).map(([part, units]) => [part, Number(units)])) as Usage;
+  return Object.fromEntries(Object.entries(row).map(([part, units]) => [part, Number(units)])) as Usage & {
+    monthsOverage: number;
+  };
 }

@@ -37,6 +37,8 @@ export class Model {
   period = { ...NO_USAGE };
   usedEver = 0;
   overageEver = 0;
+  /** Of this month's pay-as-you-go, what paid for the last period's calls, before the app had heard of a change of plan. */
+  lateOverage = 0;
   /** What rolled over into this period, give or take `rolledSlack`. */
   rolled = 0;
   rolledSlack = 0;
@@ -86,7 +88,7 @@ export class Model {
   }
 
   overageLeft() {
-    return Math.max(this.overageAllowed() - this.period.overage, 0);
+    return Math.max(this.overageAllowed() - this.period.overage - this.lateOverage, 0);
   }
 
   remaining() {
@@ -148,6 +150,7 @@ export class Model {
     this.spans = [{ ...this.spans.at(-1 - later.length), from: at }, ...later];
     Object.assign(this, { anchor, periodStart: at, resetsAt: monthAt(anchor, at).end });
     this.period = { ...NO_USAGE };
+    this.lateOverage = 0;
   }
 
   /** Makes a scheduled change, and ends a trial, if it is time. Gives the anchor of a paid period that this starts. */

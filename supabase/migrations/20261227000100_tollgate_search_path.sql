@@ -2,7 +2,8 @@
 --
 -- Postgres does not inline an SQL function that has a SET clause, and plans it again in each statement. So:
 --   * Write a function that is called often in PL/pgSQL, which keeps its plans.
---   * Give one that returns a few rows a `rows` estimate. The default is 1,000.
+--   * Give one that returns a few rows a `rows` estimate. The default is 1,000, and a join of two such can cost
+--     enough on paper to be JIT-compiled in every call.
 --   * In a filter over many rows, write (select private.now()), which is evaluated once.
 
 -- Immutable, so that Postgres works it out once, when it plans private.now(). Replacing the function discards that
@@ -76,7 +77,7 @@ alter function private.overage_charge(public.overage_terms, numeric) set search_
 alter function private.rank_of(jsonb, jsonb) set search_path = '';
 alter function private.ranked_rows(uuid, text) set search_path = '';
 alter function private.read_only_after(text) set search_path = '';
-alter function private.resolve(uuid, timestamptz, text, jsonb) set search_path = '';
+alter function private.resolve(uuid, timestamptz, text, jsonb) set search_path = '' rows 20;
 alter function private.room_beyond(uuid, text, timestamptz) set search_path = '';
 alter function private.unbilled_seats(public.subscriptions) set search_path = '';
 alter function private.utc_day(timestamptz) set search_path = '';

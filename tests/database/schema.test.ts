@@ -92,6 +92,13 @@ test("every function of Tollgate's sets its search_path, as Supabase's advisor a
   ).toEqual([]);
 });
 
+test("a query that joins the resolver with itself, as settling a hold does, is too cheap to be JIT-compiled", async () => {
+  const [explained] = await stack.sql(`explain (format json) select private.now()
+    from private.resolve(gen_random_uuid(), now()) earlier, private.resolve(gen_random_uuid(), now()) latest`);
+  const [{ setting }] = await stack.sql("select setting from pg_settings where name = 'jit_above_cost'");
+  expect(explained["QUERY PLAN"][0].Plan["Total Cost"]).toBeLessThan(Number(setting));
+});
+
 test("a founder's trigger that names a table without its schema still works when an org is made", async () => {
   await stack.sql(`
     create table fixture_welcomes (org_id uuid);

@@ -4,7 +4,7 @@ import { stripe } from "@/lib/clients/stripe";
 import { currentCatalog } from "@/lib/entitlements/catalog";
 import { submit } from "../billing/buyer";
 import { DECLINED_CARD } from "./books";
-import { type Model, type Settings, SPENDERS } from "./model";
+import type { Model, Settings, Spender } from "./model";
 import {
   change,
   checkOut,
@@ -117,6 +117,24 @@ const breakCard = {
 /** On Stripe's invoice page. */
 const payInvoice: Story["play"] = async (_, org) =>
   Boolean(await submit(openInvoice(org).url, { card: GOOD_CARD })) && { owes: false };
+
+const budgetFor = (spender: Spender): Story => ({
+  suits: () => true,
+  async play(round, org) {
+    const { world, random } = round;
+    // A key makes only a few calls in a round.
+    const most = spender === "key" ? 5 : Math.min(org.model.limits.calls, PLANS.pro.calls) / 4;
+    const limit = random.chance(0.15) ? null : random.between(0, most);
+    // An owner's own figure would hide the default for members, so each org keeps to one of them.
+    const whose =
+      spender === "key" ? { apiKeyId: null } : { userId: world.orgs.indexOf(org) % 2 ? org.userId : null };
+    const body = { capability: "api_calls", ...whose, limit, reason: "Fair use", actor: "chaos" };
+    const send = () => world.api(`/api/v1/orgs/${org.orgId}/budgets`, { method: "PUT", body });
+    const { status } = await insist(round, send);
+    round.of(org).settings = { budgets: { ...org.model.budgets, [spender]: limit ?? NO_LIMIT } };
+    return status === 200 && {};
+  },
+});
 
 const stories = {
   buy: {
@@ -287,23 +305,8 @@ const stories = {
     suits: (model) => model.topUp,
     play: (round, org) => choose(round, org, "turnOffTopUp", {}, { topUp: undefined }),
   },
-  setBudget: {
-    suits: () => true,
-    async play(round, org) {
-      const { world, random } = round;
-      const spender = random.pick(SPENDERS);
-      const most = spender === "key" ? 10 : Math.min(org.model.limits.calls, PLANS.pro.calls) / 4;
-      const limit = random.chance(0.15) ? null : random.between(0, most);
-      // An owner's own figure would hide the default for members, so each org keeps to one of them.
-      const whose =
-        spender === "key" ? { apiKeyId: null } : { userId: world.orgs.indexOf(org) % 2 ? org.userId : null };
-      const body = { capability: "api_calls", ...whose, limit, reason: "Fair use", actor: "chaos" };
-      const send = () => world.api(`/api/v1/orgs/${org.orgId}/budgets`, { method: "PUT", body });
-      const { status } = await insist(round, send);
-      round.of(org).settings = { budgets: { ...org.model.budgets, [spender]: limit ?? NO_LIMIT } };
-      return status === 200 && {};
-    },
-  },
+  setMemberBudget: budgetFor("member"),
+  setKeyBudget: budgetFor("key"),
 
   /** Support puts money on the customer's balance, which pays before the card does. */
   giveCredit: {

@@ -54,7 +54,7 @@ export async function withNetwork<T>(stack: TestStack, work: () => Promise<T>) {
   return work().finally(() => stack.clearFaults());
 }
 
-const ROUNDS = 3;
+export const ROUNDS = 3;
 
 /** Milliseconds of CPU used so far, by this process and by the whole machine. */
 function cpuTime() {

@@ -6,13 +6,14 @@ import type { TestStack } from "../support/test-stack";
 import { HIGH } from "./baselines";
 import { drained } from "./checks";
 import { bearer, call, send } from "./http";
-import { percentile, throughputs, withNetwork } from "./measure";
+import { percentile, ROUNDS, throughputs, withNetwork } from "./measure";
 import { refusedPings } from "./refusals";
 import { ms, note, perSecond, target } from "./report";
 import { raisedOrg } from "./seed";
 
 const ORGS = 20;
-const [SETTLE_MS, MEASURE_MS] = [4_000, 8_000];
+const IN_FLIGHT = [64, 256, 1_024];
+const [SETTLE_MS, MEASURE_MS] = [3_000, 5_000];
 const [HANG_MS, RECOVER_MS, WATCH_MS] = [2_000, 5_000, 10_000];
 
 type Reply = { sent: number; ended: number; status: number; retryAfter: number };
@@ -65,8 +66,15 @@ export async function overload(stack: TestStack) {
 }
 
 async function underLoad(stack: TestStack, ping: Ping, when: string) {
-  const levels = [];
-  for (const clients of [64, 256, 1_024]) levels.push(await atOnce(stack, ping, clients));
+  const turns = [];
+  for (let round = 0; round < ROUNDS; round++)
+    for (const clients of IN_FLIGHT) turns.push(await atOnce(stack, ping, clients));
+  const levels = IN_FLIGHT.map(
+    (clients) =>
+      turns.filter((turn) => turn.clients === clients).sort((a, b) => a.goodput - b.goodput)[
+        (ROUNDS - 1) / 2
+      ],
+  );
   // These wait as Retry-After says. Those above call again at once, which is the worst that a client can do.
   levels.push(await atOnce(stack, ping, 2_048, { patient: true }));
   for (const { clients, goodput, p50, shed, postgres } of levels) {
@@ -81,7 +89,7 @@ async function underLoad(stack: TestStack, ping: Ping, when: string) {
   target(`1,024 in flight${when}: goodput against the peak`, crowded.goodput / peak.goodput, {
     atLeast: 0.8,
   });
-  // Whether an org's refresh falls inside the 8 s moves this by up to 20 requests.
+  // Whether an org's refresh falls inside the 5 s moves this by up to 20 requests.
   const mostPostgres = lightest.postgres + (ORGS * 1_000) / MEASURE_MS;
   target(
     `1,024 in flight${when}: Postgres's requests a second`,
@@ -90,7 +98,7 @@ async function underLoad(stack: TestStack, ping: Ping, when: string) {
     "",
   );
   note(`2,048 in flight${when}: goodput against the peak`, `${(beyond.goodput / peak.goodput).toFixed(2)} ×`);
-  const shed = levels.flatMap((level) => level.shed);
+  const shed = [...turns, beyond].flatMap((level) => level.shed);
   const unexplained = shed.filter(({ status, retryAfter }) => status !== 503 || !retryAfter);
   target(`failures${when} that are no 503 with Retry-After`, unexplained.length, { atMost: 0 }, "");
   target(`a shed call${when}: p50 against a served one's`, median(beyond.shed) / beyond.p50, {

@@ -6,6 +6,7 @@ import { startTestStack } from "../support/test-stack";
 import { latency, throughput } from "./checks";
 import { costs } from "./costs";
 import { overload } from "./overload";
+import { packs } from "./packs";
 import { pages } from "./pages";
 import { ping } from "./ping";
 import { tally } from "./report";
@@ -14,7 +15,8 @@ import { scale } from "./scale";
 import { sizes } from "./sizes";
 import { webhook } from "./webhook";
 
-const ON_ONE_STACK = { latency, throughput, ping, costs, overload, rls, webhook };
+/** Only these may call `lib` in this process, since its clients stay with the first stack. */
+const ON_ONE_STACK = { latency, throughput, ping, costs, overload, rls, webhook, packs };
 const PARTS = [...Object.keys(ON_ONE_STACK), "pages", "sizes", "scale"];
 
 function readFlags() {

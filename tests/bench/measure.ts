@@ -85,22 +85,22 @@ async function burst(
 }
 
 /**
- * Calls a second with `atOnce` in flight, and the CPU time of each: the median of three rounds, after a warm-up.
+ * Calls a second with `atOnce` in flight, and the CPU time of each: the median of the rounds, after a warm-up.
  * `finish` waits for the work that a turn has left behind, which counts towards it.
  */
 export async function throughputs(
   rivals: Rivals,
   seconds: number,
-  { prepare = undefined, finish, atOnce = 64, warmUp = 2_000 },
+  { prepare = undefined, finish, atOnce = 64, warmUp = 2_000, rounds = ROUNDS },
 ) {
-  const rounds = mapValues(rivals, () => []);
-  for (let round = 0; round <= ROUNDS; round++) {
+  const results = mapValues(rivals, () => []);
+  for (let round = 0; round <= rounds; round++) {
     for (const [name, work] of Object.entries(rivals)) {
       await prepare?.(name);
       const end = performance.now() + seconds * 1_000;
       if (round === 0) await burst(work, (calls) => calls < warmUp, finish, atOnce);
-      else rounds[name].push(await burst(work, () => performance.now() < end, finish, atOnce));
+      else results[name].push(await burst(work, () => performance.now() < end, finish, atOnce));
     }
   }
-  return mapValues(rounds, (each) => each.toSorted((a, b) => a.rate - b.rate)[(ROUNDS - 1) / 2]);
+  return mapValues(results, (each) => each.toSorted((a, b) => a.rate - b.rate)[(rounds - 1) / 2]);
 }

@@ -1,6 +1,7 @@
 // The whole app, over HTTP, under more load than it can take.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { refreshOrg } from "@/lib/entitlements";
 import { serviceApi } from "../support/service-api";
 import type { TestStack } from "../support/test-stack";
 import { HIGH } from "./baselines";
@@ -40,8 +41,8 @@ export async function overload(stack: TestStack) {
   // A busy Node.js accepts one connection a turn. A host's proxy keeps its connections open, and so do we.
   await Promise.all(Array.from({ length: 2_048 }, () => send(`${stack.state.appUrl}/robots.txt`)));
   await atOnce(stack, ping, 64);
-  await underLoad(stack, ping, "");
-  await withNetwork(stack, () => underLoad(stack, ping, ", +10 ms"));
+  await underLoad(stack, ping, orgIds, "");
+  await withNetwork(stack, () => underLoad(stack, ping, orgIds, ", +10 ms"));
 
   await drained(orgIds);
   const [{ used }] = await stack.sql("select sum(used) as used from usage_totals where org_id = any ($1)", [
@@ -58,17 +59,21 @@ export async function overload(stack: TestStack) {
     "a 200": () => call(url, bearer(accounts[0].apiKey)),
     ...(await refusedPings(stack, url)),
   };
-  const rates = await throughputs(floods, 2, { finish: () => drained(orgIds) });
+  // These differ by less than a machine's speed can drift, so they take many short turns.
+  const rates = await throughputs(floods, 1, { finish: () => drained(orgIds), rounds: 11 });
   const cpu = ({ here, elsewhere }) => here + elsewhere;
   for (const name of Object.keys(floods)) note(`one org, 64 in flight: ${name}`, perSecond(rates[name]));
   for (const name of ["a 429", "a 402"])
     target(`${name}: CPU against a 200's`, cpu(rates[name]) / cpu(rates["a 200"]), { atMost: 1 });
 }
 
-async function underLoad(stack: TestStack, ping: Ping, when: string) {
+async function underLoad(stack: TestStack, ping: Ping, orgIds: string[], when: string) {
   const turns = [];
-  for (let round = 0; round < ROUNDS; round++)
+  for (let round = 0; round < ROUNDS; round++) {
+    // So that no refresh falls inside a round, which is shorter than a snapshot's 30 s.
+    for (const orgId of orgIds) await refreshOrg(orgId);
     for (const clients of IN_FLIGHT) turns.push(await atOnce(stack, ping, clients));
+  }
   const levels = IN_FLIGHT.map(
     (clients) =>
       turns.filter((turn) => turn.clients === clients).sort((a, b) => a.goodput - b.goodput)[
@@ -89,8 +94,8 @@ async function underLoad(stack: TestStack, ping: Ping, when: string) {
   target(`1,024 in flight${when}: goodput against the peak`, crowded.goodput / peak.goodput, {
     atLeast: 0.8,
   });
-  // Whether an org's refresh falls inside the 5 s moves this by up to 20 requests.
-  const mostPostgres = lightest.postgres + (ORGS * 1_000) / MEASURE_MS;
+  // A drain's one request may fall on either side of the start or the end of a measurement.
+  const mostPostgres = lightest.postgres + (2 * 1_000) / MEASURE_MS;
   target(
     `1,024 in flight${when}: Postgres's requests a second`,
     crowded.postgres,

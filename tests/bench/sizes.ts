@@ -1,20 +1,17 @@
-// One org with ten times as much as another: events in a project, packs, and bytes in an event.
-import { randomUUID } from "node:crypto";
+// One org with ten times as much as another: events in a project, and bytes in an event.
 import { get } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { formatNumber } from "@/lib/catalog";
-import { currentSnapshot, refreshOrg } from "@/lib/entitlements/snapshot-cache";
-import { record } from "@/lib/metering/ledger";
 import type { TestStack } from "../support/test-stack";
 import { bearer, call } from "./http";
 import { latencies } from "./measure";
 import { FLAT, megabytes, startMeasuredStack } from "./memory";
 import { note, spread, target } from "./report";
 
-const [EVENTS, NAMES, PACKS, EVENT_BYTES] = [100_000, 20, 100, 3_200];
+const [EVENTS, NAMES, EVENT_BYTES] = [100_000, 20, 3_200];
 const EXPORTED = 3_000;
 
-async function compare<Size>(what: string, samples: number, [small, large]: Size[], work) {
+export async function compare<Size>(what: string, samples: number, [small, large]: Size[], work) {
   const times = await latencies({ small: () => work(small), large: () => work(large) }, samples);
   note(what, `${spread(times.small)}; at ten times, ${spread(times.large)}`);
   target(`${what}: p50 at ten times`, times.large.p50 / times.small.p50, { atMost: 1.5 });
@@ -46,44 +43,6 @@ async function projectPage(stack: TestStack) {
   note("events in a project", `${EVENTS} against ${EVENTS * 10}, with ${NAMES} names, over 28 days`);
   await compare("the project page", 40, projects, ({ id, cookie }) => open(`/projects/${id}`, cookie));
   await compare("the dashboard", 40, projects, ({ cookie }) => open("/dashboard", cookie));
-}
-
-/** An org that has used up its allowance, and has `count` live packs and as many spent ones. */
-async function orgWithPacks(stack: TestStack, count: number) {
-  const { orgId } = await stack.org("free");
-  const periodStart = (await currentSnapshot(orgId)).periods.api_calls.start;
-  await stack.sql(`insert into packs (org_id, capability, amount, spent, expires_at, reason, actor)
-    select '${orgId}', 'api_calls', 1000000, spent, now() + (n + 1) * interval '1 day', 'Benchmark', 'bench'
-    from generate_series(1, ${count}) n, unnest(array[0, 1000000]) spent`);
-  const entry = (amount: number) => ({
-    call: { id: randomUUID(), capability: "api_calls", amount, at: Date.now() },
-    periodStart,
-    status: "used" as const,
-  });
-  await record(orgId, [entry(1_000)]);
-  return { orgId, entry, drained: 0 };
-}
-
-/** It times the write to Postgres alone. A drain's two requests to Redis would only bring the ratio nearer to 1. */
-async function drains(stack: TestStack) {
-  const orgs = [await orgWithPacks(stack, PACKS), await orgWithPacks(stack, PACKS * 10)];
-  await stack.sql("analyze packs");
-  await stack.settle();
-  const drain = (calls: number) => (org) => {
-    org.drained += calls;
-    return record(org.orgId, Array(calls).fill(1).map(org.entry));
-  };
-  note("live packs", `${PACKS} against ${PACKS * 10}`);
-  await compare("a drain of one call", 200, orgs, drain(1));
-  await compare("a drain of 100 calls", 20, orgs, drain(100));
-  await compare("a refresh", 100, orgs, ({ orgId }) => refreshOrg(orgId));
-  for (const { orgId, drained } of orgs) {
-    const [{ spent }] = await stack.sql(
-      "select spent::integer from packs where org_id = $1 and remaining > 0 order by expires_at limit 1",
-      [orgId],
-    );
-    if (spent !== drained) throw new Error(`The first pack paid for ${spent} of ${drained} calls`);
-  }
 }
 
 /** The app's highest memory while a slow reader downloads an export. The reader stops ten times, for a sample. */
@@ -119,7 +78,7 @@ async function exportMemory(stack: TestStack) {
 export async function sizes() {
   const stack = await startMeasuredStack();
   try {
-    for (const part of [drains, projectPage, exportMemory]) await part(stack);
+    for (const part of [projectPage, exportMemory]) await part(stack);
   } finally {
     await stack.stop();
   }

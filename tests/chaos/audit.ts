@@ -24,7 +24,8 @@ const TOTALS = `select
   (select coalesce(sum(used), 0) from usage_totals where org_id = $1) as total,
   (select coalesce(sum(amount), 0) from packs where org_id = $1) as packs,
   (select coalesce(sum(spent), 0) from packs where org_id = $1) as spent,
-  (select coalesce(sum(units), 0) from usage_funding where org_id = $1 and overage_period_id is not null) as overage,
+  (select coalesce(sum(units), 0) from usage_funding where org_id = $1 and overage_period_id is not null)
+    + (select coalesce(sum(pruned_units), 0) from overage_periods where org_id = $1) as overage,
   (select coalesce(sum(used), 0) from counts where org_id = $1 and capability = 'projects')
     - (select count(*) from projects where org_id = $1) as miscount,
   (select count(*) from grants where org_id = $1 and id::text not in (

@@ -123,12 +123,14 @@ export function judgeUsage(
   });
 
   const mostUsed = before.period.used + charged + passing;
-  // A call that gave up on Redis adds itself to the ledger's total, which may have it already.
-  const toldTooMuch = ({ used, amount }: Try) => used > mostUsed + (round.shaken ? amount : 0);
+  // With no hard limit, a call that gives up on Redis goes to the ledger. If Redis applied it too, it shows twice for a while.
+  const twice = round.shaken && !(before.limits.hard && after.limits.hard) ? units.admitted : 0;
   // A retry is told what the first try was, which may be from an earlier round.
   const overstated = tries.find(
     (each) =>
-      each.outcome === "admitted" && toldTooMuch(each) && !round.earlier.some(({ key }) => key === each.key),
+      each.outcome === "admitted" &&
+      each.used > mostUsed + twice &&
+      !round.earlier.some(({ key }) => key === each.key),
   );
   const violations = [
     ...wrong,
